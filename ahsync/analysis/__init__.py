@@ -1,0 +1,1 @@
+"""Figures and tables recounted from times, by code that knows no solver."""

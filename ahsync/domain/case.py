@@ -1,0 +1,134 @@
+"""A case: one direction of one line, its trains, and the flights at its transfer stations."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ahsync.domain.errors import Notice
+
+
+@dataclass(frozen=True)
+class Station:
+    """A station of the line. A headway or transfer time left as None follows the parameters."""
+
+    name: str
+    km: float | None = None
+    arrival_headway: int | None = None
+    departure_headway: int | None = None
+    tracks: int | None = None
+    weight: float = 1.0
+    min_transfer: int | None = None
+    max_transfer: int | None = None
+    min_arrival_transfer: int | None = None
+    max_arrival_transfer: int | None = None
+
+
+@dataclass(frozen=True)
+class Call:
+    """A train at a station, stopping or passing. Running times are to the next station.
+
+    A train's first call has no arrival and its last no departure. Every other call has both,
+    except a pass whose time is left to completion. `assumed` names the fields that completion
+    filled in or widened.
+    """
+
+    station: str
+    arrival: int | None
+    departure: int | None
+    stop: bool = True
+    pure_run: int | None = None
+    min_run: int | None = None
+    max_run: int | None = None
+    min_dwell: int | None = None
+    max_dwell: int | None = None
+    boarding: bool = True
+    alighting: bool = True
+    assumed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Train:
+    """A run along the line, with at least two calls. `window` overrides the parameter."""
+
+    name: str
+    calls: tuple[Call, ...]
+    window: int | None = None
+
+    @cached_property
+    def times(self) -> tuple[int, ...]:
+        """Departure, arrival, departure, ..., arrival: leg k runs from 2k to 2k + 1."""
+        both = (time for call in self.calls for time in (call.arrival, call.departure))
+        return tuple(time for time in both if time is not None)
+
+    def arrival_at(self, station: str) -> int | None:
+        """When passengers can get off at a station, if they can."""
+        calls = (c for c in self.calls if c.station == station and c.stop and c.alighting)
+        return next((call.arrival for call in calls), None)
+
+    def departure_from(self, station: str) -> int | None:
+        """When passengers can leave a station on this train, if they can."""
+        calls = (c for c in self.calls if c.station == station and c.stop and c.boarding)
+        return next((call.departure for call in calls), None)
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A flight that leaves for `cities` at `time`, or lands from them if `arriving`.
+
+    `station` is its transfer station; None means the case's own.
+    """
+
+    name: str
+    time: int
+    cities: tuple[str, ...]
+    arriving: bool = False
+    station: str | None = None
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """Everything that is given. `flights` holds departing and arriving flights alike."""
+
+    name: str
+    transfer_station: str
+    stations: tuple[Station, ...]
+    trains: tuple[Train, ...]
+    flights: tuple[Flight, ...]
+    train_delays: tuple[int, ...] = ()
+    flight_delays: tuple[int, ...] = ()
+    synthetic: bool = False
+    notices: tuple[Notice, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each station's place on the line, from 0."""
+        return {station.name: place for place, station in enumerate(self.stations)}
+
+    @cached_property
+    def departures(self) -> tuple[Flight, ...]:
+        return tuple(flight for flight in self.flights if not flight.arriving)
+
+    @cached_property
+    def arrivals(self) -> tuple[Flight, ...]:
+        return tuple(flight for flight in self.flights if flight.arriving)
+
+    @cached_property
+    def transfer_stations(self) -> tuple[str, ...]:
+        """The case's transfer station and all others that have flights, in running order."""
+        names = {self.transfer_station, *map(self.station_of, self.flights)}
+        return tuple(sorted(names, key=self.position.__getitem__))
+
+    @cached_property
+    def feeders(self) -> tuple[Train, ...]:
+        """The trains that set passengers down at a transfer station."""
+        return tuple(
+            train
+            for train in self.trains
+            if any(train.arrival_at(station) is not None for station in self.transfer_stations)
+        )
+
+    def station(self, name: str) -> Station:
+        return self.stations[self.position[name]]
+
+    def station_of(self, flight: Flight) -> str:
+        return flight.station or self.transfer_station

@@ -1,0 +1,9 @@
+"""Times are whole minutes from the start of the service day, which does not wrap at 24:00."""
+
+MINUTES_PER_DAY = 24 * 60
+
+
+def clock(minute: int) -> str:
+    """Write a time as HH:MM, with hours past 23 after midnight."""
+    hours, minutes = divmod(abs(minute), 60)
+    return f"{'-' if minute < 0 else ''}{hours:02d}:{minutes:02d}"

@@ -1,0 +1,194 @@
+"""Every choice that a user makes about a solve, each declared once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, Self
+
+from ahsync.domain.declaration import Declaration, Group, declare
+from ahsync.domain.errors import InputError, Problem
+
+
+def _minutes(default: int | None, group: Group, label: str, help: str, top: int, high: int) -> Any:
+    details = {"unit": "min", "high": high, "usual": (0, top), "optional": default is None}
+    return declare(default, "whole", group, label, help, **details)
+
+
+def _share(default: float, group: Group, label: str, help: str) -> Any:
+    return declare(default, "number", group, label, help, step=0.05)
+
+
+def _switch(group: Group, label: str, help: str) -> Any:
+    return declare(False, "switch", group, label, help)
+
+
+def _choice(choices: tuple[str, ...], group: Group, label: str, help: str) -> Any:
+    return declare(choices[0], "choice", group, label, help, choices=choices)
+
+
+def _mean_delay(label: str, whose: str) -> Any:
+    help = f"The mean delay of {whose}. Unset, the case's observed delays are used, if it has any."
+    details = {"unit": "min", "high": 120, "usual": (0, 30), "step": 0.5, "optional": True}
+    return declare(None, "number", "delays", label, help, **details)
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """The settings of a solve. The defaults are those of the paper's Table 1."""
+
+    window: int = _minutes(
+        30, "main", "Window width",
+        "A train's first departure and last arrival move by at most half of this, either way (wt).",
+        top=60, high=240)
+    v1: float = _share(
+        0.6, "main", "Business dislike of long waits",
+        "Penalty for each minute of transfer above the ideal, for business passengers (v1).")
+    v2: float = _share(
+        0.4, "main", "Leisure dislike of tight transfers",
+        "Penalty for each minute of transfer below the ideal, for leisure passengers (v2).")
+
+    min_transfer: int = _minutes(
+        60, "transfer", "Shortest transfer",
+        "The least time from a train's arrival to a flight's departure (lower b).",
+        top=240, high=720)
+    max_transfer: int = _minutes(
+        120, "transfer", "Longest transfer",
+        "The most time from a train's arrival to a flight's departure (upper b).",
+        top=240, high=720)
+    business_share: float = _share(
+        0.5, "transfer", "Business share",
+        "The share of passengers who travel on business (w1). The rest travel for leisure (w2).")
+    priority: Literal["synchronizations", "coverage"] = _choice(
+        ("synchronizations", "coverage"), "transfer", "Priority",
+        "What comes first: the most train-flight connections (Z1), or the most flights served (Z2).")
+
+    headway: int = _minutes(
+        3, "rules", "Headway",
+        "The least time between two trains at a station that has no figure of its own (HA, HD).",
+        top=10, high=60)
+    penalty_as_printed: bool = _switch(
+        "rules", "Penalty as printed",
+        "Swap the two slopes of the penalty, as equations 25 and 26 are printed in the paper.")
+
+    supplement: int = _minutes(
+        2, "completion", "Running time supplement",
+        "How much slower a train may run between two stations, where the case does not say (y).",
+        top=10, high=60)
+    min_dwell: int = _minutes(
+        2, "completion", "Shortest stop",
+        "The shortest stop, where the case does not say. A shorter one of today's is allowed.",
+        top=10, high=60)
+    max_dwell: int = _minutes(
+        10, "completion", "Longest stop",
+        "The longest stop, where the case does not say. A longer one of today's is allowed.",
+        top=30, high=240)
+    acceleration: int = _minutes(
+        2, "completion", "Time to start",
+        "The time that a train loses in starting from a stop (beta).",
+        top=10, high=30)
+    deceleration: int = _minutes(
+        3, "completion", "Time to brake",
+        "The time that a train loses in braking for a stop (gamma).",
+        top=10, high=30)
+    passing_leeway: int = _minutes(
+        3, "completion", "Leeway of passing times",
+        "How far an estimated passing time may be moved to keep clear of other trains.",
+        top=10, high=15)
+
+    weighted: bool = _switch(
+        "demand", "Count by demand",
+        "Weigh connections by their flight and origin station, and coverage by its flight.")
+
+    direction: Literal["departures", "arrivals", "both"] = _choice(
+        ("departures", "arrivals", "both"), "arrivals", "Flights to optimize for",
+        "Connect trains to departing flights, arriving flights to trains, or both.")
+    min_arrival_transfer: int = _minutes(
+        45, "arrivals", "Shortest transfer after landing",
+        "The least time from a flight's arrival to a train's departure.",
+        top=240, high=720)
+    max_arrival_transfer: int = _minutes(
+        105, "arrivals", "Longest transfer after landing",
+        "The most time from a flight's arrival to a train's departure.",
+        top=240, high=720)
+
+    train_delay: float | None = _mean_delay("Mean train delay", "a train at a transfer station")
+    flight_delay: float | None = _mean_delay("Mean flight delay", "a flight")
+    robust: bool = _switch(
+        "delays", "Plan for delays",
+        "Maximize the connections that are expected to hold under delays, not those on paper.")
+
+    locked_trains: tuple[str, ...] = declare(
+        (), "names", "limits", "Locked trains", "Trains that keep every one of their times.")
+    max_moved_trains: int | None = declare(
+        None, "whole", "limits", "Most trains moved",
+        "Change the times of at most this many trains.",
+        unit="trains", high=10_000, usual=(0, 50), optional=True)
+    max_total_shift: int | None = _minutes(
+        None, "limits", "Most shift in total",
+        "The shifts (TS) of all trains add up to at most this.",
+        top=300, high=1_000_000)
+    max_journey_growth: int | None = _minutes(
+        None, "limits", "Most growth of a journey",
+        "No train takes more than this much longer from its first station to its last.",
+        top=30, high=240)
+    keep_order: bool = _switch(
+        "limits", "Keep today's order", "Trains follow each other as they do today, everywhere.")
+    keep_covered: bool = _switch(
+        "limits", "Keep served flights served", "Every flight that is served today stays served.")
+    keep_flights: tuple[str, ...] = declare(
+        (), "names", "limits", "Flights to serve", "Flights that must have a connection.")
+    respect_tracks: bool = _switch(
+        "limits", "Respect station tracks",
+        "No more trains are at a station at once than it has tracks, unless they are so today.")
+
+    time_limit: float = declare(
+        120.0, "number", "solver", "Time limit",
+        "Stop after this long, with the best valid timetable so far and its gap.",
+        unit="s", high=86_400, usual=(5, 600), step=5)
+    prove_shift: bool = _switch(
+        "solver", "Prove least change",
+        "Go on until the smallest shift is proven, instead of stopping on a budget of work.")
+    formulation: Literal["tight", "paper"] = _choice(
+        ("tight", "paper"), "solver", "Formulation",
+        "Ours, or the paper's as printed, which suits small cases only.")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        problems: list[Problem] = []
+        accepted = {}
+        for name, declaration in DECLARATIONS.items():
+            try:
+                accepted[name] = declaration.accept(getattr(self, name))
+                object.__setattr__(self, name, accepted[name])
+            except InputError as error:
+                problems += error.problems
+        problems += [
+            Problem(
+                f"{low} ({accepted[low]}) is above {high} ({accepted[high]}).",
+                f"Lower {low} or raise {high}.",
+            )
+            for low, high in _RANGES
+            if low in accepted and high in accepted and accepted[low] > accepted[high]
+        ]
+        if problems:
+            raise InputError(problems)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        """Build from stored values. A missing name takes its default; an unknown one is refused."""
+        if unknown := [name for name in values if name not in DECLARATIONS]:
+            remedy = "Use one of: " + ", ".join(DECLARATIONS) + "."
+            raise InputError(Problem(f"{name!r} is no parameter.", remedy) for name in unknown)
+        return cls(**values)
+
+
+_RANGES = (
+    ("min_transfer", "max_transfer"),
+    ("min_arrival_transfer", "max_arrival_transfer"),
+    ("min_dwell", "max_dwell"),
+)
+
+DECLARATIONS: dict[str, Declaration] = {
+    field.name: replace(field.metadata["declaration"], name=field.name)
+    for field in fields(Parameters)
+}

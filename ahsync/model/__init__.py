@@ -1,0 +1,1 @@
+"""The Pyomo models, and their handover to HiGHS."""

@@ -1,0 +1,1 @@
+"""The operating rules: completing a published timetable, and checking a changed one."""
