@@ -137,6 +137,10 @@ class Parameters:
         "limits", "Keep served flights served", "Every flight that is served today stays served.")
     keep_flights: tuple[str, ...] = declare(
         (), "names", "limits", "Flights to serve", "Flights that must have a connection.")
+    min_coverage: int | None = declare(
+        None, "whole", "limits", "Fewest flights served",
+        "Serve at least this many of the flights that are optimized for.",
+        unit="flights", high=100_000, usual=(0, 500), optional=True)
     respect_tracks: bool = _switch(
         "limits", "Respect station tracks",
         "No more trains are at a station at once than it has tracks, unless they are so today.")

@@ -1,0 +1,64 @@
+"""Which cities each station can reach by train and flight (the paper's section 4.3.5)."""
+
+import polars as pl
+
+from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+
+_ITINERARY = {
+    "timetable": str,
+    "direction": str,
+    "station": str,
+    "city": str,
+    "train": str,
+    "station_time": int,
+    "transfer_station": str,
+    "transfer_time": int,
+    "flight": str,
+    "flight_time": int,
+    "transfer": int,
+}
+
+
+def itineraries(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
+    """`station` is where the train is joined for a departure, or left after an arrival."""
+    rows = []
+    for side, case in (("before", today), ("after", plan)):
+        for interchange in interchanges(case, parameters):
+            direction = direction_of(interchange.arriving)
+            for train in case.trains:
+                if (minute := interchange.minute_of(train)) is None:
+                    continue
+                links = list(interchange.connections(train, minute))
+                for call in interchange.served_calls(train):
+                    time = call.arrival if interchange.arriving else call.departure
+                    ride = train.name, time, interchange.station, minute
+                    for link in links:
+                        flight = link.flight.name, link.flight.time, link.transfer
+                        rows += [
+                            (side, direction, call.station, city, *ride, *flight)
+                            for city in link.flight.cities
+                        ]
+    return pl.DataFrame(rows, _ITINERARY, orient="row")
+
+
+def per_station(today: Case, journeys: pl.DataFrame) -> pl.DataFrame:
+    """A row for every station on the way to a departure, or from an arrival, served or not."""
+    grouped = journeys.group_by("timetable", "direction", "station").agg(pl.col("city").unique())
+    cities = {tuple(key): set(names) for *key, names in grouped.iter_rows()}
+    rows = []
+    for arriving, flights in ((False, today.departures), (True, today.arrivals)):
+        if not (places := [today.position[today.station_of(flight)] for flight in flights]):
+            continue
+        direction = direction_of(arriving)
+        stations = today.stations[min(places) + 1 :] if arriving else today.stations[: max(places)]
+        for station in stations:
+            before = cities.get(("before", direction, station.name), set())
+            after = cities.get(("after", direction, station.name), set())
+            counts = len(before), len(after), len(after) - len(before)
+            gained, lost = sorted(after - before), sorted(before - after)
+            rows.append((direction, station.name, *counts, gained, lost))
+    schema = {"direction": str, "station": str, "before": int, "after": int, "change": int}
+    lists = dict.fromkeys(["gained", "lost"], pl.List(pl.String))
+    return pl.DataFrame(rows, {**schema, **lists}, orient="row")

@@ -1,0 +1,47 @@
+"""What completing today's timetable found, and what it assumed."""
+
+from dataclasses import astuple
+
+import polars as pl
+
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.timetable.check import existing_conflicts
+from ahsync.timetable.runs import runs_of
+from ahsync.timetable.tracks import excesses
+
+_ASSUMABLE = ["arrival", "departure", "min_run", "max_run", "min_dwell", "max_dwell"]
+
+
+def conflicts(today: Case, parameters: Parameters) -> pl.DataFrame:
+    """Today's broken headways. A negative arrival gap is an overtake between two stations."""
+    rows = [astuple(conflict) for conflict in existing_conflicts(today, parameters)]
+    names = dict.fromkeys(["lead", "follower", "start", "end"], str)
+    minutes = dict.fromkeys(["minute", "departure_gap", "arrival_gap"], int)
+    return pl.DataFrame(rows, {**names, **minutes}, orient="row")
+
+
+def track_excesses(today: Case, parameters: Parameters) -> pl.DataFrame:
+    """The trains that are at a station together today, although it has fewer tracks."""
+    tracks = [station.tracks for station in today.stations]
+    rows = [
+        (today.stations[place].name, tracks[place], ", ".join(today.trains[t].name for t in trains))
+        for place, trains in excesses(runs_of(today, parameters), tracks)
+    ]
+    return pl.DataFrame(rows, {"station": str, "tracks": int, "trains": str}, orient="row")
+
+
+def assumptions(today: Case) -> pl.DataFrame:
+    """A row for each call that has an assumed value. Given values are left null."""
+    rows = [
+        (
+            train.name,
+            call.station,
+            *(getattr(call, name) if name in call.assumed else None for name in _ASSUMABLE),
+        )
+        for train in today.trains
+        for call in train.calls
+        if call.assumed
+    ]
+    schema = {"train": str, "station": str, **dict.fromkeys(_ASSUMABLE, int)}
+    return pl.DataFrame(rows, schema, orient="row")

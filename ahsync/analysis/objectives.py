@@ -1,0 +1,36 @@
+"""The four objectives, in the terms that the parameters choose, recounted from times."""
+
+from ahsync.analysis.connections import Connection, find_connections, is_optimized
+from ahsync.domain.case import Case, Flight
+from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Objective
+from ahsync.timetable.runs import shift
+
+
+def objective_order(parameters: Parameters) -> tuple[Objective, ...]:
+    if parameters.priority == "coverage":
+        return "coverage", "synchronizations", "penalty", "shift"
+    return "synchronizations", "coverage", "penalty", "shift"
+
+
+def connection_worth(link: Connection, parameters: Parameters) -> float:
+    return (link.weight if parameters.weighted else 1) * (link.chance if parameters.robust else 1)
+
+
+def flight_worth(flight: Flight, parameters: Parameters) -> float:
+    return flight.weight if parameters.weighted else 1
+
+
+def objective_values(today: Case, plan: Case, parameters: Parameters) -> dict[Objective, float]:
+    """Equations 3, 4 and 5, and the mean of 30."""
+    every = find_connections(plan, parameters)
+    links = [link for link in every if is_optimized(link.flight.arriving, parameters)]
+    covered = dict.fromkeys(link.flight for link in links)
+    pairs = zip(today.trains, plan.trains, strict=True)
+    values: dict[Objective, float] = {
+        "synchronizations": sum(connection_worth(link, parameters) for link in links),
+        "coverage": sum(flight_worth(flight, parameters) for flight in covered),
+        "penalty": sum(link.penalty for link in links),
+        "shift": sum(shift(old.times, new.times) for old, new in pairs) / len(today.trains),
+    }
+    return {objective: round(value, 6) for objective, value in values.items()}

@@ -1,0 +1,146 @@
+"""Hand a linear Pyomo model to HiGHS.
+
+Pyomo's own interface captures the process's output, which hangs when two threads solve, and it
+takes longer to load a small model than HiGHS takes to solve it. This passes the rows directly.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from pyomo.core import Constraint, Var
+from pyomo.repn import generate_standard_repn
+
+Expression = Any  # Pyomo has no type annotations
+Model = Any
+
+_STATUS = highspy.HighsModelStatus
+_ENDINGS: dict[Any, Literal["optimal", "infeasible", "stopped"]] = {
+    _STATUS.kOptimal: "optimal",
+    _STATUS.kInfeasible: "infeasible",
+    _STATUS.kUnboundedOrInfeasible: "infeasible",  # no objective of ours is unbounded
+    _STATUS.kTimeLimit: "stopped",
+    _STATUS.kSolutionLimit: "stopped",
+    _STATUS.kInterrupt: "stopped",
+}
+# The default relative gap would call a near miss optimal.
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6, "threads": 1}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`value` is infinite where no solution was found. No solution is below `bound`."""
+
+    ending: Literal["optimal", "infeasible", "stopped"]
+    value: float
+    bound: float
+
+    @property
+    def found(self) -> bool:
+        return self.value < math.inf
+
+
+class Solver:
+    """Minimizes one objective after another over a model, and leaves each answer in its variables.
+
+    Where all variables hold values, the search starts from them.
+    """
+
+    def __init__(self, model: Model, stop: Callable[[], bool] | None = None) -> None:
+        self._variables = list(model.component_data_objects(Var))
+        self._column = {id(variable): place for place, variable in enumerate(self._variables)}
+        self._places = np.arange(len(self._variables), dtype=np.int32)
+        self._whole = np.array([v.is_integer() for v in self._variables], dtype=np.uint8)
+        self._contradicted = False
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._configure(_OPTIONS)
+        self._lower, self._upper = _limits(variable.bounds for variable in self._variables)
+        self._highs.addVars(len(self._places), self._lower, self._upper)
+        self._highs.changeColsIntegrality(len(self._places), self._places, self._whole)
+        self._add_rows(
+            row.to_bounded_expression() for row in model.component_data_objects(Constraint)
+        )
+        if stop:
+            self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop()))
+
+    def hold(self, expression: Expression, at_most: float) -> None:
+        """Keep an objective at the value that it reached."""
+        self._add_rows([(None, expression, at_most)])
+
+    def minimize(self, objective: Expression, **options: Any) -> Outcome:
+        constant = self._set_objective(objective)
+        if self._contradicted:
+            return Outcome("infeasible", math.inf, math.inf)
+        if not self._variables:
+            return Outcome("optimal", constant, constant)
+        self._configure(options)
+        start = [variable.value for variable in self._variables]
+        if self._whole.any() and None not in start:
+            self._highs.setSolution(len(start), self._places, np.array(start, dtype=float))
+        self._highs.run()
+        ending, info = _ENDINGS[self._highs.getModelStatus()], self._highs.getInfo()
+        if ending == "infeasible":
+            return Outcome(ending, math.inf, math.inf)
+        value = math.inf
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            value = info.objective_function_value
+            self._load()
+        if self._whole.any():
+            return Outcome(ending, value, info.mip_dual_bound)
+        return Outcome(ending, value, value if ending == "optimal" else -math.inf)
+
+    def settle(self, objective: Expression) -> Outcome:
+        """Fix every whole-number variable where it is, and move the rest to the best vertex."""
+        places = self._places[self._whole == 1]
+        values = np.array([round(self._variables[place].value) for place in places], dtype=float)
+        self._highs.changeColsBounds(len(places), places, values, values)
+        self._whole[:] = 0
+        self._highs.changeColsIntegrality(len(self._places), self._places, self._whole)
+        return self.minimize(objective, time_limit=math.inf)
+
+    def _configure(self, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses {name} = {value!r}")
+
+    def _set_objective(self, objective: Expression) -> float:
+        places, factors, constant = self._linear(objective)
+        costs = np.zeros(len(self._places))
+        costs[places] = factors
+        self._highs.changeColsCost(len(self._places), self._places, costs)
+        self._highs.changeObjectiveOffset(constant)
+        return constant
+
+    def _add_rows(self, rows: Iterable[tuple[Any, Expression, Any]]) -> None:
+        ranges, starts, places, factors = [], [], [], []
+        for low, body, high in rows:
+            columns, coefficients, constant = self._linear(body)
+            low, high = (None if limit is None else limit - constant for limit in (low, high))
+            if not columns:
+                self._contradicted |= (low or 0) > 1e-9 or (high or 0) < -1e-9
+                continue
+            ranges.append((low, high))
+            starts.append(len(places))
+            places += columns
+            factors += coefficients
+        indices = (np.array(numbers, dtype=np.int32) for numbers in (starts, places))
+        self._highs.addRows(len(ranges), *_limits(ranges), len(places), *indices, np.array(factors))
+
+    def _linear(self, expression: Expression) -> tuple[list[int], list[float], float]:
+        form = generate_standard_repn(expression, quadratic=False)
+        places = [self._column[id(variable)] for variable in form.linear_vars]
+        return places, list(form.linear_coefs), float(form.constant)
+
+    def _load(self) -> None:
+        values = self._highs.getSolution().col_value
+        for variable, value in zip(self._variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def _limits(ranges: Iterable[tuple[Any, Any]]) -> tuple[np.ndarray, np.ndarray]:
+    both = np.array(list(ranges), dtype=float).reshape(-1, 2)  # None becomes NaN
+    lower, upper = both[:, 0], both[:, 1]
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)

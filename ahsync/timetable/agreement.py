@@ -1,0 +1,55 @@
+"""Faults that lie neither in a case nor in the parameters, but between the two."""
+
+from collections.abc import Iterator
+
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.parameters import Parameters
+
+
+def check_agreement(case: Case, parameters: Parameters) -> None:
+    if problems := [*_unknown_names(case, parameters), *_missing_data(case, parameters)]:
+        raise InputError(problems)
+
+
+def transfer_range(
+    case: Case, parameters: Parameters, station: str, arriving: bool
+) -> tuple[int, int]:
+    """The shortest and longest transfer at a station: its own, or else the parameters'."""
+    name = "arrival_transfer" if arriving else "transfer"
+    shortest, longest = (
+        getattr(parameters, key) if (own := getattr(case.station(station), key)) is None else own
+        for key in (f"min_{name}", f"max_{name}")
+    )
+    return shortest, longest
+
+
+def _unknown_names(case: Case, parameters: Parameters) -> Iterator[Problem]:
+    for name in sorted(set(parameters.locked_trains) - {train.name for train in case.trains}):
+        yield Problem(f"There is no train {name!r} to lock.", "Name it as timetable.csv does.")
+    for name in sorted(set(parameters.keep_flights) - {flight.name for flight in case.flights}):
+        yield Problem(f"There is no flight {name!r} to serve.", "Name it as flights.csv does.")
+
+
+def _missing_data(case: Case, parameters: Parameters) -> Iterator[Problem]:
+    if parameters.direction != "departures" and not case.arrivals:
+        yield Problem(
+            f"direction is {parameters.direction}, but the case has no arriving flights.",
+            "Add arrivals.csv, or set direction to departures.",
+        )
+    if parameters.direction == "departures" and not case.departures:
+        yield Problem("The case has no departing flights.", "Set direction to arrivals.")
+    if parameters.respect_tracks and all(station.tracks is None for station in case.stations):
+        yield Problem(
+            "respect_tracks is on, but no station has a number of tracks.",
+            "Add a tracks column, or switch respect_tracks off.",
+            "stations.csv",
+        )
+    for station, arriving in dict.fromkeys((case.station_of(f), f.arriving) for f in case.flights):
+        shortest, longest = transfer_range(case, parameters, station, arriving)
+        if shortest > longest:
+            yield Problem(
+                f"At {station} the shortest transfer ({shortest}) is above the longest ({longest}).",
+                "Give the station both figures, or change the parameter that it follows.",
+                "stations.csv",
+            )
