@@ -1,0 +1,28 @@
+"""Streamlit reads labels and alerts as Markdown, images included. Users' text must stay text."""
+
+import re
+
+import streamlit as st
+
+from ahsync.domain.errors import AhsyncError
+
+_MOST_PROBLEMS = 50
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Emoji, icons, arrows and links are found after escapes are undone. An invisible joiner stops them.
+_SHORTHAND = re.compile(r":(?=[\w+-]+:|//|material)|www(?=\.)|@|[-<>~](?=[->=])", re.IGNORECASE)
+
+
+def plain(text: str) -> str:
+    """Escape text so that Markdown shows it as it is, on one line."""
+    joined = _SHORTHAND.sub("\\g<0>\u2060", " ".join(text.split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def show_problems(error: AhsyncError, title: str | None = None) -> None:
+    """Show an error, with a line for each of its problems."""
+    lines = str(error).splitlines()
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [f"There are {len(lines) - _MOST_PROBLEMS} more problems."]
+    bullet = "- " if len(lines) > 1 else ""
+    body = "\n".join(bullet + plain(line) for line in lines)
+    st.error(body, title=title, icon=":material/error:")
