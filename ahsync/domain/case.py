@@ -1,6 +1,7 @@
 """A case: one direction of one line, its trains, and the flights at its transfer stations."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
 from ahsync.domain.errors import Notice
@@ -87,7 +88,10 @@ class Flight:
 
 @dataclass(frozen=True)
 class Case:
-    """Everything that is given. `flights` holds departing and arriving flights alike."""
+    """Everything that is given. `flights` holds departing and arriving flights alike.
+
+    `gtfs_date` is the day of the feed that the trains were imported from, if they were.
+    """
 
     name: str
     transfer_station: str
@@ -98,6 +102,7 @@ class Case:
     flight_delays: tuple[int, ...] = ()
     synthetic: bool = False
     notices: tuple[Notice, ...] = field(default=(), compare=False)
+    gtfs_date: date | None = None
 
     @cached_property
     def position(self) -> dict[str, int]:

@@ -1,0 +1,70 @@
+"""Writing that either completes or leaves things as they were."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from shutil import rmtree
+from tempfile import mkdtemp
+
+from ahsync.domain.errors import InputError, Problem
+
+
+def write_file(path: str | Path, data: bytes) -> None:
+    with _staging(path) as (target, stage):
+        if target.exists() and not target.is_file():
+            raise InputError([Problem("This is not a file.", "Give a file's name.", str(path))])
+        _write(stage / "new", data)
+        (stage / "new").replace(target)
+
+
+def write_folder(
+    path: str | Path, files: Mapping[str, bytes], replaceable: Callable[[Path], bool]
+) -> None:
+    """Write a folder whole. One that exists must be empty, or `replaceable` must accept it."""
+    with _staging(path) as (target, stage):
+        check_folder(target, replaceable)
+        new, old = stage / "new", stage / "old"
+        new.mkdir()
+        for name, data in files.items():
+            if not (new / name).resolve().is_relative_to(new):
+                raise ValueError(f"{name!r} lies outside its folder")
+            _write(new / name, data)
+        try:
+            if target.exists():
+                target.rename(old)
+            new.rename(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)
+
+
+def check_folder(path: Path, replaceable: Callable[[Path], bool]) -> None:
+    """Refuse a place where write_folder would destroy someone's files."""
+    if path.exists() and not (path.is_dir() and (not any(path.iterdir()) or replaceable(path))):
+        message = "This exists and holds something else, so it is not overwritten."
+        raise InputError([Problem(message, "Choose a new folder.", str(path))])
+
+
+@contextmanager
+def _staging(path: str | Path) -> Iterator[tuple[Path, Path]]:
+    """The target, and a scratch folder beside it: a rename within one disk is atomic."""
+    try:
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        stage = Path(mkdtemp(prefix=".ahsync-", dir=target.parent))
+        try:
+            yield target, stage
+        finally:
+            rmtree(stage, ignore_errors=True)
+    except OSError as error:
+        message = f"This cannot be written: {error.strerror}."
+        raise InputError([Problem(message, "Choose another place.", str(path))]) from error
+
+
+def _write(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

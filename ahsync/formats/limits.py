@@ -1,0 +1,46 @@
+"""How much input we accept. Each limit is checked before the memory is spent."""
+
+from pathlib import Path
+
+from ahsync.domain.errors import InputError, Problem
+
+MB = 1_000_000
+
+FILE_BYTES = 1_000 * MB
+TABLE_BYTES = 100 * MB
+UNPACKED_BYTES = 200 * MB
+ARCHIVE_MEMBERS = 1_000
+ROWS = 1_000_000
+CELLS = 20_000_000
+LINE_CHARACTERS = 1_000_000
+# A feed is streamed, so it may be far larger than what is read whole.
+FEED_UNPACKED_BYTES = 8_000 * MB
+FEED_ROWS = 100_000_000
+FEED_TRIPS = 2_000_000
+
+STATIONS = 1_000
+TRAINS = 10_000
+CALLS = 500_000
+FLIGHTS = 50_000
+NAME_CHARACTERS = 200
+HOURS = 1_000
+MINUTES = 1_440
+WEIGHT = 1_000_000
+PROBLEMS = 200
+
+
+def refuse_above(limit: int, amount: int, what: str, file: str | None) -> None:
+    if amount > limit:
+        message = f"There are more than {limit:,} {what}, which is the limit."
+        raise InputError([Problem(message, "Cut the input down to what the line needs.", file)])
+
+
+def read_file(path: Path, limit: int = FILE_BYTES) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError([Problem("There is no such file.", "Check the path.", str(path))])
+        refuse_above(limit, path.stat().st_size, "bytes", path.name)
+        return path.read_bytes()
+    except OSError as error:
+        message = f"The file cannot be read: {error.strerror}."
+        raise InputError([Problem(message, "Check the path and its rights.", str(path))]) from error
