@@ -1,0 +1,132 @@
+"""One solve, as seen by whoever asked for it, and its supervision in a worker process."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from dataclasses import replace
+from typing import Literal
+
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
+from ahsync.domain.errors import AhsyncError
+from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Status
+from ahsync.workers.process import Process
+
+# Seconds that a worker gets before it is killed: after Cancel, past its time limit, and past its
+# time limit while it has not even completed today's timetable.
+CANCEL_GRACE = 0.6
+DEADLINE_GRACE = 3.0
+FIRST_ANSWER_GRACE = 120.0
+_POLL = 0.05
+
+
+class Job:
+    """`best` is the best timetable so far, and final once `state` is `done`.
+
+    A cancelled job ends `done`; its `best` is None if it was cancelled before its first answer.
+    """
+
+    def __init__(
+        self, case: Case, parameters: Parameters, start: Result | None, queue: JobQueue
+    ) -> None:
+        self.case, self.parameters, self.start = case, parameters, start
+        self.state: Literal["queued", "running", "done", "failed"] = "queued"
+        self.best: Result | None = None
+        self.error: AhsyncError | None = None
+        self._queue = queue
+        self._cancelled_at = math.inf
+        self._ended = threading.Event()
+
+    @property
+    def ahead(self) -> int:
+        """How many jobs wait before this one."""
+        return self._queue.ahead_of(self)
+
+    def cancel(self) -> None:
+        self._cancelled_at = min(self._cancelled_at, time.monotonic())
+        if self._queue.withdraw(self):
+            self.end()
+
+    def done(self, seconds: float = 0) -> bool:
+        """Whether the job has ended, after waiting for that at most so long."""
+        return self._ended.wait(seconds)
+
+    def wait(self) -> Result:
+        self._ended.wait()
+        if self.error or not self.best:
+            raise self.error or AhsyncError("The solve was cancelled before it had a timetable.")
+        return self.best
+
+    def end(self, error: AhsyncError | None = None) -> None:
+        self.error, self.start = error, None
+        self.state = "failed" if error else "done"
+        self._ended.set()
+
+    def run_in(self, process: Process) -> None:
+        """Follow the solve to its end, killing a worker that overruns or ignores Cancel."""
+        process.send("solve", (self.case, self.parameters, self.start))
+        started, told = time.monotonic(), False
+        while True:
+            kind, content = process.receive(_POLL)
+            if kind == "started":
+                started = time.monotonic()
+            elif kind in ("progress", "done"):
+                self.best = content
+            if kind == "done":
+                return None
+            if kind == "failed":
+                raise content
+            now = time.monotonic()
+            cancelled = self._cancelled_at <= now
+            if cancelled and (kind == "died" or now > self._cancelled_at + CANCEL_GRACE):
+                return self._cut_short(process, "cancelled", now - started)
+            if kind == "died":
+                raise AhsyncError(
+                    f"The solver's process ended unexpectedly (exit code {content}). "
+                    "It may have been killed or run out of memory. Solve again."
+                )
+            if cancelled and not told:
+                process.send("cancel")
+                told = True
+            grace = DEADLINE_GRACE if self.best else FIRST_ANSWER_GRACE
+            if now > started + self.parameters.time_limit + grace:
+                return self._cut_short(process, "time_limit", now - started)
+
+    def _cut_short(self, process: Process, status: Status, seconds: float) -> None:
+        process.kill()
+        if self.best:
+            self.best = _stopped(self.best, status, seconds)
+        elif status == "time_limit":
+            raise AhsyncError("The solver gave no answer in time. Raise the time limit.")
+
+
+def _stopped(best: Result, status: Status, seconds: float) -> Result:
+    """Close the running stages. The first of them gets the time since the last report."""
+    unreported, stages = max(0.0, seconds - best.seconds), []
+    for stage in best.stages:
+        if stage.status == "running":
+            stage = replace(stage, status=status, seconds=stage.seconds + unreported)
+            unreported = 0.0
+        stages.append(stage)
+    return replace(best, stages=tuple(stages))
+
+
+class JobQueue:
+    """The jobs that wait for a worker, first come first served."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.jobs: list[Job] = []
+
+    def ahead_of(self, job: Job) -> int:
+        with self.lock:
+            return self.jobs.index(job) if job in self.jobs else 0
+
+    def withdraw(self, job: Job) -> bool:
+        with self.lock:
+            if waiting := job in self.jobs:
+                self.jobs.remove(job)
+            return waiting

@@ -1,0 +1,73 @@
+"""The worker's side: a process that solves what its parent sends, until the parent is gone.
+
+Messages are pickled (kind, content) pairs on standard input and output. In come `solve` and
+`cancel`. Out go `started`, any number of `progress`, and then `done` or `failed`.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import Any
+
+from ahsync.domain.errors import AhsyncError
+
+
+def serve(solve: Callable[..., object]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    # Solvers print, so the messages move to a descriptor of their own.
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests: SimpleQueue[tuple[Any, threading.Event]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+
+    def reply(kind: str, content: object = None) -> None:
+        try:
+            replies.write(pickle.dumps((kind, content)))
+            replies.flush()
+        except OSError:
+            os._exit(0)
+
+    while True:
+        (case, parameters, start), cancel = requests.get()
+        reply("started")
+        try:
+            result = solve(
+                case,
+                parameters,
+                start=start,
+                on_progress=lambda best: reply("progress", best),
+                cancelled=cancel.is_set,
+            )
+            reply("done", result)
+        except AhsyncError as error:
+            reply("failed", error)
+        except Exception as error:
+            fault = AhsyncError(f"The solver failed ({type(error).__name__}: {error}).")
+            fault.add_note(traceback.format_exc())
+            reply("failed", fault)
+
+
+def _listen(requests: SimpleQueue[tuple[Any, threading.Event]]) -> None:
+    """The pipe closes however the parent ends, even by SIGKILL, and then so does this process."""
+    cancel = threading.Event()
+    try:
+        while True:
+            kind, content = pickle.load(sys.stdin.buffer)
+            if kind == "cancel":
+                cancel.set()
+            else:
+                cancel = threading.Event()
+                requests.put((content, cancel))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    from ahsync.solving.solve import solve
+
+    serve(solve)
