@@ -1,0 +1,116 @@
+"""summary.json: what a result claims, and the check of those claims against its timetables."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any, cast, get_args
+
+from ahsync.analysis.objectives import objective_order, objective_values
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
+from ahsync.domain.errors import Notice
+from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Stage, Status
+
+FORMAT = 1
+Summary = dict[str, Any]
+
+_NEEDED = {
+    "before": ("synchronizations", "coverage", "penalty"),
+    "after": ("synchronizations", "coverage", "penalty", "mean_shift"),
+}
+_ROUNDING = 0.006  # other writers may give figures to two decimals
+
+
+def summarize(result: Result, files: Mapping[str, bytes]) -> bytes:
+    summary = {
+        "format": FORMAT,
+        "name": result.source.name,
+        "synthetic": result.source.synthetic,
+        "parameters": asdict(result.parameters),
+        "before": asdict(result.before),
+        "after": asdict(result.after),
+        "stages": [asdict(stage) for stage in result.stages],
+        "notices": [asdict(notice) for notice in result.today.notices],
+        "versions": result.versions,
+        "checksums": {name: _checksum(data) for name, data in files.items()},
+    }
+    text = json.dumps(summary | {"checksum": _own_checksum(summary)}, ensure_ascii=False, indent=2)
+    return f"{text}\n".encode()
+
+
+def altered_files(summary: Summary, files: Mapping[str, bytes]) -> list[str]:
+    """Those that are missing or differ from their checksums. A minimal summary has none."""
+    if "checksum" not in summary and "checksums" not in summary:
+        return []
+    if summary.get("checksum") != _own_checksum(summary):
+        return ["summary.json"]
+    listed = summary["checksums"].items()
+    return [name for name, was in listed if name not in files or _checksum(files[name]) != was]
+
+
+def rebuild(summary: Summary, source: Case, today: Case, plan: Case) -> Result:
+    """The result that a summary describes. Making it checks the rules."""
+    notices = tuple(Notice(n["kind"], str(n["message"])) for n in summary.get("notices", ()))
+    today = replace(today, notices=notices or today.notices)
+    plan = replace(plan, name=today.name, notices=today.notices)
+    parameters = Parameters.from_mapping(summary["parameters"])
+    versions = {name: str(number) for name, number in summary.get("versions", {}).items()}
+    stages = tuple(map(_stage, summary["stages"]))
+    result = Result(source, today, plan, parameters, (), versions)
+    return replace(result, stages=tuple(_shift_as_mean(stage, result) for stage in stages))
+
+
+def false_claims(summary: Summary, result: Result) -> Iterator[str]:
+    """Each figure and stage of the summary that the timetables do not bear out."""
+    for side, needed in _NEEDED.items():
+        for name, counted in asdict(getattr(result, side)).items():
+            said = summary[side][name] if name in needed else summary[side].get(name, counted)
+            if not _same(said, counted):
+                yield f"It gives {side} {name} as {said}, but the timetable has {counted}."
+    objectives = sorted(stage.objective for stage in result.stages)
+    if objectives and objectives != sorted(objective_order(result.parameters)):
+        yield "It does not have one stage for each objective."
+        return
+    values = objective_values(result.today, result.plan, result.parameters)
+    for stage in result.stages:
+        name, counted = stage.objective, values[stage.objective]
+        if not _same(stage.value, counted):
+            yield f"Its {name} stage has the value {stage.value:g}, the timetable {counted:g}."
+        elif stage.status == "optimal" and not _same(stage.value, stage.bound):
+            yield f"It calls the {name} stage optimal, although its bound is {stage.bound:g}."
+
+
+def _stage(entry: Summary) -> Stage:
+    # The format only promises the word `optimal`. Any word that we do not know means unproven.
+    status = entry["status"] if entry["status"] in get_args(Status) else "work_limit"
+    value, bound, seconds = (float(entry[name]) for name in ("value", "bound", "seconds"))
+    if not all(map(math.isfinite, (value, bound, seconds))):
+        raise ValueError("a stage has a figure that is not finite")
+    return Stage(entry["objective"], cast("Status", status), value, bound, seconds)
+
+
+def _shift_as_mean(stage: Stage, result: Result) -> Stage:
+    """Other writers may give the shift stage as the total over all trains."""
+    if stage.objective != "shift" or not _same(stage.value, result.after.total_shift):
+        return stage
+    if _same(stage.value, result.after.mean_shift):
+        return stage
+    bound = round(stage.bound / len(result.today.trains), 6)
+    return replace(stage, value=result.after.mean_shift, bound=bound)
+
+
+def _same(said: float, counted: float) -> bool:
+    return math.isclose(said, counted, rel_tol=1e-6, abs_tol=_ROUNDING)
+
+
+def _checksum(data: bytes) -> str:
+    # Version control may change line ends, and that alters nothing.
+    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _own_checksum(summary: Summary) -> str:
+    rest = {key: value for key, value in summary.items() if key != "checksum"}
+    return _checksum(json.dumps(rest, sort_keys=True).encode())
