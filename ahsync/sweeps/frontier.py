@@ -1,0 +1,79 @@
+"""The price of the gain: synchronizations against trains moved, or against coverage."""
+
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.parameters import Parameters
+from ahsync.sweeps.points import Point
+from ahsync.sweeps.run import Pool, run_points
+from ahsync.sweeps.table import sweep_table
+
+Against = Literal["moved_trains", "coverage"]
+LIMITS = {"moved_trains": ["max_moved_trains"], "coverage": ["min_coverage", "priority"]}
+
+# With the ends, that is at most six rounds of this many seconds on two cores.
+POINT_SECONDS = 15.0
+_INNER_POINTS = 8
+
+
+def frontier_points(
+    case: Case,
+    parameters: Parameters,
+    pool: Pool,
+    against: Against = "moved_trains",
+    *,
+    seconds: float = POINT_SECONDS,
+    keep: Path | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Generator[Point, None, None]:
+    """Solve the frontier's ends, then the limits that lie between them, each for `seconds`."""
+    if against not in LIMITS:
+        remedy = f"Use {' or '.join(LIMITS)}."
+        raise InputError([Problem(f"There is no frontier against {against!r}.", remedy)])
+    base = replace(parameters, priority="synchronizations", time_limit=seconds)
+    if against == "moved_trains":
+        ends = [base, replace(base, max_moved_trains=0)]
+    else:
+        ends = [base, replace(base, priority="coverage")]
+    run = partial(run_points, case, pool=pool, keep=keep, cancelled=cancelled)
+    solved = {}
+    for point in run(ends):
+        solved[point.parameters] = point.result
+        yield point
+    if not (free := solved.get(base)):
+        return
+    if against == "moved_trains":
+        limits = _spread(1, free.after.moved_trains - 1, bias=2)
+        yield from run(replace(base, max_moved_trains=limit) for limit in limits)
+    elif widest := solved.get(ends[1]):
+        limits = _spread(flights_served(free) + 1, flights_served(widest), bias=1)
+        yield from run(replace(base, min_coverage=limit) for limit in limits)
+
+
+def frontier_table(points: Iterable[Point], against: Against) -> pl.DataFrame:
+    """A row for each point, by its limit. The ends that have no limit come last."""
+    return sweep_table(points, LIMITS[against])
+
+
+def flights_served(result: Result) -> int:
+    """What `min_coverage` counts: the served flights among those that are optimized for."""
+    departing, arriving = result.after.coverage, result.after.arrival_coverage
+    counts = {"departures": departing, "arrivals": arriving, "both": departing + arriving}
+    return counts[result.parameters.direction]
+
+
+def _spread(low: int, high: int, bias: int) -> list[int]:
+    """All whole numbers from low to high, or a few of them. A bias above 1 favours the low ones."""
+    spare = high - low + 1 - _INNER_POINTS
+    if spare <= 0:
+        return list(range(low, high + 1))
+    last = _INNER_POINTS - 1
+    return [low + step + round(spare * (step / last) ** bias) for step in range(_INNER_POINTS)]
