@@ -1,0 +1,83 @@
+"""Charts of a sweep's table. They take the rows that have finished so far."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+import polars as pl
+
+from ahsync.charts import style
+from ahsync.domain.case import Case
+
+# A column of the table, with its title.
+Column = tuple[str, str]
+_PRIORITIES = {
+    "synchronizations": ("Synchronizations first", style.AFTER, "solid"),
+    "coverage": ("Coverage first", style.ALTERNATIVE, "dash"),
+}
+
+
+def sweep_chart(
+    case: Case, rows: pl.DataFrame, x: Column, y: Column, today: float | None = None
+) -> go.Figure:
+    """One figure against another, with a line for each priority if the sweep has both."""
+    rows = rows.drop_nulls([x[0], y[0]]).sort(x[0], y[0])
+    if "priority" in rows.columns:
+        traces = [_line(rows.filter(priority=p), x, y, *look) for p, look in _PRIORITIES.items()]
+    else:
+        traces = [_line(rows, x, y, "After", style.AFTER, "solid")]
+    if today is not None and len(rows):
+        ends = [rows[x[0]].min(), rows[x[0]].max()]
+        line = {"color": style.BEFORE, "dash": "dot"}
+        traces.append(go.Scatter(name="Before", x=ends, y=[today] * 2, mode="lines", line=line))
+    return style.figure(case, traces, _axis(rows, x), _axis(rows, y), height=320)
+
+
+def grid_chart(case: Case, rows: pl.DataFrame, x: Column, y: Column, z: Column) -> go.Figure:
+    """A figure for each pair of values of two parameters. A star marks what is not proven."""
+    rows = rows.drop_nulls(z[0])
+    texts = [
+        f"{round(value, 2):,g}{'' if proven else '*'}"
+        for value, proven in rows.select(z[0], "proven").iter_rows()
+    ]
+    heat = go.Heatmap(
+        x=[_tick(value) for value in rows[x[0]]],
+        y=[_tick(value) for value in rows[y[0]]],
+        z=rows[z[0]].to_list(),
+        text=texts,
+        texttemplate="%{text}",
+        colorscale=[[0, "#DCEBF8"], [0.6, style.AFTER], [1, "#0B3C66"]],
+        colorbar={"title": {"text": z[1], "side": "right"}, "thickness": 12},
+        xgap=2,
+        ygap=2,
+        hoverinfo="skip",
+    )
+    axes = [
+        style.name_axis(title, categoryarray=[_tick(v) for v in rows[name].unique().sort()])
+        for name, title in (x, y)
+    ]
+    return style.figure(case, [heat], axes[0], axes[1], height=420, showlegend=False)
+
+
+def _tick(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _axis(rows: pl.DataFrame, column: Column) -> dict[str, Any]:
+    values = rows[column[0]]
+    few_whole = values.dtype.is_integer() and len(rows) and max(values) - min(values) < 6
+    return style.axis(column[1], dtick=1 if few_whole else None)
+
+
+def _line(rows: pl.DataFrame, x: Column, y: Column, name: str, colour: str, dash: str) -> Any:
+    """A hollow mark is a point that is not proven."""
+    return go.Scatter(
+        name=name,
+        x=rows[x[0]].to_list(),
+        y=rows[y[0]].to_list(),
+        mode="lines+markers",
+        line={"color": colour, "dash": dash},
+        marker={"size": 9, "symbol": ["circle" if p else "circle-open" for p in rows["proven"]]},
+        hovertemplate=f"{x[1]}: %{{x}}<br>{y[1]}: %{{y:.4~r}}<extra></extra>",
+    )

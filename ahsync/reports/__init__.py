@@ -1,0 +1,1 @@
+"""A result in words and tables for people: on a page, in a report or in a workbook."""

@@ -1,0 +1,80 @@
+"""A case's tables, worded: what was read, what was assumed, and what is in conflict today."""
+
+import polars as pl
+
+from ahsync.analysis import baseline
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.reports.table import Table, Time, worded
+
+
+def stations(case: Case) -> Table:
+    headings = {
+        "name": "Station",
+        "km": "Distance (km)",
+        "tracks": "Tracks",
+        "weight": "Weight",
+        "arrival_headway": "Arrival headway (min)",
+        "departure_headway": "Departure headway (min)",
+        "min_transfer": "Shortest transfer (min)",
+        "max_transfer": "Longest transfer (min)",
+        "min_arrival_transfer": "Shortest after landing (min)",
+        "max_arrival_transfer": "Longest after landing (min)",
+    }
+    rows = pl.DataFrame(
+        {name: [getattr(s, name) for s in case.stations] for name in headings}, strict=False
+    )
+    given = {name: text for name, text in headings.items() if rows[name].count()}
+    return worded("Stations", rows, **given)
+
+
+def timetable(case: Case) -> Table:
+    calls = [
+        (t.name, c.station, c.stop, c.arrival, c.departure) for t in case.trains for c in t.calls
+    ]
+    schema = {"train": str, "station": str, "stop": bool, "arrival": int, "departure": int}
+    return worded(
+        "Timetable",
+        pl.DataFrame(calls, schema, orient="row"),
+        train="Train",
+        station="Station",
+        stop="Stops",
+        arrival=Time("Arrival"),
+        departure=Time("Departure"),
+    )
+
+
+def assumptions(today: Case) -> Table:
+    return worded(
+        "Assumed values",
+        baseline.assumptions(today),
+        train="Train",
+        station="Station",
+        arrival=Time("Arrival"),
+        departure=Time("Departure"),
+        min_run="Shortest run (min)",
+        max_run="Longest run (min)",
+        min_dwell="Shortest stop (min)",
+        max_dwell="Longest stop (min)",
+    )
+
+
+def conflicts(today: Case, parameters: Parameters) -> Table:
+    return worded(
+        "Existing conflicts",
+        baseline.conflicts(today, parameters),
+        lead="First train",
+        follower="Second train",
+        start="From",
+        end="To",
+        minute=Time("Time"),
+        departure_gap="Gap on leaving (min)",
+        arrival_gap="Gap on arriving (min)",
+    )
+
+
+def track_excesses(today: Case, parameters: Parameters) -> Table:
+    rows = baseline.track_excesses(today, parameters)
+    return worded(
+        "More trains than tracks", rows, station="Station", tracks="Tracks", trains="Trains"
+    )

@@ -1,0 +1,63 @@
+"""The HTML report: one file that opens offline and prints."""
+
+from itertools import count
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.result import Result
+from ahsync.charts import cities, delays, diagram, gains, shifts, style
+from ahsync.reports import case_tables, result_tables, summary, words
+
+# The printable width of A4 and Letter. Charts are drawn at it, so printing does not cut them.
+_WIDTH = 700
+
+
+def html_report(result: Result) -> str:
+    """Every direction and transfer station is reported, those optimized for first."""
+    case, parameters = result.today, result.parameters
+    first = summary.main_direction(case, parameters)
+    numbers = count(1)
+
+    def draw(figure: go.Figure) -> Markup:
+        figure.update_layout(width=_WIDTH, font={"family": "system-ui, sans-serif", "size": 11})
+        config = style.CONFIG | {"responsive": False}
+        name = f"chart-{next(numbers)}"
+        return Markup(figure.to_html(config, include_plotlyjs=False, full_html=False, div_id=name))
+
+    environment = Environment(
+        loader=PackageLoader("ahsync.reports", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = _cell
+    return environment.get_template("report.html").render(
+        result=result,
+        case=case,
+        directions=sorted(words.directions_of(case), key=lambda direction: direction != first),
+        places=[(direction_of(place.arriving), place) for place in interchanges(case, parameters)],
+        width=_WIDTH,
+        plotly=Markup(get_plotlyjs()),
+        draw=draw,
+        words=words,
+        summary=summary,
+        tables=result_tables,
+        case_tables=case_tables,
+        cities=cities,
+        delays=delays,
+        diagram=diagram,
+        gains=gains,
+        shifts=shifts,
+    )
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}".rstrip("0").rstrip(".")
+    return "" if value is None else str(value)

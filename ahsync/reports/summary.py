@@ -1,0 +1,144 @@
+"""A result in sentences: what is gained, at what cost, and how sure that is."""
+
+from collections.abc import Sequence
+
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Stage
+from ahsync.reports.words import MEASURES, counted, directions_of, for_direction
+
+STATUSES = {
+    "optimal": "proven",
+    "work_limit": "stopped on its budget of work",
+    "time_limit": "stopped at the time limit",
+    "cancelled": "cancelled",
+    "running": "still being solved",
+    "failed": "failed",
+}
+OBJECTIVES = {
+    "synchronizations": "Synchronizations",
+    "coverage": "Flights covered",
+    "penalty": "Total penalty",
+    "shift": "Mean shift",
+}
+
+
+def about(case: Case) -> str:
+    counts = [
+        counted(len(case.stations), "station"),
+        counted(len(case.trains), "train"),
+        counted(len(case.feeders), "feeder"),
+        counted(len(case.departures), "departing flight"),
+        *([counted(len(case.arrivals), "arriving flight")] if case.arrivals else []),
+    ]
+    return f"{', '.join(counts)}. Transfer at {', '.join(case.transfer_stations)}."
+
+
+def main_direction(case: Case, parameters: Parameters) -> str:
+    """The direction that is shown first."""
+    there = directions_of(case)
+    return parameters.direction if parameters.direction in there else there[0]
+
+
+def outcome(result: Result, direction: str) -> str:
+    """One sentence. It tells a loss as plainly as a gain."""
+    moved, trains = result.after.moved_trains, len(result.today.trains)
+    if not moved:
+        count = getattr(result.after, for_direction("synchronizations", direction))
+        return f"No train moves, and synchronizations stay at {count:,}."
+    whose = " with arriving flights" if direction == "arrivals" else ""
+    return (
+        f"With {moved:,} of {counted(trains, 'train')} moved, "
+        f"synchronizations{whose} {_change(result, 'synchronizations', direction)}, "
+        f"flights covered {_change(result, 'coverage', direction)}, "
+        f"and penalty points {_change(result, 'penalty', direction)}."
+    )
+
+
+def turnover(result: Result, direction: str) -> str:
+    """What the net figures hide."""
+    links, flights = (
+        rows.filter(direction=direction)["status"].to_list()
+        for rows in (result.connections, result.flights)
+    )
+    return (
+        f"Connections: {links.count('gained')} gained, {links.count('lost')} lost. "
+        f"Flights covered: {flights.count('gained')} gained, {flights.count('lost')} lost."
+    )
+
+
+def certainty(result: Result) -> str:
+    """Proven, or the gap of the first objective that is not."""
+    unproven = next((stage for stage in result.stages if stage.status != "optimal"), None)
+    if not unproven:
+        return "Proven best: no timetable within the rules does better, or does it with less shift."
+    if result.proven:
+        return (
+            "Proven best in synchronizations, coverage and penalty. "
+            f"The shift is the least found, not proven: {_gap(unproven)}."
+        )
+    return f"Valid, but not proven best ({STATUSES[unproven.status]}): {_gap(unproven)}."
+
+
+def delay_assumptions(case: Case, parameters: Parameters) -> list[str]:
+    return [
+        _delays("Trains", parameters.train_delay, case.train_delays),
+        _delays("Flights", parameters.flight_delay, case.flight_delays),
+        "A connection holds if, after both delays, the shortest transfer time is still left. "
+        "One that grows longer than the longest still holds.",
+        "Trains and flights are delayed independently, and alike at all times of day. "
+        "Running early counts as on time. Nobody waits, and delays do not spread between trains.",
+    ]
+
+
+def robust_trade(plain: Result, robust: Result, direction: str) -> str:
+    """What planning for delays gives up and gains."""
+    changes = []
+    for name in ("expected_synchronizations", "synchronizations", "coverage", "moved_trains"):
+        was, now = (getattr(r.after, for_direction(name, direction)) for r in (plain, robust))
+        changes.append(f"{MEASURES[name].write(now)} against {MEASURES[name].write(was)}")
+    return (
+        "Compared with the plain plan, the robust plan has {} connections expected to hold, "
+        "{} on paper, {} flights covered, and {} trains moved."
+    ).format(*changes)
+
+
+def few_trains(frontier: Sequence[Result], figure: str) -> str | None:
+    """The fewest trains on a frontier that give half of its best gain, or more."""
+    gains = [
+        (result.after.moved_trains, getattr(result.after, figure) - getattr(result.before, figure))
+        for result in frontier
+    ]
+    if (best := max((gain for _, gain in gains), default=0)) <= 0:
+        return None
+    trains, gain = min(
+        (point for point in gains if 2 * point[1] >= best), key=lambda p: (p[0], -p[1])
+    )
+    return (
+        f"Moving {counted(trains, 'train')} gives {gain / best:.0%} of the gain: "
+        f"{gain:,} of {counted(best, 'more synchronization')}."
+    )
+
+
+def _change(result: Result, name: str, direction: str) -> str:
+    was, now = (getattr(f, for_direction(name, direction)) for f in (result.before, result.after))
+    old, new = MEASURES[name].write(was), MEASURES[name].write(now)
+    if old == new:
+        return f"stay at {old}"
+    return f"{'rise' if now > was else 'fall'} from {old} to {new}"
+
+
+def _gap(stage: Stage) -> str:
+    name, unit = OBJECTIVES[stage.objective].lower(), " min" if stage.objective == "shift" else ""
+    value, bound = (f"{round(number, 2):,g}{unit}" for number in (stage.value, stage.bound))
+    return f"{name} {value}, and at best {bound}, a gap of {stage.gap:.1%}"
+
+
+def _delays(who: str, mean: float | None, observed: tuple[int, ...]) -> str:
+    if mean is None and observed:
+        average = sum(max(delay, 0) for delay in observed) / len(observed)
+        return f"{who} follow the case's {len(observed):,} listed delays (mean {average:.1f} min)."
+    if mean:
+        return f"{who} are assumed {mean:g} min late on average, in a geometric distribution."
+    return f"{who} are assumed to be on time."

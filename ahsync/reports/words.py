@@ -1,0 +1,133 @@
+"""What figures and parameters are called, and how their values are written."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import DECLARATIONS, Parameters
+
+SYNTHETIC = "Synthetic example: made-up trains and flights. Its figures are not the paper's."
+DIRECTIONS = {"departures": "Departing flights", "arrivals": "Arriving flights"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A field of Figures. `good` is the sign of a change for the better."""
+
+    label: str
+    unit: str
+    digits: int
+    good: int
+    help: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def write(self, value: float, sign: str = "") -> str:
+        return f"{value:{sign},.{self.digits}f}".replace("-", "−")
+
+
+# fmt: off
+_SERVICE = {
+    "synchronizations": Measure(
+        "Synchronizations", "", 0, 1,
+        "Connections: pairs of a train and a flight with a transfer time in range (Z1)."),
+    "coverage": Measure(
+        "Flights covered", "", 0, 1, "Flights that have at least one connection (Z2)."),
+    "penalty": Measure(
+        "Total penalty", "points", 1, -1,
+        "How far transfers are from the ideal, summed over all connections (Z3). "
+        "More connections usually bring more penalty."),
+    "mean_penalty": Measure(
+        "Mean penalty", "points", 2, -1, "The penalty of one connection, on average (Z3 / Z1)."),
+    "weighted_synchronizations": Measure(
+        "Synchronizations by demand", "", 1, 1,
+        "Each connection counts with the weight of its flight and of its heaviest station."),
+    "weighted_coverage": Measure(
+        "Coverage by demand", "", 1, 1, "Each covered flight counts with its weight."),
+    "expected_synchronizations": Measure(
+        "Expected to hold", "", 1, 1, "The connections that hold under delays, on average."),
+}
+_COST = {
+    "moved_trains": Measure(
+        "Trains moved", "", 0, -1, "Trains that have at least one changed time."),
+    "mean_shift": Measure(
+        "Mean shift", "min", 2, -1,
+        "A train's shift (TS) is the mean of the moves of its first departure and last arrival. "
+        "This is the mean over all trains, moved or not."),
+    "max_shift": Measure("Largest shift", "min", 1, -1, "The shift of the train that moves most."),
+}
+# fmt: on
+MEASURES = _SERVICE | _COST
+MEASURES |= {
+    f"arrival_{name}": replace(measure, label=f"{measure.label}, arrivals")
+    for name, measure in _SERVICE.items()
+}
+
+GAINS = ("synchronizations", "coverage", "penalty", "mean_penalty")
+COSTS = tuple(_COST)
+
+
+def for_direction(name: str, direction: str) -> str:
+    """The name of a figure when it counts that direction's flights."""
+    return f"arrival_{name}" if direction == "arrivals" and name in _SERVICE else name
+
+
+def directions_of(case: Case) -> list[str]:
+    flights = (case.departures, case.arrivals)
+    return [direction for direction, some in zip(DIRECTIONS, flights, strict=True) if some]
+
+
+def has_delays(case: Case, parameters: Parameters) -> bool:
+    sources = (
+        (parameters.train_delay, case.train_delays),
+        (parameters.flight_delay, case.flight_delays),
+    )
+    return any(observed if mean is None else mean for mean, observed in sources)
+
+
+def has_weights(case: Case) -> bool:
+    return any(f.weight != 1 for f in case.flights) or any(s.weight != 1 for s in case.stations)
+
+
+def service_figures(case: Case, parameters: Parameters) -> list[str]:
+    """The paper's figures, and those of demand and delays where the case has any."""
+    weighted = ["weighted_synchronizations", "weighted_coverage"] if has_weights(case) else []
+    expected = ["expected_synchronizations"] if has_delays(case, parameters) else []
+    return [*GAINS, *weighted, *expected]
+
+
+def parameter_title(name: str) -> str:
+    declaration = DECLARATIONS[name]
+    symbol = name if name in ("v1", "v2") else ""
+    note = declaration.unit or symbol
+    return f"{declaration.label} ({note})" if note else declaration.label
+
+
+def write_value(value: Any) -> str:
+    """A parameter's value."""
+    match value:
+        case bool():
+            return "on" if value else "off"
+        case None | ():
+            return "not set"
+        case tuple():
+            return ", ".join(value)
+        case float():
+            return f"{value:g}"
+    return str(value)
+
+
+def differences(*settings: Parameters) -> list[str]:
+    """The names of the parameters that are not the same in all."""
+    return [name for name in DECLARATIONS if len({getattr(each, name) for each in settings}) > 1]
+
+
+def describe(parameters: Parameters, names: Iterable[str]) -> str:
+    return "; ".join(f"{parameter_title(n)}: {write_value(getattr(parameters, n))}" for n in names)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
