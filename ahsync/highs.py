@@ -28,6 +28,18 @@ _ENDINGS: dict[Any, Literal["optimal", "infeasible", "stopped"]] = {
 }
 # The default relative gap would call a near miss optimal.
 _OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6, "threads": 1}
+# On small big-M models, plain branching is several times faster than these aids to it.
+LEAN = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +58,7 @@ class Outcome:
 class Solver:
     """Minimizes one objective after another over a model, and leaves each answer in its variables.
 
-    Where all variables hold values, the search starts from them.
+    The search starts from the values that variables hold; HiGHS completes a partial start.
     """
 
     def __init__(self, model: Model, stop: Callable[[], bool] | None = None) -> None:
@@ -77,9 +89,10 @@ class Solver:
         if not self._variables:
             return Outcome("optimal", constant, constant)
         self._configure(options)
-        start = [variable.value for variable in self._variables]
-        if self._whole.any() and None not in start:
-            self._highs.setSolution(len(start), self._places, np.array(start, dtype=float))
+        start = {p: v.value for p, v in enumerate(self._variables) if v.value is not None}
+        if start and self._whole.any():
+            places, values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
+            self._highs.setSolution(len(start), places, values.astype(float))
         self._highs.run()
         ending, info = _ENDINGS[self._highs.getModelStatus()], self._highs.getInfo()
         if ending == "infeasible":

@@ -16,7 +16,7 @@ def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
         return faults
     for old, new in zip(today.trains, plan.trains, strict=True):
         faults += [f"Train {old.name} {fault}." for fault in _own_faults(old, new, parameters)]
-    # Rules between trains are only defined for trains that run forwards.
+    # Rules between trains are only checked for trains that keep their own.
     return faults or [*_spacing_faults(today, plan, parameters), *_excess(today, plan, parameters)]
 
 
@@ -25,7 +25,7 @@ def existing_conflicts(today: Case, parameters: Parameters) -> list[Conflict]:
     rule = _headways(today, parameters)
     times = [train.times for train in today.trains]
     conflicts = []
-    for pair in rule.close_pairs(list(zip(times, times, strict=True)), range(len(times))):
+    for pair in rule.close_pairs():
         for segment, leaving, arriving in rule.gaps(pair, times[pair[0]], times[pair[1]]):
             lead, follower = pair
             if (leaving, arriving) < (0, 0):
@@ -95,7 +95,7 @@ def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator
         return
     rule = _headways(today, parameters)
     what = "the headway or today's order" if parameters.keep_order else "the headway"
-    for pair in rule.clashes(times, moved):
+    for pair in rule.close_pairs(moved):
         names = " and ".join(today.trains[train].name for train in pair)
         for segment in rule.broken(pair, times[pair[0]], times[pair[1]]):
             yield f"Trains {names} break {what} after {today.stations[segment].name}."

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
@@ -65,72 +67,55 @@ class Headways:
 
     def __init__(self, runs: Sequence[Run], needed: Sequence[Gaps], keep_order: bool) -> None:
         self.runs, self.needed, self.keep_order = runs, needed, keep_order
-        self._meetings: dict[Pair, tuple[Meeting, ...]] = {}
-        self._margin = max(max(gaps) for gaps in needed)
+        self._meetings: dict[Pair, dict[int, Meeting]] = {}
+        self._neighbours: dict[int, list[Pair]] = {}
+        # The range of every train at both ends of every segment; NaN where it does not run.
+        self._earliest, self._latest = np.full((2, len(runs), 2 * len(needed)), np.nan)
+        for train, run in enumerate(runs):
+            events = slice(2 * run.first_station, 2 * run.segments.stop)
+            self._earliest[train, events], self._latest[train, events] = run.earliest, run.latest
 
-    def meetings(self, pair: Pair) -> tuple[Meeting, ...]:
+    def neighbours(self, train: int) -> list[Pair]:
+        """The train's pairs with all others that can come within a headway of it."""
+        if train not in self._neighbours:
+            needed, shape = np.maximum(np.ravel(self.needed), 1), (len(self.runs), -1, 2)
+            not_after = (self._earliest - self._latest[train] < needed).reshape(shape).any(2)
+            not_before = (self._earliest[train] - self._latest < needed).reshape(shape).any(2)
+            others = np.flatnonzero((not_after & not_before).any(1)).tolist()
+            self._neighbours[train] = [
+                (min(train, other), max(train, other)) for other in others if other != train
+            ]
+        return self._neighbours[train]
+
+    def close_pairs(self, among: Iterable[int] | None = None) -> list[Pair]:
+        """The pairs that can meet, of some trains or of all."""
+        trains = range(len(self.runs)) if among is None else among
+        return sorted({pair for train in trains for pair in self.neighbours(train)})
+
+    def meetings(self, pair: Pair) -> dict[int, Meeting]:
         """The rule on each segment that two trains share, where there is one."""
         if pair not in self._meetings:
             today = (self.runs[train].times for train in pair)
             every = (self._meeting(*gaps) for gaps in self.gaps(pair, *today))
-            self._meetings[pair] = tuple(meeting for meeting in every if meeting)
+            self._meetings[pair] = {meeting.segment: meeting for meeting in every if meeting}
         return self._meetings[pair]
 
     def gaps(self, pair: Pair, first: Times, second: Times) -> Iterator[tuple[int, int, int]]:
         """Each shared segment, and how long after the first train the second starts and ends it."""
-        one, other = self.runs[pair[0]], self.runs[pair[1]]
-        start = max(one.first_station, other.first_station)
-        for segment in range(start, min(one.segments.stop, other.segments.stop)):
-            a, b = one.departure_on(segment), other.departure_on(segment)
-            yield segment, second[b] - first[a], second[b + 1] - first[a + 1]
+        one, other = self.runs[pair[0]].first_station, self.runs[pair[1]].first_station
+        start = max(one, other)
+        gaps = list(map(sub, second[2 * (start - other) :], first[2 * (start - one) :]))
+        return zip(count(start), gaps[::2], gaps[1::2], strict=False)
 
-    def broken(self, pair: Pair, first: Times, second: Times) -> list[int]:
-        """The segments on which two trains with these times break the rule."""
-        gaps = {segment: rest for segment, *rest in self.gaps(pair, first, second)}
-        return [m.segment for m in self.meetings(pair) if not m.allows(*gaps[m.segment])]
-
-    def clashes(self, timetable: Sequence[Times], among: Iterable[int]) -> list[Pair]:
-        """The pairs with one of these trains that break the rule."""
-        # A kept order is also broken by a train that jumps clear of another, so look at its path.
-        spans = [
-            (tuple(map(min, run.times, times)), tuple(map(max, run.times, times)))
-            if self.keep_order and times != run.times
-            else (times, times)
-            for run, times in zip(self.runs, timetable, strict=True)
-        ]
-        return [
-            pair
-            for pair in self.close_pairs(spans, among)
-            if self.broken(pair, timetable[pair[0]], timetable[pair[1]])
-        ]
-
-    def close_pairs(self, spans: Sequence[tuple[Times, Times]], among: Iterable[int]) -> list[Pair]:
-        """The pairs with one of these trains that can come within a headway of each other.
-
-        `spans` has the earliest and the latest times of every train.
-        """
-        ends = np.array([(low[0], high[-1]) for low, high in spans])
-        rows: dict[int, np.ndarray] = {}
-
-        def padded(train: int) -> np.ndarray:
-            if train not in rows:
-                rows[train] = np.full((2, 2 * len(self.needed)), np.nan)
-                start = 2 * self.runs[train].first_station
-                rows[train][:, start : start + len(spans[train][0])] = spans[train]
-            return rows[train]
-
-        needed = np.maximum(np.ravel(self.needed), 1)
-        pairs = set()
-        for train in among:
-            start, end = ends[train] + (-self._margin, self._margin)
-            around = np.flatnonzero((ends[:, 0] <= end) & (ends[:, 1] >= start)).tolist()
-            own, others = padded(train), np.array([padded(other) for other in around])
-            not_after = (others[:, 0] - own[1] < needed).reshape(len(around), -1, 2).any(2)
-            not_before = (own[0] - others[:, 1] < needed).reshape(len(around), -1, 2).any(2)
-            for place in np.flatnonzero((not_after & not_before).any(1)):
-                if (other := around[place]) != train:
-                    pairs.add((min(train, other), max(train, other)))
-        return sorted(pairs)
+    def broken(self, pair: Pair, first: Times, second: Times) -> Iterator[int]:
+        """The segments on which two trains, each within its own bounds, break the rule."""
+        for segment, leaving, arriving in self.gaps(pair, first, second):
+            start, end = self.needed[segment]
+            apart = (leaving >= start and arriving >= end) or (-leaving >= start and -arriving >= end)
+            if self.keep_order or not apart:
+                meeting = self.meetings(pair).get(segment)
+                if meeting and not meeting.allows(leaving, arriving):
+                    yield segment
 
     def _meeting(self, segment: int, leaving: int, arriving: int) -> Meeting | None:
         if leaving * arriving < 0:

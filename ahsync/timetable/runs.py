@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import le
 from typing import cast
 
 from ahsync.domain.case import Case, Train
@@ -30,6 +31,11 @@ class Run:
     def segments(self) -> range:
         """Segment s leads from station s to station s + 1."""
         return range(self.first_station, self.first_station + len(self.times) // 2)
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether narrowing has left every event a minute."""
+        return all(map(le, self.earliest, self.latest))
 
     def departure_on(self, segment: int) -> int:
         """The event that starts a segment. The next one ends it."""

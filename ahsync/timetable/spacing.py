@@ -66,7 +66,7 @@ def _fastest(minutes: int) -> int:
 def _encounters(case: Case, runs: Sequence[Run], parameters: Parameters) -> list[_Encounter]:
     rule = Headways(runs, headways_of(case, parameters), keep_order=False)
     found = []
-    for one, other in rule.close_pairs([(r.earliest, r.latest) for r in runs], range(len(runs))):
+    for one, other in rule.close_pairs():
         least = rule.gaps((one, other), runs[one].latest, runs[other].earliest)
         most = rule.gaps((one, other), runs[one].earliest, runs[other].latest)
         for (segment, *low), (_, *high) in zip(least, most, strict=True):

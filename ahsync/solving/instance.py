@@ -1,0 +1,112 @@
+"""A complete case with its parameters, as the search sees it: numbered trains, times and rules."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.model.scope import Goal, Hold, Scope, Slot
+from ahsync.solving.scores import Scores
+from ahsync.timetable.headways import Headways, Meeting, Pair, headways_of
+from ahsync.timetable.runs import Run, Times, runs_of, shift
+from ahsync.timetable.tracks import Crowd, crowds
+
+Timetable = Sequence[Times]
+_ON_THE_LINE = -1
+
+
+class Rule(NamedTuple):
+    """A rule between trains: a pair's headways, or the tracks of a station for a crowd.
+
+    A model gets such a rule only after some answer has broken it. Most are never needed.
+    """
+
+    trains: tuple[int, ...]
+    station: int = _ON_THE_LINE
+
+
+class Instance:
+    def __init__(self, today: Case, parameters: Parameters) -> None:
+        self.today, self.parameters = today, parameters
+        self.runs = runs_of(today, parameters)
+        self.times: Timetable = [run.times for run in self.runs]
+        self.headways = Headways(self.runs, headways_of(today, parameters), parameters.keep_order)
+        self.scores = Scores(today, parameters, self.headways)
+        self.demands = [Hold(Goal(flights=((flight, -1),)), -1) for flight in self.scores.required]
+        if parameters.min_coverage:
+            counted = Goal(flights=tuple((flight, -1) for flight in self.scores.counted_flights))
+            self.demands.append(Hold(counted, -parameters.min_coverage))
+
+    def broken(self, timetable: Timetable, among: Iterable[int]) -> set[Rule]:
+        """The rules between trains that a timetable breaks, if only these trains have changed."""
+        rules = {
+            Rule(pair)
+            for pair in self.headways.close_pairs(among)
+            for _ in self.headways.broken(pair, timetable[pair[0]], timetable[pair[1]])
+        }
+        if self.parameters.respect_tracks:
+            tracks = [station.tracks for station in self.today.stations]
+            rules |= {Rule(c.trains, c.station) for c in crowds(self.runs, tracks, timetable)}
+        return rules
+
+    def scope(
+        self,
+        runs: Mapping[int, Run],
+        rules: Iterable[Rule],
+        settled: Iterable[Rule] = (),
+        timetable: Timetable = (),
+    ) -> Scope:
+        """Some trains under some rules. Pairs in `settled` keep their order in the timetable."""
+        meetings: dict[Pair, tuple[Meeting, ...]] = {}
+        crowded, settled = [], set(settled)
+        for rule in sorted({*rules, *settled}):
+            pair = rule.trains[0], rule.trains[1]
+            if rule.station != _ON_THE_LINE:
+                crowded.append(Crowd(rule.station, rule.trains))
+            elif rule in settled:
+                meetings[pair] = self._in_present_order(pair, timetable)
+            else:
+                meetings[pair] = tuple(self.headways.meetings(pair).values())
+        return Scope(tuple(sorted(runs.items())), tuple(meetings.items()), tuple(crowded))
+
+    def taken(self, timetable: Timetable) -> list[Slot]:
+        return [(x.train, x.event, timetable[x.train][x.event]) for x in self.scores.exchanges]
+
+    def pinned(self, taken: Iterable[Slot]) -> dict[int, Run]:
+        """The runs of these slots' trains, narrowed to minutes that are just as good."""
+        runs: dict[int, Run] = {}
+        for slot in taken:
+            train, event, _ = slot
+            runs[train] = runs.get(train, self.runs[train]).narrowed(event, *self.scores.as_good(slot))
+        return runs
+
+    def moved(self, timetable: Timetable) -> list[int]:
+        return [train for train, times in enumerate(timetable) if times != self.times[train]]
+
+    def change(self, timetable: Timetable) -> tuple[float, int]:
+        """The total shift, and the total move of all times."""
+        pairs = [(self.times[train], timetable[train]) for train in self.moved(timetable)]
+        moves = (abs(a - b) for old, new in pairs for a, b in zip(old, new, strict=True))
+        return sum(shift(*pair) for pair in pairs), sum(moves)
+
+    def within_limits(self, timetable: Timetable) -> bool:
+        trains, minutes = self.parameters.max_moved_trains, self.parameters.max_total_shift
+        return (trains is None or len(self.moved(timetable)) <= trains) and (
+            minutes is None or self.change(timetable)[0] <= minutes
+        )
+
+    def shortfall(self, taken: Iterable[Slot]) -> float:
+        """By how many flights these slots miss the planner's demands."""
+        served = self.scores.served(taken) if self.demands else set()
+        return sum(
+            max(sum(cost for flight, cost in goal.flights if flight in served) - at_most, 0)
+            for goal, at_most in self.demands
+        )
+
+    def _in_present_order(self, pair: Pair, timetable: Timetable) -> tuple[Meeting, ...]:
+        meetings, kept = self.headways.meetings(pair), []
+        for segment, *gaps in self.headways.gaps(pair, timetable[pair[0]], timetable[pair[1]]):
+            if meeting := meetings.get(segment):
+                ahead = meeting._replace(behind=None)
+                kept.append(ahead if ahead.allows(*gaps) else meeting._replace(ahead=None))
+        return tuple(kept)

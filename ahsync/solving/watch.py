@@ -1,0 +1,28 @@
+"""The time limit, and the user's wish to stop."""
+
+import time
+from collections.abc import Callable
+
+from ahsync.domain.stage import Status
+
+
+class Stopped(Exception):  # noqa: N818 - it ends a search early, and is no error
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Watch:
+    def __init__(self, limit: float, cancelled: Callable[[], bool] | None = None) -> None:
+        self._deadline = time.perf_counter() + limit
+        self._cancelled = cancelled or (lambda: False)
+
+    @property
+    def remaining(self) -> float:
+        return max(self._deadline - time.perf_counter(), 0.0)
+
+    def is_over(self) -> bool:
+        return self._cancelled() or not self.remaining
+
+    def check(self) -> None:
+        if self.is_over():
+            raise Stopped("cancelled" if self.remaining else "time_limit")
