@@ -21,7 +21,7 @@ def case_files(case: Case) -> dict[str, bytes]:
     if case.arrivals:
         files["arrivals.csv"] = _flights(ARRIVING, case.arrivals)
     if windows := [(train.name, train.window) for train in case.trains if train.window is not None]:
-        files["trains.csv"] = csv_bytes(["train", "window"], windows)
+        files["trains.csv"] = csv_bytes(["train", "window"], windows, for_programs=True)
     for name, delays in (("train", case.train_delays), ("flight", case.flight_delays)):
         if delays:
             files[f"{name}_delays.csv"] = csv_bytes(["delay"], ([delay] for delay in delays))
@@ -65,7 +65,7 @@ def _csv(
         if any(getattr(record, field.name) != field.default for _, record in rows)
     ]
     cells = ([*given, *(getattr(record, name) for name in optional)] for given, record in rows)
-    return csv_bytes([*header, *optional], (map(_cell, row) for row in cells))
+    return csv_bytes([*header, *optional], (map(_cell, row) for row in cells), for_programs=True)
 
 
 def _time(minute: int | None) -> str | None:

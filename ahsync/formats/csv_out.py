@@ -4,25 +4,35 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
-_FORMULA = r"[=+\-@\t\r]"
-_ALTERED_NUMBER = r"(0\d+|\d+[eE]\d+|\d{12,})$"  # 007 would become 7, and 1E05 100000
-_NEEDS_GUARD = re.compile(rf"'*({_FORMULA}|{_ALTERED_NUMBER})")
+# Apostrophes of the text's own are matched too, so that guarding can always be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ALTERED_NUMBER = re.compile(r"(0\d+|\d+[eE]\d+|\d{12,})$")  # 007 would become 7, and 1E05 100000
 
 
 def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run or rewrite."""
-    return "'" + text if _NEEDS_GUARD.match(text) else text
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _NEEDS_GUARD.match(text) else text
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
-    """Numbers are written as they are, None as blank. The BOM tells Excel that this is UTF-8."""
+def csv_bytes(
+    header: Sequence[str], rows: Iterable[Iterable[object]], *, for_programs: bool = False
+) -> bytes:
+    """Numbers are written as they are, None as blank. The BOM tells Excel that this is UTF-8.
+
+    A name such as 007 is guarded too, unless the file is `for_programs`, which need it verbatim.
+    """
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        return "'" + value if not for_programs and _ALTERED_NUMBER.match(value) else guard(value)
+
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(guard, header))
-    writer.writerows([guard(c) if isinstance(c, str) else c for c in row] for row in rows)
+    csv.writer(text).writerows(map(cell, row) for row in chain([header], rows))
     return text.getvalue().encode("utf-8-sig", errors="replace")

@@ -231,7 +231,9 @@ def _are_copies(grid: Grid, header_row: int, places: list[int]) -> bool:
     return all(len({"".join(texts[p : p + 1]) for p in places}) == 1 for texts in rows)
 
 
-def column_error(table: Table, name: str, found: list[int], hints: Hints) -> ChoiceError:
+def column_error(
+    table: Table, name: str, found: list[int], hints: Hints, kind: str = ""
+) -> ChoiceError:
     """The question of which column holds a field, when none does or several could."""
     header = table.header
     places = found or [
@@ -242,10 +244,10 @@ def column_error(table: Table, name: str, found: list[int], hints: Hints) -> Cho
     if found:
         message = f"More than one column could be the {name}: {listed}."
     else:
-        message = f"No column is the {name}. The header has: {listed}."
+        message = f"No column is the {kind}{name}. The header has: {listed}."
     remedy = f"Name just one column {name!r}"
     if hints.prefix is not None:
         remedy += f", or give --{hints.prefix}column {name}=HEADER (or the column's number)"
     problem = Problem(message, remedy + ".", table.grid.place, table.header_row)
     option = f"{hints.prefix}column {name}"
-    return ChoiceError(problem, option, f"Which column is the {name}?", choices)
+    return ChoiceError(problem, option, f"Which column is the {kind}{name}?", choices)

@@ -1,6 +1,6 @@
 """timetable.csv and trains.csv: rows become trains whose calls run forward along the line."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from itertools import pairwise
 
@@ -38,7 +38,7 @@ def read_trains(
 ) -> tuple[Train, ...]:
     table = read_table(data, name, COLUMNS, findings)
     stations, position = Names(line), {station: place for place, station in enumerate(line)}
-    by_train = rows_by_train(table)
+    by_train = rows_by_train(table, table)
     limits.refuse_above(limits.TRAINS, len(by_train), "trains", name)
     if not by_train:
         findings.problem("It has no trains.", "Add a row for each train and station.", name)
@@ -54,16 +54,17 @@ def read_trains(
         position.get(t.calls[-1].station, 0) - position.get(t.calls[0].station, 0) for t in trains
     )
     limits.refuse_above(limits.CALLS, sum(spans) + len(trains), "stops and passes", name)
-    note_midnight(by_train, trains, findings)
+    if late := [train.name for train in trains if ends_next_day(by_train[train.name], train.calls)]:
+        findings.note("assumed", f"These trains run past midnight: {some(late)}.")
     table.note_unused_columns()
     return tuple(trains)
 
 
-def rows_by_train(table: Table) -> dict[str, list[Row]]:
+def rows_by_train(table: Table, given: Iterable[Row]) -> dict[str, list[Row]]:
     """A row with no train goes on with the one above, as under a merged cell."""
     trains: dict[str, list[Row]] = {}
     written, rows, continued = "", list[Row](), []
-    for row in table:
+    for row in given:
         if rows and not row["train"]:
             continued.append(row.number)
         elif not rows or row["train"] != written:
@@ -151,14 +152,15 @@ def _check_direction(train: str, rows: Sequence[Row], places: Sequence[int]) -> 
         wrong[0].problem(message, "Follow stations.csv, and give each run a name of its own.")
 
 
-def note_midnight(
-    rows: Mapping[str, Sequence[Row]], trains: Sequence[Train], findings: Findings
-) -> None:
-    """Name the trains whose times were taken to be on the next day."""
-    late = [train for train in trains if (train.calls[-1].arrival or 0) >= MINUTES_PER_DAY]
-    written = ((train, _call(rows[train.name][-1], "").arrival) for train in late)
-    if names := [train.name for train, time in written if time != train.calls[-1].arrival]:
-        findings.note("assumed", f"These trains run past midnight: {some(names)}.")
+def ends_next_day(rows: Sequence[Row], calls: Sequence[Call]) -> bool:
+    """Whether a run's last time was taken to be later than it is written."""
+    arrival = calls[-1].arrival or 0
+    return arrival >= MINUTES_PER_DAY and _call(rows[-1], "").arrival != arrival
+
+
+def is_untimed_pass(row: Row) -> bool:
+    call = _call(row, "")
+    return not call.stop and call.arrival is None
 
 
 def with_windows(

@@ -1,0 +1,1 @@
+"""From flight lists and schedules to the flights of one airport on one day."""

@@ -1,0 +1,67 @@
+"""One aircraft under several flight numbers counts once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ahsync.formats.findings import Findings, count, some
+from ahsync.importers.air.listing import Listing
+
+LIKELY = "may be codeshares"
+
+
+def without_codeshares(
+    flights: Sequence[Listing], likely: bool, findings: Findings
+) -> list[Listing]:
+    """Merge those that the file marks. Merge the likely ones if asked, and otherwise name them."""
+    slots: dict[tuple[object, ...], list[Listing]] = defaultdict(list)
+    for flight in flights:
+        slots[flight.time, flight.arriving, flight.station].append(flight)
+    kept, marked, alike = [], list[str](), list[str]()
+    for slot in slots.values():
+        own: list[Listing] = []
+        for flight in sorted(slot, key=lambda flight: bool(flight.operator)):
+            home = next((k for k, other in enumerate(own) if _is_marked(flight, other)), None)
+            if home is not None:
+                marked.append(f"{own[home].name} = {flight.name}")
+            elif (home := _lookalike(flight, own)) is not None:
+                alike.append(f"{own[home].name} = {flight.name}")
+                home = home if likely else None
+            if home is None:
+                own.append(flight)
+            else:
+                cities = tuple(dict.fromkeys(own[home].cities + flight.cities))
+                weight = flight.weight if own[home].weight is None else own[home].weight
+                own[home] = replace(own[home], cities=cities, weight=weight)
+        kept += own
+    if marked:
+        message = f"{count(len(marked), 'codeshare')} that the file marks: {some(marked)}."
+        findings.note("merged", message)
+    if alike and likely:
+        findings.note("merged", f"{count(len(alike), 'likely codeshare')}: {some(alike)}.")
+    elif alike:
+        message = f"Flights of different airlines with the same time and cities {LIKELY}"
+        findings.note("warning", f"{message}: {some(alike)}. --merge-codeshares counts them once.")
+    return kept
+
+
+def _is_marked(flight: Listing, other: Listing) -> bool:
+    if flight.operator in ("", "?"):
+        return flight.operator == "?" and bool(set(flight.cities) & set(other.cities))
+    return _key(flight.operator) in (_key(other.name), _key(other.operator))
+
+
+def _lookalike(flight: Listing, others: list[Listing]) -> int | None:
+    for place, other in enumerate(others):
+        if (
+            set(other.cities) == set(flight.cities)
+            and _key(other.name)[:2] != _key(flight.name)[:2]
+        ):
+            return place
+    return None
+
+
+def _key(name: str) -> str:
+    """XX 0012 and xx12 are one flight."""
+    bare = name.replace(" ", "").upper()
+    return bare[:2] + bare[2:].lstrip("0")

@@ -1,0 +1,1 @@
+"""From a timetable of any extent to the trains of one line."""

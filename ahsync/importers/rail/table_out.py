@@ -1,0 +1,76 @@
+"""The new timetable as a long or a wide table, which can be imported again."""
+
+import io
+
+from xlsxwriter import Workbook
+
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Call
+from ahsync.domain.clock import clock
+from ahsync.formats.csv_out import csv_bytes
+
+
+def table_bytes(result: Result, layout: str, excel: bool) -> bytes:
+    rows = _long(result) if layout == "long" else _wide(result)
+    if layout == "stations-across":
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    return _workbook(rows) if excel else csv_bytes(rows[0], rows[1:], for_programs=True)
+
+
+def _published(result: Result) -> dict[str, dict[str, Call]]:
+    """The new calls, without the passing times that we estimated."""
+    given = {
+        (train.name, call.station)
+        for train in result.source.trains
+        for call in train.calls
+        if call.stop or ((call.arrival, call.departure) != (None, None))
+    }
+    return {
+        train.name: {c.station: c for c in train.calls if (train.name, c.station) in given}
+        for train in result.plan.trains
+    }
+
+
+def _long(result: Result) -> list[list[str]]:
+    return [["train", "station", "arrival", "departure", "stop"]] + [
+        [train, call.station, _time(call.arrival), _time(call.departure), str(int(call.stop))]
+        for train, calls in _published(result).items()
+        for call in calls.values()
+    ]
+
+
+def _wide(result: Result) -> list[list[str]]:
+    published, position = _published(result), result.plan.position
+
+    def cell(calls: dict[str, Call], station: str, side: str) -> str:
+        if call := calls.get(station):
+            time = _time(call.arrival if side == "arr" else call.departure)
+            return time if call.stop or not time else f"({time})"
+        passes = position[next(iter(calls))] < position[station] < position[next(reversed(calls))]
+        return "|" if passes else ""
+
+    rows = [
+        [s.name, "" if s.km is None else f"{s.km:.15g}", side]
+        + [cell(calls, s.name, side) for calls in published.values()]
+        for s in result.plan.stations
+        for side in ("arr", "dep")
+    ]
+    return [["station", "km", "", *published], *rows[1:-1]]
+
+
+def _time(minute: int | None) -> str:
+    return "" if minute is None else clock(minute)
+
+
+def _workbook(rows: list[list[str]]) -> bytes:
+    buffer = io.BytesIO()
+    with Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Timetable")
+        styles = [book.add_format({"num_format": "@", "bold": bold}) for bold in (True, False)]
+        for place, row in enumerate(rows):
+            for column, text in enumerate(row):
+                if text:
+                    sheet.write_string(place, column, text, styles[place > 0])
+        sheet.freeze_panes(1, 1)
+        sheet.autofit()
+    return buffer.getvalue()
