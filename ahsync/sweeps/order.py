@@ -1,39 +1,60 @@
-"""Which point of a sweep starts from which, so that points share work."""
+"""The order in which a sweep takes its points, so that they share work."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from ahsync.analysis.result import Result
 from ahsync.domain.parameters import Parameters
 from ahsync.workers.pool import without_penalty_weights
 
-# Each point of a chain waits for the one before it, so a longer chain leaves more cores idle.
-CHAIN = 3
 # A timetable stays valid when one of these grows, or is unset.
 _ALLOWANCES = ("window", "max_moved_trains", "max_total_shift", "max_journey_growth")
 
 
-def neighbours(points: Iterable[Parameters]) -> dict[Parameters, Parameters | None]:
-    """Each point with the one whose answer it starts from, the tightest first.
+class Agenda:
+    """The points that wait, from tight to loose, and the answers that they may start from."""
 
-    Least change stops on a budget, so its answer can depend on its start. The choice of start
-    therefore looks only at the points: never at timing, or at the number of workers.
-    """
-    families = defaultdict(list)
-    for point in sorted(dict.fromkeys(points), key=_looseness):
-        families[_family(point)].append(point)
-    return {
-        point: family[place - 1] if place % CHAIN else None
-        for family in families.values()
-        for place, point in enumerate(family)
-    }
+    def __init__(self, points: Iterable[Parameters]) -> None:
+        # Points that differ only in their penalty weights form a group.
+        self._groups: dict[Parameters, list[Parameters]] = defaultdict(list)
+        for point in sorted(dict.fromkeys(points), key=_room):
+            self._groups[without_penalty_weights(point)].append(point)
+        self._answers: dict[Parameters, list[Result]] = defaultdict(list)
+
+    def __bool__(self) -> bool:
+        return bool(self._groups)
+
+    def take(self, last: Parameters | None, running: Iterable[Parameters]) -> Parameters:
+        """Keep the worker that solved `last` on the M1 and M2 it knows, and off the others'."""
+        group = last and without_penalty_weights(last)
+        if group is None or group not in self._groups:
+            taken = set(map(without_penalty_weights, running))
+            group = next((g for g in self._groups if g not in taken), next(iter(self._groups)))
+        point = self._groups[group].pop(0)
+        if not self._groups[group]:
+            del self._groups[group]
+        return point
+
+    def record(self, result: Result) -> None:
+        self._answers[_family(result.parameters)].append(result)
+
+    def start_for(self, point: Parameters) -> Result | None:
+        """The answer of the nearest point that allows no more than this one, so is valid here."""
+        room = _room(point)
+        tighter = (
+            answer
+            for answer in reversed(self._answers[_family(point)])
+            if all(its <= ours for its, ours in zip(_room(answer.parameters), room, strict=True))
+        )
+        return max(tighter, key=lambda answer: _room(answer.parameters), default=None)
 
 
-def _looseness(point: Parameters) -> list[float]:
+def _room(point: Parameters) -> list[float]:
     allowances = (getattr(point, name) for name in _ALLOWANCES)
-    room = [float("inf") if value is None else value for value in allowances]
-    return [*room, -(point.min_coverage or 0), point.v1, point.v2, point.business_share]
+    return [*(math.inf if a is None else a for a in allowances), -(point.min_coverage or 0)]
 
 
 def _family(point: Parameters) -> Parameters:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import Protocol
 
@@ -10,10 +11,9 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
 from ahsync.sweeps.kept import KeptPoints
-from ahsync.sweeps.order import neighbours
+from ahsync.sweeps.order import Agenda
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import sweep_table
-from ahsync.workers.pool import without_penalty_weights
 
 __all__ = ["Point", "Pool", "run_points", "sweep_table"]
 
@@ -49,48 +49,41 @@ def run_points(
     point at most. Cancelling, or closing the generator, cancels the points under way.
     """
     kept = KeptPoints(case, keep) if keep else None
-    waiting = neighbours(points)
-    answers: dict[Parameters | None, Result | None] = {None: None}
-    for parameters in list(waiting):
+    reused = {}
+    for parameters in (points := list(dict.fromkeys(points))):
         if kept and (result := kept.get(parameters)):
-            del waiting[parameters]
-            answers[parameters] = result
+            reused[parameters] = result
             yield Point(parameters, result, reused=True)
+    agenda = Agenda(point for point in points if point not in reused)
+    for result in reused.values():
+        agenda.record(result)
+    with closing(_solve(case, agenda, pool, cancelled or (lambda: False))) as solved:
+        for point in solved:
+            if kept and point.result and not _was_cancelled(point.result):
+                kept.put(point.result)
+            yield point
+
+
+def _solve(
+    case: Case, agenda: Agenda, pool: Pool, cancelled: Callable[[], bool]
+) -> Generator[Point, None, None]:
     running: dict[Parameters, Solving] = {}
     last = None
     try:
-        while (waiting or running) and not (cancelled and cancelled()):
-            ready = [point for point, start in waiting.items() if start in answers]
-            if ready and len(running) < pool.size:
-                parameters = _next(ready, last, running)
-                running[parameters] = pool.submit(
-                    case, parameters, answers[waiting.pop(parameters)]
-                )
+        while (agenda or running) and not cancelled():
+            if agenda and len(running) < pool.size:
+                parameters = agenda.take(last, running)
+                running[parameters] = pool.submit(case, parameters, agenda.start_for(parameters))
             elif last := next((point for point, job in running.items() if job.done()), None):
                 point = _collect(last, running.pop(last))
-                answers[last] = point.result
-                if kept and point.result and not _was_cancelled(point.result):
-                    kept.put(point.result)
+                if point.result:
+                    agenda.record(point.result)
                 yield point
             else:
                 time.sleep(_POLL)
     finally:
         for job in running.values():
             job.cancel()
-
-
-def _next(
-    ready: list[Parameters], last: Parameters | None, running: Iterable[Parameters]
-) -> Parameters:
-    """Keep the worker that has just finished on the M1 and M2 it knows, and off the others'."""
-    known = last and without_penalty_weights(last)
-    taken = set(map(without_penalty_weights, running))
-
-    def waste(point: Parameters) -> int:
-        work = without_penalty_weights(point)
-        return 0 if work == known else 2 if work in taken else 1
-
-    return min(ready[:64], key=waste)  # related points stand together, so the first few will do
 
 
 def _collect(parameters: Parameters, job: Solving) -> Point:

@@ -1,0 +1,34 @@
+"""A worker whose solver misbehaves on request: `window` chooses how."""
+
+import os
+import time
+
+from ahsync.analysis.objectives import objective_values
+from ahsync.analysis.result import Result
+from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.stage import Stage
+from ahsync.workers.worker import serve
+
+ANSWERS, LISTENS, HANGS, REFUSES, CRASHES = 30, 1, 2, 3, 4
+
+
+def solve(case, parameters, *, start, on_progress, cancelled):
+    def today(status):
+        values = objective_values(case, case, parameters)
+        stages = tuple(Stage(name, status, value, value, 0) for name, value in values.items())
+        about = {"pid": str(os.getpid()), "start": str(start and start.parameters.window)}
+        return Result(case, case, case, parameters, stages, about)
+
+    print("Solvers print, and that must not garble the messages.", flush=True)
+    on_progress(today("running"))
+    if parameters.window == REFUSES:
+        raise InputError([Problem("No.", "Ask for less.")])
+    if parameters.window == CRASHES:
+        raise ZeroDivisionError("a bug")
+    while parameters.window == HANGS or (parameters.window == LISTENS and not cancelled()):
+        time.sleep(0.01)
+    return today("cancelled" if cancelled() else "optimal")
+
+
+if __name__ == "__main__":
+    serve(solve)
