@@ -86,7 +86,7 @@ def false_claims(summary: Summary, result: Result) -> Iterator[str]:
 def _stage(entry: Summary) -> Stage:
     # The format only promises the word `optimal`. Any word that we do not know means unproven.
     status = entry["status"] if entry["status"] in get_args(Status) else "work_limit"
-    value, bound, seconds = (float(entry[name]) for name in ("value", "bound", "seconds"))
+    value, bound, seconds = (entry[name] for name in ("value", "bound", "seconds"))
     if not all(map(math.isfinite, (value, bound, seconds))):
         raise ValueError("a stage has a figure that is not finite")
     return Stage(entry["objective"], cast("Status", status), value, bound, seconds)

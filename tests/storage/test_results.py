@@ -1,0 +1,167 @@
+import json
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from ahsync import InputError, Parameters, example_case, read_result, solve, write_result
+from ahsync.formats.archive import unzip, zip_files
+from ahsync.storage.results import read_snapshot, snapshot_bytes
+
+FIXTURES = Path(__file__).parent / "snapshots"
+MINIMAL, FULL = FIXTURES / "format-1-minimal.zip", FIXTURES / "format-1-full.zip"
+
+
+@pytest.fixture(scope="module")
+def result():
+    return solve(example_case("tiny"))
+
+
+def files_of(snapshot):
+    return unzip(snapshot.read_bytes(), snapshot.name)
+
+
+def edited(snapshot, name, old, new):
+    files = files_of(snapshot)
+    assert old.encode() in files[name]
+    return zip_files(files | {name: files[name].replace(old.encode(), new.encode(), 1)})
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("name", ["folder", "snapshot.zip"])
+def test_a_result_comes_back_as_it_was_written(name, tmp_path):
+    result = read_result(FULL)
+    write_result(result, tmp_path / name)
+    again = read_result(tmp_path / name)
+    assert again == result
+    assert again.source != again.today
+    assert (again.versions, again.today.notices) == (result.versions, result.today.notices)
+
+
+def test_the_independent_checker_accepts_a_result_folder(result, tmp_path, shared):
+    write_result(result, tmp_path / "out")
+    printed = subprocess.check_output(
+        [sys.executable, shared / "check_result.py", tmp_path / "out"]
+    )
+    assert json.loads(printed)["after"]["synchronizations"] == 3
+
+
+def test_the_minimal_format_1_snapshot_opens():
+    result = read_result(MINIMAL)
+    assert (result.after.synchronizations, result.after.penalty, result.proven) == (3, 11, True)
+    assert result.source == result.today
+
+
+def test_the_full_format_1_snapshot_opens():
+    result = read_result(FULL)
+    assert (result.after.synchronizations, result.after.arrival_synchronizations) == (3, 2)
+    assert result.parameters.locked_trains == ("=1+1",)
+    assert result.source.synthetic
+    assert result.source.flight_delays == (0, 0, 5, 30)
+
+
+def test_a_zipped_folder_opens_with_its_top_folder_and_other_line_ends():
+    files = {f"out/{name}": data.replace(b"\r\n", b"\n") for name, data in files_of(FULL).items()}
+    assert read_snapshot(zip_files(files), "out.zip") == read_result(FULL)
+
+
+@pytest.mark.parametrize(
+    ("snapshot", "name", "old", "new", "message"),
+    [
+        (FULL, "after/flights.csv", "Haikou", "Sanya", "after/flights.csv was altered"),
+        (FULL, "input/stations.csv", "60", "61", "input/stations.csv was altered"),
+        (FULL, "summary.json", '"window": 30', '"window": 40', "summary.json was altered"),
+        (FULL, "summary.json", '"format": 1', '"format": 2', "newer version"),
+        (FULL, "summary.json", "{", "", "damaged"),
+        (MINIMAL, "summary.json", '"coverage": 3', '"coverage": 4', "gives after coverage as 4"),
+        (MINIMAL, "summary.json", '"value": 11', '"value": 10', "penalty stage has the value 10"),
+        (MINIMAL, "summary.json", '"bound": 3', '"bound": 4', "optimal, although its bound is 4"),
+        (MINIMAL, "summary.json", '"shift"', '"coverage"', "one stage for each"),
+        (MINIMAL, "summary.json", '"window": 30', '"window": 10', "F1 leaves its window"),
+        (MINIMAL, "summary.json", '"window": 30', '"window": -1', "window cannot be -1"),
+        (MINIMAL, "after/timetable.csv", "08:12", "08:13", "breaks these rules"),
+        (MINIMAL, "after/timetable.csv", "08:12", "noon!", "after/timetable.csv"),
+        (MINIMAL, "after/flights.csv", "14:00", "14:05", "givens of the case changed"),
+    ],
+)
+def test_an_altered_snapshot_is_refused_with_the_reason(snapshot, name, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_snapshot(edited(snapshot, name, old, new), "altered.zip")
+
+
+def test_a_mutated_snapshot_opens_or_raises_our_own_error():
+    rng, refused = random.Random(1), 0
+    odd_values = [None, "x", -1, 1e400, 10**400, [], {}, [[]], True]
+    for _ in range(300):
+        files = files_of(rng.choice([MINIMAL, MINIMAL, FULL]))
+        if rng.random() < 0.5:
+            parent = summary = json.loads(files["summary.json"])
+            while True:
+                key = rng.choice(list(parent) if isinstance(parent, dict) else range(len(parent)))
+                if not (
+                    parent[key] and isinstance(parent[key], dict | list) and rng.random() < 0.8
+                ):
+                    break
+                parent = parent[key]
+            parent[key] = rng.choice(odd_values)
+            data = zip_files(files | {"summary.json": json.dumps(summary).encode()})
+        elif rng.random() < 0.8:
+            name = rng.choice(sorted(files))
+            data = zip_files(files | {name: mutated(rng, files[name])})
+        else:
+            data = mutated(rng, zip_files(files))
+        try:
+            assert read_snapshot(data, "mutated.zip").after.synchronizations == 3
+        except InputError:
+            refused += 1
+    assert 150 < refused < 300
+
+
+def mutated(rng, data):
+    at = rng.randrange(len(data))
+    return data[:at] + rng.choice([b"", b"9", b",", b"\n", b"\xff"]) + data[at + rng.randrange(9) :]
+
+
+@pytest.mark.parametrize(
+    ("out", "own"),
+    [("out", "out/notes.txt"), ("out", "out/summary.json"), ("out", "out"), ("a.zip", "a.zip")],
+)
+def test_what_is_not_a_result_is_never_overwritten(result, tmp_path, out, own):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).write_text('{"format": 1}')
+    with pytest.raises(InputError, match="not overwritten"):
+        write_result(result, tmp_path / out)
+    assert contents(tmp_path) == {tmp_path / own: b'{"format": 1}'}
+
+
+def test_a_new_result_replaces_all_of_the_old_one_and_none_of_the_users_files(result, tmp_path):
+    out = tmp_path / "out"
+    write_result(read_result(FULL), out)
+    for name in ("notes.txt", "after/remarks.csv"):
+        (out / name).write_text("mine")
+    write_result(result, out)
+    assert read_result(out) == result
+    assert (out / "notes.txt").read_text() == (out / "after/remarks.csv").read_text() == "mine"
+    assert not (out / "after/arrivals.csv").exists()
+
+
+def test_a_failed_write_leaves_the_old_result(result, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    write_result(result, tmp_path / "out")
+    before = contents(tmp_path)
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write_result(replace(result, parameters=Parameters(window=40)), tmp_path / "out")
+    assert contents(tmp_path) == before
+
+
+def test_the_same_result_gives_the_same_snapshot(result):
+    assert snapshot_bytes(read_snapshot(snapshot_bytes(result), "a.zip")) == snapshot_bytes(result)
