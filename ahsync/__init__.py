@@ -1,1 +1,52 @@
-"""Air-rail timetable coordination."""
+"""Move a line's trains by a few minutes, so that more of them connect with flights.
+
+The names here are the public library. Each is imported on first use, so that the command line
+and the worker processes load only what they need.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ahsync.analysis.result import Result as Result
+    from ahsync.domain.case import Case as Case
+    from ahsync.domain.errors import AhsyncError as AhsyncError
+    from ahsync.domain.errors import InputError as InputError
+    from ahsync.domain.parameters import Parameters as Parameters
+    from ahsync.formats.case_folder import read_case as read_case
+    from ahsync.formats.case_folder import write_case as write_case
+    from ahsync.solving.solve import solve as solve
+    from ahsync.storage.examples import example_case as example_case
+    from ahsync.storage.results import read_result as read_result
+    from ahsync.storage.results import write_result as write_result
+    from ahsync.sweeps.api import Sweep as Sweep
+    from ahsync.sweeps.api import frontier as frontier
+    from ahsync.sweeps.api import sweep as sweep
+    from ahsync.sweeps.points import Point as Point
+else:
+    _HOMES = {
+        "AhsyncError": "domain.errors",
+        "Case": "domain.case",
+        "InputError": "domain.errors",
+        "Parameters": "domain.parameters",
+        "Point": "sweeps.points",
+        "Result": "analysis.result",
+        "Sweep": "sweeps.api",
+        "example_case": "storage.examples",
+        "frontier": "sweeps.api",
+        "read_case": "formats.case_folder",
+        "read_result": "storage.results",
+        "solve": "solving.solve",
+        "sweep": "sweeps.api",
+        "write_case": "formats.case_folder",
+        "write_result": "storage.results",
+    }
+    __all__ = list(_HOMES)
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ahsync' has no attribute {name!r}")
+        return getattr(import_module(f"ahsync.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return __all__

@@ -1,0 +1,3 @@
+from ahsync.cli import main
+
+raise SystemExit(main())

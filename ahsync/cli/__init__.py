@@ -1,0 +1,31 @@
+"""The command line. `parser` declares the commands, and each has a module that runs it."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from ahsync.cli.parser import build_parser
+from ahsync.cli.terminal import complain
+from ahsync.domain.errors import AhsyncError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for terminals that cannot show Chinese
+    args = build_parser().parse_args(argv)
+    try:
+        args.run(args)
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except AhsyncError as error:
+        complain(str(error))
+        return 1
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return 1
+    return 0

@@ -1,0 +1,66 @@
+"""From flags to a case and its parameters, with all of their problems reported together."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.formats.case_folder import read_case
+from ahsync.formats.delays import read_delays
+from ahsync.formats.limits import read_file
+from ahsync.storage.examples import EXAMPLES, example_case
+from ahsync.timetable.agreement import check_agreement
+
+
+@contextmanager
+def collecting(problems: list[Problem]) -> Iterator[None]:
+    """Note what is wrong in the block, and go on."""
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+    except OSError as error:
+        problems.append(Problem(f"{error.strerror}.", "Check the path.", str(error.filename)))
+
+
+def read_scenario(
+    args: Namespace, *checks: Callable[[], object], **settings: Any
+) -> tuple[Case, Parameters]:
+    """`checks` are the command's own. `settings` stand for flags that were not given."""
+    problems: list[Problem] = []
+    case, parameters, delays = None, None, {}
+    for name, declaration in DECLARATIONS.items():
+        if (given := getattr(args, name)) is not None:
+            with collecting(problems):
+                settings[name] = declaration.parse(
+                    given if isinstance(given, str) else ",".join(given)
+                )
+    with collecting(problems):
+        parameters = Parameters(**settings)
+    with collecting(problems):
+        case = _read_case(args.case)
+    for name in ("train_delays", "flight_delays"):
+        if path := getattr(args, name):
+            with collecting(problems):
+                delays[name] = read_delays(read_file(path), path.name)
+    if case and parameters:
+        with collecting(problems):
+            check_agreement(case, parameters)
+    for check in checks:
+        with collecting(problems):
+            check()
+    if problems or not (case and parameters):
+        raise InputError(problems)
+    observed: dict[str, Any] = delays
+    return replace(case, **observed), parameters
+
+
+def _read_case(name: str) -> Case:
+    """The user's own case wins over an example of the same name."""
+    is_example = name in EXAMPLES and not Path(name, "timetable.csv").exists()
+    return example_case(name) if is_example else read_case(Path(name))

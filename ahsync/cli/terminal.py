@@ -1,0 +1,48 @@
+"""Writing to the terminal, where users' text must stay text: no markup, no control codes."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(message: str = "", style: str = "") -> None:
+    Console().print(_plain(message, style), soft_wrap=True)
+
+
+def complain(message: str) -> None:
+    Console(stderr=True).print(_plain(message, "red"), soft_wrap=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> None:
+    """The first `names` columns are set left, and the figures after them right."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for place, title in enumerate(header):
+        table.add_column(
+            _plain(title), justify="left" if place < names else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    Console().print(table)
+
+
+def spinner() -> Progress:
+    """A line of progress that clears itself. It shows on a terminal only."""
+    console = Console()
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
+def number(value: float, signed: bool = False) -> str:
+    text = f"{value:{'+' if signed else ''},.2f}".rstrip("0").rstrip(".")
+    return "0" if text in ("+0", "-0") else text
+
+
+def _plain(message: str, style: str = "") -> Text:
+    return Text(_CONTROL_CODES.sub(" ", message), style)

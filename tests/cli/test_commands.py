@@ -1,0 +1,183 @@
+import csv
+import json
+import signal
+import socket
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from ahsync import Parameters, example_case, read_result, write_case
+from ahsync.cli import main, solve
+from ahsync.cli.app import is_shared, streamlit_flags
+from ahsync.cli.inputs import read_scenario
+from ahsync.cli.parser import build_parser
+from ahsync.cli.sweep import read_vary
+from ahsync.domain.parameters import DECLARATIONS
+from ahsync.storage.examples import bundled
+from ahsync.workers import process
+from tests.workers.fake_worker import HANGS
+from tests.workers.support import FAKE_COMMAND
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in an empty folder; give its exit code and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        code = main(line.split())
+        printed = capsys.readouterr()
+        return code, printed.out + printed.err
+
+    return run
+
+
+def parse(line):
+    return build_parser().parse_args(line.split())
+
+
+def test_check_gives_todays_figures_as_json(run):
+    code, printed = run("check demo --json")
+    wanted = {"trains": 112, "feeders": 16, "flights": 110, "synchronizations": 103}
+    wanted |= {"coverage": 83, "conflicts": 0, "synthetic": True}
+    assert code == 0
+    assert json.loads(printed).items() >= wanted.items()
+
+
+def test_check_shows_the_figures_that_apply(run):
+    plain, rich = run("check tiny")[1], run("check demo --weighted")[1]
+    assert "Synthetic data" in plain
+    for label in ("Arrivals: flights covered", "Weighted coverage", "Expected to hold"):
+        assert label in rich
+        assert label not in plain
+
+
+def test_observed_delays_are_attached_to_the_case(run, tmp_path):
+    (tmp_path / "late.csv").write_text("delay\n0\n25\n")
+    report = json.loads(run("check tiny --json --train-delays late.csv")[1])
+    assert report["expected_synchronizations"] == 1.5  # F1 has 20 minutes to spare, and F3 30
+
+
+def test_users_text_is_neither_markup_nor_a_control_code(run, tmp_path):
+    write_case(replace(example_case("tiny"), name="[/red] :smile: \x1b[2J"), tmp_path / "odd")
+    printed = run("check odd")[1]
+    assert "[/red] :smile:" in printed
+    assert "\x1b" not in printed
+
+
+def test_every_parameter_is_a_flag():
+    flags = [
+        f"{d.flag}={d.default}" for d in DECLARATIONS.values() if d.kind not in ("switch", "names")
+    ]
+    line = f"check tiny {' '.join(flags)} --keep-covered --locked-trains F1,F3 --locked-trains X2"
+    wanted = Parameters(keep_covered=True, locked_trains=("F1", "F3", "X2"))
+    assert read_scenario(parse(line))[1] == wanted
+
+
+def test_all_problems_are_reported_together_and_nothing_is_written(run, tmp_path):
+    write_case(example_case("tiny"), tmp_path / "case")
+    timetable = tmp_path / "case/timetable.csv"
+    timetable.write_bytes(timetable.read_bytes().replace(b"F3,Coast", b"F3,Nowhere"))
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/notes.txt").touch()
+    before = sorted(tmp_path.rglob("*"))
+    code, printed = run("solve case --out mine --v1 x --min-transfer 130 --flight-delays no.csv")
+    assert code == 1
+    for problem in ("v1 cannot be", "above max_transfer", "row 10", "no.csv", "not overwritten"):
+        assert problem in printed
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_solve_writes_a_result_that_report_turns_into_html_and_excel(run, tmp_path):
+    code, printed = run("solve tiny --out result.zip --window 20")
+    assert code == 0
+    assert ["Synchronizations", "2", "3", "+1"] in [line.split() for line in printed.splitlines()]
+    assert read_result("result.zip").parameters.window == 20
+    codes = [run(f"report result.zip --out report.{kind}")[0] for kind in ("html", "xlsx", "pdf")]
+    assert codes == [0, 0, 1]
+    assert "Three stations" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "report.xlsx").read_bytes().startswith(b"PK")
+
+
+def test_ctrl_c_in_a_solve_writes_the_best_timetable_so_far(run, monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", FAKE_COMMAND)
+    monkeypatch.setattr(solve, "_so_far", lambda _: signal.default_int_handler(signal.SIGINT, None))
+    code, printed = run(f"solve tiny --out result --window {HANGS}")
+    assert code == 130
+    assert "the best timetable so far" in printed
+    assert {stage.status for stage in read_result("result").stages} == {"cancelled"}
+
+
+def test_sweep_writes_a_row_for_each_point_and_a_rerun_solves_only_new_ones(run, tmp_path):
+    assert run("sweep tiny --vary window=0,30 --out table.csv --workers 1")[0] == 0
+    code, printed = run("sweep tiny --vary window=0:30:15 --out table.csv --workers 1")
+    assert (code, printed.count("kept from an earlier run")) == (0, 2)
+    rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    assert [(row["window"], row["coverage"]) for row in rows] == [
+        ("0", "2"),
+        ("15", "3"),
+        ("30", "3"),
+    ]
+    assert read_result(f"table.points/{rows[1]['snapshot']}").parameters.window == 15
+
+
+def test_frontier_writes_a_row_for_each_limit(run, tmp_path):
+    assert run("frontier tiny --out price.csv --workers 1")[0] == 0
+    rows = csv.DictReader((tmp_path / "price.csv").read_text().splitlines())
+    assert [row["max_moved_trains"] for row in rows] == ["0", "1", ""]
+
+
+def test_vary_takes_lists_ranges_and_names_that_move_together():
+    problems = []
+    vary = read_vary(["max-moved-trains=0,2:6:2,none", "v1/v2=0.1:0.3:0.1/0.9:0.7:-0.1"], problems)
+    assert problems == []
+    assert vary["max_moved_trains"] == [0, 2, 4, 6, None]
+    assert vary["v1/v2"] == [(0.1, 0.9), (0.2, 0.8), (0.3, 0.7)]
+
+
+@pytest.mark.parametrize(
+    "vary", ["window", "widow=1", "window=0:9:0", "window=9:0:1", "window=0:nan:1", "v1/v2=0.1"]
+)
+def test_a_bad_vary_is_reported_and_another_table_is_not_overwritten(run, tmp_path, vary):
+    (tmp_path / "flights.csv").write_text("flight,departure")
+    code, printed = run(f"sweep tiny --vary {vary} --out flights.csv")
+    assert (code, len(printed.splitlines())) == (1, 2)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["flight,departure"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "shared", "hosts"),
+    [
+        ("", False, {"localhost", "127.0.0.1", "::1"}),
+        ("--shared", True, {"*"}),
+        ("--address 0.0.0.0", True, {"*"}),
+        ("--allow-host rail.example", True, {"localhost", "127.0.0.1", "::1", "rail.example"}),
+    ],
+)
+def test_the_app_is_private_unless_told_otherwise(flags, shared, hosts):
+    args = parse(f"app {flags}")
+    settings = [tuple(flag.split("=")) for flag in streamlit_flags(args)]
+    assert is_shared(args) == shared
+    assert {value for name, value in settings if name == "--server.allowedHosts"} == hosts
+    assert ("--browser.gatherUsageStats", "false") in settings
+    assert (("--server.address", "127.0.0.1") in settings) == ("--address" not in flags)
+
+
+def test_a_port_in_use_is_reported(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, printed = run(f"app --port {taken.getsockname()[1]}")
+    assert code == 1
+    assert "cannot listen" in printed
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, ahsync.cli; ahsync.cli.build_parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"polars", "pyomo", "streamlit", "plotly"}.isdisjoint(loaded)
+
+
+def test_the_manual_lists_every_parameter():
+    manual = bundled("docs/command-line.md").read_text(encoding="utf-8")
+    assert [d.flag for d in DECLARATIONS.values() if f"| `{d.flag}` |" not in manual] == []
