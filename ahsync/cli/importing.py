@@ -110,7 +110,7 @@ def _export(args: argparse.Namespace) -> None:
     _refuse_overwriting(args.out, [args.feed, args.result])
     result = read_result(args.result)
     if not args.feed:
-        data = table_bytes(result, args.layout, excel=suffix == ".xlsx")
+        data = table_bytes(result.source, result.plan, args.layout, excel=suffix == ".xlsx")
     elif result.source.gtfs_date:
         data = export_feed(_source(args.feed), result.source, result.plan, result.source.gtfs_date)
     else:

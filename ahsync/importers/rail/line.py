@@ -13,7 +13,7 @@ from ahsync.importers.rail.network import Network
 from ahsync.importers.rail.route import find_route
 from ahsync.importers.request import Request
 
-_QUESTIONS = {
+QUESTIONS = {
     "from": "Where does the line start?",
     "to": "Where does the line end?",
     "via": "Which station does the line run through?",
@@ -26,7 +26,7 @@ def choose_line(
 ) -> tuple[tuple[Station, ...], str]:
     def choose(option: str, among: Sequence[str], text: str = "") -> str:
         text = text or request.text(option)
-        return network.choose(option, text, among, _QUESTIONS[option], findings)
+        return network.choose(option, text, among, QUESTIONS[option], findings)
 
     known = network.stations()
     if request.stations:
@@ -36,7 +36,7 @@ def choose_line(
         last = known.index(choose("to", known, request.text("to") or known[-1]))
         line = network.line[first : last + 1] if first < last else _reversed(network, last, first)
     else:
-        start, end = _only_ends(network)
+        start, end = usual_ends(network)
         start = choose("from", known, request.text("from") or start)
         end = choose("to", [name for name in known if name != start], request.text("to") or end)
         via = [choose("via", known, text) for text in request.via]
@@ -83,8 +83,10 @@ def _reversed(network: Network, first: int, last: int) -> tuple[Station, ...]:
     return tuple(replace(s, km=None if s.km is None else round(far - s.km, 3)) for s in stations)
 
 
-def _only_ends(network: Network) -> tuple[str, str]:
+def usual_ends(network: Network) -> tuple[str, str]:
     """The ends need no asking if the timetable is of one direction of one line."""
+    if network.line:
+        return network.line[0].name, network.line[-1].name
     patterns = {trip.stops for trip in network.trips}
     left = {stop for stops in patterns for stop in stops[:-1]}
     reached = {stop for stops in patterns for stop in stops[1:]}

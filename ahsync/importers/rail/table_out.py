@@ -4,43 +4,43 @@ import io
 
 from xlsxwriter import Workbook
 
-from ahsync.analysis.result import Result
-from ahsync.domain.case import Call
+from ahsync.domain.case import Call, Case
 from ahsync.domain.clock import clock
 from ahsync.formats.csv_out import csv_bytes
 
 
-def table_bytes(result: Result, layout: str, excel: bool) -> bytes:
-    rows = _long(result) if layout == "long" else _wide(result)
+def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
+    """`source` is the case as it was given, and `plan` its new timetable."""
+    rows = _long(source, plan) if layout == "long" else _wide(source, plan)
     if layout == "stations-across":
         rows = [list(column) for column in zip(*rows, strict=True)]
     return _workbook(rows) if excel else csv_bytes(rows[0], rows[1:], for_programs=True)
 
 
-def _published(result: Result) -> dict[str, dict[str, Call]]:
+def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
     """The new calls, without the passing times that we estimated."""
     given = {
         (train.name, call.station)
-        for train in result.source.trains
+        for train in source.trains
         for call in train.calls
         if call.stop or ((call.arrival, call.departure) != (None, None))
     }
     return {
         train.name: {c.station: c for c in train.calls if (train.name, c.station) in given}
-        for train in result.plan.trains
+        for train in plan.trains
     }
 
 
-def _long(result: Result) -> list[list[str]]:
+def _long(source: Case, plan: Case) -> list[list[str]]:
     return [["train", "station", "arrival", "departure", "stop"]] + [
         [train, call.station, _time(call.arrival), _time(call.departure), str(int(call.stop))]
-        for train, calls in _published(result).items()
+        for train, calls in _published(source, plan).items()
         for call in calls.values()
     ]
 
 
-def _wide(result: Result) -> list[list[str]]:
-    published, position = _published(result), result.plan.position
+def _wide(source: Case, plan: Case) -> list[list[str]]:
+    published, position = _published(source, plan), plan.position
 
     def cell(calls: dict[str, Call], station: str, side: str) -> str:
         if call := calls.get(station):
@@ -52,7 +52,7 @@ def _wide(result: Result) -> list[list[str]]:
     rows = [
         [s.name, "" if s.km is None else f"{s.km:.15g}", side]
         + [cell(calls, s.name, side) for calls in published.values()]
-        for s in result.plan.stations
+        for s in plan.stations
         for side in ("arr", "dep")
     ]
     return [["station", "km", "", *published], *rows[1:-1]]
