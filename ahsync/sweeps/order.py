@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from ahsync.analysis.objectives import objective_values
 from ahsync.analysis.result import Result
 from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Stage
 from ahsync.workers.pool import without_penalty_weights
 
 # A timetable stays valid when one of these grows, or is unset.
@@ -43,13 +45,33 @@ class Agenda:
 
     def start_for(self, point: Parameters) -> Result | None:
         """The answer of the nearest point that allows no more than this one, so is valid here."""
-        room = _room(point)
-        tighter = (
-            answer
-            for answer in reversed(self._answers[_family(point)])
-            if all(its <= ours for its, ours in zip(_room(answer.parameters), room, strict=True))
-        )
+        known = reversed(self._answers[_family(point)])
+        tighter = (answer for answer in known if _allows_no_more(answer.parameters, point))
         return max(tighter, key=lambda answer: _room(answer.parameters), default=None)
+
+    def best_for(self, result: Result) -> Result:
+        """An unproven answer gives way to a tighter point's that was found meanwhile, if better."""
+        point = result.parameters
+        if result.proven or not (rival := self.start_for(point)):
+            return result
+        values = objective_values(result.today, rival.plan, point)
+        stages = tuple(replace(stage, value=values[stage.objective]) for stage in result.stages)
+        if _costs(stages) >= _costs(result.stages):
+            return result
+        return replace(result, plan=rival.plan, stages=stages)
+
+
+def is_tighter(one: Parameters, other: Parameters) -> bool:
+    same_kind = _family(one) == _family(other)
+    return same_kind and _allows_no_more(one, other) and _room(one) != _room(other)
+
+
+def _costs(stages: Iterable[Stage]) -> list[float]:
+    return [s.value if s.objective in ("penalty", "shift") else -s.value for s in stages]
+
+
+def _allows_no_more(one: Parameters, other: Parameters) -> bool:
+    return all(its <= ours for its, ours in zip(_room(one), _room(other), strict=True))
 
 
 def _room(point: Parameters) -> list[float]:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
@@ -11,7 +12,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
 from ahsync.sweeps.kept import KeptPoints
-from ahsync.sweeps.order import Agenda
+from ahsync.sweeps.order import Agenda, is_tighter
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import sweep_table
 
@@ -68,6 +69,7 @@ def _solve(
     case: Case, agenda: Agenda, pool: Pool, cancelled: Callable[[], bool]
 ) -> Generator[Point, None, None]:
     running: dict[Parameters, Solving] = {}
+    ended: list[Point] = []
     last = None
     try:
         while (agenda or running) and not cancelled():
@@ -75,15 +77,28 @@ def _solve(
                 parameters = agenda.take(last, running)
                 running[parameters] = pool.submit(case, parameters, agenda.start_for(parameters))
             elif last := next((point for point, job in running.items() if job.done()), None):
-                point = _collect(last, running.pop(last))
-                if point.result:
-                    agenda.record(point.result)
-                yield point
+                ended.append(_collect(last, running.pop(last)))
+                while point := _settled(ended, running):
+                    ended.remove(point)
+                    if point.result:
+                        point = replace(point, result=(best := agenda.best_for(point.result)))
+                        agenda.record(best)
+                    yield point
             else:
                 time.sleep(_POLL)
     finally:
         for job in running.values():
             job.cancel()
+
+
+def _settled(ended: list[Point], running: Iterable[Parameters]) -> Point | None:
+    """An unproven point waits for tighter ones under way, so that a curve never bends back."""
+    pending = [*running, *(point.parameters for point in ended)]
+    for point in ended:
+        is_final = not point.result or point.result.proven
+        if is_final or not any(is_tighter(other, point.parameters) for other in pending):
+            return point
+    return None
 
 
 def _collect(parameters: Parameters, job: Solving) -> Point:

@@ -79,6 +79,23 @@ def test_each_worker_stays_with_one_window_while_the_weights_change():
     assert pool.most_open == 2
 
 
+def test_a_point_that_stops_early_is_no_worse_than_a_tighter_one_that_ends_later():
+    class RacingPool(InlinePool):
+        def submit(self, case, parameters, start):
+            job = super().submit(case, parameters, start)
+            if parameters.window == 30:
+                today = solve(case, parameters, cancelled=lambda: True)
+                assert today.after.synchronizations == 2
+                return SimpleNamespace(done=lambda: True, wait=lambda: today)
+            polls = iter([False, True])
+            return SimpleNamespace(done=lambda: next(polls), wait=job.wait)
+
+    tight, loose = run_points(TINY, windows(10, 30), RacingPool())
+    assert (loose.parameters.window, loose.result.proven) == (30, False)
+    assert loose.result.plan == tight.result.plan
+    assert loose.result.stages[0].value == 3
+
+
 def test_a_failed_point_does_not_lose_the_rest():
     points = run_points(TINY, windows(0, 10, 20), InlinePool(failing=10))
     table = sweep_table(points, ["window"]).select("window", "synchronizations", "status", "error")
