@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ahsync.cli import importing
+from ahsync.cli.importing import add_commands
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.parameters import DECLARATIONS
 
@@ -44,7 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         command.set_defaults(run=_runner(name))
         add_arguments(command)
-    importing.add_commands(commands)
+    add_commands(commands)
     return parser
 
 

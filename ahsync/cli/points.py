@@ -94,7 +94,8 @@ class Recorder:
         shown |= {"moved_trains": "Moved", "mean_shift": "Mean shift", "status": "Status"}
         rows = sweep_table(self._points, self._varied).select(*self._varied, *shown).rows()
         cells = ([_cell(value) for value in row] for row in rows)
-        show_table([*self._varied, *shown.values()], cells, names=len(self._varied))
+        header = [*(name.replace("_", " ").capitalize() for name in self._varied), *shown.values()]
+        show_table(header, cells, names=len(self._varied))
 
 
 def _cell(value: object) -> str:

@@ -53,11 +53,8 @@ def _follow(job: Job) -> bool:
 
 def _so_far(best: Result) -> str:
     first = best.stages[0]
-    working = next((s.objective for s in best.stages if s.status == "running"), "the result")
-    return (
-        f"{first.objective} {number(first.value)} of at most {number(first.bound)}; "
-        f"working on {working}. Ctrl-C keeps this."
-    )
+    how = "proven; refining" if first.status == "optimal" else f"of at most {number(first.bound)}"
+    return f"{first.objective} {number(first.value)} {how}. Ctrl-C keeps this."
 
 
 def _show(result: Result) -> None:

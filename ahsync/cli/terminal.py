@@ -22,14 +22,15 @@ def complain(message: str) -> None:
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> None:
     """The first `names` columns are set left, and the figures after them right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for place, title in enumerate(header):
         table.add_column(
             _plain(title), justify="left" if place < names else "right", overflow="fold"
         )
     for row in rows:
         table.add_row(*map(_plain, row))
-    Console().print(table)
+    # Only a terminal has a width to fit into.
+    Console(width=None if Console().is_terminal else 1000).print(table)
 
 
 def spinner() -> Progress:
