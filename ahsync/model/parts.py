@@ -14,7 +14,7 @@ def split(scope: Scope, goal: Goal) -> list[tuple[Scope, Goal]]:
     """Parts whose optima add up to the whole's, each with its share of the goal."""
     if scope.is_limited:
         return [(scope, _shares(goal, scope, dict.fromkeys(dict(scope.runs), 0))[0])]
-    groups = connected_groups(_links(scope, goal))
+    groups = connected_groups(filter(None, _links(scope, goal)))
     part_of = {m: part for part, group in enumerate(groups) for m in group if isinstance(m, int)}
     fields: dict[int, defaultdict[str, list[object]]] = {p: defaultdict(list) for p in part_of.values()}
     for name, train_of in (
@@ -26,8 +26,9 @@ def split(scope: Scope, goal: Goal) -> list[tuple[Scope, Goal]]:
         for item in getattr(scope, name):
             fields[part_of[train_of(item)]][name].append(item)
     reaching = _reaching(scope)
-    for hold in scope.holds:
-        fields[part_of[_trains_in(hold.goal, reaching)[0]]]["holds"].append(hold)
+    for held in scope.holds:
+        if trains := _trains_in(held.goal, reaching):
+            fields[part_of[trains[0]]]["holds"].append(held)
     shares = _shares(goal, scope, part_of)
     return [
         (Scope(**{name: tuple(items) for name, items in own.items()}), shares[part])

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ahsync.analysis.objectives import objective_order, objective_values
 from ahsync.analysis.result import Result
@@ -24,6 +25,13 @@ def compare(one: Sequence[float], other: Sequence[float]) -> int:
     return (first > 0) - (first < 0)
 
 
+class _Entry(NamedTuple):
+    """`rank` has the unmet demands, the four objectives, and the moves of all times."""
+
+    timetable: Timetable
+    rank: tuple[float, ...]
+
+
 class Ledger:
     """Costs come in the order of the objectives, and less is better in each."""
 
@@ -35,26 +43,32 @@ class Ledger:
         on_progress: Callable[[Result], None] | None = None,
     ) -> None:
         self.source, self.instance, self._on_progress = source, instance, on_progress
-        self.best, self._rank = instance.times, self.rank(instance.times)
+        self._found = self._fallback = self._entry(instance.times)
         self._loose = (*instance.scores.loose_bounds(), 0.0)
         self._bounds: tuple[float, ...] = ()
         self._seconds, self._stage, self._since = [0.0] * 4, 0, started
-        self._unreported, self._report_after = True, 0.0
+        self._reported: _Entry | None = None
+        self._report_after = 0.0
         self.report()
 
-    def rank(self, timetable: Timetable) -> tuple[float, ...]:
-        """Unmet demands, the four objectives, and last the moves of the times in between."""
-        taken, instance = self.instance.taken(timetable), self.instance
-        return instance.shortfall(taken), *instance.scores.costs(taken), *instance.change(timetable)
+    @property
+    def best(self) -> Timetable:
+        """The best timetable that the search itself has found."""
+        return self._found.timetable
 
     def offer(self, timetable: Timetable) -> bool:
         """Take a timetable that keeps the rules between trains, if it is the best yet."""
-        rank = self.rank(timetable)
-        better = compare(rank, self._rank) < 0 and self.instance.within_limits(timetable)
+        entry = self._entry(timetable)
+        better = compare(entry.rank, self._found.rank) < 0 and self.instance.within_limits(timetable)
         if better:
-            self.best, self._rank, self._unreported = list(timetable), rank, True
+            self._found = entry
         self.report()
         return better
+
+    def fall_back_on(self, timetable: Timetable) -> None:
+        """Show this until the search does better. It is kept apart, so as not to steer the search."""
+        self._fallback = self._entry(timetable)
+        self.report(now=True)
 
     def bound(self, costs: Sequence[float]) -> None:
         """Record that no timetable comes before these costs in the order of the objectives."""
@@ -64,9 +78,7 @@ class Ledger:
     @property
     def proven(self) -> int:
         """How many objectives, from the first on, the best timetable is proven to reach."""
-        shortfall, *costs = self._rank
-        reached = [abs(a - b) <= _EQUAL for a, b in zip(costs, self._bounds, strict=False)]
-        return 0 if shortfall else [*reached, False].index(False)
+        return self._proven(self._found)
 
     def work_on(self, stage: int) -> None:
         """Charge the time from here on to a stage."""
@@ -75,26 +87,42 @@ class Ledger:
         self._stage, self._since = stage, now
 
     def report(self, *, now: bool = False) -> None:
-        due = self._unreported and time.perf_counter() >= self._report_after
-        if self._on_progress and (now or due) and not self._rank[0]:
-            began = time.perf_counter()
+        began, shown = time.perf_counter(), self._shown()
+        due = now or (shown is not self._reported and began >= self._report_after)
+        if self._on_progress and due and not shown.rank[0]:
             self._on_progress(self.result("running"))
-            self._unreported = False
+            self._reported = shown
             self._report_after = began + (time.perf_counter() - began) / _REPORTING_SHARE
 
     def result(self, unproven: Status) -> Result:
-        if self._rank[0]:
+        entry = self._found if unproven == "work_limit" else self._shown()
+        if entry.rank[0]:
             raise not_met_in_time()
         today, parameters = self.instance.today, self.instance.parameters
-        plan = retimed(today, self.best)
-        values, proven = objective_values(today, plan, parameters), self.proven
-        # A bound holds only given the optima before it. Past an open stage, the loose one must do.
-        bounds = [*self._bounds[: proven + 1], *self._loose[min(proven + 1, len(self._bounds)) :]]
+        plan = retimed(today, entry.timetable)
+        values, proven = objective_values(today, plan, parameters), self._proven(entry)
         self.work_on(self._stage)
         stages = []
         for place, objective in enumerate(objective_order(parameters)):
             value, seconds = values[objective], self._seconds[place]
-            bound = round(bounds[place] * self.instance.scores.units[objective], 6) + 0.0
-            status, bound = ("optimal", value) if place < proven else (unproven, bound)
-            stages.append(Stage(objective, status, value, bound, seconds))
+            if place < proven:
+                stages.append(Stage(objective, "optimal", value, value, seconds))
+                continue
+            # A bound holds only given the optima before it. Past an open stage, a loose one must do.
+            cost = max(self._loose[place], *self._bounds[place : proven + 1], -float("inf"))
+            bound = round(cost * self.instance.scores.units[objective], 6) + 0.0
+            stages.append(Stage(objective, unproven, value, bound, seconds))
         return Result(self.source, today, plan, parameters, tuple(stages))
+
+    def _entry(self, timetable: Timetable) -> _Entry:
+        instance, taken = self.instance, self.instance.taken(timetable)
+        rank = instance.shortfall(taken), *instance.scores.costs(taken), *instance.change(timetable)
+        return _Entry(list(timetable), rank)
+
+    def _shown(self) -> _Entry:
+        return self._fallback if compare(self._fallback.rank, self._found.rank) < 0 else self._found
+
+    def _proven(self, entry: _Entry) -> int:
+        shortfall, *costs = entry.rank
+        reached = [abs(a - b) <= _EQUAL for a, b in zip(costs, self._bounds, strict=False)]
+        return 0 if shortfall else [*reached, False].index(False)
