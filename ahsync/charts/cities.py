@@ -1,5 +1,6 @@
 """Which cities each station reaches, before and after (the paper's Table 4)."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -9,7 +10,7 @@ from ahsync.analysis.connections import direction_of
 from ahsync.analysis.result import Result
 from ahsync.charts import style
 
-# More cities than this do not fit side by side, so they go down the page.
+# More cities than this do not fit side by side, so they are shared among several maps.
 _CITIES_ACROSS = 48
 # By whether there is a journey before, and after. A sign in the cell says it without colour.
 _CELLS = {
@@ -38,23 +39,33 @@ def cities_chart(result: Result, direction: str) -> go.Figure:
     ]
     x = style.count_axis("Accessible cities", max([0, *rows["before"], *rows["after"]]))
     y = style.name_axis(autorange="reversed", dtick=1)
-    return style.figure(result.today, traces, x, y, height=130 + 38 * len(rows))
+    return style.figure(result.today, traces, x, y, height=150 + 32 * len(rows))
 
 
-def city_map(result: Result, direction: str) -> go.Figure:
-    """Stations by cities: whether a journey is kept, gained or lost."""
+def city_maps(result: Result, direction: str) -> dict[str, go.Figure]:
+    """Stations by cities, under their titles: whether a journey is kept, gained or lost."""
     stations = result.accessibility.filter(direction=direction)["station"].to_list()
     cities = cities_of(result, direction)
     rows = result.itineraries.filter(direction=direction)
     journeys = Counter(rows.select("timetable", "station", "city").iter_rows())
-    across = len(cities) <= _CITIES_ACROSS
+    parts = math.ceil(len(cities) / _CITIES_ACROSS)
+    size, maps = math.ceil(len(cities) / parts), {}
+    for part in range(parts):
+        title = "Stations and cities" + (f", part {part + 1} of {parts}" if parts > 1 else "")
+        maps[title] = _map(result, stations, cities[part * size : (part + 1) * size], journeys)
+    return maps
+
+
+def _map(
+    result: Result, stations: list[str], cities: list[str], journeys: Counter[tuple[str, ...]]
+) -> go.Figure:
     kinds, cells = list(_CELLS), []
     for station in stations:
         for city in cities:
             before, after = (journeys[side, station, city] for side in ("before", "after"))
             kind = bool(before), bool(after)
             text = f"{style.label(f'{station} and {city}')}<br>{before} → {after} journeys"
-            place = style.labels((city, station) if across else (station, city))
+            place = style.labels((city, station))
             cells.append((*place, kinds.index(kind), _CELLS[kind][2], text))
     x, y, z, signs, texts = zip(*cells, strict=True) if cells else [()] * 5
     scale = [
@@ -71,7 +82,7 @@ def city_map(result: Result, direction: str) -> go.Figure:
         [heat, *(_key(name, colour) for name, colour, _ in _CELLS.values())],
         style.name_axis(tickangle=-60, **every),
         style.name_axis(autorange="reversed", **every),
-        height=170 + 30 * len(stations) if across else 220 + 15 * len(cities),
+        height=190 + 20 * len(stations),
     )
 
 

@@ -1,7 +1,6 @@
 """Today's flights and trains across the day, and the gaps that no train serves."""
 
 from collections.abc import Sequence
-from itertools import count
 from typing import Any
 
 import plotly.graph_objects as go
@@ -23,7 +22,7 @@ def day_chart(interchange: Interchange) -> go.Figure:
     every = [*minutes, flights[0].time, flights[-1].time]
     first, last = min(every) - 30, max(every) + 30
     gaps = unserved_gaps(interchange, minutes, first, last)
-    rows = _rows([flight.time for flight in flights], (last - first) * _CROWDED)
+    rows = style.rows([flight.time for flight in flights], (last - first) * _CROWDED)
     served: list[tuple[Flight, int]] = []
     unserved: list[tuple[Flight, int]] = []
     for flight, row in zip(flights, rows, strict=True):
@@ -34,7 +33,7 @@ def day_chart(interchange: Interchange) -> go.Figure:
         _shade(gaps, top),
         _flights(served, "Flight with a train", style.BEFORE, "circle"),
         _flights(unserved, "Flight without a train", style.LOST, "x"),
-        _trains(trains, "departure" if interchange.arriving else "arrival"),
+        _trains(trains, "Train departure" if interchange.arriving else "Feeder arrival"),
     ]
     y = style.axis(
         tickvals=[-1, top / 2],
@@ -56,16 +55,6 @@ def unserved_gaps(
     starts = [first, *(minute + far + 1 for minute in minutes)]
     ends = [*(minute + near - 1 for minute in minutes), last]
     return [(start, end) for start, end in zip(starts, ends, strict=True) if start <= end]
-
-
-def _rows(times: list[int], room: float) -> list[int]:
-    latest: dict[int, int] = {}
-    rows = []
-    for time in times:
-        row = next(r for r in count(1) if r not in latest or time - latest[r] >= room)
-        latest[row] = time
-        rows.append(row)
-    return rows
 
 
 def _shade(gaps: list[tuple[int, int]], top: int) -> dict[str, Any]:
@@ -99,10 +88,10 @@ def _flights(marks: list[tuple[Flight, int]], name: str, colour: str, symbol: st
 
 def _trains(trains: list[tuple[int, str]], event: str) -> dict[str, Any]:
     return {
-        "name": f"Train {event} ({len(trains)})",
+        "name": f"{event} ({len(trains)})",
         "x": [style.moment(minute) for minute, _ in trains],
         "y": [-1] * len(trains),
         "mode": "markers",
         "marker": {"color": style.ALTERNATIVE, "symbol": "triangle-up", "size": 12},
-        **style.hover(style.label(f"{name}, {event} {clock(minute)}") for minute, name in trains),
+        **style.hover(style.label(f"{name} at {clock(minute)}") for minute, name in trains),
     }

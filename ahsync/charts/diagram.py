@@ -20,31 +20,35 @@ from ahsync.domain.clock import clock
 # The diagram opens on the span of at most this many trains, and pans to the rest.
 _TRAINS_IN_VIEW = 130
 _STATION_PIXELS = 15
-_WINDOW_ROWS = 8
+# The share of the height that the flights' windows take at most, and that one row of them takes.
+_BAND, _ROW = 0.17, 0.011
 _STATUSES = {
-    "kept": ("Flight served", style.FLIGHT),
+    "kept": ("Flight served", style.tint(style.FLIGHT, 0.5)),
+    "unserved": ("Flight unserved", style.BEFORE),
     "gained": ("Flight gained", style.GAINED),
     "lost": ("Flight lost", style.LOST),
-    "unserved": ("Flight unserved", style.BEFORE),
 }
 
 
 def diagram(result: Result, interchange: Interchange, chosen: str | None = None) -> go.Figure:
     """Today's paths under the new ones, with each flight's window at the transfer station."""
     today, plan = result.today, result.plan
-    height = max(560, 26 * len(today.stations) + 120)
+    height = max(640, 26 * len(today.stations) + 120)
     heights = station_heights(today, _STATION_PIXELS / (height - 140))
     feeders = {train.name for train in today.feeders}
     others = [train for train in plan.trains if train.name not in feeders]
     fade = 0.2 if chosen else 1
+    transfer = heights[interchange.station]
     traces = [
+        *_windows(result, interchange, transfer, chosen),
         _paths(today.trains, heights, "Before", style.BEFORE, 1, 0.6 * fade, "dot"),
         _paths(others, heights, "After", style.AFTER, 1, 0.5 * fade),
         _paths(plan.feeders, heights, "Feeder, after", style.AFTER, 2.4, fade),
-        *_windows(result, interchange, heights[interchange.station], chosen),
     ]
     in_view = sorted(today.trains, key=lambda train: train.times[0])[:_TRAINS_IN_VIEW]
     if chosen:
+        for faded in traces[-3:]:
+            faded["showlegend"] = False
         old, new = in_view = [t for case in (today, plan) for t in case.trains if t.name == chosen]
         name = style.label(chosen)
         traces.append(_paths([old], heights, f"{name}, before", style.BEFORE, 3, 1, "dot"))
@@ -55,7 +59,7 @@ def diagram(result: Result, interchange: Interchange, chosen: str | None = None)
     y = style.axis(
         tickvals=list(heights.values()),
         ticktext=[_station_label(today, name) for name in heights],
-        range=[max(1.02, heights[interchange.station] + 0.08), -0.02],
+        range=[max(1, transfer + _BAND / 2) + 0.02, min(0, transfer - _BAND / 2) - 0.02],
         fixedrange=True,
     )
     return style.figure(today, traces, x, y, height=height)
@@ -120,9 +124,12 @@ def _windows(
     statuses = {(name, time): status for name, time, status in listed}
     shown = [flight for flight in interchange.flights if (flight.name, flight.time) in statuses]
     points: dict[str, list[tuple[Any, ...]]] = {status: [] for status in _STATUSES}
-    for place, flight in enumerate(shown):
+    room = interchange.longest - interchange.shortest + 5
+    lanes = style.rows([flight.time for flight in shown], room)
+    step = min(_ROW, _BAND / max(lanes, default=1))
+    for flight, lane in zip(shown, lanes, strict=True):
         opens, closes = interchange.window_of(flight)
-        row = height + 0.008 * (1 + place % _WINDOW_ROWS)
+        row = round(height + (-1) ** lane * step * (lane // 2), 4)  # above and below, in turn
         about = style.label(f"{flight.name}, {clock(flight.time)}, {', '.join(flight.cities)}")
         text = f"{about}<br>needs a train from {clock(opens)} to {clock(closes)}"
         marks = [(style.moment(m), row, text) for m in (opens, (opens + closes) // 2, closes)]
@@ -131,6 +138,7 @@ def _windows(
     for status, (name, colour) in _STATUSES.items():
         if points[status]:
             x, y, texts = zip(*points[status], strict=True)
-            line = {"mode": "lines", "line": {"color": colour, "width": 2.5}}
+            width = 4 if chosen or status in ("gained", "lost") else 3 if step > _ROW / 2 else 1.5
+            line = {"mode": "lines", "line": {"color": colour, "width": width}}
             traces.append({"name": name, "x": x, "y": y, **line, **style.hover(texts)})
     return traces

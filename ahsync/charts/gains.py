@@ -33,7 +33,7 @@ def synchronizations_chart(result: Result, interchange: Interchange) -> go.Figur
         )
         for side, name, colour in style.SIDES
     ]
-    x = style.name_axis(f"Train, in order of time at {style.label(interchange.station)}")
+    x = style.train_axis(f"Train, in order of time at {style.label(interchange.station)}", trains)
     y = style.count_axis("Synchronizations (flights)", max([0, *rows["before"], *rows["after"]]))
     return style.figure(result.today, traces, x, y, bargap=0.25)
 

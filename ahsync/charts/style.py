@@ -4,6 +4,7 @@ import html
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import plotly.graph_objects as go
@@ -12,6 +13,7 @@ from ahsync.domain.case import Case
 
 BEFORE = "#949CA8"
 AFTER = "#1F7FCB"
+AFTER_PALE = "#93C7F0"
 GAINED = "#009E73"
 LOST = "#D55E00"
 FLIGHT = "#E69F00"
@@ -30,7 +32,7 @@ _CLEAR = "rgba(0, 0, 0, 0)"
 _SYNTHETIC = {
     "text": "Synthetic example",
     "font": {"size": 11, "color": BEFORE, "weight": 400},
-    **{"x": 0, "xanchor": "left", "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 3}},
+    **{"x": 1, "xanchor": "right", "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 3}},
 }
 
 
@@ -46,7 +48,14 @@ def figure(
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+        },
+        "modebar": {"bgcolor": _CLEAR, "color": BEFORE, "activecolor": AFTER},
         "hovermode": "closest",
         "xaxis": common | x,
         "yaxis": common | y,
@@ -58,7 +67,7 @@ def figure(
 
 
 def axis(title: str | None = None, **options: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 10}, **options}
+    return {"title": {"text": title, "standoff": 16}, **options}
 
 
 def count_axis(title: str, most: float) -> dict[str, Any]:
@@ -69,6 +78,12 @@ def count_axis(title: str, most: float) -> dict[str, Any]:
 def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
     """Names that look like numbers or dates are still names."""
     return axis(title, type="category", showgrid=False, **options)
+
+
+def train_axis(title: str, names: list[str]) -> dict[str, Any]:
+    """Every name is shown while there is room, upright if they are many."""
+    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 75}
+    return name_axis(title, categoryarray=names) | (upright if len(names) > 16 else {})
 
 
 def clock_axis(first: int, last: int, **options: Any) -> dict[str, Any]:
@@ -96,6 +111,17 @@ def labels(texts: Iterable[str]) -> list[str]:
 def hover(texts: Iterable[str | None]) -> dict[str, Any]:
     """A trace's hover text, already escaped."""
     return {"hovertext": list(texts), "hoverinfo": "text"}
+
+
+def rows(times: Iterable[int], room: float) -> list[int]:
+    """For each of these sorted times, the first row, from 1, where it has room from the last."""
+    latest: dict[int, int] = {}
+    found = []
+    for time in times:
+        row = next(r for r in count(1) if r not in latest or time - latest[r] >= room)
+        latest[row] = time
+        found.append(row)
+    return found
 
 
 def tint(colour: str, opacity: float) -> str:

@@ -1,6 +1,8 @@
 """Streamlit reads labels and alerts as Markdown, images included. Users' text must stay text."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
@@ -26,3 +28,12 @@ def show_problems(error: AhsyncError, title: str | None = None) -> None:
     bullet = "- " if len(lines) > 1 else ""
     body = "\n".join(bullet + plain(line) for line in lines)
     st.error(body, title=title, icon=":material/error:")
+
+
+@contextmanager
+def problems_shown(title: str | None = None) -> Iterator[None]:
+    """Show an error of ours in place, and go on with the page."""
+    try:
+        yield
+    except AhsyncError as error:
+        show_problems(error, title)

@@ -122,8 +122,8 @@ def accessibility(result: Result, direction: str | None = None) -> Table:
         _only(result.accessibility, direction=direction),
         direction=_direction_heading(result, direction),
         station="Station",
-        before="Cities before",
-        after="Cities after",
+        before="Before",
+        after="After",
         change="Change",
         gained="Gained",
         lost="Lost",
@@ -151,7 +151,9 @@ def unserved(result: Result, direction: str | None = None) -> Table:
     rows = _only(result.flights, direction=direction).filter(after=0)
     return worded(
         "Unserved flights",
-        rows.with_columns(was=pl.col("before") > 0),
+        rows.with_columns(was=pl.col("before") > 0).sort(
+            "reason", descending=True, maintain_order=True
+        ),
         **_flight_headings(result, direction),
         was="Served before",
         reason="Why not",

@@ -1,5 +1,6 @@
 """A result in sentences: what is gained, at what cost, and how sure that is."""
 
+import math
 from collections.abc import Sequence
 
 from ahsync.analysis.result import Result
@@ -76,7 +77,8 @@ def certainty(result: Result) -> str:
     if result.proven:
         return (
             "Proven best in synchronizations, coverage and penalty. "
-            f"The shift is the least found, not proven: {_gap(unproven)}."
+            f"The mean shift is the least found; it is proven only that none is under "
+            f"{math.floor(round(100 * unproven.bound, 4)) / 100:.2f} min."
         )
     return f"Valid, but not proven best ({STATUSES[unproven.status]}): {_gap(unproven)}."
 
@@ -130,8 +132,8 @@ def _change(result: Result, name: str, direction: str) -> str:
 
 
 def _gap(stage: Stage) -> str:
-    name, unit = OBJECTIVES[stage.objective].lower(), " min" if stage.objective == "shift" else ""
-    value, bound = (f"{round(number, 2):,g}{unit}" for number in (stage.value, stage.bound))
+    value, bound = (f"{round(number, 2):,g}" for number in (stage.value, stage.bound))
+    name = OBJECTIVES[stage.objective].lower()
     return f"{name} {value}, and at best {bound}, a gap of {stage.gap:.1%}"
 
 

@@ -1,0 +1,44 @@
+"""The sections of the Accessibility page."""
+
+import streamlit as st
+
+from ahsync.analysis.result import Result
+from ahsync.charts import cities
+from ahsync.dashboard import elements
+from ahsync.reports import result_tables
+
+
+def per_station(result: Result, direction: str) -> None:
+    how = "reach it by one flight and one train" if direction == "arrivals" else None
+    how = how or "it reaches by one train and one flight"
+    elements.section("Which cities benefit", f"For each station, the cities that {how}.")
+    chart = cities.cities_chart(result, direction)
+    elements.chart("Cities per station", chart, "As in the paper's Table 4.")
+    elements.table(result_tables.accessibility(result, direction), rows=15)
+    for title, heat_map in cities.city_maps(result, direction).items():
+        elements.chart(title, heat_map)
+
+
+@st.fragment
+def journey(result: Result, direction: str) -> None:
+    elements.section("One journey", "The trains and flights between a station and a city.")
+    rows = result.accessibility.filter(direction=direction)
+    gains = dict(rows.select("station", "gained").iter_rows())
+    left, right = st.columns(2)
+    if (station := left.selectbox("Station", gains)) is None:
+        st.caption("No station lies on the way to these flights.")
+        return
+    names = cities.cities_of(result, direction)
+    city = right.selectbox("City", names, index=names.index([*gains[station], *names][0]))
+    empty = "No train and flight connect these two, before or after. Choose another pair."
+    elements.table(result_tables.itineraries(result, direction, station, city), empty)
+
+
+def unserved(result: Result, direction: str) -> None:
+    elements.section(
+        "What is still unserved",
+        "A flight that no train can reach needs a wider window, or another train. One that was "
+        "traded away is within reach, but other flights or the operating rules came first: to "
+        "insist on it, name it in Planner's limits, under Advanced.",
+    )
+    elements.table(result_tables.unserved(result, direction), "Every flight is served.")

@@ -1,0 +1,117 @@
+"""Widgets for the parameters, each drawn from its declaration."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from ahsync.dashboard.text import plain
+from ahsync.dashboard.workspace import Workspace
+from ahsync.domain.declaration import Declaration
+from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.reports import words
+
+_ADVANCED = {
+    "limits": "Planner's limits",
+    "demand": "Demand",
+    "arrivals": "Arriving flights",
+    "delays": "Delays",
+    "rules": "Rules",
+    "completion": "Filling in the timetable",
+    "solver": "Solver",
+}
+# The two ends of a range share a slider, so that they cannot cross.
+_RANGES = {
+    "min_transfer": ("max_transfer", "Transfer range"),
+    "min_arrival_transfer": ("max_arrival_transfer", "Transfer range after landing"),
+    "min_dwell": ("max_dwell", "Length of a stop"),
+}
+_UPPER_ENDS = {upper for upper, _ in _RANGES.values()}
+
+
+def parameters(workspace: Workspace) -> None:
+    group(workspace, "main")
+    group(workspace, "transfer")
+    changed = words.differences(workspace.parameters, Parameters())
+    with st.expander("Advanced", key="advanced"):
+        for name, title in _ADVANCED.items():
+            with st.expander(title, type="compact", key=f"advanced_{name}"):
+                if lacking := _lacking(workspace, name):
+                    st.caption(lacking)
+                group(workspace, name)
+    if hidden := [name for name in changed if DECLARATIONS[name].group in _ADVANCED]:
+        st.caption(plain(words.describe(workspace.parameters, hidden)))
+    if changed:
+        st.button("Reset parameters", type="tertiary", on_click=_reset, args=(workspace,))
+
+
+def group(workspace: Workspace, name: str) -> None:
+    for declaration in DECLARATIONS.values():
+        if declaration.group == name and declaration.name not in _UPPER_ENDS:
+            widget(workspace, declaration.name)
+
+
+def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:
+    """The workspace holds the value. The widget shows it, and reports a change."""
+    declaration, key = DECLARATIONS[name], f"{place}_{name}"
+    names = [name, _RANGES[name][0]] if name in _RANGES else [name]
+    values = [getattr(workspace.parameters, each) for each in names]
+    shown = tuple(values) if name in _RANGES else values[0]
+    # Set in every run: on another page, the browser's widget would start from its lowest value.
+    st.session_state[key] = list(shown) if declaration.kind == "names" else shown
+    label = f"{_RANGES[name][1]} (min)" if name in _RANGES else words.parameter_title(name)
+    common: dict[str, Any] = {
+        "label": label,
+        "help": " ".join(DECLARATIONS[each].help for each in names),
+        "key": key,
+        "on_change": _change,
+        "args": (workspace, names, key),
+    }
+    match declaration.kind:
+        case "switch":
+            st.toggle(**common)
+        case "choice":
+            st.radio(options=declaration.choices, format_func=str.capitalize, **common)
+        case "names":
+            options = sorted({*_names(workspace, name), *shown})
+            st.multiselect(options=options, placeholder="None", **common)
+        case _ if declaration.optional:
+            limits = span(declaration, [declaration.low, declaration.high])
+            st.number_input(value=None, placeholder="Not set", **limits, **common)
+        case _:
+            limits = span(declaration, values, DECLARATIONS[names[-1]])
+            st.slider(**limits, **common)
+
+
+def span(
+    declaration: Declaration, values: Sequence[float] = (), upper: Declaration | None = None
+) -> dict[str, Any]:
+    """A slider's usual ends, widened to hold these values."""
+    ends = [end for d in (declaration, upper or declaration) for end in d.usual or (d.low, d.high)]
+    kind = int if declaration.kind == "whole" else float
+    low, high = min(*ends, *values), max(*ends, *values)
+    return {"min_value": kind(low), "max_value": kind(high), "step": kind(declaration.step)}
+
+
+def _change(workspace: Workspace, names: list[str], key: str) -> None:
+    values = st.session_state[key] if len(names) > 1 else [st.session_state[key]]
+    tidy = (round(value, 6) if isinstance(value, float) else value for value in values)
+    workspace.change(**dict(zip(names, tidy, strict=True)))
+
+
+def _reset(workspace: Workspace) -> None:
+    workspace.parameters = Parameters()
+    workspace.load(workspace.case)
+
+
+def _names(workspace: Workspace, name: str) -> list[str]:
+    case = workspace.case
+    return [each.name for each in (case.trains if name == "locked_trains" else case.flights)]
+
+
+def _lacking(workspace: Workspace, group: str) -> str | None:
+    if group == "demand" and not words.has_weights(workspace.case):
+        return "Every weight is 1. Give flights their weights on the Data page."
+    if group == "arrivals" and not workspace.case.arrivals:
+        return "This case has no arriving flights. Add them on the Data page."
+    return None

@@ -1,0 +1,138 @@
+"""The pieces that pages are made of: headings, figures, charts and tables."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from ahsync.analysis.connections import Interchange, direction_of, interchanges
+from ahsync.analysis.figures import Figures
+from ahsync.charts import style
+from ahsync.dashboard.text import plain
+from ahsync.dashboard.workspace import Workspace
+from ahsync.reports import summary, words
+from ahsync.reports.table import Table
+
+_ROW_PIXELS = 33
+_MOST_ROWS = 10
+
+
+def section(title: str, note: str | None = None) -> None:
+    with st.container(gap=None):
+        st.header(title, anchor=False)
+        if note:
+            st.caption(note)
+
+
+def figures(
+    names: Sequence[str], direction: str, after: Figures, before: Figures | None = None
+) -> None:
+    """A row of cards. With `before`, each shows its change, in green or in red."""
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        measure, field = words.MEASURES[name], words.for_direction(name, direction)
+        now, change = getattr(after, field), {}
+        if before:
+            was = getattr(before, field)
+            change = _change(round(now - was, measure.digits), measure)
+            change["delta_description"] = f"from {measure.write(was)}"
+        with column.container(key=f"figure_{name}"):
+            st.metric(measure.title, measure.write(now), help=measure.help, border=True, **change)
+
+
+def _change(change: float, measure: words.Measure) -> dict[str, Any]:
+    if not change:
+        return {"delta": "same", "delta_color": "off", "delta_arrow": "off"}
+    text = f"{change:+,.{measure.digits}f}"
+    return {"delta": text, "delta_color": "normal" if measure.good > 0 else "inverse"}
+
+
+def chart(title: str, figure: go.Figure, help: str | None = None) -> None:
+    with st.container(gap=None):
+        st.subheader(plain(title), anchor=False, help=help)
+        st.plotly_chart(figure, config=style.CONFIG, key=f"chart_{_slug(title)}", alt=title)
+
+
+def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_ROWS) -> None:
+    """A titled table with its download."""
+    with st.container(gap="xxsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(table.title, anchor=False)
+            if table.frame.height:
+                download("CSV", table.csv, f"{_slug(table.title)}.csv", key, type="tertiary")
+        if not table.frame.height:
+            st.caption(empty)
+            return
+        st.dataframe(
+            table.shown,
+            height=_ROW_PIXELS * (min(table.frame.height, rows) + 1) + 2,
+            row_height=_ROW_PIXELS,
+            hide_index=True,
+            column_config=left_aligned(table),
+            placeholder="",
+            alt=table.title,
+        )
+
+
+def left_aligned(table: Table) -> dict[str, Any]:
+    """Headings are always on the left, so a number on the right would seem to be the next one's."""
+    return {name: st.column_config.Column(alignment="left") for name in table.frame.columns}
+
+
+def download(
+    label: str, data: Callable[[], bytes | str], file_name: str, key: str = "", **look: Any
+) -> None:
+    """The file is made only when it is asked for."""
+    key = f"download_{key}{file_name}"
+    icon = ":material/download:"
+    st.download_button(label, data, file_name, key=key, on_click="ignore", icon=icon, **look)
+
+
+def tabs(key: str, workspace: Workspace, views: Mapping[str, Callable[[Workspace], None]]) -> None:
+    """Only the open tab is drawn, and it is still open after a visit to another page."""
+    if key not in st.session_state and f"last_{key}" in st.session_state:
+        st.session_state[key] = st.session_state[f"last_{key}"]
+    for tab, name in zip(st.tabs(list(views), key=key, on_change="rerun"), views, strict=True):
+        if tab.open:
+            st.session_state[f"last_{key}"] = name
+            with tab:
+                views[name](workspace)
+
+
+def choose_direction(workspace: Workspace) -> str:
+    """Departing or arriving flights. A case with only one kind is not asked."""
+    first = summary.main_direction(workspace.case, workspace.parameters)
+    if len(directions := words.directions_of(workspace.case)) == 1:
+        return first
+    return _choose("Flights shown", directions, first, words.DIRECTIONS.__getitem__)
+
+
+def choose_interchange(workspace: Workspace) -> Interchange:
+    """A direction, and a transfer station if it has several."""
+    with st.container(horizontal=True):
+        direction = choose_direction(workspace)
+        every = interchanges(workspace.case, workspace.parameters)
+        places = {p.station: p for p in every if direction_of(p.arriving) == direction}
+        first = next(iter(places))
+        if len(places) == 1:
+            return places[first]
+        return places[_choose("Transfer station shown", list(places), first, plain)]
+
+
+def _choose(label: str, options: list[str], first: str, write: Callable[[str], str]) -> str:
+    chosen = st.segmented_control(
+        label,
+        options,
+        default=first,
+        required=True,
+        format_func=write,
+        key=f"{label} {first} {options}",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    return chosen or first
+
+
+def _slug(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")

@@ -1,0 +1,141 @@
+"""The sections of the Solve and compare page."""
+
+from functools import partial
+
+import streamlit as st
+
+from ahsync.analysis.connections import Interchange, direction_of
+from ahsync.analysis.result import Result
+from ahsync.charts import diagram, gains, shifts
+from ahsync.dashboard import elements, frame, solving
+from ahsync.dashboard.importing import gtfs_download
+from ahsync.dashboard.workspace import Workspace
+from ahsync.formats.archive import zip_files
+from ahsync.formats.case_folder import case_files
+from ahsync.reports import result_tables, summary, words
+from ahsync.reports.html import html_report
+from ahsync.reports.workbook import workbook_bytes
+from ahsync.storage.results import snapshot_bytes
+
+
+def headline(workspace: Workspace, result: Result) -> Interchange:
+    """The outcome in a sentence, and gain beside cost."""
+    sentence = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        interchange = elements.choose_interchange(workspace)
+        _downloads(result)
+    direction = direction_of(interchange.arriving)
+    sentence.subheader(summary.outcome(result, direction), anchor=False)
+    elements.figures(words.GAINS, direction, result.after, result.before)
+    if asked_for := _asked_for(result):
+        elements.figures(asked_for, direction, result.after, result.before)
+    elements.figures(words.COSTS, direction, result.after)
+    verdict, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
+    verdict(summary.certainty(result), icon=f":material/{icon}:")
+    if not result.proven:
+        solving.solve_button(workspace, "Solve again")
+    return interchange
+
+
+def gain(result: Result, interchange: Interchange) -> None:
+    direction = direction_of(interchange.arriving)
+    note = summary.turnover(result, direction)
+    if result.parameters.direction not in (direction, "both"):
+        note += " These flights were not optimized for: see Arriving flights, under Advanced."
+    elements.section("What passengers gain", note)
+    per_train = gains.synchronizations_chart(result, interchange)
+    elements.chart("Synchronizations per train", per_train, "As in the paper's Figure 5.")
+    elements.chart(
+        "Transfer times",
+        gains.transfers_chart(result, interchange),
+        "Business passengers dislike long waits (v1), and leisure passengers tight transfers (v2), "
+        "as in the paper's Figure 2.",
+    )
+    elements.table(result_tables.penalties(result, direction))
+    elements.table(result_tables.connections(result, direction), "No connection changes.")
+    frame.link("accessibility", "See which cities benefit")
+
+
+def cost(result: Result) -> None:
+    elements.section("What it costs the railway", words.MEASURES["mean_shift"].help)
+    if not result.after.moved_trains:
+        st.markdown("Nothing: every train keeps its times. Widen the window to let trains move.")
+        return
+    elements.chart("Shift per train", shifts.shifts_chart(result), "The paper's equation 30.")
+    elements.chart(
+        "Distribution of shifts",
+        shifts.shift_distribution_chart(result),
+        "As in the paper's Figure 7. A moved train has a shift of 0 if it keeps both of its ends.",
+    )
+    elements.table(result_tables.changes(result))
+
+
+@st.fragment
+def paths(result: Result, interchange: Interchange) -> None:
+    elements.section(
+        "Train by train",
+        "Each bar at the transfer station is the time in which a train must be there for one "
+        "flight. Drag across the diagram to zoom, and double-click to go back.",
+    )
+    rows = result.shifts.sort("moved", "feeder", "first_departure", descending=[True, True, False])
+    labels = {
+        train: f"{train} ({'feeder, ' if feeder else ''}{'moved' if moved else 'not moved'})"
+        for train, feeder, moved in rows.select("train", "feeder", "moved").iter_rows()
+    }
+    train = st.selectbox(
+        "Follow a train",
+        labels,
+        index=None,
+        format_func=labels.__getitem__,
+        placeholder="All trains",
+        key="followed_train",
+        persist_state="session",
+        width=360,
+    )
+    figure = diagram.diagram(result, interchange, train)
+    elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.")
+    if train:
+        links = result_tables.connections(result, direction_of(interchange.arriving), train)
+        elements.table(links, "This train gains no flight, and loses none.", key="train")
+        times = result_tables.changes(result, train)
+        elements.table(times, "This train keeps every time.", key="train")
+
+
+def certainty(result: Result) -> None:
+    elements.section(
+        "How sure it is",
+        "Each objective is made as good as it can be without harming those before it. Every figure "
+        "is recounted from the times, and the timetable has passed the rule check.",
+    )
+    elements.table(result_tables.stages(result))
+    with st.expander("All figures, with those of demand, delays and arriving flights"):
+        elements.table(result_tables.figures(result), rows=20)
+    frame.link("robustness", "See what delays do to it")
+
+
+def _asked_for(result: Result) -> list[str]:
+    weighted = ["weighted_synchronizations", "weighted_coverage"]
+    settings = result.parameters
+    delayed = settings.robust or settings.train_delay or settings.flight_delay
+    return (weighted if settings.weighted else []) + (
+        ["expected_synchronizations"] if delayed else []
+    )
+
+
+def _downloads(result: Result) -> None:
+    look = {"width": "stretch"}
+    with st.popover("Download", icon=":material/download:"):
+        for label, make, name in (
+            ("Report (HTML)", html_report, "report.html"),
+            ("Workbook (Excel)", workbook_bytes, "workbook.xlsx"),
+            (
+                "New timetable (CSV)",
+                lambda r: result_tables.timetable(r).csv(),
+                "new-timetable.csv",
+            ),
+            ("New timetable as a case (zip)", lambda r: zip_files(case_files(r.plan)), "case.zip"),
+            ("Snapshot (zip)", snapshot_bytes, "snapshot.zip"),
+        ):
+            elements.download(label, partial(make, result), f"ahsync-{name}", **look)
+        gtfs_download(result)
+    frame.link("scenarios", "Save and share")

@@ -1,0 +1,142 @@
+"""The sections of the Scenarios page."""
+
+from datetime import datetime, timedelta, timezone
+
+import streamlit as st
+
+from ahsync.analysis.result import Result
+from ahsync.dashboard import elements, frame, links
+from ahsync.dashboard.text import plain, problems_shown
+from ahsync.dashboard.workspace import Workspace
+from ahsync.reports import comparison, summary, words
+from ahsync.storage.results import read_snapshot, snapshot_bytes
+from ahsync.storage.scenarios import NAME_CHARACTERS, NOTE_CHARACTERS, Scenario, Scenarios
+
+_PER_PAGE = 10
+_MOST_COMPARED = 6
+
+
+def save(workspace: Workspace) -> None:
+    elements.section("Save this scenario")
+    if not (result := workspace.result):
+        st.markdown("There is no result for this data and these parameters yet.")
+        frame.link("solve", "Solve, then come back to save it")
+        return
+    with st.form("save", clear_on_submit=True):
+        st.markdown(
+            summary.outcome(result, summary.main_direction(result.today, result.parameters))
+        )
+        name, note = _name_and_note()
+        if st.form_submit_button("Save", type="primary", icon=":material/bookmark_add:"):
+            with problems_shown():
+                scenario = workspace.store.save(result, name, note)
+                workspace.ids[result.parameters] = scenario.id
+                frame.finish(f"Saved as {scenario.name}. Its link is under Share, in the list.")
+
+
+def listing(workspace: Workspace) -> list[Scenario]:
+    store = workspace.store
+    whose = "Only this browser lists them. Others need a link." if store.shared else None
+    elements.section("Saved scenarios", whose or f"They are kept in {plain(str(store.folder))}.")
+    if not (saved := store.listed()):
+        st.markdown("None yet. Solve a case, and save it above.")
+    page = st.pagination(-(-len(saved) // _PER_PAGE)) if len(saved) > _PER_PAGE else 1
+    for scenario in saved[(page - 1) * _PER_PAGE : page * _PER_PAGE]:
+        key = f"scenario_{scenario.id}"
+        with st.container(border=True, key=key, horizontal=True, vertical_alignment="center"):
+            _describe(scenario)
+            _actions(workspace, scenario)
+    return saved
+
+
+def compare(workspace: Workspace, saved: list[Scenario]) -> None:
+    elements.section("Side by side")
+    oldest_first = saved[::-1]
+    names = comparison.distinct(scenario.name for scenario in oldest_first)
+    labels = {scenario.id: name for scenario, name in zip(oldest_first, names, strict=True)}
+    chosen = st.multiselect(
+        "Scenarios to compare",
+        labels,
+        format_func=labels.__getitem__,
+        max_selections=_MOST_COMPARED,
+        placeholder="Choose two or more" if len(saved) > 1 else "Save two scenarios first",
+        key="compared",
+        persist_state="session",
+    )
+    if len(chosen) < 2:
+        return
+    with problems_shown():
+        results = {labels[id]: _result(workspace.store, id) for id in chosen}
+        if synthetic := [name for name, result in results.items() if result.source.synthetic]:
+            st.caption(f"{plain(', '.join(synthetic))}. {words.SYNTHETIC}")
+        elements.table(comparison.parameters(results), "The parameters are the same.")
+        elements.table(comparison.figures(results), rows=20)
+        elements.table(comparison.trains(results), "Every train has the same times.")
+        elements.table(comparison.connections(results), "The connections are the same.")
+
+
+def open_snapshot(workspace: Workspace) -> None:
+    elements.section("Open a snapshot", "It is checked and recounted, and needs no solve.")
+    if file := st.file_uploader("Snapshot file", max_upload_size=200, key="snapshot"):
+        with problems_shown("The snapshot was not opened"):
+            workspace.open(read_snapshot(file.getvalue(), file.name))
+            frame.go_to("solve")
+
+
+def _name_and_note(name: str = "", note: str = "") -> tuple[str, str]:
+    return (
+        st.text_input("Name", name, NAME_CHARACTERS),
+        st.text_area("Note", note, height=68, max_chars=NOTE_CHARACTERS),
+    )
+
+
+def _describe(scenario: Scenario) -> None:
+    zone = timezone(-timedelta(minutes=st.context.timezone_offset or 0))
+    facts = [
+        plain(scenario.case),
+        words.counted(scenario.synchronizations, "synchronization"),
+        f"{words.counted(scenario.coverage, 'flight')} covered",
+        f"{words.counted(scenario.moved_trains, 'train')} moved",
+        f"{datetime.fromisoformat(scenario.saved).astimezone(zone):%d %b %Y, %H:%M}",
+    ]
+    badge = " :orange-badge[Synthetic]" if scenario.synthetic else ""
+    with st.container(gap=None):
+        st.markdown(f"#### {plain(scenario.name)}{badge}", anchors=False)
+        st.caption(" · ".join(facts))
+        if scenario.note:
+            st.text(scenario.note)
+
+
+def _actions(workspace: Workspace, scenario: Scenario) -> None:
+    store, id = workspace.store, scenario.id
+    if st.button("Open", key=f"open_{id}"):
+        with problems_shown():
+            workspace.open(_result(store, id), id)
+            frame.go_to("solve")
+    with st.popover("Share", key=f"share_{id}"):
+        st.caption("Anyone who can reach this server can open this link, with its data.")
+        st.code(links.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
+        elements.download(
+            "Snapshot, for another machine",
+            lambda: snapshot_bytes(store.result(id)),
+            "ahsync-snapshot.zip",
+            key=id,
+        )
+    with st.popover("Rename", key=f"rename_{id}"), st.form(f"names_{id}", border=False):
+        name, note = _name_and_note(scenario.name, scenario.note)
+        if st.form_submit_button("Save the new name"):
+            with problems_shown():
+                store.rename(id, name, note)
+                frame.finish(f"Renamed to {name}.")
+    with st.popover("Delete", key=f"delete_{id}"):
+        st.markdown("Its link will stop working. This cannot be undone.")
+        if st.button("Delete for good", key=f"confirm_{id}", type="primary"):
+            with problems_shown():
+                store.delete(id)
+                frame.finish(f"Deleted {scenario.name}.")
+
+
+@st.cache_resource(max_entries=2 * _MOST_COMPARED, show_spinner="Checking the scenario")
+def _result(_store: Scenarios, id: str) -> Result:
+    """A saved snapshot never changes, so its id is the whole key."""
+    return _store.result(id)

@@ -1,0 +1,105 @@
+"""Who is visiting, and which workspace is theirs."""
+
+import atexit
+import os
+import re
+import secrets
+import threading
+
+import streamlit as st
+
+from ahsync.dashboard import links
+from ahsync.dashboard.workspace import Workspace
+from ahsync.domain.errors import AhsyncError
+from ahsync.storage.examples import example_case
+from ahsync.storage.scenarios import Scenarios, data_folder
+from ahsync.workers.pool import WorkerPool
+
+_COOKIE = "ahsync_visitor"
+_COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit renews it
+_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
+_VISITORS_REMEMBERED = 16
+
+# Each visitor's latest workspace with its address, so that a reload finds its solves running.
+_latest: dict[str, tuple[links.Query, Workspace]] = {}
+_lock = threading.Lock()
+
+
+def current_workspace() -> Workspace:
+    """On a first visit, the workspace that the address describes."""
+    if "workspace" not in st.session_state:
+        st.session_state.workspace = _arrive()
+    workspace: Workspace = st.session_state.workspace
+    workspace.collect()
+    return workspace
+
+
+def publish(workspace: Workspace) -> None:
+    """Keep the address bar a link to what is on the page."""
+    query: links.Query = {}
+    try:
+        query = links.query_of(workspace)
+    except AhsyncError as error:
+        report(error, "This work will not survive a reload")
+    if query != _query():
+        st.query_params.from_dict(query)
+    with _lock:
+        _latest.pop(_visitor(), None)
+        _latest[_visitor()] = query, workspace
+        for old in list(_latest)[:-_VISITORS_REMEMBERED]:
+            del _latest[old]
+
+
+def set_cookie() -> None:
+    cookie = f"{_COOKIE}={_visitor()}; Max-Age={_COOKIE_SECONDS}; Path=/; SameSite=Lax"
+    secure = "(location.protocol === 'https:' ? '; Secure' : '')"
+    script = f"<script>document.cookie = '{cookie}' + {secure}</script>"
+    st.html(script, unsafe_allow_javascript=True)
+
+
+def report(error: AhsyncError, title: str) -> None:
+    """Have the top of the page show an error."""
+    st.session_state.trouble = error, title
+
+
+def is_shared() -> bool:
+    """Whether others may reach this server. In doubt they may, and see only their own."""
+    local = st.get_option("server.address") in ("127.0.0.1", "::1", "localhost")
+    proxied = any(header in st.context.headers for header in _PROXY_HEADERS)
+    return os.environ.get("AHSYNC_SHARED") == "1" or proxied or not local
+
+
+@st.cache_resource(show_spinner=False, max_entries=1, on_release=WorkerPool.close)
+def _pool() -> WorkerPool:
+    pool = WorkerPool()
+    atexit.register(pool.close)
+    pool.warm_up()
+    return pool
+
+
+def _arrive() -> Workspace:
+    query = _query()
+    address, earlier = _latest.get(_visitor(), ({}, None))
+    if earlier and address == query:
+        return earlier.copy()
+    workspace = Workspace(
+        Scenarios(data_folder(), _visitor(), is_shared()), _pool(), example_case()
+    )
+    try:
+        links.restore(workspace, query)
+    except AhsyncError as error:
+        report(error, "The link could not be followed")
+    return workspace
+
+
+def _visitor() -> str:
+    """A random key that the browser keeps in a cookie."""
+    if "visitor" not in st.session_state:
+        given = str(st.context.cookies.get(_COOKIE))
+        is_ours = re.fullmatch("[0-9a-f]{32}", given)
+        st.session_state.visitor = given if is_ours else secrets.token_hex(16)
+    return str(st.session_state.visitor)
+
+
+def _query() -> links.Query:
+    return {key: st.query_params.get_all(key) for key in st.query_params}

@@ -1,0 +1,120 @@
+"""Starting a sweep, watching it fill, and opening its points."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import polars as pl
+import streamlit as st
+
+from ahsync.analysis.result import Result
+from ahsync.dashboard import elements, frame
+from ahsync.dashboard.sweeping import Sweep
+from ahsync.dashboard.text import plain, show_problems
+from ahsync.dashboard.workspace import Workspace
+from ahsync.domain.errors import AhsyncError
+from ahsync.reports import comparison, words
+from ahsync.sweeps.frontier import LIMITS, Against, frontier_points
+from ahsync.sweeps.points import Vary, grid, varied_names
+from ahsync.sweeps.run import run_points
+
+_REFRESH_SECONDS = 1
+Draw = Callable[[pl.DataFrame], None]
+
+
+def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = None) -> None:
+    case, pool = workspace.case, workspace.pool
+    try:
+        points = grid(workspace.parameters, vary)
+    except AhsyncError as error:
+        show_problems(error, "These ranges contradict each other")
+        return
+    if _pressed(f"Sweep {words.counted(len(points), 'point')}", kind, help):
+        stream = partial(run_points, case, points, pool)
+        _start(
+            workspace, kind, Sweep(workspace.parameters, varied_names(vary), stream, len(points))
+        )
+
+
+def start_frontier(workspace: Workspace, against: Against) -> None:
+    if _pressed("Trace the frontier", against, "It takes up to two minutes."):
+        stream = partial(
+            frontier_points, workspace.case, workspace.parameters, workspace.pool, against
+        )
+        _start(workspace, against, Sweep(workspace.parameters, LIMITS[against], stream))
+
+
+def follow(workspace: Workspace, kind: str, draw: Draw) -> None:
+    """A sweep's charts and table, redrawn as its points finish."""
+    if not (sweep := workspace.sweeps.get(kind)):
+        st.caption("Press the button to start. The other parameters stay as they are on the left.")
+    elif changed := sweep.outdated_by(workspace.parameters):
+        was = plain(words.describe(sweep.base, changed))
+        st.info(f"The parameters have changed: sweep again. The last sweep was for: {was}.")
+        if sweep.running:
+            st.button("Cancel", on_click=sweep.cancel)
+    else:
+        live = sweep.running
+        show = st.fragment(_show, run_every=_REFRESH_SECONDS if live else None)
+        show(workspace, sweep, draw, live)
+
+
+def _pressed(label: str, kind: str, help: str | None) -> bool:
+    icon = ":material/play_arrow:"
+    return st.button(label, key=f"start_{kind}", type="primary", icon=icon, help=help)
+
+
+def _start(workspace: Workspace, kind: str, sweep: Sweep) -> None:
+    if earlier := workspace.sweeps.get(kind):
+        earlier.cancel()
+    workspace.sweeps[kind] = sweep
+
+
+def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
+    if live and not sweep.running:
+        st.rerun()  # ends the refreshing
+    with st.container():
+        _state(sweep, live)
+    rows = sweep.table
+    if any(point.result for point in sweep.points):
+        draw(rows)
+        if not rows["proven"].all():
+            st.caption("A hollow or starred point is valid, but not proven best.")
+        _open_point(workspace, sweep)
+    if len(rows):
+        case, parameters = workspace.case, workspace.parameters
+        both = parameters.direction == "both"
+        directions = words.directions_of(case) if both else [parameters.direction]
+        figures = words.service_figures(case, parameters)
+        shown = [words.for_direction(name, way) for way in directions for name in figures]
+        elements.table(comparison.sweep(rows, sweep.varied, [*shown, *words.COSTS]), rows=14)
+
+
+def _state(sweep: Sweep, live: bool) -> None:
+    done = len(sweep.points)
+    of_all = f"{done} of {sweep.total} points" if sweep.total else words.counted(done, "point")
+    if live:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(done / (sweep.total or done + 3), f"Sweeping: {of_all} finished")
+            st.button("Cancel", on_click=sweep.cancel, help="Stop, and keep the finished points.")
+    else:
+        st.caption(f"{'Cancelled after' if sweep.cancelled else 'Finished'} {of_all}.")
+    if sweep.error:
+        show_problems(sweep.error, "The sweep stopped")
+    if failed := [point.error for point in sweep.points if point.error]:
+        title = f"No timetable for {words.counted(len(failed), 'point')}"
+        show_problems(AhsyncError("\n".join(dict.fromkeys(failed))), title)
+
+
+def _open_point(workspace: Workspace, sweep: Sweep) -> None:
+    def order(result: Result) -> list[tuple[bool, Any]]:
+        values = (getattr(result.parameters, name) for name in sweep.varied)
+        return [(value is None, value) for value in values]
+
+    solved = sorted((point.result for point in sweep.points if point.result), key=order)
+    results = {words.describe(result.parameters, sweep.varied): result for result in solved}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox("Point", results, key=f"point_{sweep.varied}")
+        if st.button("Open as a scenario", icon=":material/open_in_new:"):
+            workspace.open(results[chosen])
+            frame.go_to("solve")

@@ -1,0 +1,53 @@
+"""A sweep that goes on in the background, whichever page is open."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+
+import polars as pl
+
+from ahsync.domain.errors import AhsyncError
+from ahsync.domain.parameters import Parameters
+from ahsync.reports.words import differences
+from ahsync.sweeps.points import Point
+from ahsync.sweeps.table import sweep_table
+
+# Yields points as they finish, until the function that it gets as `cancelled` says to stop.
+Stream = Callable[..., Iterable[Point]]
+
+
+class Sweep:
+    """`total` is None for a frontier, whose points depend on its first answers."""
+
+    def __init__(
+        self, base: Parameters, varied: Sequence[str], stream: Stream, total: int | None = None
+    ) -> None:
+        self.base, self.varied, self.total = base, list(varied), total
+        self.points: tuple[Point, ...] = ()
+        self.error: AhsyncError | None = None
+        self.cancelled = False
+        self._thread = threading.Thread(target=self._run, args=(stream,), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def table(self) -> pl.DataFrame:
+        return sweep_table(self.points, self.varied)
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def outdated_by(self, parameters: Parameters) -> list[str]:
+        """The parameters that have changed since the start. Opening a point changes none."""
+        if any(point.parameters == parameters for point in self.points):
+            return []
+        return [name for name in differences(self.base, parameters) if name not in self.varied]
+
+    def _run(self, stream: Stream) -> None:
+        try:
+            for point in stream(cancelled=lambda: self.cancelled):
+                self.points += (point,)
+        except AhsyncError as error:
+            self.error = error

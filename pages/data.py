@@ -1,0 +1,9 @@
+"""Load a case, look into it, edit it, and see what was assumed."""
+
+from ahsync.dashboard import data, frame
+
+workspace = frame.open_page("data")
+data.load(workspace)
+data.loaded(workspace)
+data.contents(workspace)
+data.findings(workspace)

@@ -1,0 +1,10 @@
+"""What delays do to the connections, and what planning for them gives up and gains."""
+
+from ahsync.dashboard import frame, robustness
+
+workspace = frame.open_page("robustness")
+robustness.delays(workspace)
+direction = robustness.today_or_stop(workspace)
+plans = robustness.plans_or_stop(workspace)
+robustness.trade(workspace, plans, direction)
+robustness.fragile(plans, direction)

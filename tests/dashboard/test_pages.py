@@ -1,0 +1,200 @@
+"""The pages without a browser: quick, and enough for everything but the wiring to one."""
+
+import time
+from dataclasses import replace
+
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from ahsync.dashboard.frame import PAGES
+from ahsync.domain.case import Flight
+from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.formats.case_folder import case_files
+from ahsync.solving.solve import solve
+from ahsync.storage.examples import bundled, example_case
+from ahsync.storage.results import snapshot_bytes
+from ahsync.storage.scenarios import Scenarios
+
+TINY = example_case("tiny")
+PATIENCE = 120
+
+
+@pytest.fixture(scope="module", autouse=True)
+def close_the_pool():
+    yield
+    st.cache_resource.clear()
+
+
+@pytest.fixture
+def visit(tmp_path, monkeypatch):
+    monkeypatch.setenv("AHSYNC_DATA_DIR", str(tmp_path))
+    monkeypatch.setenv("AHSYNC_WORKERS", "1")
+
+    def visit(page, work=TINY, **query):
+        app = AppTest.from_file(bundled("app.py"), default_timeout=PATIENCE)
+        app.switch_page(f"pages/{page}.py")
+        kept = {"scenario": Scenarios(tmp_path, "other", True).keep(work)} if work else {}
+        app.query_params.update(kept | query)
+        return checked(app.run())
+
+    return visit
+
+
+def checked(app):
+    assert not app.exception
+    return app
+
+
+def press(app, label):
+    """Press a button, and wait for the solves and sweeps that it starts."""
+    checked(next(button for button in app.button if button.label.startswith(label)).click().run())
+    workspace = app.session_state.workspace
+    while any(not job.done() for job in workspace.jobs.values()) or any(
+        sweep.running for sweep in workspace.sweeps.values()
+    ):
+        time.sleep(0.02)
+    return checked(app.run())
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+def text(app):
+    kinds = (app.subheader, app.markdown, app.caption, app.error, app.info, app.success)
+    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+
+
+def upload(app, files):
+    uploads = [(name, data, "text/plain") for name, data in files.items()]
+    return checked(app.file_uploader[0].set_value(uploads).run())
+
+
+@pytest.fixture(scope="module")
+def extended():
+    extra = (
+        Flight("IN1", 460, ("Xiamen",), arriving=True, weight=80),
+        Flight("CO1", 600, ("Sanya",), station="Coast"),
+    )
+    settings = Parameters(direction="arrivals", weighted=True, flight_delay=9, robust=True)
+    return solve(replace(TINY, flights=TINY.flights + extra), settings)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_draws_with_and_without_a_result(visit, page, extended):
+    for work in (None, extended, solve(TINY, Parameters(window=0))):
+        app = visit(page, work)
+        assert not app.error
+        assert "Synthetic example" in text(app)
+
+
+def test_every_parameter_has_a_widget_with_its_help(visit):
+    sidebar = visit("solve").sidebar
+    kinds = (
+        sidebar.slider,
+        sidebar.toggle,
+        sidebar.radio,
+        sidebar.multiselect,
+        sidebar.number_input,
+    )
+    helps = " ".join(widget.help for kind in kinds for widget in kind)
+    assert [name for name, each in DECLARATIONS.items() if each.help not in helps] == []
+
+
+def test_todays_figures_follow_the_sliders_without_a_solve(visit):
+    app = visit("solve")
+    assert figures(app)["Synchronizations"] == "2"
+    app.slider(key="sidebar_min_transfer").set_range(60, 130).run()
+    assert figures(app)["Synchronizations"] == "3"
+
+
+def test_a_result_is_withdrawn_when_a_parameter_changes_and_returns_with_it(visit):
+    app = press(visit("solve"), "Solve")
+    assert "synchronizations rise from 2 to 3" in text(app)
+    app.slider(key="sidebar_window").set_value(8).run()
+    assert "rise from" not in text(app)
+    assert "The parameters have changed" in text(app)
+    assert "rise from 2 to 3" in text(press(app, "Back to the last result"))
+    assert app.slider(key="sidebar_window").value == 30
+
+
+def test_a_value_beyond_the_usual_range_is_kept(visit):
+    assert visit("solve", window="200").slider(key="sidebar_window").value == 200
+
+
+def test_a_bad_link_says_so_and_shows_the_example(visit):
+    app = visit("overview", None, scenario="0" * 32)
+    assert "no such scenario" in text(app)
+    assert app.session_state.workspace.case == example_case()
+
+
+def test_a_demand_that_cannot_be_met_is_named(visit):
+    app = visit("solve")
+    app.multiselect(key="sidebar_keep_flights").select("XA4").run()
+    assert "XA4" in press(app, "Solve").error[0].value
+
+
+def test_files_without_a_case_toml_ask_for_the_transfer_station(visit):
+    files = {name: data for name, data in case_files(TINY).items() if name != "case.toml"}
+    app = upload(visit("data", None), files)
+    next(box for box in app.selectbox if "airport" in box.label).select("Coast").run()
+    assert app.session_state.workspace.case.transfer_station == "Coast"
+
+
+def test_a_transfer_station_without_feeders_is_refused(visit):
+    app = visit("data")
+    next(box for box in app.selectbox if box.label == "Transfer station").select("City").run()
+    assert "no feeder" in text(app)
+    assert app.session_state.workspace.case == TINY
+
+
+def test_a_snapshot_opens_without_a_solve_and_a_damaged_one_is_refused(visit):
+    snapshot = snapshot_bytes(solve(TINY, Parameters(window=20)))
+    app = visit("scenarios", None)
+    app.file_uploader[0].set_value(("cut.zip", snapshot[:200], "application/zip")).run()
+    assert "cut.zip" in text(app)
+    app.file_uploader[0].set_value(("whole.zip", snapshot, "application/zip")).run()
+    assert checked(app).session_state.workspace.result.parameters.window == 20
+
+
+def test_scenarios_are_saved_renamed_and_deleted(visit):
+    app = visit("scenarios", solve(TINY))
+    assert "needs a name" in text(app.button[0].click().run())
+    app.text_input[0].input("First")
+    assert "#### First" in text(press(app, "Save"))
+    app.text_input[1].input("Second")
+    assert "#### Second" in text(press(app, "Save the new name"))
+    assert "None yet" in text(press(app, "Delete for good"))
+
+
+def test_observed_delays_give_todays_expectation(visit):
+    app = visit("robustness")
+    app.file_uploader[0].set_value(("late.csv", b"delay\n0\n0\n25\n40\n", "text/csv")).run()
+    # F1 has 20 minutes to spare, and holds twice in four; F3 has 30, and holds three times.
+    assert figures(checked(app))["Expected to hold"] == f"{2 / 4 + 3 / 4:.1f}"
+
+
+def test_the_robust_plan_is_compared_with_the_plain_one(visit):
+    app = press(visit("robustness", train_delay="6"), "Solve both plans")
+    assert "Compared with the plain plan" in text(app)
+    assert press(app, "Open the robust plan").session_state.workspace.result.parameters.robust
+
+
+@pytest.mark.parametrize(
+    ("tab", "button", "points"),
+    [
+        ("Business and leisure", "Sweep", 9),
+        ("Any two parameters", "Sweep", 9),
+        ("Gain against trains moved", "Trace", 3),
+        ("Gain against coverage", "Trace", 2),
+    ],
+)
+def test_a_sweep_fills_its_table_and_is_withdrawn_when_outdated(visit, tab, button, points):
+    app = visit("sensitivity")
+    app.session_state.sweep = tab
+    app = press(app.run(), button)
+    assert app.dataframe[0].value["Status"].tolist() == ["proven"] * points
+    app.slider(key="sidebar_headway").set_value(2).run()
+    assert not app.dataframe
+    assert "sweep again" in text(app)

@@ -1,0 +1,147 @@
+import csv
+from dataclasses import replace
+from datetime import timedelta
+from html.parser import HTMLParser
+from io import BytesIO
+
+import pytest
+from openpyxl import load_workbook
+
+from ahsync.domain.case import Flight
+from ahsync.domain.parameters import Parameters
+from ahsync.domain.stage import Stage
+from ahsync.reports import comparison, result_tables, summary, words
+from ahsync.reports.html import html_report
+from ahsync.reports.workbook import workbook_bytes
+from ahsync.solving.solve import solve
+from ahsync.storage.examples import example_case
+from tests.awkward import CHINESE, FORMULA, IMAGE, TAG, awkward_case
+
+
+@pytest.fixture(scope="module")
+def tiny():
+    return solve(example_case("tiny"))
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    return solve(awkward_case())
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = [], set(), ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.attributes |= {name for name, _ in attrs}
+
+    def handle_data(self, data):
+        if self.lasttag not in ("script", "style"):
+            self.text += data
+
+
+def test_the_outcome_is_one_sentence_of_gain_and_cost(tiny):
+    assert summary.outcome(tiny, "departures") == (
+        "With 2 of 3 trains moved, synchronizations rise from 2 to 3, flights covered rise from "
+        "2 to 3, and penalty points rise from 2.0 to 11.0."
+    )
+
+
+def test_a_loss_is_told_as_plainly_as_a_gain(tiny):
+    reverse = replace(tiny, today=tiny.plan, plan=tiny.today)
+    assert "flights covered fall from 3 to 2" in summary.outcome(reverse, "departures")
+    assert summary.turnover(reverse, "departures").count("0 gained, 1 lost") == 2
+
+
+def test_an_unproven_result_gives_its_gap(tiny):
+    stopped = replace(
+        tiny, stages=(Stage("synchronizations", "time_limit", 3, 4, 1), *tiny.stages[1:])
+    )
+    assert summary.certainty(tiny).startswith("Proven best")
+    assert summary.certainty(stopped) == (
+        "Valid, but not proven best (stopped at the time limit): "
+        "synchronizations 3, and at best 4, a gap of 25.0%."
+    )
+
+
+def test_a_frontier_names_the_fewest_trains_for_half_of_the_gain(tiny):
+    frontier = [solve(tiny.source, Parameters(max_moved_trains=n)) for n in (0, 1, 2)]
+    assert summary.few_trains(frontier, "synchronizations").startswith("Moving 1 train gives 100%")
+    assert summary.few_trains(frontier[:1], "synchronizations") is None
+
+
+def test_an_itinerary_has_clock_times(tiny):
+    table = result_tables.itineraries(tiny, "departures", "City", "Chengdu")
+    assert table.shown.rows() == [("after", "F1", "08:15", "08:35", 110, "XA2", "10:25")]
+
+
+def test_csv_opens_in_excel_with_chinese_and_without_formulas(awkward):
+    data = result_tables.connections(awkward).csv()
+    assert data.startswith(b"\xef\xbb\xbf")
+    first = next(csv.DictReader(data.decode("utf-8-sig").splitlines()))
+    assert (first["Train"], first["Cities"], first["Flight time"]) == ("'=1+1", CHINESE, "10:25")
+
+
+def test_the_workbook_has_time_cells_and_no_formulas(awkward):
+    book = load_workbook(BytesIO(workbook_bytes(awkward)))
+    assert {"New timetable", "Changed times", "Connections", "Accessible cities"} < {
+        *book.sheetnames
+    }
+    first = [cell.value for cell in book["New timetable"][2]]
+    assert first[:5] == [FORMULA, IMAGE, "yes", None, timedelta(hours=8, minutes=15)]
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_the_report_refers_to_nothing_outside_itself_and_names_stay_text(awkward):
+    html = html_report(awkward)
+    page = Page(html)
+    assert not {"src", "href"} & page.attributes
+    assert "img" not in page.tags
+    assert all(name in page.text for name in (TAG, IMAGE, FORMULA, CHINESE))
+    assert html.count("* plotly.js v") == 1
+    assert words.SYNTHETIC not in page.text
+
+
+def test_synthetic_data_is_labelled_in_report_and_workbook(tiny):
+    assert words.SYNTHETIC in Page(html_report(tiny)).text
+    assert load_workbook(BytesIO(workbook_bytes(tiny)))["Summary"]["A2"].value == words.SYNTHETIC
+
+
+def test_the_report_covers_demand_arrivals_stations_delays_and_limits(tiny):
+    extra = (
+        Flight("IN1", 460, ("Xiamen",), arriving=True, weight=80),
+        Flight("CO1", 600, ("Sanya",), station="Coast"),
+    )
+    case = replace(tiny.source, flights=tiny.source.flights + extra)
+    settings = Parameters(direction="both", weighted=True, train_delay=9, locked_trains=("F3",))
+    text = Page(html_report(solve(case, settings))).text
+    for expected in (
+        "synchronizations with arriving flights rise from 0 to 1",
+        "Synchronizations per train at Coast",
+        "Synchronizations by demand",
+        "Trains are assumed 9 min late",
+        "Fragile connections",
+        "Locked trains",
+    ):
+        assert expected in text
+
+
+def test_a_comparison_lists_only_what_differs(tiny):
+    results = {"Train": solve(tiny.source, Parameters(window=0)), "Wide": tiny}
+    assert comparison.parameters(results).frame.rows() == [("Window width (min)", "0", "30")]
+    assert comparison.figures(results).frame.row(0) == ("Synchronizations", "2 (+0)", "3 (+1)")
+    trains = comparison.trains(results).frame
+    assert trains.columns == ["Train", "Train (2)", "Wide"]
+    assert trains["Train"].to_list() == ["F1", "X2"]
+    assert comparison.connections(results).frame.rows() == [
+        ("F1", "XA2", "10:25", "Chengdu", "no connection", "110 min")
+    ]
+
+
+def test_scenarios_of_different_data_can_be_compared(tiny, awkward):
+    results = {"*": tiny, "^.*$": awkward}
+    assert comparison.parameters(results).shown.row(0)[0] == "Data (not the same)"
+    assert comparison.trains(results).shown["^.*$"].to_list().count("not in the data") == 3
