@@ -60,6 +60,9 @@ def check_destination(path: Path) -> None:
     if path.exists() and not _is_replaceable(path):
         message = "This exists and is not a result, so it is not overwritten."
         raise InputError([Problem(message, "Choose another name.", str(path))])
+    if Path.cwd().is_relative_to(path.resolve()):
+        message = "A result replaces its folder, and this one is the current folder or holds it."
+        raise InputError([Problem(message, "Name a folder inside it, or leave it.", str(path))])
     added = [path / name for name in _users_files(path)]
     plain = all(file.is_file() and not file.is_symlink() for file in added)
     if not plain or sum(file.stat().st_size for file in added) > limits.UNPACKED_BYTES:

@@ -151,6 +151,12 @@ def test_a_new_result_replaces_all_of_the_old_one_and_none_of_the_users_files(re
     assert not (out / "after/arrivals.csv").exists()
 
 
+def test_the_current_folder_is_not_swapped_from_under_the_user(result, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="current folder"):
+        write_result(result, ".")
+
+
 def test_a_failed_write_leaves_the_old_result(result, tmp_path, monkeypatch):
     def full_disk(_):
         raise OSError(28, "No space left on device")
