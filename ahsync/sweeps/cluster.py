@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 from functools import cache
 from typing import Any
+from uuid import uuid4
 
 import distributed
 
@@ -37,7 +38,7 @@ class Cluster:
         return self.threads()
 
     def threads(self) -> int:
-        """Counted again every second, since workers come and go. Waits a while if none is left."""
+        """The workers' threads, counted every second. With none left, it waits a while for one."""
         if time.monotonic() > self._counted_at + 1 or not self._threads:
             try:
                 self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
@@ -52,7 +53,8 @@ class Cluster:
 
     def submit(self, case: Case, parameters: Parameters, start: Result | None) -> "RemoteJob":
         # As one object, or Dask would search every call of the timetable for futures.
-        return RemoteJob(self, self._client.submit(_Solve(case, parameters, start), pure=False))
+        task = _Solve(case, parameters, start)
+        return RemoteJob(self, self._client.submit(task, key=f"ahsync-{uuid4().hex}"))
 
     def close(self) -> None:
         with suppress(OSError):

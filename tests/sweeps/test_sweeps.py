@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ahsync import AhsyncError, InputError, Parameters, example_case, frontier, solve, sweep
+from ahsync import AhsyncError, InputError, Parameters, example_case, solve, sweep
 from ahsync.sweeps.frontier import _spread, frontier_points, frontier_table
 from ahsync.sweeps.points import grid
 from ahsync.sweeps.run import run_points, sweep_table
@@ -129,7 +129,9 @@ def test_a_kept_point_is_not_reused_for_other_data_or_once_damaged(tmp_path):
 
 def test_a_sweep_on_worker_processes_streams_and_reports_contradictory_points():
     seen = []
-    done = sweep(TINY, {"min_transfer": [60, 130], "window": [0, 30]}, on_point=seen.append)
+    done = sweep(
+        TINY, {"min_transfer": [60, 130], "window": [0, 30]}, workers=1, on_point=seen.append
+    )
     assert tuple(seen) == done.points
     assert done.table.select("min_transfer", "window", "synchronizations", "status").rows() == [
         (60, 0, 2, "optimal"),
@@ -162,7 +164,9 @@ def test_the_frontier_trades_synchronizations_for_coverage():
     ]
     flights = [replace(f, time=t) for f, t in zip(TINY.flights, (585, 585, 670), strict=False)]
     case = replace(TINY, trains=(first, replace(third, calls=tuple(calls))), flights=tuple(flights))
-    table = frontier(case, "coverage", workers=1).table
+    table = frontier_table(
+        frontier_points(case, Parameters(), InlinePool(), "coverage"), "coverage"
+    )
     assert table.select("min_coverage", "coverage", "synchronizations").rows() == [
         (3, 3, 3),
         (None, 3, 3),
