@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from dataclasses import asdict
 
+from ahsync.analysis.baseline import track_excesses
 from ahsync.analysis.figures import count_figures
 from ahsync.cli.figures import COST, introduce, service_figures, show_notices
 from ahsync.cli.inputs import read_scenario
@@ -42,6 +43,11 @@ def run(args: Namespace) -> None:
     labels = service_figures(case, parameters)
     show_table(["", "Today"], ([label, number(figures[name])] for name, label in labels.items()))
     _show_conflicts(conflicts)
+    if parameters.respect_tracks:
+        excesses = track_excesses(today, parameters)
+        say(f"Today's excesses of trains over tracks, which are tolerated: {len(excesses)}")
+        for station, tracks, trains in excesses.head(_MOST_CONFLICTS).rows():
+            say(f"  {station} (tracks: {tracks}): {trains}")
 
 
 def _show_conflicts(conflicts: list[Conflict]) -> None:

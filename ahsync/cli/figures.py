@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ahsync.cli.terminal import say
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.reports.summary import about
 
 _MOST_NOTICES = 20
 
@@ -19,11 +20,7 @@ def introduce(case: Case) -> None:
     say(case.name, "bold")
     if case.synthetic:
         say("Synthetic data: these are not real trains and flights, nor the paper's.", "yellow")
-    arriving = f" and {len(case.arrivals)} arriving" if case.arrivals else ""
-    say(
-        f"{len(case.stations)} stations, {len(case.trains)} trains, {len(case.feeders)} feeders, "
-        f"{len(case.departures)} departing{arriving} flights at {', '.join(case.transfer_stations)}"
-    )
+    say(about(case))
 
 
 def show_notices(case: Case) -> None:

@@ -7,16 +7,10 @@ from ahsync.cli.figures import COST, introduce, service_figures, show_notices
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import number, say, show_table, spinner
 from ahsync.domain.stage import Stage
+from ahsync.reports.summary import STATUSES
 from ahsync.storage.results import check_destination, write_result
 from ahsync.workers.job import Job
 from ahsync.workers.pool import WorkerPool
-
-_STATUS = {
-    "optimal": "proven optimal",
-    "work_limit": "not proven: work budget",
-    "time_limit": "not proven: time limit",
-    "cancelled": "not proven: cancelled",
-}
 
 
 def run(args: Namespace) -> None:
@@ -70,4 +64,4 @@ def _show(result: Result) -> None:
 
 def _stage_row(stage: Stage) -> list[str]:
     figures = number(stage.value), number(stage.bound), f"{stage.gap:.1%}", f"{stage.seconds:.1f}"
-    return [stage.objective, _STATUS.get(stage.status, stage.status), *figures]
+    return [stage.objective, STATUSES[stage.status], *figures]

@@ -54,6 +54,14 @@ def test_check_shows_the_figures_that_apply(run):
         assert label not in plain
 
 
+def test_check_lists_todays_excesses_over_tracks(run, tmp_path):
+    tiny = example_case("tiny")
+    trains = (*tiny.trains, replace(tiny.trains[0], name="Twin"))
+    stations = (tiny.stations[0], replace(tiny.stations[1], tracks=1), tiny.stations[2])
+    write_case(replace(tiny, stations=stations, trains=trains), tmp_path / "crowded")
+    assert "Airport (tracks: 1): F1, Twin" in run("check crowded --respect-tracks")[1]
+
+
 def test_observed_delays_are_attached_to_the_case(run, tmp_path):
     (tmp_path / "late.csv").write_text("delay\n0\n25\n")
     report = json.loads(run("check tiny --json --train-delays late.csv")[1])
