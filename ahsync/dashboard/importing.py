@@ -93,7 +93,7 @@ def _uploads() -> Request | None:
 
 def _filters(turn: int) -> dict[str, str]:
     *columns, last = st.columns(len(_FILTERS) + 1)
-    options = {
+    options: dict[str, str | None] = {
         option: column.text_input(label, placeholder=f"e.g. {example}", key=_key(option))
         for column, (option, (label, example)) in zip(columns, _FILTERS.items(), strict=True)
     }
@@ -119,7 +119,7 @@ def _read(request: Request) -> tuple[Network, Findings]:
 
 def _build(request: Request, network: Network, earlier: Findings) -> Case:
     findings = Findings()
-    findings.notices += earlier.notices
+    findings.notices |= earlier.notices
     return build_case(network, request, findings)
 
 

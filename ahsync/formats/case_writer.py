@@ -14,7 +14,7 @@ from ahsync.formats.flights import ARRIVING, DEPARTING
 def case_files(case: Case) -> dict[str, bytes]:
     files = {
         "case.toml": _settings(case),
-        "stations.csv": _csv(["station"], [([s.name], s) for s in case.stations]),
+        "stations.csv": _csv(["station", "km"], [([s.name, s.km], s) for s in case.stations]),
         "timetable.csv": _timetable(case.trains),
         "flights.csv": _flights(DEPARTING, case.departures),
     }

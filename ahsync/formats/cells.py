@@ -12,7 +12,7 @@ _TIME = re.compile(
     r"(?:(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ t])?"
     r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
     r"(?:(?P<h>\d{1,3}) ?[:h时点] ?(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
-    r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4}))"
+    r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
     r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|uhr|h)? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
@@ -86,7 +86,7 @@ def switch(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def day(text: str, order: str | None = None) -> date:
     """A date. `order` ("dmy" or "mdy") settles one such as 01/02/2024."""
-    text = re.sub(r"[ t]\d\d?:\d\d.*", "", fold(text))
+    text = re.sub(r"[ t]\d\d?:\d\d.*", "", fold(text)).removesuffix(".0")
     try:
         if re.fullmatch(r"\d{5}", text):  # a spreadsheet's serial number
             return date(1899, 12, 30) + timedelta(int(text))

@@ -27,7 +27,7 @@ class ChoiceError(InputError):
 class Findings:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
-        self.notices: list[Notice] = []
+        self.notices: dict[Notice, None] = {}  # in order, and each once
 
     def problem(
         self, message: str, remedy: str, file: str | None = None, row: int | None = None
@@ -39,8 +39,7 @@ class Findings:
     def note(
         self, kind: Literal["kept", "merged", "assumed", "left out", "warning"], message: str
     ) -> None:
-        if Notice(kind, message) not in self.notices:
-            self.notices.append(Notice(kind, message))
+        self.notices[Notice(kind, message)] = None
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

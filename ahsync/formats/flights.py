@@ -37,19 +37,22 @@ def read_flights(
             row.problem(f"{quoted(flight)} has no {when} time.", "Give one, or delete the row.")
         station = line.find(row, "station", "stations.csv") if row["station"] else None
         station = None if station == transfer else station
-        weight = row.amount("weight", 0, limits.WEIGHT)
+        weight = row.weight()
         if weight is not None and weights.setdefault((flight, time, station), weight) != weight:
             row.problem(f"{quoted(flight)} has two weights.", "Give its whole weight on each row.")
         flights.append(Flight(flight, time or 0, (city,), arriving, station))
         limits.refuse_above(limits.FLIGHTS, len(flights), "rows of flights", name)
     table.note_unused_columns()
+    flights = _join_cities(flights)
+    if 0 < len(weights) < len(flights):
+        findings.note("assumed", f"A flight of {name} with no weight has weight 1.")
     return tuple(
         replace(flight, weight=weights.get((flight.name, flight.time, flight.station), 1.0))
-        for flight in join_cities(flights)
+        for flight in flights
     )
 
 
-def join_cities(flights: Iterable[Flight]) -> list[Flight]:
+def _join_cities(flights: Iterable[Flight]) -> list[Flight]:
     """Make one flight of those with the same name, time, direction and station."""
     groups: dict[tuple[object, ...], list[Flight]] = {}
     for flight in flights:

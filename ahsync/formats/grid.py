@@ -89,7 +89,7 @@ def _delimiter(lines: list[str]) -> str:
         return sum(map(bool, counts)), sum(counts)
 
     best = max(_DELIMITERS, key=splits)
-    return best if splits(best)[0] else ","
+    return best if splits(best)[0] > (len(bare) > 2) else ","
 
 
 def _records(texts: Iterator[str], delimiter: str, name: str) -> Iterator[Line]:

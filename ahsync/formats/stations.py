@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 
 from ahsync.domain.case import Station
-from ahsync.formats import headers, limits
-from ahsync.formats.cells import fold
+from ahsync.formats import cells, headers, limits
 from ahsync.formats.findings import Findings, quoted, suggestion
 from ahsync.formats.table import Hints, Row, read_table
 
@@ -27,10 +26,10 @@ class Names:
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)
-        self._known = {fold(name): name for name in self.names} | {n: n for n in self.names}
+        self._known = {cells.fold(name): name for name in self.names} | {n: n for n in self.names}
 
     def get(self, text: str) -> str | None:
-        return self._known.get(text) or self._known.get(fold(text))
+        return self._known.get(text) or self._known.get(cells.fold(text))
 
     def find(self, row: Row, field: str, home: str) -> str | None:
         """The name in a row's field, with a problem if it is not one of those in `home`."""
@@ -67,6 +66,8 @@ def read_stations(
     ):
         message = f"Trains that follow the order of {name} run down, so tracks_down is its tracks."
         findings.note("assumed", f"{message} Name another column 'tracks' to use that instead.")
+    if "weight" in table and any(cells.is_nothing(row["weight"]) for row in table):
+        findings.note("assumed", f"A station of {name} with no weight has weight 1.")
     table.note_unused_columns()
     return tuple(stations.values())
 
@@ -78,7 +79,7 @@ def _station(row: Row) -> Station:
         row.whole("arrival_headway", high=60),
         row.whole("departure_headway", high=60),
         row.whole("tracks", 1, 1_000),
-        row.weight(),
+        1.0 if (weight := row.weight()) is None else weight,
         *row.span("min_transfer", "max_transfer", 720),
         *row.span("min_arrival_transfer", "max_arrival_transfer", 720),
     )

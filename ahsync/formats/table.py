@@ -14,7 +14,10 @@ from ahsync.formats.headers import Columns, header_key
 
 T = TypeVar("T")
 
-_PROSE = re.compile(r"[\s#:：]|^(total|合计)", re.IGNORECASE)
+_PROSE = re.compile(r"[\s#:：]")
+_SUMS = frozenset(["Total", "TOTAL", "total", "Total:", "Sum", "合计", "总计"])
+_UNIT = re.compile(r"([(\[].*[)\]]|km|min|hh:?mm|-)?", re.IGNORECASE)
+_DOTTED_TIME, _BARE_MINUTES = re.compile(r"\d\d?[.,]\d\d"), re.compile(r"\d\d?(\.0)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -39,16 +42,21 @@ class Table:
     header: list[str]
     places: dict[str, int]
     findings: Findings
+    names_stand_alone: bool = False
+    time_styles: dict[re.Pattern[str], str] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         return name in self.places
 
     def __iter__(self) -> Iterator["Row"]:
-        width, remarks = len(self.header), []
+        width, remarks, previous = len(self.header), [], 0
         for number, texts in self.grid.lines():
+            set_apart, previous = number > previous + 1 and len(texts) < width, number
             if number <= self.header_row or texts == self.header:
                 continue
-            if len(self.places) > 1 and _is_remark(texts):
+            # Where a name alone makes a row, only a gap above tells a footnote from it.
+            prose = set_apart if self.names_stand_alone else len(self.places) > 1
+            if _is_remark(texts, prose) or (number == self.header_row + 1 and _are_units(texts)):
                 remarks.append(number)
             elif len(texts) > width and any(texts[width:]) and not self.grid.sheet:
                 remedy = "Put quotation marks around a value that holds the separator."
@@ -56,7 +64,7 @@ class Table:
             else:
                 yield Row(self, number, texts)
         if remarks:
-            message = f"Rows of {self.grid.place} that hold only a remark: {some(remarks)}."
+            message = f"Rows of {self.grid.place} with a remark, units or a total: {some(remarks)}."
             self.findings.note("left out", message)
 
     def note_unused_columns(self) -> None:
@@ -66,11 +74,19 @@ class Table:
             self.findings.note("left out", message)
 
 
-def _is_remark(texts: list[str]) -> bool:
-    """A subtitle or a footnote: prose in the first cell alone, or merged across the row."""
+def _is_remark(texts: list[str], prose: bool) -> bool:
+    """A total, or a subtitle or footnote: prose in the first cell alone, or merged across."""
     first = texts[0]
+    if first in _SUMS or first == "```":
+        return not any(":" in text for text in texts[1:])
     alone = len(texts) == 1 or (texts[1] in ("", first) and set(texts) <= {"", first})
-    return alone and bool(_PROSE.search(first))
+    return prose and alone and bool(_PROSE.search(first))
+
+
+def _are_units(texts: list[str]) -> bool:
+    return (
+        len(texts) > 1 and all(map(_UNIT.fullmatch, texts)) and not texts[0].startswith(("(", "["))
+    )
 
 
 @dataclass(slots=True)
@@ -113,10 +129,23 @@ class Row:
 
     def time(self, name: str) -> int | None:
         seconds = self.read(name, cells.seconds)
+        if seconds is not None and ":" not in self[name]:
+            self._check_time_style(self[name])
         if seconds and seconds % 60:
             message = f"Times in {self.table.grid.place} were cut to whole minutes."
             self.table.findings.note("assumed", message)
         return None if seconds is None else seconds // 60
+
+    def _check_time_style(self, text: str) -> None:
+        """7 is 00:07 among times such as 705, but may be 7.00 with its zeros lost among 7.05."""
+        styles = self.table.time_styles
+        for style in (_DOTTED_TIME, _BARE_MINUTES):
+            if style not in styles and style.fullmatch(text):
+                styles[style] = text
+                if len(styles) > 1:
+                    bare, dotted = styles[_BARE_MINUTES], styles[_DOTTED_TIME]
+                    message = f"Beside times such as {dotted}, {bare} could be hours or minutes."
+                    self.problem(message, "Write the times as HH:MM.")
 
     def amount(self, name: str, low: float, high: float, whole: bool = False) -> float | None:
         def parse(text: str) -> float:
@@ -140,9 +169,11 @@ class Row:
             self.problem(message, f"Lower {low} or raise {high}.")
         return bottom, top
 
-    def weight(self) -> float:
-        weight = self.amount("weight", 0, limits.WEIGHT)
-        return 1.0 if weight is None else weight
+    def weight(self) -> float | None:
+        if self.table.grid.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", self["weight"]):
+            message = f"The point in the weight {self['weight']} may mark decimals or thousands."
+            self.problem(message, "Write it with a decimal comma, or without the point.")
+        return self.amount("weight", 0, limits.WEIGHT)
 
     def switch(self, name: str, default: bool = True) -> bool:
         value = self.read(name, cells.switch)
@@ -157,6 +188,9 @@ def read_table(
 
 def find_table(grids: list[Grid], columns: Columns, findings: Findings, hints: Hints) -> Table:
     """Raise an InputError, or a ChoiceError if hints can help, unless the columns are clear."""
+    if unknown := [name for name in hints.columns if name not in columns.fields]:
+        message = f"--{hints.prefix}column knows no field {quoted(unknown[0])}."
+        raise InputError([Problem(message, f"Use one of: {some(columns.fields, 30)}.")])
     grid = choose_sheet(grids, lambda g: find_header(g, columns, hints)[0], findings, hints)
     _, (number, header) = find_header(grid, columns, hints)
     places = {}
@@ -166,7 +200,7 @@ def find_table(grids: list[Grid], columns: Columns, findings: Findings, hints: H
             places[name] = found[0]
         elif found or name in columns.needed or hints.columns.get(name):
             raise column_error(Table(grid, number, header, places, findings), name, found, hints)
-    return Table(grid, number, header, places, findings)
+    return Table(grid, number, header, places, findings, columns.needed == ("station",))
 
 
 def choose_sheet(

@@ -9,6 +9,7 @@ from ahsync.formats.archive import Archive, is_zip
 from ahsync.formats.case_folder import case_files, read_case_files
 from ahsync.formats.findings import Findings, count, quoted, some
 from ahsync.formats.grid import Grid, read_grids
+from ahsync.formats.stations import Names
 from ahsync.formats.table import choose_sheet, find_header
 from ahsync.importers.air.selection import import_flights
 from ahsync.importers.gtfs.feed import Feed
@@ -68,7 +69,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     trains.sort(key=lambda train: train.times[0])
     if not findings.problems:
         _check_feeders(trains, transfer, network.file, findings)
-    flights, delays = import_flights(request, findings)
+    flights, delays = import_flights(request, Names(line), findings)
     findings.raise_problems()
     runs.warn_of_slow_trains(trains, findings)
     name = request.text("name") or f"{line[0]} to {line[-1]}"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ahsync.formats import limits
 from ahsync.formats.findings import Findings, count, some
 from ahsync.importers.air.listing import Listing
 
@@ -19,6 +20,7 @@ def without_codeshares(
         slots[flight.time, flight.arriving, flight.station].append(flight)
     kept, marked, alike = [], list[str](), list[str]()
     for slot in slots.values():
+        limits.refuse_above(limits.FLIGHTS_A_MINUTE, len(slot), "flights in one minute", None)
         own: list[Listing] = []
         for flight in sorted(slot, key=lambda flight: bool(flight.operator)):
             home = next((k for k, other in enumerate(own) if _is_marked(flight, other)), None)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.formats import cells, flights, headers, limits
+from ahsync.formats import cells, flights, headers
 from ahsync.formats.findings import Findings, count, some
 from ahsync.formats.table import Hints, Row, Table, column_error, read_table
 from ahsync.importers.air.listing import EVERY_DAY, Days, Listing
@@ -35,6 +35,7 @@ _ALIASES = flights.ALIASES | {
 }
 _COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
 _NUMBER = re.compile(r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?", re.IGNORECASE)
+_DATE_PARTS = ("year", "month", "day")
 _ARRIVING = {"a", "arr", "arrival", "arrivals", "in", "inbound", "进港", "到达", "进"}
 _DEPARTING = {
     "d",
@@ -90,7 +91,7 @@ def _sides(table: Table, hints: Hints, only_arrivals: bool) -> list[bool]:
             places = {name: p for name, p in table.places.items() if name != "departure"}
             raise column_error(replace(table, places=places), "departure", [], hints, "scheduled ")
     sides = [side for side in ([True] if only_arrivals else [False, True]) if has(side)]
-    if not only_arrivals and not has(False) and "destination" in table and "departure" not in table:
+    if not only_arrivals and not has(False) and ("destination" in table or "departure" in table):
         sides = []  # more likely a column that we do not know than a list of arrivals alone
     if not sides:
         _, when, where = flights.ARRIVING if only_arrivals else flights.DEPARTING
@@ -105,7 +106,8 @@ def _listings(row: Row, sides: list[bool], parse: Callable[[str], date]) -> Iter
     elif len(sides) > 1 and "arrival" not in row.table:
         sides = [False]
     name, *partners = _names(row)
-    days, weight = _days(row, parse), row.amount("weight", 0, limits.WEIGHT)
+    days, weight = _days(row, parse), row.weight()
+    operator, station = _operator(row, name), row.name("station", needed=False) or None
     leaves = row.time("departure")
     for arriving in sides:
         _, when, where = flights.ARRIVING if arriving else flights.DEPARTING
@@ -120,10 +122,11 @@ def _listings(row: Row, sides: list[bool], parse: Callable[[str], date]) -> Iter
             later, time = divmod(time, MINUTES_PER_DAY)
         elif arriving and leaves is not None and time < leaves - _MOST_TIME_ZONES:
             later = 1
-        listing = Listing(name, time, (row.name(where),), arriving, row.name(other, needed=False))
-        listing = replace(listing, days=days, later=later, weight=weight, row=row)
-        listing = replace(listing, station=row.name("station", needed=False) or None)
-        yield replace(listing, operator=_operator(row, name))
+        cities, airport = (row.name(where),), row.name(other, needed=False)
+        listing = Listing(
+            name, time, cities, arriving, airport, days, later, operator, weight, station, row
+        )
+        yield listing
         yield from (replace(listing, name=partner, operator=name) for partner in partners)
 
 
@@ -135,9 +138,9 @@ def _is_arriving(text: str) -> bool:
 
 def _names(row: Row) -> list[str]:
     """The flight's name, then those of the codeshares that its row lists."""
-    name = row.name("flight")
+    name = row.name("flight").removesuffix(".0")
     if re.fullmatch(r"\d{1,4}[A-Z]?", name) and (carrier := row.name("carrier", needed=False)):
-        name = f"{carrier}{'' if len(carrier) <= 3 else ' '}{name}"
+        name = cells.fold(carrier).upper() + name if len(carrier) <= 3 else f"{carrier} {name}"
     parts = re.split(r" ?[/,;、|] ?", name)
     names = parts if all(map(_NUMBER.fullmatch, parts)) else [name]
     return list(dict.fromkeys(names + _NUMBER.findall(row["codeshare"][:1000])))
@@ -152,9 +155,9 @@ def _operator(row: Row, name: str) -> str:
 
 def _days(row: Row, parse: Callable[[str], date]) -> Days:
     day = row.read("date", parse)
-    if not day and all(row[part] for part in ("year", "month", "day")):
+    if not day and all(row[part] for part in _DATE_PARTS):
         try:
-            day = cells.day(f"{row['year']}-{row['month']}-{row['day']}")
+            day = cells.day("-".join(row[part].removesuffix(".0") for part in _DATE_PARTS))
         except cells.CellError:
             row.problem("Its year, month and day are no date.", "Correct them.")
     if day:

@@ -12,6 +12,7 @@ from ahsync.formats import limits
 from ahsync.formats.cells import fold
 from ahsync.formats.delays import delays_of
 from ahsync.formats.findings import ChoiceError, Findings, count, quoted, some
+from ahsync.formats.stations import Names
 from ahsync.importers.air.codeshares import without_codeshares
 from ahsync.importers.air.flight_list import read_list
 from ahsync.importers.air.listing import Days, Listing
@@ -19,14 +20,17 @@ from ahsync.importers.air.ssim import is_ssim, read_ssim
 from ahsync.importers.request import Request, Source, date_error, matches
 
 
-def import_flights(request: Request, findings: Findings) -> tuple[list[Flight], tuple[int, ...]]:
+def import_flights(
+    request: Request, line: Names, findings: Findings
+) -> tuple[list[Flight], tuple[int, ...]]:
     """The flights, and the delays that their file has observed."""
     listings = _read(request.flights, False, request, findings)
     if request.arrivals:
         departures = [listing for listing in listings if not listing.arriving]
         listings = departures + _read(request.arrivals, True, request, findings)
     limits.refuse_above(limits.FLIGHTS, len(listings), "flights", request.flights.name)
-    listings = _without_unwanted(listings, request, findings)
+    listings = [_at_its_station(x, line) for x in _without_unwanted(listings, request, findings)]
+    findings.raise_problems()
     flights = without_codeshares(_through(listings, findings), request.merge_codeshares, findings)
     if not flights:
         remedy = "Check the file, --airport and --flight-date."
@@ -106,6 +110,8 @@ def _on_the_day(
         day = min(dates)
     kept = [listing for listing in listings if listing.days.has(day, listing.later)]
     findings.note("kept", f"The flights of {file} are those of {day:%A} {day}.")
+    if any(listing.later and listing.arriving and listing.row for listing in listings):
+        findings.note("assumed", f"The dates of {file} are those on which its flights leave.")
     if others := len(listings) - len(kept):
         findings.note("left out", f"{count(others, 'listing')} of {file} for other days.")
     return kept
@@ -128,6 +134,13 @@ def _without_unwanted(
     return kept
 
 
+def _at_its_station(listing: Listing, line: Names) -> Listing:
+    if listing.row and listing.station and not line.get(listing.station):
+        remedy = "Name one, or give --flight-column station= if the column means something else."
+        listing.row.problem(f"{quoted(listing.station)} is no station of the line.", remedy)
+    return replace(listing, station=line.get(listing.station or ""))
+
+
 def _through(listings: list[Listing], findings: Findings) -> list[Listing]:
     """Rows with the same name and time are one flight, which serves all of their cities."""
     flights: dict[tuple[object, ...], Listing] = {}
@@ -138,6 +151,7 @@ def _through(listings: list[Listing], findings: Findings) -> list[Listing]:
         if len(set(weights)) > 1:
             findings.note("assumed", "A flight whose rows differ in weight has the largest.")
         cities = tuple(dict.fromkeys(first.cities + listing.cities))
+        limits.refuse_above(limits.CITIES, len(cities), f"cities for {quoted(first.name)}", None)
         flights[key] = replace(first, cities=cities, weight=max(weights, default=None))
     if repeats := len(listings) - len(flights):
         message = f"{count(repeats, 'row')} with the flight and time of another"

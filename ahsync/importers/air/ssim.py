@@ -131,7 +131,7 @@ def _name(airline: str, number: str, suffix: str) -> str:
 
 def _listings(legs: list[Leg]) -> Iterator[Listing]:
     """A through flight serves the cities of all its later legs, and comes from all earlier ones."""
-    limits.refuse_above(99, len(legs), "legs in one flight", None)
+    limits.refuse_above(limits.CITIES, len(legs), "legs in one flight", None)
     for place, leg in enumerate(legs):
         onward = [other.destination for other in legs[place:]]
         behind = [other.origin for other in legs[: place + 1]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ahsync.domain.case import Call
 from ahsync.domain.clock import clock
 from ahsync.formats import cells, limits
-from ahsync.formats.findings import Findings, count, quoted
+from ahsync.formats.findings import Findings, count, quoted, some
 from ahsync.formats.table import Row
 from ahsync.importers.gtfs.feed import Feed, read_calendar
 from ahsync.importers.gtfs.stations import Point, read_stations
@@ -128,6 +128,8 @@ def read_network(feed: Feed, day: date | None) -> Network:
         trips[trip_id] = FeedTrip(
             trip_id, labels[trip_id][0], labels[trip_id], stops, packed, points
         )
+    if idle := [own[0] for trip_id, own in labels.items() if trip_id not in trips]:
+        feed.findings.note("left out", f"Trips with no stop times: {some(idle)}.")
     expanded = list(_with_frequencies(feed, trips))
     feed.findings.raise_problems()
     feed.findings.note("kept", f"{feed.name} has {count(len(expanded), 'trip')} on {day}.")
@@ -171,7 +173,7 @@ def _stop_times(
     for row in feed.rows("stop_times.txt", needed, "pickup_type drop_off_type"):
         if row["trip_id"] not in running or not row["stop_id"]:  # no stop: an on-demand zone
             continue
-        sequence = row["stop_sequence"]
+        sequence = row["stop_sequence"].removesuffix(".0")
         if row["stop_id"] not in ids:
             row.problem(f"The stop {quoted(row['stop_id'])} is not in stops.txt.", "Add it there.")
         elif not (sequence.isdecimal() and len(sequence) < 10):

@@ -44,7 +44,7 @@ def choose_line(
         airport = network.lookalikes(request.text("transfer"), known)
         if len(airport) == 1 and airport[0] not in route and not via:
             route = find_route(network, [start, *airport, end], trial := Findings())
-        findings.notices += trial.notices
+        findings.notices |= trial.notices
         line = _measured(network, route, findings)
     names = [station.name for station in line]
     if len(names) < 2:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ahsync.domain.case import Station
 from ahsync.domain.errors import InputError, Problem
 from ahsync.formats import cells, limits
+from ahsync.formats.csv_out import unguard
 from ahsync.formats.findings import ChoiceError, Findings, quoted, some
 from ahsync.formats.grid import Grid
 from ahsync.formats.table import Row, Table
@@ -27,7 +28,7 @@ _LABEL = re.compile(
     r"(arrival|arrives?|arr|an|departure|departs?|dep|ab|到达|出发|到|发)\.?[)）]?",
     re.IGNORECASE,
 )
-_TWO_TIMES = re.compile(r"\s*[/\n~–-]\s*|(?<=\d\d)\s+(?=\d+[:.])")
+_TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.])")
 _FIELDS = ("train", "station", "arrival", "departure", "stop", "km")
 
 
@@ -56,7 +57,7 @@ def looks_wide(grid: Grid) -> bool:
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
-    matrix = _matrix(grid)
+    matrix = _matrix(grid, findings)
     if _stations_across(matrix, request, grid.place):
         matrix = [list(column) for column in zip(*matrix, strict=True)]
     table = Table(grid, 0, list(_FIELDS), {name: k for k, name in enumerate(_FIELDS)}, findings)
@@ -82,11 +83,11 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     return Network(grid.place, trips, line=_with_rising_km(list(line.values())))
 
 
-def _matrix(grid: Grid) -> list[list[Cell]]:
+def _matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
     """The rectangle from the header down, without titles, footnotes and empty columns."""
     lines = list(grid.lines())
-    while lines and len(set(lines[-1][1]) - {""}) < 2 and " " in "".join(lines[-1][1]):
-        lines.pop()
+    while lines and len(set(lines[-1][1]) - {""}) < 2:
+        findings.note("left out", f"Row {lines.pop()[0]} of {grid.place} holds only a remark.")
     used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
     limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
     matrix = [[Cell("".join(texts[p : p + 1]), row) for p in used] for row, texts in lines]
@@ -98,16 +99,20 @@ def _matrix(grid: Grid) -> list[list[Cell]]:
 
 
 def _stations_across(matrix: list[list[Cell]], request: Request, file: str) -> bool:
-    """Stations are where the transfer station is, or else where the names have fewer digits."""
+    """Stations are along the edge with the transfer station, beside the km, or with few digits."""
     if layout := request.text("layout"):
         return layout == "stations-across"
     across, down = [cell.text for cell in matrix[0][1:]], [row[0].text for row in matrix[1:]]
     transfer = cells.fold(request.text("transfer"))
     named = [
-        any(cells.fold(_split(text)[0]) == transfer for text in edge) for edge in (across, down)
+        any(cells.fold(unguard(_split(text)[0])) == transfer for text in edge)
+        for edge in (across, down)
     ]
     if transfer and named[0] != named[1]:
         return named[0]
+    kms = [bool(COLUMNS.candidates("km", edge)) for edge in (across, down)]
+    if kms[0] != kms[1]:
+        return kms[1]
     numbered = [_share_with_digits(edge) for edge in (across, down)]
     if abs(numbered[0] - numbered[1]) > 0.4:
         return numbered[0] < numbered[1]
@@ -166,7 +171,7 @@ def _named(labels: list[tuple[int, str, str]]) -> list[Heading]:
     headings: list[Heading] = []
     for place, label, mark in labels:
         name, side = (label, _side(mark)) if _side(mark) else _split(label)
-        if headings and (not name or (_side(name) and len(name) > 1)):
+        if headings and (not name or (_side(name) and name.lower() not in ("a", "d"))):
             name, side = headings[-1].name, side or _side(name)
         headings.append(Heading(place, name, side))
     return headings
