@@ -5,26 +5,30 @@ takes longer to load a small model than HiGHS takes to solve it. This passes the
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import highspy
 import numpy as np
 from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 
+from ahsync.domain.errors import AhsyncError
+
 Expression = Any  # Pyomo has no type annotations
 Model = Any
 
+Ending = Literal["optimal", "infeasible", "out of nodes", "interrupted"]
+
 _STATUS = highspy.HighsModelStatus
-_ENDINGS: dict[Any, Literal["optimal", "infeasible", "stopped"]] = {
+_ENDINGS: dict[Any, Ending] = {
     _STATUS.kOptimal: "optimal",
     _STATUS.kInfeasible: "infeasible",
     _STATUS.kUnboundedOrInfeasible: "infeasible",  # no objective of ours is unbounded
-    _STATUS.kTimeLimit: "stopped",
-    _STATUS.kSolutionLimit: "stopped",
-    _STATUS.kInterrupt: "stopped",
+    _STATUS.kSolutionLimit: "out of nodes",
+    _STATUS.kTimeLimit: "interrupted",
+    _STATUS.kInterrupt: "interrupted",
 }
 # The default relative gap would call a near miss optimal.
 _OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6, "threads": 1}
@@ -42,11 +46,18 @@ LEAN = {
 }
 
 
+class Deadline(Protocol):
+    @property
+    def remaining(self) -> float: ...
+
+    def is_over(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`value` is infinite where no solution was found. No solution is below `bound`."""
 
-    ending: Literal["optimal", "infeasible", "stopped"]
+    ending: Ending
     value: float
     bound: float
 
@@ -61,7 +72,8 @@ class Solver:
     The search starts from the values that variables hold; HiGHS completes a partial start.
     """
 
-    def __init__(self, model: Model, stop: Callable[[], bool] | None = None) -> None:
+    def __init__(self, model: Model, deadline: Deadline | None = None) -> None:
+        self._deadline = deadline
         self._variables = list(model.component_data_objects(Var))
         self._column = {id(variable): place for place, variable in enumerate(self._variables)}
         self._places = np.arange(len(self._variables), dtype=np.int32)
@@ -75,8 +87,8 @@ class Solver:
         self._add_rows(
             row.to_bounded_expression() for row in model.component_data_objects(Constraint)
         )
-        if stop:
-            self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop()))
+        if deadline:
+            self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.is_over()))
 
     def hold(self, expression: Expression, at_most: float) -> None:
         """Keep an objective at the value that it reached."""
@@ -88,13 +100,17 @@ class Solver:
             return Outcome("infeasible", math.inf, math.inf)
         if not self._variables:
             return Outcome("optimal", constant, constant)
+        if self._deadline:
+            options["time_limit"] = self._deadline.remaining
         self._configure(options)
         start = {p: v.value for p, v in enumerate(self._variables) if v.value is not None}
         if start and self._whole.any():
             places, values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
             self._highs.setSolution(len(start), places, values.astype(float))
         self._highs.run()
-        ending, info = _ENDINGS[self._highs.getModelStatus()], self._highs.getInfo()
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if (ending := _ENDINGS.get(status)) is None:
+            raise AhsyncError(f"HiGHS failed ({status.name}). Try slightly other parameters.")
         if ending == "infeasible":
             return Outcome(ending, math.inf, math.inf)
         value = math.inf
@@ -112,6 +128,7 @@ class Solver:
         self._highs.changeColsBounds(len(places), places, values, values)
         self._whole[:] = 0
         self._highs.changeColsIntegrality(len(self._places), self._places, self._whole)
+        self._deadline = None  # it takes a moment, and an answer is of no use without it
         return self.minimize(objective, time_limit=math.inf)
 
     def _configure(self, options: Mapping[str, Any]) -> None:
@@ -128,7 +145,9 @@ class Solver:
         return constant
 
     def _add_rows(self, rows: Iterable[tuple[Any, Expression, Any]]) -> None:
-        ranges, starts, places, factors = [], [], [], []
+        ranges, starts = [], []
+        places: list[int] = []
+        factors: list[float] = []
         for low, body, high in rows:
             columns, coefficients, constant = self._linear(body)
             low, high = (None if limit is None else limit - constant for limit in (low, high))

@@ -2,6 +2,12 @@
 
 from functools import cache
 from itertools import combinations, pairwise, product
+from math import prod
+
+
+def size(case, settings):
+    """How many timetables there are to try."""
+    return prod(len(list(_ways(train, settings))) for train in case.trains)
 
 
 def best_values(case, settings):
@@ -40,7 +46,9 @@ def _ways(train, settings):
     for call, following in pairwise(train.calls):
         steps.append(range(call.min_run, call.max_run + 1))
         if following is not train.calls[-1]:
-            steps.append(range(following.min_dwell, following.max_dwell + 1) if following.stop else [0])
+            steps.append(
+                range(following.min_dwell, following.max_dwell + 1) if following.stop else [0]
+            )
     for first, *lengths in product(range(max(old[0] - reach, 0), old[0] + reach + 1), *steps):
         times = tuple(first + sum(lengths[:n]) for n in range(len(old)))
         growth = sum(lengths) - (old[-1] - old[0])
@@ -101,8 +109,14 @@ def _account(case, settings, train, visits):
             continue
         others = train.calls[place + 1 :] if flight.arriving else train.calls[:place]
         kind = "arrival_transfer" if flight.arriving else "transfer"
-        low, high = (getattr(hub, f"{m}_{kind}") or getattr(settings, f"{m}_{kind}") for m in ("min", "max"))
-        wait = visits[hub.name][1] - flight.time if flight.arriving else flight.time - visits[hub.name][0]
+        low, high = (
+            getattr(hub, f"{m}_{kind}") or getattr(settings, f"{m}_{kind}") for m in ("min", "max")
+        )
+        wait = (
+            visits[hub.name][1] - flight.time
+            if flight.arriving
+            else flight.time - visits[hub.name][0]
+        )
         if not others or not low <= wait <= high:
             continue
         served.add(flight)
@@ -110,7 +124,10 @@ def _account(case, settings, train, visits):
             origin = max(stations[call.station].weight for call in others if call.stop)
             chance = _chance(case, settings, flight.arriving, wait - low) if settings.robust else 1
             worth += chance * (origin * flight.weight if settings.weighted else 1)
-            long, short = settings.v1 * settings.business_share, settings.v2 * (1 - settings.business_share)
+            long, short = (
+                settings.v1 * settings.business_share,
+                settings.v2 * (1 - settings.business_share),
+            )
             if settings.penalty_as_printed:
                 long, short = short, long
             penalty += max(long * (wait - (low + high) / 2), short * ((low + high) / 2 - wait))
@@ -130,7 +147,10 @@ def _chance(case, settings, arriving, spare):
         stays = (mean or 0) / (1 + (mean or 0))
         return [(delay, (1 - stays) * stays**delay) for delay in range(80)]
 
-    trains, flights = spread(settings.train_delay, case.train_delays), spread(settings.flight_delay, case.flight_delays)
+    trains, flights = (
+        spread(settings.train_delay, case.train_delays),
+        spread(settings.flight_delay, case.flight_delays),
+    )
     sign = -1 if arriving else 1
     return sum(p * q for (t, p), (f, q) in product(trains, flights) if sign * (t - f) <= spare)
 

@@ -44,7 +44,7 @@ def case(trains, flights, stations="ABC", transfer="B", **details):
 
 
 def random_scenario(seed, *, extended=False, trains=3):
-    """A crowded case that brute force can still enumerate, with odd windows and conflicts."""
+    """A small, crowded case, with odd windows, conflicts, and times near midnight."""
     rng = random.Random(seed)
     start = rng.choice([1, 480, 1430])
     stations = [
@@ -109,7 +109,9 @@ def _extend(rng, drawn, parameters, start):
         replace(f, weight=rng.choice([1, 40, 180]), station=sometimes("B")) for f in drawn.flights
     ]
     flights += [
-        Flight(f"L{n}", start + rng.randint(0, 12), ("X",), True, sometimes("B"), rng.randint(1, 99))
+        Flight(
+            f"L{n}", start + rng.randint(0, 12), ("X",), True, sometimes("B"), rng.randint(1, 99)
+        )
         for n in range(3)
     ]
     parameters = replace(
@@ -132,4 +134,6 @@ def _extend(rng, drawn, parameters, start):
         respect_tracks=rng.random() < 0.35,
     )
     delays = sometimes((-2, 0, 0, 1, 4), ())
-    return replace(drawn, stations=stations, flights=tuple(flights), flight_delays=delays), parameters
+    return replace(
+        drawn, stations=stations, flights=tuple(flights), flight_delays=delays
+    ), parameters

@@ -19,7 +19,7 @@ class Problem:
     row: int | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, self.row and f"row {self.row}"]))
+        place = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else None]))
         return f"{place + ': ' if place else ''}{self.message} {self.remedy}"
 
 

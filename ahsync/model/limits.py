@@ -10,9 +10,10 @@ from ahsync.model.scope import Scope
 from ahsync.model.trains import Path, require
 
 
-def add_moved_trains(model: Model, scope: Scope, paths: Mapping[int, Path], slots: Slots) -> None:
-    if scope.max_moved_trains is None:
-        return
+def count_moved_trains(
+    model: Model, scope: Scope, paths: Mapping[int, Path], slots: Slots
+) -> Expression:
+    """The number of trains with any time changed."""
     runs = dict(scope.runs)
     moved = {train: model.choice.add() for train in runs}
     for train, path in paths.items():
@@ -23,12 +24,13 @@ def add_moved_trains(model: Model, scope: Scope, paths: Mapping[int, Path], slot
     for train, event, _, _ in scope.exchanges:
         stays = slots.get((train, event, runs[train].times[event]), 0)
         require(model, 1, moved[train] + stays, None)
-    require(model, None, quicksum(moved.values()), scope.max_moved_trains)
+    return quicksum(moved.values())
 
 
-def add_total_shift(model: Model, scope: Scope, paths: Mapping[int, Path], slots: Slots) -> None:
-    if scope.max_total_shift is None:
-        return
+def count_total_shift(
+    model: Model, scope: Scope, paths: Mapping[int, Path], slots: Slots
+) -> Expression:
+    """The sum of equation 30. For a train with no times here, the least that its minute needs."""
     runs = dict(scope.runs)
     shifts: dict[int, Expression] = {train: path.shift for train, path in paths.items()}
     for exchange in scope.exchanges:
@@ -38,4 +40,4 @@ def add_total_shift(model: Model, scope: Scope, paths: Mapping[int, Path], slots
             require(model, 0, shifts[exchange.train] - least, None)
         else:
             shifts[exchange.train] = least
-    require(model, None, quicksum(shifts.values()), scope.max_total_shift)
+    return quicksum(shifts.values())

@@ -5,7 +5,15 @@ It is the oracle of the tests and the baseline of the benchmark, so it takes no 
 
 from itertools import combinations
 
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Var, VarList
+from pyomo.core import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    NonNegativeIntegers,
+    NonNegativeReals,
+    Var,
+    VarList,
+)
 
 from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.domain.case import Case
@@ -22,7 +30,9 @@ class PaperModel:
     def __init__(self, today: Case, parameters: Parameters, headways: Headways) -> None:
         self.today, self.parameters = today, parameters
         latest = max(*(run.latest[-1] for run in headways.runs), *(f.time for f in today.flights))
-        self.big_m = latest + max(map(max, headways.needed)) + int(DECLARATIONS["max_transfer"].high)
+        self.big_m = (
+            latest + max(map(max, headways.needed)) + int(DECLARATIONS["max_transfer"].high)
+        )
         events = [(i, e) for i, train in enumerate(today.trains) for e in range(len(train.times))]
         model = self.pyomo = ConcreteModel()
         model.t = Var(events, domain=NonNegativeIntegers, bounds=(0, latest))
@@ -87,7 +97,10 @@ class PaperModel:
     def _add_flights(self, interchange: Interchange) -> None:
         """Equations 1, 2 and 22-26."""
         model, settings, big_m = self.pyomo, self.parameters, self.big_m
-        slopes = [settings.v1 * settings.business_share, settings.v2 * (1 - settings.business_share)]
+        slopes = [
+            settings.v1 * settings.business_share,
+            settings.v2 * (1 - settings.business_share),
+        ]
         too_early, too_late = reversed(slopes) if settings.penalty_as_printed else slopes
         arrivals = [
             model.t[i, interchange.event_of(train)]

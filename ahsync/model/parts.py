@@ -1,10 +1,11 @@
 """Cutting a scope into parts that share nothing, and narrowing it to what can still be optimal."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from itertools import compress
+from typing import Any
 
-from ahsync.model.scope import Exchange, Goal, Hold, Scope
+from ahsync.model.scope import Exchange, Goal, Hold, Scope, Slot
 from ahsync.timetable.groups import connected_groups
 
 TOLERANCE = 1e-6
@@ -12,28 +13,24 @@ TOLERANCE = 1e-6
 
 def split(scope: Scope, goal: Goal) -> list[tuple[Scope, Goal]]:
     """Parts whose optima add up to the whole's, each with its share of the goal."""
-    if scope.is_limited:
-        return [(scope, _shares(goal, scope, dict.fromkeys(dict(scope.runs), 0))[0])]
-    groups = connected_groups(filter(None, _links(scope, goal)))
-    part_of = {m: part for part, group in enumerate(groups) for m in group if isinstance(m, int)}
-    fields: dict[int, defaultdict[str, list[object]]] = {p: defaultdict(list) for p in part_of.values()}
-    for name, train_of in (
-        ("runs", lambda item: item[0]),
-        ("meetings", lambda item: item[0][0]),
-        ("crowds", lambda item: item.trains[0]),
-        ("exchanges", lambda item: item.train),
-    ):
-        for item in getattr(scope, name):
-            fields[part_of[train_of(item)]][name].append(item)
+    links = [tuple(dict(scope.runs))] if scope.is_limited else filter(None, _links(scope, goal))
+    groups = connected_groups(links)
+    trains = [{member for member in group if isinstance(member, int)} for group in groups]
     reaching = _reaching(scope)
-    for held in scope.holds:
-        if trains := _trains_in(held.goal, reaching):
-            fields[part_of[trains[0]]]["holds"].append(held)
-    shares = _shares(goal, scope, part_of)
-    return [
-        (Scope(**{name: tuple(items) for name, items in own.items()}), shares[part])
-        for part, own in fields.items()
+    holders = [set(_trains_in(held.goal, reaching)[:1]) for held in scope.holds]
+    parts = [
+        replace(
+            scope,
+            runs=tuple(item for item in scope.runs if item[0] in own),
+            meetings=tuple(item for item in scope.meetings if item[0][0] in own),
+            crowds=tuple(crowd for crowd in scope.crowds if crowd.trains[0] in own),
+            exchanges=tuple(exchange for exchange in scope.exchanges if exchange.train in own),
+            holds=tuple(compress(scope.holds, (holder & own for holder in holders))),
+        )
+        for own in trains
     ]
+    slot_costs, flight_costs = dict(goal.slots), dict(goal.flights)
+    return [(part, _share(part, slot_costs, flight_costs)) for part in parts]
 
 
 def hold(part: Scope, goal: Goal, value: float) -> Scope:
@@ -53,14 +50,17 @@ def hold(part: Scope, goal: Goal, value: float) -> Scope:
         runs[train] = runs[train].narrowed(event, kept[0][0], kept[-1][0])
     # With nothing to spare, every minute that is left is a best one, and no row is needed.
     held = (Hold(goal, value + TOLERANCE),) if spare > TOLERANCE else ()
-    return replace(part, runs=tuple(runs.items()), exchanges=tuple(exchanges), holds=part.holds + held)
+    return replace(
+        part, runs=tuple(runs.items()), exchanges=tuple(exchanges), holds=part.holds + held
+    )
 
 
 def join(parts: list[Scope]) -> Scope:
-    if len(parts) == 1:
-        return parts[0]
-    names = ("runs", "meetings", "crowds", "exchanges", "holds")
-    return Scope(**{n: tuple(item for part in parts for item in getattr(part, n)) for n in names})
+    fields = ("runs", "meetings", "crowds", "exchanges", "holds")
+    joined: dict[str, Any] = {
+        name: tuple(item for part in parts for item in getattr(part, name)) for name in fields
+    }
+    return replace(parts[0], **joined)
 
 
 def _links(scope: Scope, goal: Goal) -> Iterator[tuple[Hashable, ...]]:
@@ -93,15 +93,9 @@ def _trains_in(goal: Goal, reaching: dict[int, list[int]]) -> tuple[int, ...]:
     return tuple(dict.fromkeys([*(slot[0] for slot, _ in goal.slots), *by_flight]))
 
 
-def _shares(goal: Goal, scope: Scope, part_of: dict[int, int]) -> defaultdict[int, Goal]:
-    open_slots = {slot for exchange in scope.exchanges for slot in exchange.slots}
-    reaching = _reaching(scope)
-    slots, flights = defaultdict(list), defaultdict(list)
-    for slot, cost in goal.slots:
-        if slot in open_slots:
-            slots[part_of[slot[0]]].append((slot, cost))
-    for flight, cost in goal.flights:
-        if flight in reaching:
-            flights[part_of[reaching[flight][0]]].append((flight, cost))
-    shares = {part: Goal(tuple(slots[part]), tuple(flights[part])) for part in {*slots, *flights}}
-    return defaultdict(Goal, shares)
+def _share(part: Scope, slot_costs: dict[Slot, float], flight_costs: dict[int, float]) -> Goal:
+    slots = (slot for exchange in part.exchanges for slot in exchange.slots)
+    return Goal(
+        tuple((slot, slot_costs[slot]) for slot in slots if slot in slot_costs),
+        tuple((f, flight_costs[f]) for f in sorted(_reaching(part)) if f in flight_costs),
+    )

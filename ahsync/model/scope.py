@@ -4,7 +4,6 @@ Trains and flights are known by their place in the case. Everything here is hash
 model that was solved once need not be solved again.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from ahsync.timetable.tracks import Crowd
 
 Event = tuple[int, int]  # a train, and an event of its run
 Slot = tuple[int, int, int]  # the same, at one minute
+Sketch = tuple[tuple[Event, float], ...]  # times for some events, to start a solve from
 
 
 class Lane(NamedTuple):
@@ -70,6 +70,3 @@ class Scope:
     @property
     def is_limited(self) -> bool:
         return (self.max_moved_trains, self.max_total_shift) != (None, None)
-
-
-Minutes = Mapping[Event, float]

@@ -5,17 +5,17 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ahsync.highs import Expression, Model
-from ahsync.model.orders import Stretch, stretches
+from ahsync.model.orders import stretches
 from ahsync.model.trains import Path, require
 from ahsync.timetable.headways import Meeting
 from ahsync.timetable.tracks import Crowd, stay
 
 
 class Order(NamedTuple):
-    """A binary that is 1 if the first train of a pair leads over a stretch."""
+    """A binary that is 1 if the first train of a pair leads, from this meeting on."""
 
     first_leads: Expression
-    stretch: Stretch
+    meeting: Meeting
 
 
 def add_headways(model: Model, one: Path, other: Path, meetings: Sequence[Meeting]) -> list[Order]:
@@ -25,7 +25,7 @@ def add_headways(model: Model, one: Path, other: Path, meetings: Sequence[Meetin
     for stretch in stretches(one.run, other.run, [m for m in meetings if not m.crossing]):
         if stretch.may_lead and stretch.may_follow:
             first_leads = model.choice.add()
-            orders.append(Order(first_leads, stretch))
+            orders.append(Order(first_leads, stretch.meetings[0]))
         else:
             first_leads = int(stretch.may_lead)
             require(model, 1, int(stretch.may_lead or stretch.may_follow), None)

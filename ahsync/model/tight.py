@@ -2,11 +2,23 @@
 
 from collections import Counter
 
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeReals, Var, VarList, quicksum, value
+from pyomo.core import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    NonNegativeReals,
+    Var,
+    VarList,
+    quicksum,
+    value,
+)
 
 from ahsync.highs import Expression
 from ahsync.model import exchanges, limits, separation, trains
-from ahsync.model.scope import Event, Goal, Minutes, Scope, Slot
+from ahsync.model.scope import Goal, Scope, Sketch, Slot
+from ahsync.timetable.runs import Times
+
+_MINUTES_PER_TRAIN = 60
 
 
 class TightModel:
@@ -38,8 +50,12 @@ class TightModel:
         for exchange in scope.exchanges:
             self._slots |= exchanges.add_minutes(model, exchange, paths.get(exchange.train))
         exchanges.add_lanes(model, scope.exchanges, self._slots)
-        limits.add_moved_trains(model, scope, paths, self._slots)
-        limits.add_total_shift(model, scope, paths, self._slots)
+        for count, most in (
+            (limits.count_moved_trains, scope.max_moved_trains),
+            (limits.count_total_shift, scope.max_total_shift),
+        ):
+            if most is not None:
+                trains.require(model, None, count(model, scope, paths, self._slots), most)
         for goal, at_most in scope.holds:
             trains.require(model, None, self.cost(goal), at_most)
 
@@ -55,43 +71,50 @@ class TightModel:
             ]
         )
 
-    def shift(self) -> Expression:
-        return quicksum(path.shift for path in self.paths.values())
+    def change(self, frugal: bool = False) -> Expression:
+        """Total shift, and far below it the moves of the times in between. A whole number.
 
-    def change(self) -> Expression:
-        """Total shift, and far below it the moves of the times in between. A whole number."""
+        If `frugal`, each moved train also costs as much as a long shift.
+        """
         weight = 1 + sum(sum(run.latest) - sum(run.earliest) for _, run in self.scope.runs)
-        return quicksum(
+        change = quicksum(
             factor * move
             for path in self.paths.values()
             for factor, moves in ((weight, (path.moves[0], path.moves[-1])), (1, path.moves[1:-1]))
             for move in moves
         )
+        if frugal:
+            moved = limits.count_moved_trains(self.pyomo, self.scope, self.paths, self._slots)
+            change += _MINUTES_PER_TRAIN * weight * moved
+        return change
 
-    def start_from(self, minutes: Minutes) -> None:
+    def start_from(self, sketch: Sketch) -> None:
         """Set the binaries that these times decide."""
+        minutes = dict(sketch)
         for (train, event, minute), taken in self._slots.items():
             if (train, event) in minutes:
                 taken.value = int(round(minutes[train, event]) == minute)
-        for pair, orders in self._orders.items():
-            for first_leads, stretch in orders:
-                meeting = stretch.meetings[0]
-                one, other = ((t, self.paths[t].run.departure_on(meeting.segment)) for t in pair)
-                if one in minutes and other in minutes and meeting.ahead:
-                    first_leads.value = int(all(
-                        minutes[other[0], other[1] + end] - minutes[one[0], one[1] + end] > gap - 0.01
-                        for end, gap in enumerate(meeting.ahead)
-                    ))
+        for (one, other), orders in self._orders.items():
+            for first_leads, meeting in orders:
+                a, b = (self.paths[t].run.departure_on(meeting.segment) for t in (one, other))
+                if (one, a) in minutes and (other, b) in minutes:
+                    gaps = (minutes[other, b + end] - minutes[one, a + end] for end in (0, 1))
+                    first_leads.value = int(meeting._replace(behind=None).allows(*map(round, gaps)))
 
-    def minutes(self) -> dict[Event, float]:
-        """The answer that the solver left in the variables."""
+    def sketch(self) -> Sketch:
+        """The answer that the solver left in the variables, with the minutes that it chose."""
         times = {
             (train, event): float(value(time))
             for train, path in self.paths.items()
             for event, time in enumerate(path.times)
         }
         taken = (slot for slot, binary in self._slots.items() if binary.value > 0.5)
-        return times | {(train, event): minute for train, event, minute in taken}
+        return tuple((times | {(train, event): minute for train, event, minute in taken}).items())
+
+    def timetable(self) -> dict[int, Times]:
+        """The same at a vertex, where all times are whole."""
+        paths = self.paths.items()
+        return {train: tuple(round(value(time)) for time in path.times) for train, path in paths}
 
 
 def _timed_trains(scope: Scope) -> set[int]:

@@ -4,94 +4,100 @@ An answer depends on its question alone. So a solve that finds its questions alr
 after a move of the penalty sliders, is faster and still gives the timetable of a cold solve.
 """
 
-import math
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from threading import Lock
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from ahsync.highs import LEAN, Expression, Outcome, Solver
-from ahsync.model.scope import Event, Goal, Scope
+from ahsync.model.scope import Goal, Scope, Sketch
 from ahsync.model.tight import TightModel
 from ahsync.solving.watch import Watch
 from ahsync.timetable.runs import Times
 
-_REMEMBERED = 4000
-_answers: OrderedDict[Hashable, "Answer"] = OrderedDict()
-_lock = Lock()
+Answer = TypeVar("Answer")
 
-Start = tuple[tuple[Event, float], ...]
-
-
-class Answer(NamedTuple):
-    outcome: Outcome
-    minutes: Start
-
-    @property
-    def timetable(self) -> dict[int, Times]:
-        times: dict[int, list[int]] = {}
-        for (train, _), minute in self.minutes:
-            times.setdefault(train, []).append(round(minute))
-        return {train: tuple(own) for train, own in times.items()}
+# A train in a remembered question takes about 2 kB.
+_REMEMBERED_TRAINS = 40_000
 
 
-def best_minutes(scope: Scope, goal: Goal, start: Start, watch: Watch) -> Answer:
-    """The minutes at the transfer stations that minimize a goal, proven."""
+class _Memory:
+    """Forgets the answer that was needed longest ago."""
 
-    def solve() -> Answer:
+    def __init__(self) -> None:
+        self._answers: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._size, self._lock = 0, Lock()
+
+    def recall(self, scope: Scope, details: Hashable, work_out: Callable[[], Answer]) -> Answer:
+        question = scope, details
+        with self._lock:
+            if known := self._answers.get(question):
+                self._answers.move_to_end(question)
+                answer: Answer = known[0]
+                return answer
+        answer = work_out()
+        with self._lock:
+            if question not in self._answers:
+                self._answers[question] = answer, len(scope.runs)
+                self._size += len(scope.runs)
+            while self._size > _REMEMBERED_TRAINS:
+                self._size -= self._answers.popitem(last=False)[1][1]
+        return answer
+
+    def forget(self) -> None:
+        """Make the next solve a cold one."""
+        with self._lock:
+            self._answers.clear()
+            self._size = 0
+
+
+_memory = _Memory()
+forget = _memory.forget
+
+
+def best_minutes(scope: Scope, goal: Goal, watch: Watch, start: Sketch = ()) -> Sketch | None:
+    """The minutes at the transfer stations that minimize a goal, proven. None if there are none."""
+
+    def work_out() -> Sketch | None:
         model = TightModel(scope, time_all=False)
-        outcome, _ = _minimize(model, model.cost(goal), start, watch)
-        return Answer(outcome, tuple(model.minutes().items()) if outcome.found else ())
+        outcome, _ = _minimize(model, model.cost(goal), start, watch, {})
+        return model.sketch() if outcome.found else None
 
-    return _remembered((scope, goal, start), solve, watch)
+    watch.check()
+    return _memory.recall(scope, (goal, start), work_out)
 
 
 def least_change(
-    scope: Scope, watch: Watch, *, start: Start = (), nodes: int | None = None, gap: float = 0.0
-) -> Answer:
-    """The times nearest to today's: proven, or the best within a number of nodes or a gap."""
+    scope: Scope,
+    watch: Watch,
+    start: Sketch = (),
+    *,
+    nodes: int | None = None,
+    gap: float = 0.0,
+    frugal: bool = False,
+) -> dict[int, Times] | None:
+    """The times nearest to today's: proven, or the best found within some nodes or a gap."""
+    budget = {"mip_abs_gap": 0.99, "mip_rel_gap": gap} | ({"mip_max_nodes": nodes} if nodes else {})
 
-    def solve() -> Answer:
+    def work_out() -> dict[int, Times] | None:
         model = TightModel(scope)
-        change = model.change()
-        budget = {"mip_abs_gap": 0.99, "mip_rel_gap": gap} | ({"mip_max_nodes": nodes} if nodes else {})
-        outcome, solver = _minimize(model, change, start, watch, **budget)
-        if not outcome.found:
-            return Answer(outcome, ())
-        minutes = model.minutes()
-        if outcome.ending != "optimal" or gap or any(abs(m - round(m)) > 1e-6 for m in minutes.values()):
-            if not solver.settle(change).found:
-                return Answer(Outcome("stopped", math.inf, outcome.bound), ())
-            minutes = model.minutes()
-        return Answer(outcome, tuple(minutes.items()))
+        change = model.change(frugal)
+        outcome, solver = _minimize(model, change, start, watch, budget)
+        return model.timetable() if outcome.found and solver.settle(change).found else None
 
-    return _remembered((scope, start, nodes, gap), solve, watch)
-
-
-def forget() -> None:
-    """Make the next solve a cold one."""
-    with _lock:
-        _answers.clear()
+    watch.check()
+    return _memory.recall(scope, (start, nodes, gap, frugal), work_out)
 
 
 def _minimize(
-    model: TightModel, objective: Expression, start: Start, watch: Watch, **budget: Any
+    model: TightModel, objective: Expression, start: Sketch, watch: Watch, budget: Mapping[str, Any]
 ) -> tuple[Outcome, Solver]:
-    model.start_from(dict(start))
-    solver = Solver(model.pyomo, stop=watch.is_over)
-    outcome = solver.minimize(objective, time_limit=watch.remaining, **LEAN, **budget)
-    if outcome.ending == "stopped":
-        watch.check()
+    model.start_from(start)
+    solver = Solver(model.pyomo, watch)
+    outcome = solver.minimize(objective, **LEAN, **budget)
+    if outcome.ending == "infeasible" and "mip_max_nodes" not in budget:
+        # A proof hangs on this, and presolve has been known to say it falsely.
+        outcome = solver.minimize(objective, presolve="off")
+    if outcome.ending == "interrupted":
+        raise watch.reason()
     return outcome, solver
-
-
-def _remembered(question: Hashable, solve: Callable[[], Answer], watch: Watch) -> Answer:
-    watch.check()
-    with _lock:
-        answer = _answers.pop(question, None)
-    answer = answer or solve()
-    with _lock:
-        _answers[question] = answer
-        while len(_answers) > _REMEMBERED:
-            _answers.popitem(last=False)
-    return answer

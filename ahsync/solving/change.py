@@ -8,9 +8,9 @@ from ahsync.solving.answers import least_change
 from ahsync.solving.fitting import Fitting
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.ledger import Ledger
-from ahsync.solving.targets import Relaxation
 from ahsync.solving.watch import Watch
 import os
+
 # The budget: neighbourhoods of this many trains, with this many nodes each.
 _NEIGHBOURHOOD = int(os.environ.get("NB", 8))
 _NODES = int(os.environ.get("NN", 200))
@@ -27,7 +27,9 @@ def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
     for train in by_shift:
         if train not in seen and fitting.rules[train]:
             trains = fitting.around([train], _NEIGHBOURHOOD)
-            seen.update(trains[: len(trains) if len(trains) < _NEIGHBOURHOOD else _NEIGHBOURHOOD // 2])
+            seen.update(
+                trains[: len(trains) if len(trains) < _NEIGHBOURHOOD else _NEIGHBOURHOOD // 2]
+            )
             if fitting.reorder(trains, _NODES):
                 ledger.offer(fitting.timetable)
     ledger.offer(restored(instance, fitting.timetable))
@@ -36,7 +38,11 @@ def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
 def restored(instance: Instance, timetable: Timetable) -> Timetable:
     """Give today's times back to every train that has no reason to move."""
     timetable, pinned = list(timetable), instance.pinned(instance.taken(timetable))
-    waiting = [t for t in instance.moved(timetable) if pinned.get(t, instance.runs[t]).allows(instance.times[t])]
+    waiting = [
+        t
+        for t in instance.moved(timetable)
+        if pinned.get(t, instance.runs[t]).allows(instance.times[t])
+    ]
     while True:
         for train in waiting:
             trial = [*timetable[:train], instance.times[train], *timetable[train + 1 :]]
@@ -46,29 +52,18 @@ def restored(instance: Instance, timetable: Timetable) -> Timetable:
             return timetable
 
 
-def settle_exactly(
+def nearest_timetable(
     instance: Instance, targets: list[Slot], rules: set[Rule], watch: Watch
-) -> Fitting | None:
+) -> Timetable | None:
     """Reach the targets within the planner's limits, or add to `rules` until they refute them."""
-    pinned = instance.pinned(targets)
-    timetable = _nearest(instance, Scope(tuple(pinned.items())), rules, watch, gap=1)
-    if timetable is None:
-        return None
-    fitting = Fitting(instance, timetable, watch)
-    for train, run in pinned.items():
-        fitting.place(train, run)
-    for rule in rules:
-        for train in rule.trains:
-            fitting.rules[train].add(rule)
-    return fitting
+    return _nearest(instance, Scope(tuple(instance.pinned(targets).items())), rules, watch, gap=0.1)
 
 
 def prove_least_change(
-    ledger: Ledger, relaxation: Relaxation, costs: list[float], rules: set[Rule], watch: Watch
+    ledger: Ledger, optimal: Scope, costs: list[float], rules: set[Rule], watch: Watch
 ) -> None:
     """Search all timetables that reach the optima, not only those at the chosen minutes."""
-    timetable = _nearest(ledger.instance, relaxation.scope, rules, watch, gap=0)
-    if timetable is not None:
+    if timetable := _nearest(ledger.instance, optimal, rules, watch, gap=0):
         ledger.offer(timetable)
         ledger.bound([*costs, ledger.instance.change(timetable)[0]])
 
@@ -83,15 +78,13 @@ def _nearest(
             instance.scope(runs | dict(given.runs), rules),
             exchanges=given.exchanges,
             holds=given.holds,
-            max_moved_trains=instance.parameters.max_moved_trains,
-            max_total_shift=instance.parameters.max_total_shift,
         )
         timetable = list(instance.times)
-        for part, _ in split(scope, Goal()):
+        for part, _ in split(instance.limited(scope), Goal()):
             answer = least_change(part, watch, gap=gap)
-            if not answer.outcome.found:
+            if answer is None:
                 return None
-            for train, times in answer.timetable.items():
+            for train, times in answer.items():
                 timetable[train] = times
         broken = instance.broken(timetable, instance.moved(timetable))
         if not broken:

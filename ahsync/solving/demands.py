@@ -34,7 +34,10 @@ def check_reach(instance: Instance) -> None:
         for flight in scores.required
         if flight not in reachable
     ]
-    most, wanted = len(reachable.intersection(scores.counted_flights)), instance.parameters.min_coverage
+    most, wanted = (
+        len(reachable.intersection(scores.counted_flights)),
+        instance.parameters.min_coverage,
+    )
     if wanted and wanted > most:
         message = f"{wanted} flights cannot be served: only {most} are within any train's reach."
         problems.append(Problem(message, _remedy(instance, "lower min_coverage")))
@@ -47,11 +50,11 @@ def refuse(instance: Instance, part: Scope, watch: Watch) -> NoReturn:
 
     def impossible(demands: list[Hold]) -> bool:
         scope = replace(part, holds=tuple(demands))
-        return best_minutes(scope, Goal(), (), watch).outcome.ending == "infeasible"
+        return best_minutes(scope, Goal(), watch) is None
 
     demands = [hold for hold in part.holds if hold in instance.demands]
     if not demands or not impossible(demands):
-        raise AhsyncError("HiGHS found no answer where one exists. Try a slightly other window.")
+        raise AhsyncError("HiGHS found no answer where one exists. Try slightly other parameters.")
     # Halving first, since a conflict usually lies among a few of hundreds of kept flights.
     size = len(demands)
     while size := size // 2:
@@ -85,7 +88,9 @@ def _conflict(instance: Instance, demands: list[Hold]) -> Problem:
 
 def _remedy(instance: Instance, last: str) -> str:
     settings = vars(instance.parameters)
-    limits = [name for name in _LIMITS if settings[name] not in (None, ()) and settings[name] is not False]
+    limits = [
+        name for name in _LIMITS if settings[name] not in (None, ()) and settings[name] is not False
+    ]
     loosen = f" loosen {' or '.join(limits)}," if limits else ""
     return f"Widen the window or the transfer range,{loosen} or {last}."
 

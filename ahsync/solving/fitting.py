@@ -1,16 +1,18 @@
 """Moving one train at a time to its target, and making room for it among the others."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from typing import Self
 
 from ahsync.model.scope import Scope
-from ahsync.solving.answers import Answer, Start, least_change
+from ahsync.solving.answers import least_change
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.watch import Watch
 from ahsync.timetable.runs import Run, Times
 
 # How many trains a repair may move at first, and the nodes and gap that each solve gets.
 import os
+
 _NEARBY = int(os.environ.get("NEAR", 10))
 _NODES = int(os.environ.get("NODES", 300))
 _GAP = float(os.environ.get("GAP", 0.02))
@@ -20,18 +22,41 @@ class Fitting:
     """A timetable that always keeps the rules between trains, with its pinned trains on target.
 
     `rules` are those that a move has broken so far; they tell which trains hold each other up.
+    A `frugal` fitting moves as few trains as it can, rather than each by as little.
     """
 
-    def __init__(self, instance: Instance, timetable: Timetable, watch: Watch) -> None:
-        self.instance, self.watch = instance, watch
+    def __init__(
+        self, instance: Instance, timetable: Timetable, watch: Watch, *, frugal: bool = False
+    ) -> None:
+        self.instance, self.watch, self.frugal = instance, watch, frugal
         self.timetable = list(timetable)
         self.runs = list(instance.runs)
         self.rules: defaultdict[int, set[Rule]] = defaultdict(set)
 
+    @classmethod
+    def holding(
+        cls,
+        instance: Instance,
+        timetable: Timetable,
+        watch: Watch,
+        rules: Iterable[Rule] = (),
+        *,
+        frugal: bool = False,
+    ) -> Self:
+        """Start from a timetable, with every feeder pinned to the score that it has there."""
+        fitting = cls(instance, timetable, watch, frugal=frugal)
+        for train, run in instance.pinned(instance.taken(timetable)).items():
+            fitting.runs[train] = run
+        fitting._learn(rules)
+        return fitting
+
+    def known_rules(self) -> set[Rule]:
+        return self._rules_of(list(self.rules))
+
     def place(self, train: int, run: Run, *, thorough: bool = True) -> set[Rule] | None:
         """Pin a train. If there is no room, nothing changes, and the rules in the way are returned."""
         previous, self.runs[train] = self.runs[train], run
-        if run.allows(self.timetable[train]) and run.longest_journey == previous.longest_journey:
+        if run.allows(self.timetable[train]):
             return None
         trial = list(self.timetable)
         blocking = self._repair(trial, {train}, set(), thorough)
@@ -43,18 +68,16 @@ class Fitting:
 
     def reorder(self, trains: list[int], nodes: int) -> bool:
         """Let some trains take any order among themselves. Keep the outcome if it changes less."""
-        among = {rule for rule in self._rules_of(trains) if set(rule.trains) <= set(trains)}
-        scope = self._restriction(self.timetable, trains, among)
-        answer = least_change(scope, self.watch, start=self._start(scope), nodes=nodes)
-        trial = list(self.timetable)
-        broken = self._apply(trial, answer)
-        if broken and self._repair(trial, _trains_of(broken), broken, thorough=False) is not None:
+        scope = self._restriction(self.timetable, trains, self._rules_among(trains))
+        start = tuple(((t, e), m) for t, _ in scope.runs for e, m in enumerate(self.timetable[t]))
+        trial, change = list(self.timetable), self.instance.change
+        broken = self._apply(trial, least_change(scope, self.watch, start, nodes=nodes) or {})
+        if change(trial) >= change(self.timetable):
             return False
-        better = self.instance.change(trial) < self.instance.change(self.timetable)
-        if better and self.instance.within_limits(trial):
+        valid = self._repair(trial, _trains_of(broken), broken, thorough=False) is None
+        if valid and change(trial) < change(self.timetable) and self.instance.within_limits(trial):
             self.timetable = trial
-            return True
-        return False
+        return self.timetable is trial
 
     def around(self, trains: Iterable[int], size: int) -> list[int]:
         """These trains, and those nearest to them by shared rules, up to a number."""
@@ -70,38 +93,38 @@ class Fitting:
     def _repair(
         self, trial: list[Times], troubled: set[int], broken: set[Rule], thorough: bool
     ) -> set[Rule] | None:
+        """Solve around the troubled trains, then around those that the answer troubles, and so on."""
         while troubled:
-            blocking: set[Rule] = set()
-            for answer, blocking in self._attempts(trial, troubled, broken, thorough):  # noqa: B007
-                if answer:
-                    break
-            if not answer:
-                return blocking
+            answer = self._make_room(trial, troubled, broken, thorough)
+            if isinstance(answer, set):
+                return answer
             broken = self._apply(trial, answer)
             troubled = _trains_of(broken)
         return None
 
-    def _attempts(
+    def _make_room(
         self, trial: Timetable, troubled: set[int], broken: set[Rule], thorough: bool
-    ) -> Iterator[tuple[Answer | None, set[Rule]]]:
-        """Ever freer repairs, until one works or a few trains are shown to have no room at all."""
+    ) -> dict[int, Times] | set[Rule]:
+        """Try ever freer repairs, until one works or some rules are found to leave no room at all."""
         nearby = self.around(troubled, len(troubled) + _NEARBY)
-        yield self._solve(self._restriction(trial, nearby, broken)), broken
-        yield self._solve(self._restriction(trial, nearby, self._rules_of(troubled))), broken
-        size, trains = len(troubled), []
-        while thorough and len(trains) < len(trains := self.around(troubled, size)):
-            among = {rule for rule in self._rules_of(trains) if set(rule.trains) <= set(trains)}
-            alone = self.instance.scope({train: self.runs[train] for train in trains}, among)
-            if not self._solve(alone, gap=1):
-                yield None, among
-                return
-            if size > len(troubled):
-                yield self._solve(self._restriction(trial, trains, self._rules_of(trains))), among
-            size *= 2
+        for unordered in (broken, self._rules_of(troubled)):
+            if answer := self._solve(self._restriction(trial, nearby, unordered)):
+                return answer
+        trains = sorted(troubled)
+        while thorough:
+            runs = {train: self.runs[train] for train in trains}
+            if not self._solve(self.instance.scope(runs, self._rules_among(trains)), gap=1):
+                break
+            if len(trains) > len(troubled):
+                scope = self._restriction(trial, trains, self._rules_of(trains))
+                if answer := self._solve(scope):
+                    return answer
+            wider = self.around(troubled, 2 * len(trains))
+            thorough, trains = len(wider) > len(trains), wider
+        return self._rules_among(trains)
 
-    def _solve(self, scope: Scope, gap: float = _GAP) -> Answer | None:
-        answer = least_change(scope, self.watch, nodes=_NODES, gap=gap)
-        return answer if answer.outcome.found else None
+    def _solve(self, scope: Scope, gap: float = _GAP) -> dict[int, Times] | None:
+        return least_change(scope, self.watch, nodes=_NODES, gap=gap, frugal=self.frugal)
 
     def _restriction(self, trial: Timetable, trains: list[int], unordered: set[Rule]) -> Scope:
         """These trains may move, the rest stand, and only the `unordered` pairs may swap."""
@@ -110,22 +133,21 @@ class Fitting:
         runs |= {train: self.runs[train] for train in trains}
         return self.instance.scope(runs, unordered, rules - unordered, trial)
 
-    def _apply(self, trial: list[Times], answer: Answer) -> set[Rule]:
-        changed = {t: times for t, times in answer.timetable.items() if times != trial[t]}
+    def _apply(self, trial: list[Times], answer: dict[int, Times]) -> set[Rule]:
+        changed = {t: times for t, times in answer.items() if times != trial[t]}
         for train, times in changed.items():
             trial[train] = times
         broken = self.instance.broken(trial, changed)
-        for rule in broken:
-            for train in rule.trains:
-                self.rules[train].add(rule)
+        self._learn(broken)
         return broken
 
-    def _start(self, scope: Scope) -> Start:
-        return tuple(
-            ((train, event), minute)
-            for train, _ in scope.runs
-            for event, minute in enumerate(self.timetable[train])
-        )
+    def _learn(self, rules: Iterable[Rule]) -> None:
+        for rule in rules:
+            for train in rule.trains:
+                self.rules[train].add(rule)
+
+    def _rules_among(self, trains: list[int]) -> set[Rule]:
+        return {rule for rule in self._rules_of(trains) if set(rule.trains) <= set(trains)}
 
     def _rules_of(self, trains: Iterable[int]) -> set[Rule]:
         return set().union(*(self.rules[train] for train in trains))

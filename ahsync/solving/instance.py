@@ -1,6 +1,7 @@
 """A complete case with its parameters, as the search sees it: numbered trains, times and rules."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ahsync.domain.case import Case
@@ -77,7 +78,9 @@ class Instance:
         runs: dict[int, Run] = {}
         for slot in taken:
             train, event, _ = slot
-            runs[train] = runs.get(train, self.runs[train]).narrowed(event, *self.scores.as_good(slot))
+            runs[train] = runs.get(train, self.runs[train]).narrowed(
+                event, *self.scores.as_good(slot)
+            )
         return runs
 
     def moved(self, timetable: Timetable) -> list[int]:
@@ -89,11 +92,30 @@ class Instance:
         moves = (abs(a - b) for old, new in pairs for a, b in zip(old, new, strict=True))
         return sum(shift(*pair) for pair in pairs), sum(moves)
 
-    def within_limits(self, timetable: Timetable) -> bool:
+    @property
+    def is_limited(self) -> bool:
+        return (self.parameters.max_moved_trains, self.parameters.max_total_shift) != (None, None)
+
+    def limited(self, scope: Scope) -> Scope:
+        """A scope under the planner's limits on trains moved and on total shift."""
         trains, minutes = self.parameters.max_moved_trains, self.parameters.max_total_shift
-        return (trains is None or len(self.moved(timetable)) <= trains) and (
-            minutes is None or self.change(timetable)[0] <= minutes
+        return replace(scope, max_moved_trains=trains, max_total_shift=minutes)
+
+    def limits_used(self, timetable: Timetable) -> float:
+        """The largest share that a timetable uses of one of those limits."""
+        trains, minutes = self.parameters.max_moved_trains, self.parameters.max_total_shift
+        return max(
+            0 if trains is None else len(self.moved(timetable)) / max(trains, 1e-3),
+            0 if minutes is None else self.change(timetable)[0] / max(minutes, 1e-3),
         )
+
+    def within_limits(self, timetable: Timetable) -> bool:
+        return self.limits_used(timetable) <= 1
+
+    def rank(self, timetable: Timetable) -> tuple[float, ...]:
+        """Unmet demands, the four objectives, and the moves of all times. Less is better."""
+        taken = self.taken(timetable)
+        return self.shortfall(taken), *self.scores.costs(taken), *self.change(timetable)
 
     def shortfall(self, taken: Iterable[Slot]) -> float:
         """By how many flights these slots miss the planner's demands."""

@@ -26,8 +26,6 @@ def compare(one: Sequence[float], other: Sequence[float]) -> int:
 
 
 class _Entry(NamedTuple):
-    """`rank` has the unmet demands, the four objectives, and the moves of all times."""
-
     timetable: Timetable
     rank: tuple[float, ...]
 
@@ -59,7 +57,9 @@ class Ledger:
     def offer(self, timetable: Timetable) -> bool:
         """Take a timetable that keeps the rules between trains, if it is the best yet."""
         entry = self._entry(timetable)
-        better = compare(entry.rank, self._found.rank) < 0 and self.instance.within_limits(timetable)
+        better = compare(entry.rank, self._found.rank) < 0 and self.instance.within_limits(
+            timetable
+        )
         if better:
             self._found = entry
         self.report()
@@ -115,9 +115,7 @@ class Ledger:
         return Result(self.source, today, plan, parameters, tuple(stages))
 
     def _entry(self, timetable: Timetable) -> _Entry:
-        instance, taken = self.instance, self.instance.taken(timetable)
-        rank = instance.shortfall(taken), *instance.scores.costs(taken), *instance.change(timetable)
-        return _Entry(list(timetable), rank)
+        return _Entry(list(timetable), self.instance.rank(timetable))
 
     def _shown(self) -> _Entry:
         return self._fallback if compare(self._fallback.rank, self._found.rank) < 0 else self._found

@@ -26,20 +26,19 @@ def solve_as_printed(ledger: Ledger, watch: Watch) -> None:
     _check_suits(instance)
     model = PaperModel(instance.today, instance.parameters, instance.headways)
     watch.check()
-    solver, objectives = Solver(model.pyomo, stop=watch.is_over), model.objectives()
+    solver, objectives = Solver(model.pyomo, watch), model.objectives()
     stages = [objectives[name] for name in objective_order(instance.parameters)]
     costs: list[float] = []
     for stage, objective in enumerate([*stages, model.moves()]):
         ledger.work_on(min(stage, 3))
-        outcome = solver.minimize(
-            objective, time_limit=watch.remaining, mip_feasibility_tolerance=_INTEGRALITY
-        )
+        outcome = solver.minimize(objective, mip_feasibility_tolerance=_INTEGRALITY)
         if outcome.found:
             ledger.offer(model.timetable())
         costs.append(outcome.bound)
         ledger.bound(costs[:4])
+        if outcome.ending == "interrupted":
+            raise watch.reason()
         if outcome.ending != "optimal":
-            watch.check()
             return
         solver.hold(objective, outcome.value + 1e-6)  # (28, 29)
 
@@ -52,6 +51,8 @@ def _check_suits(instance: Instance) -> None:
         if getattr(instance.parameters, name) != DECLARATIONS[name].default
     ]
     if len(instance.runs) > _MOST_TRAINS:
-        problems.append(Problem(f"The paper's formulation takes {_MOST_TRAINS} trains at most.", remedy))
+        problems.append(
+            Problem(f"The paper's formulation takes {_MOST_TRAINS} trains at most.", remedy)
+        )
     if problems:
         raise InputError(problems)

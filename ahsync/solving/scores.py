@@ -32,15 +32,21 @@ class Scores:
         link_unit = max(weights, default=1) or 1
         flight_unit = max((flight_worth(f, parameters) for f in counted), default=1) or 1
         goals = {
-            "synchronizations": Goal(slots=tuple(
-                (slot, -sum(connection_worth(c, parameters) for c in own) / link_unit)
-                for slot, own in scored.items()
-            )),
-            "coverage": Goal(flights=tuple(
-                (number, -flight_worth(flight, parameters) / flight_unit)
-                for flight, number in counted.items()
-            )),
-            "penalty": Goal(slots=tuple((s, sum(c.penalty for c in own)) for s, own in scored.items())),
+            "synchronizations": Goal(
+                slots=tuple(
+                    (slot, -sum(connection_worth(c, parameters) for c in own) / link_unit)
+                    for slot, own in scored.items()
+                )
+            ),
+            "coverage": Goal(
+                flights=tuple(
+                    (number, -flight_worth(flight, parameters) / flight_unit)
+                    for flight, number in counted.items()
+                )
+            ),
+            "penalty": Goal(
+                slots=tuple((s, sum(c.penalty for c in own)) for s, own in scored.items())
+            ),
         }
         self.goals = [goals[objective] for objective in objective_order(parameters)[:3]]
         self.units: dict[Objective, float] = {

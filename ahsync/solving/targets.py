@@ -29,14 +29,14 @@ class Relaxation:
             instance.scope({train: instance.runs[train] for train in trains}, rules),
             exchanges=exchanges,
             holds=tuple(instance.demands),
-            max_moved_trains=instance.parameters.max_moved_trains,
-            max_total_shift=instance.parameters.max_total_shift,
         )
-        return cls(instance, scope, {})
+        return cls(instance, instance.limited(scope), {})
 
     @property
     def targets(self) -> list[Slot]:
-        return [(x.train, x.event, round(self.minutes[x.train, x.event])) for x in self.scope.exchanges]
+        return [
+            (x.train, x.event, round(self.minutes[x.train, x.event])) for x in self.scope.exchanges
+        ]
 
     def optimize(self, goal: Goal, watch: Watch) -> float:
         """Minimize a goal, part by part, and hold it at its optimum from here on."""
@@ -57,15 +57,14 @@ class Relaxation:
             event = exchange.train, exchange.event
             minute, _ = min(
                 exchange.flights,
-                key=lambda item: slots.get((*event, item[0]), 0) + sum(flights.get(f, 0) for f in item[1]),
+                key=lambda item: (
+                    slots.get((*event, item[0]), 0) + sum(flights.get(f, 0) for f in item[1])
+                ),
             )
             return {event: minute}
         trains = dict(part.runs)
         start = tuple(item for item in self.minutes.items() if item[0][0] in trains)
-        answer = best_minutes(part, goal, start, watch)
-        if answer.outcome.ending != "optimal":
-            refuse(self.instance, part, watch)
-        return dict(answer.minutes)
+        return dict(best_minutes(part, goal, watch, start) or refuse(self.instance, part, watch))
 
     def _cost(self, part: Scope, goal: Goal) -> float:
         taken = [(x.train, x.event, round(self.minutes[x.train, x.event])) for x in part.exchanges]

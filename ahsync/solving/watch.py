@@ -23,6 +23,9 @@ class Watch:
     def is_over(self) -> bool:
         return self._cancelled() or not self.remaining
 
+    def reason(self) -> Stopped:
+        return Stopped("cancelled" if self._cancelled() else "time_limit")
+
     def check(self) -> None:
         if self.is_over():
-            raise Stopped("cancelled" if self.remaining else "time_limit")
+            raise self.reason()

@@ -111,7 +111,9 @@ class Headways:
         """The segments on which two trains, each within its own bounds, break the rule."""
         for segment, leaving, arriving in self.gaps(pair, first, second):
             start, end = self.needed[segment]
-            apart = (leaving >= start and arriving >= end) or (-leaving >= start and -arriving >= end)
+            apart = (leaving >= start and arriving >= end) or (
+                -leaving >= start and -arriving >= end
+            )
             if self.keep_order or not apart:
                 meeting = self.meetings(pair).get(segment)
                 if meeting and not meeting.allows(leaving, arriving):

@@ -1,0 +1,75 @@
+"""Real timetables against their proven optima and the independent checker."""
+
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from ahsync.domain.parameters import Parameters
+from ahsync.formats.case_folder import read_case
+from ahsync.solving.solve import solve
+from ahsync.storage.results import write_result
+from ahsync.timetable.check import existing_conflicts
+
+NOT_BINDING = {
+    "weighted": True,
+    "robust": True,
+    "train_delay": 0,
+    "max_moved_trains": 200,
+    "max_total_shift": 5000,
+    "max_journey_growth": 60,
+    "min_coverage": 1,
+}
+
+
+def solve_and_check(shared, folder, name, **settings):
+    result = solve(read_case(shared / "cases" / name), Parameters(time_limit=600, **settings))
+    write_result(result, folder / "result")
+    command = [sys.executable, shared / "check_result.py", folder / "result"]
+    checked = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert checked.returncode == 0, checked.stderr
+    assert result.proven
+    return result
+
+
+@pytest.mark.parametrize(
+    ("name", "window", "priority", "more"),
+    [
+        ("zhengding-2019", 0, "synchronizations", {}),
+        ("zhengding-2019", 30, "synchronizations", {}),
+        ("zhengding-2019", 30, "synchronizations", NOT_BINDING),
+        ("zhengding-2016", 30, "coverage", {}),
+        ("caltrain-sfo", 30, "synchronizations", {}),
+    ],
+)
+def test_the_known_optima_are_reached(shared, tmp_path, name, window, priority, more):
+    with (shared / "cases/optima.csv").open() as file:
+        key = name, str(window), priority, "0.6"
+        row = next(r for r in csv.DictReader(file) if tuple(r.values())[:4] == key)
+    after = solve_and_check(shared, tmp_path, name, window=window, priority=priority, **more).after
+    for figure in ("synchronizations", "coverage", "penalty"):
+        assert getattr(after, figure) == pytest.approx(float(row[figure]))
+    if least := row["least_mean_shift"]:
+        assert float(least) - 1e-4 <= after.mean_shift <= 1.1 * float(least)
+
+
+def test_a_stops_only_timetable_is_completed_and_solved(shared, tmp_path):
+    result = solve_and_check(shared, tmp_path, "zhengding-2019-published")
+    assert len(existing_conflicts(result.today, result.parameters)) <= 18
+    assert result.before.synchronizations == 69
+    assert result.after.synchronizations >= 96
+    assert result.after.mean_shift < 2
+
+
+def test_keep_covered_loses_none_of_caltrain_s_flights(shared, tmp_path):
+    result = solve_and_check(shared, tmp_path, "caltrain-sfo", keep_covered=True)
+    assert result.flights.filter(status="kept").height == 428
+
+
+def test_the_robust_plan_expects_more_connections_than_the_paper_s(shared, tmp_path):
+    paper, robust = (
+        solve_and_check(shared, tmp_path, "zhengding-2019", train_delay=3, robust=robust).after
+        for robust in (False, True)
+    )
+    assert robust.expected_synchronizations > paper.expected_synchronizations
