@@ -1,5 +1,6 @@
 """The import wizard. It tries the import, and puts each doubt that stops it to the user."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -10,7 +11,7 @@ import streamlit as st
 from ahsync.analysis.result import Result
 from ahsync.dashboard.text import plain, show_problems
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError
+from ahsync.domain.errors import AhsyncError, InputError
 from ahsync.formats import limits
 from ahsync.formats.findings import ChoiceError, Findings
 from ahsync.importers.air.codeshares import LIKELY
@@ -23,13 +24,26 @@ from ahsync.importers.request import Request, Source
 
 T = TypeVar("T")
 
-_FIELD_PIXELS = 300
+_FIELD_PIXELS = 260
 _REMEMBERED = 16
 _TABLE_MB = limits.TABLE_BYTES // limits.MB
 _FILTERS = {
     "between": ("Trains that start between", "06:30-20:00"),
     "trains": ("Only these trains or routes", "G*,D*"),
     "skip-flights": ("Without these flights", "XX9*"),
+}
+_COLUMNS = {
+    "column": ("Columns of the trains' table", "train=Zug, station=Halt"),
+    "flight-column": ("Columns of the flights' table", "weight=Pax, station="),
+}
+# Messages name the command line's flags. Here they name the fields that stand for them.
+_FIELDS = {option: label for option, (label, _) in (_FILTERS | _COLUMNS).items()} | {
+    "from": QUESTIONS["from"],
+    "to": QUESTIONS["to"],
+    "via": "By way of",
+    "transfer": QUESTIONS["transfer"],
+    "layout": "Layout of the trains' table",
+    "merge-codeshares": "Count likely codeshares once",
 }
 _LAYOUT_NAMES = ("A row for each stop", "Stations down the side", "Stations across the top")
 _LAYOUTS = dict(zip(LAYOUTS, _LAYOUT_NAMES, strict=True))
@@ -47,15 +61,22 @@ def import_panel() -> Case | None:
                 return None
             request, case = _asking(lined, "case", lambda asked: _build(asked, *read))
     except InputError as error:
-        show_problems(error, "These files cannot be imported yet")
+        show_problems(AhsyncError(_without_flags(str(error))), "These files cannot be imported yet")
         return None
-    if not case or not _confirmed(case, request):
+    if not case:
+        return None
+    notices = tuple(replace(n, message=_without_flags(n.message)) for n in case.notices)
+    if not _confirmed(case := replace(case, notices=notices), request):
         return None
     if case.gtfs_date:
         st.session_state.import_feed = request.timetable
     st.session_state.import_turn += 1  # empties the wizard
     st.session_state.import_memory = {}
     return case
+
+
+def _without_flags(text: str) -> str:
+    return re.sub(r"--([a-z-]+)", lambda m: f"“{_FIELDS[m[1]]}”" if m[1] in _FIELDS else m[0], text)
 
 
 def _uploads() -> Request | None:
@@ -77,7 +98,7 @@ def _uploads() -> Request | None:
             upload(left, "Arriving flights, if listed apart", "Flight, arrival and origin."),
             upload(right, "The line's stations", "In running order, with km and tracks if known."),
         ]
-        options = _filters(turn)
+        options = _options()
     if not (files[0] and files[1]):
         st.caption(
             "Give your trains and your flights. The choice of day, line and airport follows."
@@ -91,21 +112,28 @@ def _uploads() -> Request | None:
     return Request(timetable, flights, arrivals, stations, options, merge_codeshares=merge)
 
 
-def _filters(turn: int) -> dict[str, str]:
-    *columns, last = st.columns(len(_FILTERS) + 1)
-    options: dict[str, str | None] = {
-        option: column.text_input(label, placeholder=f"e.g. {example}", key=_key(option))
-        for column, (option, (label, example)) in zip(columns, _FILTERS.items(), strict=True)
-    }
-    options["layout"] = last.selectbox(
-        "Layout of the trains' table",
-        LAYOUTS,
-        None,
-        _LAYOUTS.__getitem__,
-        placeholder="Find it out",
-        key=f"import_given_layout_{turn}",
-    )
-    return {option: text for option, text in options.items() if text}
+def _options() -> dict[str, str]:
+    def field(option: str, label: str, example: str) -> str:
+        hint = f"e.g. {example}"
+        return st.text_input(label, placeholder=hint, key=_key(option), width=_FIELD_PIXELS)
+
+    with st.container(horizontal=True):
+        options = {option: field(option, *texts) for option, texts in _FILTERS.items()}
+        for option, texts in _COLUMNS.items():
+            pairs = (part.partition("=") for part in field(option, *texts).split(","))
+            options |= {
+                f"{option} {name.strip().lower()}": h.strip() for name, is_, h in pairs if is_
+            }
+        layout = st.selectbox(
+            _FIELDS["layout"],
+            LAYOUTS,
+            None,
+            _LAYOUTS.__getitem__,
+            placeholder="Find it out",
+            key=_key("given layout"),
+            width=_FIELD_PIXELS,
+        )
+    return options | ({"layout": layout} if layout else {})
 
 
 def _key(name: str) -> str:
@@ -181,7 +209,7 @@ def _with_line(request: Request, network: Network) -> Request | None:
     via = []
     if not network.line:
         via = st.multiselect(
-            "By way of (optional)",
+            f"{_FIELDS['via']} (optional)",
             known,
             key=_key("via"),
             help="Where two railways join the ends, a station on the one that you mean.",
@@ -198,7 +226,8 @@ def _confirmed(case: Case, request: Request) -> bool:
         if notice.kind == "warning":
             st.warning(plain(notice.message))
     if request.merge_codeshares or any(LIKELY in notice.message for notice in notices):
-        st.checkbox("Count likely codeshares once", key=_key("codeshares"))
+        st.checkbox(_FIELDS["merge-codeshares"], key=_key("codeshares"))
+    confirmed = st.button("Use this case", type="primary")
     with st.expander("What was kept, merged, assumed and left out", expanded=True):
         lines = (
             f"- **{n.kind.capitalize()}.** {plain(n.message)}"
@@ -206,7 +235,7 @@ def _confirmed(case: Case, request: Request) -> bool:
             if n.kind != "warning"
         )
         st.markdown("\n".join(lines))
-    return st.button("Use this case", type="primary")
+    return confirmed
 
 
 def gtfs_download(result: Result) -> None:

@@ -10,6 +10,9 @@ FILE_BYTES = 1_000 * MB
 TABLE_BYTES = 100 * MB
 UNPACKED_BYTES = 200 * MB
 ARCHIVE_MEMBERS = 1_000
+# Real tables pack to about a tenth. Any archive may unpack to SMALL_BYTES, however tight it is.
+PACKING_RATIO = 100
+SMALL_BYTES = 20 * MB
 ROWS = 1_000_000
 CELLS = 20_000_000
 LINE_CHARACTERS = 1_000_000

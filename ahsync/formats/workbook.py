@@ -6,13 +6,14 @@ import warnings
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
+from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.formats import limits
-from ahsync.formats.archive import Archive
+from ahsync.formats.archive import unzip
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _FIRST_DAY = datetime(1899, 12, 31)
@@ -20,10 +21,13 @@ _FIRST_DAY = datetime(1899, 12, 31)
 
 def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]]:
     """The numbered rows of each visible sheet."""
-    Archive(data, name)  # applies the limits before openpyxl unpacks anything
+    # openpyxl would unpack without limits, so it gets the members already unpacked.
+    with ZipFile(unpacked := io.BytesIO(), "w") as archive:
+        for member, content in unzip(data, name).items():
+            archive.writestr(member, content)
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book = load_workbook(unpacked, read_only=True, data_only=True)
             return dict(_sheets(book, name))
     except InputError:
         raise

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ahsync.domain.case import Case, Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Notice, Problem
 from ahsync.formats import limits
 from ahsync.formats.archive import Archive, is_zip
 from ahsync.formats.case_folder import case_files, read_case_files
@@ -21,6 +21,8 @@ from ahsync.importers.rail.long_table import COLUMNS, minutes, read_long
 from ahsync.importers.rail.network import Network
 from ahsync.importers.rail.wide_table import looks_wide, read_wide
 from ahsync.importers.request import Request, Source, matches
+
+_KINDS = ("kept", "merged", "assumed", "left out", "warning")
 
 
 def import_case(request: Request) -> Case:
@@ -75,14 +77,16 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     name = request.text("name") or f"{line[0]} to {line[-1]}"
     case = Case(name, transfer, stations, tuple(trains), tuple(flights), flight_delays=delays)
     case = read_case_files(case_files(replace(case, gtfs_date=network.gtfs_date)))
-    summary = Findings()
-    summary.note(
-        "kept",
+    notices = sorted(findings.notices, key=lambda notice: _KINDS.index(notice.kind))
+    return replace(case, notices=(Notice("kept", _summary(case)), *notices))
+
+
+def _summary(case: Case) -> str:
+    return (
         f"{count(len(case.trains), 'train')} with {count(len(case.feeders), 'feeder')} at "
-        f"{transfer}; {count(len(case.departures), 'departing flight')} and "
-        f"{len(case.arrivals):,} arriving.",
+        f"{case.transfer_station}; {count(len(case.departures), 'departing flight')} and "
+        f"{len(case.arrivals):,} arriving."
     )
-    return replace(case, notices=(*summary.notices, *findings.notices))
 
 
 def _wanted_trains(network: Network, request: Request, findings: Findings) -> Network:

@@ -21,6 +21,7 @@ def test_a_member_outside_its_folder_is_refused(name):
 
 def test_size_and_number_of_members_are_checked_before_unpacking():
     assert "unpacked" in problems(Archive, zip_files({"a": bytes(2000)}), "x", 1000)[0].message
+    assert "unpacked" in problems(unzip, zip_files({"a": bytes(21_000_000)}), "x")[0].message
     many = zip_files({str(n): b"" for n in range(limits.ARCHIVE_MEMBERS + 1)})
     assert "files" in problems(unzip, many, "x.zip")[0].message
 

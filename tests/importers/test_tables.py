@@ -36,7 +36,7 @@ WIDE_FORMS = {
     "Airport,29,7:20-7:22,(8:18),23:59 0:01\nCoast,57,7:50,8:40,0:30",
     "two columns a train": "Station,G1,,G3,,D5,\n,到,发,到,发,到,发\nCity,,7:00,,8:00,,\n"
     "Mill,7:10,7:11,,,,23:50\nAirport,7:20,7:22,,,23:59,0:01\nCoast,7:50,,8:40,,0:30,",
-    "remarks": WIDE.replace("City,", "Runs on,,Mo-Fr,daily,Sa\nCity,"),
+    "remarks": WIDE.replace("City,", "Runs on,,Mo-Fr,daily,Sa\nPlatform,,1,12,3\nCity,"),
 }
 
 
@@ -65,6 +65,16 @@ def test_a_wide_table_may_hold_both_directions():
     assert list(stops(imported(both))) == ["G1"]
     back = imported(both, options={"from": "Coast", "to": "City"})
     assert stops(back) == {"G2": "Coast 09:00, Airport 09:30, City 09:50"}
+
+
+def test_a_wide_tables_km_may_count_down():
+    table = "km,,G1\n90,City,7:00\n60.5,Airport,7:20\n0,Coast,7:50\n"
+    assert [station.km for station in imported(table).stations] == [0, 29.5, 90]
+    assert "neither rise nor fall" in told(imported(table.replace("60.5", "95")), "left out")
+    assert (
+        "No timetable"
+        in problems(imported, "km,G1\n", options={"layout": "stations-across"})[0].message
+    )
 
 
 def test_a_bad_cell_of_a_wide_table_is_told_with_its_row():

@@ -71,8 +71,11 @@ def read_list(
     if untimed:
         message = f"{count(len(untimed), 'row')} of {source.name} with no scheduled time"
         findings.note("left out", f"{message}: {some(untimed)}.")
-    used = (f"{name}: {table.header[place]}" for name, place in table.places.items())
-    findings.note("kept", f"Columns of {source.name} that are used: {some(used, 20)}.")
+    headed = {name: table.header[place] for name, place in table.places.items()}
+    if used := [
+        f"{text} is the {name}" for name, text in headed.items() if cells.fold(text) != name
+    ]:
+        findings.note("assumed", f"In {source.name}, {some(used, 20)}.")
     table.note_unused_columns()
     return listings
 

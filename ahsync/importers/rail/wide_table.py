@@ -80,7 +80,7 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
         raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
     if ignored:
         findings.note("left out", f"Rows or columns of {grid.place} with no time: {some(ignored)}.")
-    return Network(grid.place, trips, line=_with_rising_km(list(line.values())))
+    return Network(grid.place, trips, line=_with_rising_km(list(line.values()), findings))
 
 
 def _matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
@@ -92,7 +92,8 @@ def _matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
     limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
     matrix = [[Cell("".join(texts[p : p + 1]), row) for p in used] for row, texts in lines]
     for top, row in enumerate(matrix):
-        if len({cell.text for cell in row} - {""}) > 1 and (row[-1].text or row[-2].text):
+        is_header = len({cell.text for cell in row} - {""}) > 1 and (row[-1].text or row[-2].text)
+        if is_header and top < len(matrix) - 1:
             return matrix[top:]
     remedy = "Give a GTFS feed, or a table with trains, stations and times."
     raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
@@ -102,6 +103,8 @@ def _stations_across(matrix: list[list[Cell]], request: Request, file: str) -> b
     """Stations are along the edge with the transfer station, beside the km, or with few digits."""
     if layout := request.text("layout"):
         return layout == "stations-across"
+    if COLUMNS.candidates("km", [matrix[0][0].text]):
+        return False
     across, down = [cell.text for cell in matrix[0][1:]], [row[0].text for row in matrix[1:]]
     transfer = cells.fold(request.text("transfer"))
     named = [
@@ -130,17 +133,21 @@ def _headings(
 ) -> tuple[list[Heading], list[Heading], list[str]]:
     """The trains' columns and the stations' rows, and the names of those that are neither."""
     texts = [[cell.text for cell in row] for row in matrix]
-    inner = [k for k in range(1, len(texts[0])) if k != km_column]
-    label = 1 if km_column == 0 else 0
-    inner = [k for k in inner if k != label]
+    label, *inner = [k for k in range(len(texts[0])) if k != km_column]
     side_row = next((row for row in texts[1:2] if _are_sides([row[k] for k in inner])), None)
     body = range(2 if side_row else 1, len(texts))
     side_column = next((k for k in inner if _are_sides([texts[r][k] for r in body])), None)
-    timed = [k for k in inner if any(_is_entry(texts[r][k]) for r in body)]
+    colons = any(":" in text for row in texts for text in row)
+
+    def is_entry(text: str) -> bool:
+        """Among times such as 7:05, a small number is a platform or the like."""
+        return _is_entry(text) and not (colons and len(text) < 3 and text.isdigit())
+
+    timed = [k for k in inner if any(is_entry(texts[r][k]) for r in body)]
     remarks = [
         r
         for r in body
-        if not any(_is_entry(texts[r][k]) for k in timed)
+        if not any(is_entry(texts[r][k]) for k in timed)
         and not all(cells.is_nothing(texts[r][k]) for k in timed)
         and not any(re.search(r"\d\D\d\d", texts[r][k]) for k in timed)  # a mistyped time
     ]
@@ -233,9 +240,12 @@ def _row(
     )
 
 
-def _with_rising_km(line: list[Station]) -> tuple[Station, ...]:
+def _with_rising_km(line: list[Station], findings: Findings) -> tuple[Station, ...]:
     """Kilometre posts may count down along a line."""
     kms = [station.km for station in line if station.km is not None]
+    if sorted(set(kms)) not in (kms, kms[::-1]):
+        findings.note("left out", "The km, which neither rise nor fall all along the line.")
+        return tuple(Station(station.name) for station in line)
     if kms and kms[0] > kms[-1]:
         return tuple(replace(s, km=None if s.km is None else round(kms[0] - s.km, 3)) for s in line)
     return tuple(line)
