@@ -193,6 +193,11 @@ def find_table(grids: list[Grid], columns: Columns, findings: Findings, hints: H
         raise InputError([Problem(message, f"Use one of: {some(columns.fields, 30)}.")])
     grid = choose_sheet(grids, lambda g: find_header(g, columns, hints)[0], findings, hints)
     _, (number, header) = find_header(grid, columns, hints)
+    if any(re.fullmatch(r"\d+:\d\d(:\d\d)?", text) for text in header):
+        remedy = f"Add a first row that names the columns: {some(columns.needed)}."
+        raise InputError([Problem("It has no header.", remedy, grid.place)])
+    if titles := [row for row, _ in grid.top() if row < number]:
+        findings.note("left out", f"Title rows of {grid.place}: {some(titles)}.")
     places = {}
     for name in columns.fields:
         found = _candidates(name, header, columns, hints)

@@ -73,6 +73,11 @@ def test_a_weekly_pattern_with_periods_and_a_through_flight():
     assert "--flight-date" in problems(flights, text)[0].remedy
 
 
+def test_a_stopover_is_served_too():
+    text = "航班号,起飞时间,经停,目的地\nXX1,8:45,南昌,三亚\nXX2,9:00,直飞,上海\n"
+    assert flights(text) == ["XX1 08:45 to 南昌+三亚", "XX2 09:00 to 上海"]
+
+
 def test_the_order_of_a_date_comes_from_its_neighbours_or_the_user():
     text = "date,flight,departure,destination\n01/02/2024,XX1,8:45,Oslo\n02/01/2024,XX2,9:00,Rome\n"
     assert "--date-order" in problems(flights, text, date="2024-02-01")[0].remedy
@@ -86,6 +91,7 @@ def test_the_order_of_a_date_comes_from_its_neighbours_or_the_user():
         "flight,departure,destination,operated_by\nYY9,8:45,Oslo,XX 001\nXX1,8:45,Oslo,\n",
         "flight,departure,destination,codeshare\nYY9,8:45,Oslo,Y\nXX1,8:45,Oslo,N\n",
         "flight,departure,destination,codeshares\nXX1,8:45,Oslo,YY9 ZZ7\nYY9,8:45,Oslo,\n",
+        "flight,departure,destination,operating carrier\nYY9,8:45,Oslo,XX\nXX1,8:45,Oslo,XX\n",
         "flight,departure,destination\nXX1 / YY9,8:45,Oslo\n",
     ],
 )

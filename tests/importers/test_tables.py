@@ -60,6 +60,18 @@ def test_a_wide_workbook_with_merged_cells_and_a_sheet_for_each_direction():
     assert stops(imported(data, options={"sheet": "down"})) == EXPECTED
 
 
+def test_a_wide_table_may_stand_anywhere_on_its_sheet():
+    rows = [["Weekdays"], [], [None, "Train", 101], [None, "City", time(7)], [None, "Airport", 720]]
+    assert stops(imported(workbook({"S": rows}))) == {"101": "City 07:00, Airport 07:20"}
+
+
+def test_a_long_table_may_have_one_time_column_but_needs_a_header():
+    rows = "T1,City,7:00\nT1,Airport,7:20\n"
+    assert stops(imported("train,station,time\n" + rows)) == {"T1": "City 07:00, Airport 07:20"}
+    assert "No column is the train" in problems(imported, "a,b,c\n" + rows)[0].message
+    assert "no header" in problems(imported, LONG.partition("\n")[2])[0].message
+
+
 def test_a_wide_table_may_hold_both_directions():
     both = ",G1,G2\nCity,7:00,9:50\nAirport,7:20,9:30\nCoast,7:50,9:00\n"
     assert list(stops(imported(both))) == ["G1"]

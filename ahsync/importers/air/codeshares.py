@@ -48,9 +48,10 @@ def without_codeshares(
 
 
 def _is_marked(flight: Listing, other: Listing) -> bool:
-    if flight.operator in ("", "?"):
-        return flight.operator == "?" and bool(set(flight.cities) & set(other.cities))
-    return _key(flight.operator) in (_key(other.name), _key(other.operator))
+    if len(flight.operator) > 2:
+        return _key(flight.operator) in (_key(other.name), _key(other.operator))
+    could_operate = flight.operator == "?" or flight.operator == _key(other.name)[:2]
+    return could_operate and bool(set(flight.cities) & set(other.cities))
 
 
 def _lookalike(flight: Listing, others: list[Listing]) -> int | None:

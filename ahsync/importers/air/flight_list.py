@@ -29,7 +29,8 @@ _ALIASES = flights.ALIASES | {
     "valid_from": "start_date effective_from effective_date period_from 开始日期",
     "valid_to": "valid_until end_date effective_to discontinue_date period_to 结束日期",
     "operated_by": "operating_flight operated_as codeshare_of master_flight 主飞航班 主航班 "
-    "实际承运航班 > same_times_as",
+    "实际承运航班 > operating_carrier operating_airline 实际承运 > same_times_as",
+    "via": "stopover stopovers 经停 经停城市 经停站",
     "codeshare": "codeshares is_codeshare codeshare_status 共享 共享航班 代码共享 是否共享",
     "delay": "dep_delay departure_delay",
 }
@@ -49,6 +50,7 @@ _DEPARTING = {
     "出发",
     "出",
 }
+_DIRECT = {"direct", "nonstop", "non-stop", "0", "直飞"}
 _SHARED = {"1", "y", "yes", "true", "x", "*", "是", "共享", "codeshare", "iscodeshared"}
 # Flying west, the clock goes back by less than this; a larger step back is the next day.
 _MOST_TIME_ZONES = 3 * 60
@@ -62,6 +64,8 @@ def read_list(
     rows = list(table)
     dated = ("date", "valid_from", "valid_to")
     parse = date_reader((row[name] for row in rows for name in dated), request, source.name)
+    if day := request.date("flight-date") or request.date("date"):
+        rows = _around(day, rows, parse)
     listings, untimed = [], []
     for row in rows:
         found = list(_listings(row, sides, parse))
@@ -78,6 +82,23 @@ def read_list(
         findings.note("assumed", f"In {source.name}, {some(used, 20)}.")
     table.note_unused_columns()
     return listings
+
+
+def _around(day: date, rows: list[Row], parse: Callable[[str], date]) -> list[Row]:
+    """Spare reading a year's rows in full: keep a day's, and those that may land on it."""
+    keys = (tuple(row[name] for name in ("date", *_DATE_PARTS)) for row in rows)
+    known: dict[tuple[str, ...], Days] = {}
+    kept = []
+    for key, row in zip(keys, rows, strict=True):
+        days = known.get(key) or known.setdefault(key, _days(row, parse))
+        if not any(key) or days.first != days.last or days.has(day) or days.has(day, later=1):
+            kept.append(row)
+    if Days(day, day) not in known.values():
+        return rows
+    if others := len(rows) - len(kept):
+        message = f"{count(others, 'row')} of {rows[0].table.grid.place} for other dates."
+        rows[0].table.findings.note("left out", message)
+    return kept
 
 
 def _sides(table: Table, hints: Hints, only_arrivals: bool) -> list[bool]:
@@ -125,12 +146,22 @@ def _listings(row: Row, sides: list[bool], parse: Callable[[str], date]) -> Iter
             later, time = divmod(time, MINUTES_PER_DAY)
         elif arriving and leaves is not None and time < leaves - _MOST_TIME_ZONES:
             later = 1
-        cities, airport = (row.name(where),), row.name(other, needed=False)
+        cities, airport = (
+            tuple(dict.fromkeys([*_stopovers(row), row.name(where)])),
+            row.name(other, needed=False),
+        )
         listing = Listing(
             name, time, cities, arriving, airport, days, later, operator, weight, station, row
         )
         yield listing
         yield from (replace(listing, name=partner, operator=name) for partner in partners)
+
+
+def _stopovers(row: Row) -> list[str]:
+    cities = re.split(r" ?[/;、] ?", row.name("via", needed=False))
+    return [
+        city for city in cities if not cells.is_nothing(city) and cells.fold(city) not in _DIRECT
+    ]
 
 
 def _is_arriving(text: str) -> bool:
@@ -153,6 +184,8 @@ def _operator(row: Row, name: str) -> str:
     named = _NUMBER.search(row["operated_by"][:1000])
     if named and named[0].replace(" ", "").upper() != name.replace(" ", "").upper():
         return named[0]
+    if re.fullmatch("[A-Z0-9]{2}", airline := row["operated_by"]) and not name.startswith(airline):
+        return airline
     return "?" if cells.fold(row["codeshare"]) in _SHARED else ""
 
 

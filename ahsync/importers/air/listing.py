@@ -40,7 +40,7 @@ class Listing:
     """One take-off or landing at `airport`, which is blank if the file does not say.
 
     It happens `later` days after each of its `days`. `operator` is the flight of which this
-    one is a codeshare: "" if it is none, and "?" if it is one of a flight that is not named.
+    one is a codeshare, or only its airline, or "?" if the file names neither; else it is blank.
     """
 
     name: str

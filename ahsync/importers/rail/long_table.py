@@ -16,7 +16,13 @@ from ahsync.importers.request import Request, date_error
 COLUMNS = headers.Columns(
     timetable.COLUMNS.needed,
     (*timetable.COLUMNS.optional, "km", "date"),
-    {**timetable.COLUMNS.aliases, "km": headers.KM, "date": "service_date 日期 开行日期"},
+    {
+        **timetable.COLUMNS.aliases,
+        "arrival": f"{headers.ARRIVAL} > time 时间",
+        "departure": f"{headers.DEPARTURE} > time 时间",
+        "km": headers.KM,
+        "date": "service_date 日期 开行日期",
+    },
 )
 
 

@@ -98,7 +98,8 @@ class Network:
         if found:
             message = f"--{option} {quoted(text)} could be several stations."
         elif text:
-            message = f"--{option} {quoted(text)} is not among the stations in question."
+            where = "on the line, after its first" if option == "transfer" else "that trains serve"
+            message = f"--{option} {quoted(text)} is no station {where}."
             hint = suggestion(text, among)
         else:
             message = question

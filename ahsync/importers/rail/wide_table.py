@@ -53,7 +53,14 @@ def looks_wide(grid: Grid) -> bool:
         if sum(len(COLUMNS.candidates(name, texts)) == 1 for name in COLUMNS.needed) >= 3:
             return False
     firsts = Counter(next(filter(None, texts)) for texts in top[1:])
+    names = {texts[1] for texts in top[1:] if len(texts) > 1 and _is_name(texts[1])}
+    if len(names) > 1 and max(firsts.values()) > 1 and len(names) * 2 > len(firsts):
+        return False
     return max(firsts.values(), default=3) <= 2 or all(_side(t) for t, n in firsts.items() if n > 2)
+
+
+def _is_name(text: str) -> bool:
+    return any(map(str.isalpha, text)) and not (_side(text) or _is_entry(text))
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
@@ -94,7 +101,12 @@ def _matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
     for top, row in enumerate(matrix):
         is_header = len({cell.text for cell in row} - {""}) > 1 and (row[-1].text or row[-2].text)
         if is_header and top < len(matrix) - 1:
-            return matrix[top:]
+            if top:
+                findings.note(
+                    "left out", f"The title rows of {grid.place}, above row {row[0].row}."
+                )
+            filled = [k for k in range(len(used)) if any(r[k].text for r in matrix[top:])]
+            return [[r[k] for k in filled] for r in matrix[top:]]
     remedy = "Give a GTFS feed, or a table with trains, stations and times."
     raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
 
