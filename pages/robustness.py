@@ -5,6 +5,7 @@ from ahsync.dashboard import frame, robustness
 workspace = frame.open_page("robustness")
 robustness.delays(workspace)
 direction = robustness.today_or_stop(workspace)
+robustness.assumptions(workspace)
 plans = robustness.plans_or_stop(workspace)
 robustness.trade(workspace, plans, direction)
 robustness.fragile(plans, direction)

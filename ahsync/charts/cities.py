@@ -80,7 +80,7 @@ def _map(
     return style.figure(
         result.today,
         [heat, *(_key(name, colour) for name, colour, _ in _CELLS.values())],
-        style.name_axis(tickangle=-60, **every),
+        style.name_axis(tickangle=-90, **every),
         style.name_axis(autorange="reversed", **every),
         height=190 + 20 * len(stations),
     )

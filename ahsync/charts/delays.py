@@ -10,16 +10,16 @@ from ahsync.analysis.result import Result
 from ahsync.charts import style
 
 _BANDS = {0.5: "Under 50%", 0.7: "50–70%", 0.8: "70–80%", 0.9: "80–90%", 0.99: "90–99%"}
+_PAIR = [("Plain plan", style.AFTER), ("Robust plan", style.ALTERNATIVE)]
 _SAFE = "99% or more"
 
 
 def chances_chart(plans: Sequence[Result], direction: str) -> go.Figure:
-    """Connections by their chance of holding: today, and in each plan."""
+    """Connections by their chance of holding: today, and in one plan, or a plain and a robust."""
     series = [("Before", style.BEFORE, _chances(plans[0], direction, "before"))]
-    for plan in plans:
-        robust = plan.parameters.robust
-        name, colour = ("Robust plan", style.ALTERNATIVE) if robust else ("Plain plan", style.AFTER)
-        series.append((name, colour, _chances(plan, direction, "after")))
+    looks = _PAIR if len(plans) > 1 else [("After", style.AFTER)]
+    for look, plan in zip(looks, plans, strict=True):
+        series.append((*look, _chances(plan, direction, "after")))
     bands, traces = [*_BANDS.values(), _SAFE], []
     for name, colour, chances in series:
         counts = Counter(map(_band, chances))

@@ -18,7 +18,7 @@ from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
 
 # The diagram opens on the span of at most this many trains, and pans to the rest.
-_TRAINS_IN_VIEW = 130
+TRAINS_IN_VIEW = 150
 _STATION_PIXELS = 15
 # The share of the height that the flights' windows take at most, and that one row of them takes.
 _BAND, _ROW = 0.17, 0.011
@@ -45,7 +45,7 @@ def diagram(result: Result, interchange: Interchange, chosen: str | None = None)
         _paths(others, heights, "After", style.AFTER, 1, 0.5 * fade),
         _paths(plan.feeders, heights, "Feeder, after", style.AFTER, 2.4, fade),
     ]
-    in_view = sorted(today.trains, key=lambda train: train.times[0])[:_TRAINS_IN_VIEW]
+    in_view = sorted(today.trains, key=lambda train: train.times[0])[:TRAINS_IN_VIEW]
     if chosen:
         for faded in traces[-3:]:
             faded["showlegend"] = False
@@ -55,7 +55,7 @@ def diagram(result: Result, interchange: Interchange, chosen: str | None = None)
         traces.append(_paths([new], heights, f"{name}, after", style.AFTER, 3.5, 1))
     margin = 45 if chosen else 15
     first, last = min(t.times[0] for t in in_view), max(t.times[-1] for t in in_view)
-    x = style.clock_axis(first - margin, last + margin)
+    x = style.clock_axis(first - margin, last + margin, max(t.times[-1] for t in plan.trains))
     y = style.axis(
         tickvals=list(heights.values()),
         ticktext=[_station_label(today, name) for name in heights],

@@ -47,7 +47,9 @@ def transfers_chart(result: Result, interchange: Interchange) -> go.Figure:
     ]
     most = max(max(bar.y) for bar in bars)
     y = style.count_axis("Connections", most) | {"domain": [0, 0.62]}
-    above = style.axis("Penalty", domain=[0.7, 1], rangemode="tozero", gridcolor=style.GRID)
+    above = style.axis(
+        "Penalty", domain=[0.7, 1], rangemode="tozero", gridcolor=style.GRID, zeroline=False
+    )
     x = style.axis("Transfer time (min)", showgrid=False)
     traces = [*bars, _penalty_line(interchange)]
     return style.figure(result.today, traces, x, y, yaxis2=above, height=420)

@@ -10,6 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from ahsync.domain.case import Case
+from ahsync.domain.clock import MINUTES_PER_DAY
 
 BEFORE = "#949CA8"
 AFTER = "#1F7FCB"
@@ -40,7 +41,7 @@ def figure(
     case: Case, traces: list[Any], x: dict[str, Any], y: dict[str, Any], **layout: Any
 ) -> go.Figure:
     """A chart with no colours of its own for text or paper, so that it suits either theme."""
-    common = {"automargin": True, "gridcolor": GRID, "zeroline": False}
+    common = {"automargin": True, "gridcolor": GRID, "zeroline": False, "ticklabelstandoff": 3}
     defaults = {
         "template": {},
         "height": 340,
@@ -86,11 +87,11 @@ def train_axis(title: str, names: list[str]) -> dict[str, Any]:
     return name_axis(title, categoryarray=names) | (upright if len(names) > 16 else {})
 
 
-def clock_axis(first: int, last: int, **options: Any) -> dict[str, Any]:
-    """A date axis, since that keeps round clock times at any zoom."""
+def clock_axis(first: int, last: int, end: int = 0) -> dict[str, Any]:
+    """A date axis, since that keeps round clock times at any zoom. It can pan as far as `end`."""
     span = [moment(first), moment(last)]
-    defaults = {"type": "date", "tickformat": "%H:%M", "range": span, "showgrid": True}
-    return axis("Time of day", **defaults | options)
+    written = "%H:%M<br>day %-j" if max(last, end) > 2 * MINUTES_PER_DAY else "%H:%M"
+    return axis("Time of day", type="date", tickformat=written, range=span, showgrid=True)
 
 
 @lru_cache(maxsize=16_384)

@@ -11,7 +11,7 @@ from ahsync.domain.case import Case
 # A column of the table, with its title.
 Column = tuple[str, str]
 _PRIORITIES = {
-    "synchronizations": ("Synchronizations first", style.AFTER, "solid"),
+    "synchronizations": ("Connections first", style.AFTER, "solid"),
     "coverage": ("Coverage first", style.ALTERNATIVE, "dash"),
 }
 
@@ -36,7 +36,7 @@ def grid_chart(case: Case, rows: pl.DataFrame, x: Column, y: Column, z: Column) 
     """A figure for each pair of values of two parameters. A star marks what is not proven."""
     rows = rows.drop_nulls(z[0])
     texts = [
-        f"{round(value, 2):,g}{'' if proven else '*'}"
+        f"{round(value, 2):,.12g}{'' if proven else '*'}"
         for value, proven in rows.select(z[0], "proven").iter_rows()
     ]
     heat = go.Heatmap(

@@ -33,16 +33,22 @@ def parameters(workspace: Workspace) -> None:
     group(workspace, "main")
     group(workspace, "transfer")
     changed = words.differences(workspace.parameters, Parameters())
-    with st.expander("Advanced", key="advanced"):
-        for name, title in _ADVANCED.items():
-            with st.expander(title, type="compact", key=f"advanced_{name}"):
-                if lacking := _lacking(workspace, name):
-                    st.caption(lacking)
-                group(workspace, name)
+    advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+    if advanced.open:  # thirty hidden widgets would slow every page
+        with advanced:
+            _advanced(workspace)
     if hidden := [name for name in changed if DECLARATIONS[name].group in _ADVANCED]:
         st.caption(plain(words.describe(workspace.parameters, hidden)))
     if changed:
         st.button("Reset parameters", type="tertiary", on_click=_reset, args=(workspace,))
+
+
+def _advanced(workspace: Workspace) -> None:
+    for name, title in _ADVANCED.items():
+        with st.expander(title, type="compact", key=f"advanced_{name}"):
+            if lacking := _lacking(workspace, name):
+                st.caption(lacking)
+            group(workspace, name)
 
 
 def group(workspace: Workspace, name: str) -> None:

@@ -1,6 +1,7 @@
 """The sections of the Data page. Whatever is refused leaves the loaded case as it is."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,11 +13,13 @@ from ahsync.dashboard.importing import import_panel
 from ahsync.dashboard.text import plain, problems_shown
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.case import Case
-from ahsync.formats.archive import zip_files
+from ahsync.domain.errors import InputError
+from ahsync.formats.archive import Archive, zip_files
 from ahsync.formats.case_folder import case_files, read_case_files, station_choices, template_files
 from ahsync.reports import case_tables, summary, words
 from ahsync.reports.table import Table
 from ahsync.storage.examples import example_case
+from ahsync.storage.results import SUMMARY, read_snapshot
 from ahsync.timetable.completion import complete
 
 _REFUSED = "Nothing was changed: the loaded case stays as it is"
@@ -49,6 +52,11 @@ def _upload(workspace: Workspace) -> None:
     elements.download("Templates", lambda: zip_files(template_files()), "ahsync-templates.zip")
     if not (files := {file.name: file.getvalue() for file in uploads}):
         return
+    if snapshot := next(filter(_is_snapshot, uploads), None):
+        with problems_shown(_REFUSED):
+            workspace.open(read_snapshot(snapshot.getvalue(), snapshot.name))
+            frame.go_to("solve")
+        return
     station = None
     if choices := station_choices(files):
         station = st.selectbox("Which station serves the airport?", choices, index=None)
@@ -58,6 +66,12 @@ def _upload(workspace: Workspace) -> None:
         case = read_case_files(files, name="Uploaded case", transfer_station=station)
         st.session_state.uploads += 1  # empties the uploader
         _use(workspace, case)
+
+
+def _is_snapshot(file: Any) -> bool:
+    with suppress(InputError):
+        return SUMMARY in Archive(file.getvalue(), file.name).members
+    return False
 
 
 def _use(workspace: Workspace, case: Case, verb: str = "Loaded") -> None:
@@ -99,8 +113,8 @@ def contents(workspace: Workspace) -> None:
 def _flights(workspace: Workspace, arriving: bool) -> None:
     case = workspace.case
     st.caption(
-        "Edit a cell, add a row at the end, or select rows and delete them. A flight to several "
-        "cities has a row for each. The weight is its passengers or seats."
+        "Edit, add or delete rows, then apply. A flight has a row for each city, and its "
+        "passengers as weight."
     )
     _editor(
         workspace,
@@ -138,7 +152,7 @@ def _editor(
 
 def findings(workspace: Workspace) -> None:
     """What reading and completing the case assumed, and the conflicts that it has today."""
-    elements.section("What was assumed", "Published times never change in this step.")
+    elements.section("What was assumed", "Filling in the gaps never changes a published time.")
     with problems_shown(), st.spinner("Filling in the timetable"):
         today, parameters = complete(workspace.case, workspace.parameters), workspace.parameters
         lines = [f"- **{n.kind.capitalize()}:** {plain(n.message)}" for n in today.notices]

@@ -1,5 +1,6 @@
 """What surrounds every page: the navigation, the title, the case's name and the parameters."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ _WORDMARK = str(Path(__file__).with_name("wordmark.svg"))
 
 def navigation() -> Any:
     st.set_page_config(page_icon=_LOGO, layout="wide")
+    import_module("pandas")  # now, or the first page with a table would wait a second for it
     st.session_state.navigated = True
     return st.navigation([_page(name) for name in PAGES], position="top")
 

@@ -27,9 +27,11 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     direction = direction_of(interchange.arriving)
     sentence.subheader(summary.outcome(result, direction), anchor=False)
     elements.figures(words.GAINS, direction, result.after, result.before)
-    if asked_for := _asked_for(result):
+    if asked_for := words.asked_for(result.parameters):
         elements.figures(asked_for, direction, result.after, result.before)
     elements.figures(words.COSTS, direction, result.after)
+    if losses := summary.losses_elsewhere(result, direction):
+        st.caption(f"{losses} Choose which flights to optimize for under Advanced.")
     verdict, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
     verdict(summary.certainty(result), icon=f":material/{icon}:")
     if not result.proven:
@@ -94,6 +96,8 @@ def paths(result: Result, interchange: Interchange) -> None:
     )
     figure = diagram.diagram(result, interchange, train)
     elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.")
+    if len(labels) > diagram.TRAINS_IN_VIEW and not train:
+        st.caption(f"It opens on the first {diagram.TRAINS_IN_VIEW} trains. Pan to see the rest.")
     if train:
         links = result_tables.connections(result, direction_of(interchange.arriving), train)
         elements.table(links, "This train gains no flight, and loses none.", key="train")
@@ -113,17 +117,7 @@ def certainty(result: Result) -> None:
     frame.link("robustness", "See what delays do to it")
 
 
-def _asked_for(result: Result) -> list[str]:
-    weighted = ["weighted_synchronizations", "weighted_coverage"]
-    settings = result.parameters
-    delayed = settings.robust or settings.train_delay or settings.flight_delay
-    return (weighted if settings.weighted else []) + (
-        ["expected_synchronizations"] if delayed else []
-    )
-
-
 def _downloads(result: Result) -> None:
-    look = {"width": "stretch"}
     with st.popover("Download", icon=":material/download:"):
         for label, make, name in (
             ("Report (HTML)", html_report, "report.html"),
@@ -136,6 +130,6 @@ def _downloads(result: Result) -> None:
             ("New timetable as a case (zip)", lambda r: zip_files(case_files(r.plan)), "case.zip"),
             ("Snapshot (zip)", snapshot_bytes, "snapshot.zip"),
         ):
-            elements.download(label, partial(make, result), f"ahsync-{name}", **look)
+            elements.download(label, partial(make, result), f"ahsync-{name}", width="stretch")
         gtfs_download(result)
     frame.link("scenarios", "Save and share")

@@ -28,6 +28,9 @@ def delays(workspace: Workspace) -> None:
         with column:
             controls.widget(workspace, f"{whose}_delay", "robustness")
             _observed(workspace, whose)
+
+
+def assumptions(workspace: Workspace) -> None:
     lines = summary.delay_assumptions(workspace.case, workspace.parameters)
     with st.expander("Assumptions", expanded=True):
         st.markdown("\n".join(f"- {line}" for line in lines))

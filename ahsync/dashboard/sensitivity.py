@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import streamlit as st
 
+from ahsync.analysis.figures import count_figures
 from ahsync.charts.sweeps import grid_chart, sweep_chart
 from ahsync.dashboard import controls, elements
 from ahsync.dashboard.sweep_view import follow, start_frontier, start_grid
@@ -21,7 +22,10 @@ _SHOWN = ("synchronizations", "coverage", "penalty", "mean_shift")
 
 
 def window(workspace: Workspace) -> None:
-    st.markdown("What does more freedom to move give, and does the priority matter?")
+    st.markdown(
+        "What does more freedom to move give, and does the priority matter? Even a width of 0 can "
+        "gain, since it fixes only the two ends of each run."
+    )
     widths = _values("window", "window", 5, _MOST_STEPS, (0, 40))
     vary = {"window": widths, "priority": DECLARATIONS["priority"].choices}
     start_grid(workspace, "window", vary, "As in the paper's Figures 6 and 8.")
@@ -84,7 +88,7 @@ def _values(
         ends = (declaration.default / 2, min(declaration.default * 1.5, high))
     left, right = st.columns([3, 1])
     first, last = left.slider(
-        f"Range of: {words.parameter_title(name)}",
+        f"{words.parameter_title(name)}, from and to",
         value=tuple(type(step)(end) for end in ends or (low, high)),
         help=declaration.help,
         key=f"{key}_{name}_range",
@@ -102,10 +106,14 @@ def _column(workspace: Workspace, name: str) -> tuple[str, str]:
 
 
 def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFrame) -> None:
+    case = workspace.case
+    today = count_figures(case, case, workspace.parameters)
     for column, name in zip([*st.columns(2), *st.columns(2)], shown, strict=True):
         with column:
             across, up = (x, words.parameter_title(x)), _column(workspace, name)
-            elements.chart(up[1], sweep_chart(workspace.case, rows, across, up))
+            # Today's figures do not depend on the window, but the penalty does on its weights.
+            level = getattr(today, up[0]) if x == "window" else None
+            elements.chart(up[1], sweep_chart(case, rows, across, up, level))
 
 
 def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:

@@ -90,5 +90,5 @@ def _state(job: Job, workspace: Workspace) -> tuple[float, str]:
     stages = job.best.stages
     running = [stage for stage in stages if stage.status == "running"] or [stages[-1]]
     step = len(stages) - len(running) + 1
-    objective = summary.OBJECTIVES[running[0].objective].lower()
+    objective = summary.objective_title(running[0], job.parameters).lower()
     return step / (len(stages) + 1), f"Solving{which}: {objective}, step {step} of {len(stages)}"

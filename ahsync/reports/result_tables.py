@@ -5,7 +5,7 @@ import polars as pl
 from ahsync.analysis.result import Result
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words
-from ahsync.reports.summary import OBJECTIVES, STATUSES
+from ahsync.reports.summary import STATUSES, objective_title
 from ahsync.reports.table import Table, Time, listed, worded
 
 FRAGILE_BELOW = 0.9
@@ -27,7 +27,7 @@ def figures(result: Result) -> Table:
 def stages(result: Result) -> Table:
     rows = [
         (
-            OBJECTIVES[stage.objective],
+            objective_title(stage, result.parameters),
             STATUSES[stage.status],
             *(round(float(n), 2) for n in (stage.value, stage.bound, 100 * stage.gap)),
             round(stage.seconds, 1),

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from ahsync.analysis.figures import Figures
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage
-from ahsync.reports.words import MEASURES, counted, directions_of, for_direction
+from ahsync.reports.words import DIRECTIONS, MEASURES, counted, directions_of, for_direction
 
 STATUSES = {
     "optimal": "proven",
@@ -16,12 +17,6 @@ STATUSES = {
     "cancelled": "cancelled",
     "running": "still being solved",
     "failed": "failed",
-}
-OBJECTIVES = {
-    "synchronizations": "Synchronizations",
-    "coverage": "Flights covered",
-    "penalty": "Total penalty",
-    "shift": "Mean shift",
 }
 
 
@@ -45,15 +40,17 @@ def main_direction(case: Case, parameters: Parameters) -> str:
 def outcome(result: Result, direction: str) -> str:
     """One sentence. It tells a loss as plainly as a gain."""
     moved, trains = result.after.moved_trains, len(result.today.trains)
+    whose = " with arriving flights" if direction == "arrivals" else ""
     if not moved:
         count = getattr(result.after, for_direction("synchronizations", direction))
-        return f"No train moves, and synchronizations stay at {count:,}."
-    whose = " with arriving flights" if direction == "arrivals" else ""
+        return f"No train moves, and synchronizations{whose} stay at {count:,}."
+    links, covered, penalty = (
+        _change(result.before, result.after, name, direction)
+        for name in ("synchronizations", "coverage", "penalty")
+    )
     return (
-        f"With {moved:,} of {counted(trains, 'train')} moved, "
-        f"synchronizations{whose} {_change(result, 'synchronizations', direction)}, "
-        f"flights covered {_change(result, 'coverage', direction)}, "
-        f"and penalty points {_change(result, 'penalty', direction)}."
+        f"With {moved:,} of {counted(trains, 'train')} moved, synchronizations{whose} {links}, "
+        f"flights covered {covered}, and penalty points {penalty}."
     )
 
 
@@ -69,6 +66,16 @@ def turnover(result: Result, direction: str) -> str:
     )
 
 
+def losses_elsewhere(result: Result, direction: str) -> str | None:
+    """What the other direction's flights lose, if anything."""
+    other = "departures" if direction == "arrivals" else "arrivals"
+    fields = [for_direction(name, other) for name in ("synchronizations", "coverage")]
+    if all(getattr(result.after, field) >= getattr(result.before, field) for field in fields):
+        return None
+    links, covered = (_change(result.before, result.after, field, other) for field in fields)
+    return f"{DIRECTIONS[other]} lose: synchronizations {links}, and flights covered {covered}."
+
+
 def certainty(result: Result) -> str:
     """Proven, or the gap of the first objective that is not."""
     unproven = next((stage for stage in result.stages if stage.status != "optimal"), None)
@@ -80,7 +87,21 @@ def certainty(result: Result) -> str:
             f"The mean shift is the least found; it is proven only that none is under "
             f"{math.floor(round(100 * unproven.bound, 4)) / 100:.2f} min."
         )
-    return f"Valid, but not proven best ({STATUSES[unproven.status]}): {_gap(unproven)}."
+    gap = _gap(unproven, result.parameters)
+    return f"Valid, but not proven best ({STATUSES[unproven.status]}): {gap}."
+
+
+def objective_title(stage: Stage, parameters: Parameters) -> str:
+    """An objective, with the terms in which the parameters count it."""
+    objective = stage.objective
+    terms = {
+        "by demand": parameters.weighted and objective in ("synchronizations", "coverage"),
+        "expected to hold": parameters.robust and objective == "synchronizations",
+        "arrivals": parameters.direction == "arrivals" and objective != "shift",
+        "both ways": parameters.direction == "both" and objective != "shift",
+    }
+    title = MEASURES["mean_shift" if objective == "shift" else objective].title
+    return ", ".join([title, *(term for term, applies in terms.items() if applies)])
 
 
 def delay_assumptions(case: Case, parameters: Parameters) -> list[str]:
@@ -96,14 +117,14 @@ def delay_assumptions(case: Case, parameters: Parameters) -> list[str]:
 
 def robust_trade(plain: Result, robust: Result, direction: str) -> str:
     """What planning for delays gives up and gains."""
-    changes = []
-    for name in ("expected_synchronizations", "synchronizations", "coverage", "moved_trains"):
-        was, now = (getattr(r.after, for_direction(name, direction)) for r in (plain, robust))
-        changes.append(f"{MEASURES[name].write(now)} against {MEASURES[name].write(was)}")
+    expected, paper, covered, moved = (
+        _change(plain.after, robust.after, name, direction)
+        for name in ("expected_synchronizations", "synchronizations", "coverage", "moved_trains")
+    )
     return (
-        "Compared with the plain plan, the robust plan has {} connections expected to hold, "
-        "{} on paper, {} flights covered, and {} trains moved."
-    ).format(*changes)
+        f"From the plain plan to the robust one, connections expected to hold {expected}, "
+        f"those on paper {paper}, flights covered {covered}, and trains moved {moved}."
+    )
 
 
 def few_trains(frontier: Sequence[Result], figure: str) -> str | None:
@@ -123,17 +144,17 @@ def few_trains(frontier: Sequence[Result], figure: str) -> str | None:
     )
 
 
-def _change(result: Result, name: str, direction: str) -> str:
-    was, now = (getattr(f, for_direction(name, direction)) for f in (result.before, result.after))
+def _change(before: Figures, after: Figures, name: str, direction: str) -> str:
+    was, now = (getattr(figures, for_direction(name, direction)) for figures in (before, after))
     old, new = MEASURES[name].write(was), MEASURES[name].write(now)
     if old == new:
         return f"stay at {old}"
     return f"{'rise' if now > was else 'fall'} from {old} to {new}"
 
 
-def _gap(stage: Stage) -> str:
-    value, bound = (f"{round(number, 2):,g}" for number in (stage.value, stage.bound))
-    name = OBJECTIVES[stage.objective].lower()
+def _gap(stage: Stage, parameters: Parameters) -> str:
+    value, bound = (f"{round(number, 2):,.12g}" for number in (stage.value, stage.bound))
+    name = objective_title(stage, parameters).lower()
     return f"{name} {value}, and at best {bound}, a gap of {stage.gap:.1%}"
 
 

@@ -99,11 +99,18 @@ def service_figures(case: Case, parameters: Parameters) -> list[str]:
     return [*GAINS, *weighted, *expected]
 
 
+def asked_for(parameters: Parameters) -> list[str]:
+    """The figures of demand and delays, once the user has turned to them."""
+    weighted = ["weighted_synchronizations", "weighted_coverage"] if parameters.weighted else []
+    delayed = parameters.robust or parameters.train_delay or parameters.flight_delay
+    return [*weighted, *(["expected_synchronizations"] if delayed else [])]
+
+
 def parameter_title(name: str) -> str:
     declaration = DECLARATIONS[name]
-    symbol = name if name in ("v1", "v2") else ""
-    note = declaration.unit or symbol
-    return f"{declaration.label} ({note})" if note else declaration.label
+    note = name if name in ("v1", "v2") else declaration.unit
+    said = not note or note in declaration.label.split()
+    return declaration.label if said else f"{declaration.label} ({note})"
 
 
 def write_value(value: Any) -> str:

@@ -19,6 +19,7 @@ def workbook_bytes(result: Result) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         styles = {
             "heading": book.add_format({"bold": True, "bg_color": "#DCEBF8"}),
+            "title": book.add_format({"bold": True, "font_size": 15}),
             "time": book.add_format({"num_format": "[hh]:mm"}),
         }
         _write_summary(book.add_worksheet("Summary"), result, styles)
@@ -48,7 +49,8 @@ def _write_summary(sheet: Any, result: Result, styles: dict[str, Any]) -> None:
         *(f"{notice.kind.capitalize()}: {notice.message}" for notice in case.notices),
     ]
     for row, line in enumerate(lines):
-        sheet.write_string(row, 0, line, styles["heading"] if row == 0 else None)
+        sheet.write_string(row, 0, line)
+    sheet.set_row(0, 24, styles["title"])
     top = len(lines) + 1
     for table in (
         result_tables.figures(result),

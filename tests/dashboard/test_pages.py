@@ -34,6 +34,7 @@ def visit(tmp_path, monkeypatch):
     def visit(page, work=TINY, **query):
         app = AppTest.from_file(bundled("app.py"), default_timeout=PATIENCE)
         app.switch_page(f"pages/{page}.py")
+        app.session_state.advanced = True
         kept = {"scenario": Scenarios(tmp_path, "other", True).keep(work)} if work else {}
         app.query_params.update(kept | query)
         return checked(app.run())
@@ -158,6 +159,11 @@ def test_a_snapshot_opens_without_a_solve_and_a_damaged_one_is_refused(visit):
     assert checked(app).session_state.workspace.result.parameters.window == 20
 
 
+def test_a_snapshot_given_as_a_case_opens_too(visit):
+    app = upload(visit("data", None), {"snapshot.zip": snapshot_bytes(solve(TINY))})
+    assert app.session_state.workspace.result.after.synchronizations == 3
+
+
 def test_scenarios_are_saved_renamed_and_deleted(visit):
     app = visit("scenarios", solve(TINY))
     assert "needs a name" in text(app.button[0].click().run())
@@ -177,7 +183,7 @@ def test_observed_delays_give_todays_expectation(visit):
 
 def test_the_robust_plan_is_compared_with_the_plain_one(visit):
     app = press(visit("robustness", train_delay="6"), "Solve both plans")
-    assert "Compared with the plain plan" in text(app)
+    assert "From the plain plan to the robust one" in text(app)
     assert press(app, "Open the robust plan").session_state.workspace.result.parameters.robust
 
 

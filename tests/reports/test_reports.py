@@ -56,6 +56,15 @@ def test_a_loss_is_told_as_plainly_as_a_gain(tiny):
     assert summary.turnover(reverse, "departures").count("0 gained, 1 lost") == 2
 
 
+def test_a_loss_to_the_flights_that_are_not_shown_is_mentioned(tiny):
+    early = Flight("IN1", 400, ("Xiamen",), arriving=True)  # F1 leaves 102 minutes after it today
+    result = solve(replace(tiny.source, flights=(*tiny.source.flights, early)))
+    assert "Arriving flights lose: synchronizations fall from 1 to 0" in summary.losses_elsewhere(
+        result, "departures"
+    )
+    assert summary.losses_elsewhere(result, "arrivals") is None
+
+
 def test_an_unproven_result_gives_its_gap(tiny):
     stopped = replace(
         tiny, stages=(Stage("synchronizations", "time_limit", 3, 4, 1), *tiny.stages[1:])
