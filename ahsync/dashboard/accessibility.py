@@ -25,11 +25,14 @@ def journey(result: Result, direction: str) -> None:
     rows = result.accessibility.filter(direction=direction)
     gains = dict(rows.select("station", "gained").iter_rows())
     left, right = st.columns(2)
-    if (station := left.selectbox("Station", gains)) is None:
+    key = f"journey_{direction}"
+    station = left.selectbox("Station", gains, key=f"{key}_station", persist_state="session")
+    if station is None:
         st.caption("No station lies on the way to these flights.")
         return
     names = cities.cities_of(result, direction)
-    city = right.selectbox("City", names, index=names.index([*gains[station], *names][0]))
+    first = names.index([*gains[station], *names][0])  # one that is gained, if there is any
+    city = right.selectbox("City", names, first, key=f"{key}_city", persist_state="session")
     empty = "No train and flight connect these two, before or after. Choose another pair."
     elements.table(result_tables.itineraries(result, direction, station, city), empty)
 

@@ -59,6 +59,8 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(table.title, anchor=False)
+            if table.frame.height > rows:
+                st.caption(words.counted(table.frame.height, "row"), width="content")
             if table.frame.height:
                 download("CSV", table.csv, f"{_slug(table.title)}.csv", key, type="tertiary")
         if not table.frame.height:

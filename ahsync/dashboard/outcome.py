@@ -1,6 +1,6 @@
 """The sections of the Solve and compare page."""
 
-from functools import partial
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -12,6 +12,7 @@ from ahsync.dashboard.importing import gtfs_download
 from ahsync.dashboard.workspace import Workspace
 from ahsync.formats.archive import zip_files
 from ahsync.formats.case_folder import case_files
+from ahsync.importers.rail.table_out import table_bytes
 from ahsync.reports import result_tables, summary, words
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
@@ -118,18 +119,20 @@ def certainty(result: Result) -> None:
 
 
 def _downloads(result: Result) -> None:
+    source, plan = result.source, result.plan
+    files: dict[tuple[str, str], Callable[[], bytes | str]] = {
+        ("Report (HTML)", "report.html"): lambda: html_report(result),
+        ("Workbook (Excel)", "workbook.xlsx"): lambda: workbook_bytes(result),
+        ("New timetable (CSV)", "timetable.csv"): lambda: result_tables.timetable(result).csv(),
+        ("New timetable, stations down (Excel)", "timetable.xlsx"): (
+            lambda: table_bytes(source, plan, "stations-down", excel=True)
+        ),
+        ("New timetable as a case (zip)", "case.zip"): lambda: zip_files(case_files(plan)),
+        ("Snapshot (zip)", "snapshot.zip"): lambda: snapshot_bytes(result),
+    }
     with st.popover("Download", icon=":material/download:"):
-        for label, make, name in (
-            ("Report (HTML)", html_report, "report.html"),
-            ("Workbook (Excel)", workbook_bytes, "workbook.xlsx"),
-            (
-                "New timetable (CSV)",
-                lambda r: result_tables.timetable(r).csv(),
-                "new-timetable.csv",
-            ),
-            ("New timetable as a case (zip)", lambda r: zip_files(case_files(r.plan)), "case.zip"),
-            ("Snapshot (zip)", snapshot_bytes, "snapshot.zip"),
-        ):
-            elements.download(label, partial(make, result), f"ahsync-{name}", width="stretch")
+        for (label, name), make in files.items():
+            prefix = "ahsync-synthetic" if source.synthetic else "ahsync"
+            elements.download(label, make, f"{prefix}-{name}", width="stretch")
         gtfs_download(result)
     frame.link("scenarios", "Save and share")

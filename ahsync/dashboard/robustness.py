@@ -13,7 +13,7 @@ from ahsync.dashboard.text import show_problems
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.errors import AhsyncError
 from ahsync.formats.delays import read_delays
-from ahsync.reports import comparison, result_tables, summary, words
+from ahsync.reports import comparison, result_tables, summary
 
 _PLANS = {"Plain plan": False, "Robust plan": True}
 _TRIAL_DELAY = 3.0
@@ -115,6 +115,4 @@ def fragile(plans: dict[str, Result], direction: str) -> None:
     elements.section("Where it breaks", f"Connections whose chance of holding is under {below}.")
     for tab, (name, plan) in zip(st.tabs(list(plans)), plans.items(), strict=True):
         with tab:
-            table = result_tables.fragile(plan, direction)
-            st.caption(f"{words.counted(table.frame.height, 'fragile connection')}.")
-            elements.table(table, key=name)
+            elements.table(result_tables.fragile(plan, direction), key=name)

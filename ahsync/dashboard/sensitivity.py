@@ -118,7 +118,14 @@ def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFr
 
 def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
     options = [*words.service_figures(workspace.case, workspace.parameters), *words.COSTS]
-    name = st.selectbox("Figure", options, format_func=lambda n: words.MEASURES[n].title, width=360)
+    name = st.selectbox(
+        "Figure",
+        options,
+        format_func=lambda name: words.MEASURES[name].title,
+        key="pair_figure",
+        persist_state="session",
+        width=360,
+    )
     figure = _column(workspace, name)
     x, y = ((name, words.parameter_title(name)) for name in rows.columns[:2])
     elements.chart(figure[1], grid_chart(workspace.case, rows, x, y, figure))

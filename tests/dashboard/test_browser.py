@@ -126,6 +126,7 @@ def test_downloads_read_back_and_a_reload_restores_the_result(visitor):
     assert read_snapshot(ann.download("Snapshot"), "snapshot.zip").after == expected.after
     assert "Changed times" in load_workbook(BytesIO(ann.download("Workbook"))).sheetnames
     assert b"F1,City,yes,,08:15" in ann.download("New timetable (CSV)")
+    assert load_workbook(BytesIO(ann.download("stations down"))).active.max_row > 3
     assert GAIN.encode() in ann.download("Report")
 
 

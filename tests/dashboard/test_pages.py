@@ -15,6 +15,7 @@ from ahsync.solving.solve import solve
 from ahsync.storage.examples import bundled, example_case
 from ahsync.storage.results import snapshot_bytes
 from ahsync.storage.scenarios import Scenarios
+from tests.awkward import awkward_case
 
 TINY = example_case("tiny")
 PATIENCE = 120
@@ -172,6 +173,19 @@ def test_scenarios_are_saved_renamed_and_deleted(visit):
     app.text_input[1].input("Second")
     assert "#### Second" in text(press(app, "Save the new name"))
     assert "None yet" in text(press(app, "Delete for good"))
+
+
+def test_choices_that_no_longer_exist_are_dropped(visit):
+    app = visit("solve", solve(TINY))
+    workspace = app.session_state.workspace
+    app.selectbox(key="followed_train").select("F1").run()
+    workspace.open(solve(awkward_case()))
+    assert checked(app.run()).selectbox(key="followed_train").value is None
+
+    ids = [workspace.store.save(workspace.result, name).id for name in "ab"]
+    app.switch_page("pages/scenarios.py").run()
+    assert "Trains that differ" in text(app.multiselect(key="compared").set_value(ids).run())
+    assert "Trains that differ" not in text(press(app, "Delete for good"))
 
 
 def test_observed_delays_give_todays_expectation(visit):
