@@ -37,11 +37,15 @@ def diagram(result: Result, interchange: Interchange, chosen: str | None = None)
     heights = station_heights(today, _STATION_PIXELS / (height - 140))
     feeders = {train.name for train in today.feeders}
     others = [train for train in plan.trains if train.name not in feeders]
+    # The old path of a train that keeps its times would be hidden under its new one.
+    moved = [
+        old for old, new in zip(today.trains, plan.trains, strict=True) if old.times != new.times
+    ]
     fade = 0.2 if chosen else 1
     transfer = heights[interchange.station]
     traces = [
         *_windows(result, interchange, transfer, chosen),
-        _paths(today.trains, heights, "Before", style.BEFORE, 1, 0.6 * fade, "dot"),
+        _paths(moved, heights, "Before", style.BEFORE, 1, 0.6 * fade, "dot"),
         _paths(others, heights, "After", style.AFTER, 1, 0.5 * fade),
         _paths(plan.feeders, heights, "Feeder, after", style.AFTER, 2.4, fade),
     ]

@@ -83,7 +83,7 @@ def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
 
 def train_axis(title: str, names: list[str]) -> dict[str, Any]:
     """Every name is shown while there is room, upright if they are many."""
-    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 75}
+    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 60}
     return name_axis(title, categoryarray=names) | (upright if len(names) > 16 else {})
 
 

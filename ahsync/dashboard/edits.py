@@ -27,7 +27,7 @@ def flight_rows(case: Case, arriving: bool) -> pl.DataFrame:
 
 def with_flights(case: Case, arriving: bool, rows: Sequence[Sequence[Any]]) -> Case:
     name, header = ("arrivals.csv", ARRIVING) if arriving else ("flights.csv", DEPARTING)
-    return _reread(case, {name: csv_bytes([*header, "weight", "station"], rows)})
+    return _reread(case, {name: csv_bytes([*header, "weight", "station"], rows, for_programs=True)})
 
 
 def window_rows(case: Case) -> pl.DataFrame:
@@ -42,7 +42,7 @@ def window_rows(case: Case) -> pl.DataFrame:
 
 def with_windows(case: Case, rows: Iterable[Sequence[Any]]) -> Case:
     windows = [(train, window) for train, *_, window in rows]
-    return _reread(case, {"trains.csv": csv_bytes(["train", "window"], windows)})
+    return _reread(case, {"trains.csv": csv_bytes(["train", "window"], windows, for_programs=True)})
 
 
 def with_transfer_station(case: Case, station: str) -> Case:

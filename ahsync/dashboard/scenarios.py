@@ -68,7 +68,7 @@ def compare(workspace: Workspace, saved: list[Scenario]) -> None:
     with problems_shown():
         results = {labels[id]: _result(workspace.store, id) for id in chosen}
         if synthetic := [name for name, result in results.items() if result.source.synthetic]:
-            st.caption(f"{plain(', '.join(synthetic))}. {words.SYNTHETIC}")
+            st.caption(f"On synthetic data, and not the paper's: {plain(', '.join(synthetic))}.")
         elements.table(comparison.parameters(results), "The parameters are the same.")
         elements.table(comparison.figures(results), rows=20)
         elements.table(comparison.trains(results), "Every train has the same times.")
@@ -114,7 +114,7 @@ def _actions(workspace: Workspace, scenario: Scenario) -> None:
             workspace.open(_result(store, id), id)
             frame.go_to("solve")
     with st.popover("Share", key=f"share_{id}"):
-        st.caption("Anyone who can reach this server can open this link, with its data.")
+        st.caption("Whoever has this link and can reach this server sees the result and its data.")
         st.code(links.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
         elements.download(
             "Snapshot, for another machine",

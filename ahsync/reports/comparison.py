@@ -31,7 +31,7 @@ def figures(results: Named) -> Table:
         words.for_direction(name, direction)
         for result in results.values()
         for direction in words.directions_of(result.today)
-        for name in words.service_figures(result.today, result.parameters)
+        for name in [*words.GAINS, *words.asked_for(result.parameters)]
     )
     rows = []
     for name in [*service, *words.COSTS]:
@@ -49,7 +49,7 @@ def trains(results: Named) -> Table:
     plans = [{train.name: train for train in r.plan.trains} for r in results.values()]
     moves = [_moves(result) for result in results.values()]
     rows = [
-        (name, *(move.get(name, "not in the data") for move in moves))
+        (name, *(move.get(name, "Not in the data") for move in moves))
         for name in _all_keys(plans)
         if len({plan[name].times if name in plan else None for plan in plans}) > 1
     ]
@@ -97,11 +97,14 @@ def _all_keys(mappings: Iterable[Mapping[Any, Any]]) -> list[Any]:
 
 
 def _moves(result: Result) -> dict[str, str]:
-    rows = result.shifts.select("train", "moved", "departure_move", "arrival_move").iter_rows()
-    return {
-        train: f"departs {departure:+} min, arrives {arrival:+} min" if moved else "not moved"
-        for train, moved, departure, arrival in rows
-    }
+    """The total tells apart two plans that differ only between a train's ends."""
+    texts = {}
+    for old, new in zip(result.today.trains, result.plan.trains, strict=True):
+        moves = [now - was for was, now in zip(old.times, new.times, strict=True)]
+        total = sum(map(abs, moves))
+        text = f"Start {moves[0]:+}, end {moves[-1]:+}, all times {total} min"
+        texts[old.name] = text if total else "Not moved"
+    return texts
 
 
 def _transfers(result: Result) -> dict[tuple[Any, ...], int]:

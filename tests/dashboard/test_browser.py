@@ -65,129 +65,129 @@ def solved(visitor, case):
 
 def test_every_page_opens_from_a_cold_link(visitor, tmp_path):
     with serving(tmp_path) as untouched:  # only a server's first visit skips app.py
-        ann = visitor(untouched)
+        planner = visitor(untouched)
         for name, title in reversed(PAGES.items()):
-            ann.open("/" if name == "overview" else f"/{name}")
-            expect(ann.page).to_have_title(f"{title} · ahsync")
-            expect(ann.page.get_by_test_id("stTopNavLink").first).to_be_visible()
-            ann.sees("Synthetic example")
-            assert ann.page.get_by_test_id("stException").count() == 0
-        ann.sees("Unserved gap")
+            planner.open("/" if name == "overview" else f"/{name}")
+            expect(planner.page).to_have_title(f"{title} · ahsync")
+            expect(planner.page.get_by_test_id("stTopNavLink").first).to_be_visible()
+            planner.sees("Synthetic example")
+            assert planner.page.get_by_test_id("stException").count() == 0
+        planner.sees("Unserved gap")
 
 
 def test_upload_slide_solve_save_compare_and_share(visitor):
-    ann = solved(visitor(), awkward_case())
-    ann.sees(GAIN)
-    ann.choose("Follow a train", FORMULA)
-    ann.sees(f"{FORMULA}, after")
-    ann.sees(f"{TAG} · 60 km")
-    ann.save(TAG)
-    expect(ann.slider("window")).to_have_value("30")
+    planner = solved(visitor(), awkward_case())
+    planner.sees(GAIN)
+    planner.choose("Follow a train", FORMULA)
+    planner.sees(f"{FORMULA}, after")
+    planner.sees(f"{TAG} · 60 km")
+    planner.save(TAG)
+    expect(planner.slider("window")).to_have_value("30")
 
-    ann.go("Solve and compare")
-    ann.slider("window").press("Home")
-    ann.sees("The parameters have changed")
-    expect(ann.main.get_by_text(GAIN)).to_have_count(0)
-    ann.press("Solve")
-    ann.sees("No train moves")
-    ann.save(IMAGE)
-    expect(ann.slider("window")).to_have_value("0")
+    planner.go("Solve and compare")
+    planner.slider("window").press("Home")
+    planner.sees("The parameters have changed")
+    expect(planner.main.get_by_text(GAIN)).to_have_count(0)
+    planner.press("Solve")
+    planner.sees("No train moves")
+    planner.save(IMAGE)
+    expect(planner.slider("window")).to_have_value("0")
 
-    ann.page.reload()
+    planner.page.reload()
     for name in (TAG, IMAGE):
-        ann.choose("Scenarios to compare", name)
-        ann.page.keyboard.press("Escape")
-    ann.sees("Connections that differ")
-    ann.settle()
-    figures = ann.download("CSV", 1).decode("utf-8-sig").splitlines()
+        planner.choose("Scenarios to compare", name)
+        planner.page.keyboard.press("Escape")
+    planner.sees("Connections that differ")
+    planner.settle()
+    figures = planner.download("CSV", 1).decode("utf-8-sig").splitlines()
     assert figures[:2] == [f"Figure,{TAG},{IMAGE}", "Synchronizations,3 (+1),2 (+0)"]
-    ann.main.get_by_role("button", name="Share").last.click()
-    link = ann.page.locator("code:visible").inner_text()
+    planner.main.get_by_role("button", name="Share").last.click()
+    link = planner.page.locator("code:visible").inner_text()
 
-    bob = visitor()
-    bob.open(link)
-    bob.sees(GAIN)
-    bob.sees(f"{TAG} {IMAGE}")
-    bob.go("Accessibility")
-    bob.sees("上海")
-    bob.go("Scenarios")
-    bob.sees("None yet")
+    guest = visitor()
+    guest.open(link)
+    guest.sees(GAIN)
+    guest.sees(f"{TAG} {IMAGE}")
+    guest.go("Accessibility")
+    guest.sees("上海")
+    guest.go("Scenarios")
+    guest.sees("None yet")
 
 
 def test_downloads_read_back_and_a_reload_restores_the_result(visitor):
-    ann, expected = solved(visitor(), TINY), solve(TINY)
-    expect(ann.page).to_have_url(re.compile("scenario="))
-    ann.page.reload()
-    ann.sees(GAIN)
-    ann.settle()
-    ann.page.get_by_test_id("stPopoverButton").click()
-    case = read_case_files({"case.zip": ann.download("New timetable as a case")})
+    planner, expected = solved(visitor(), TINY), solve(TINY)
+    expect(planner.page).to_have_url(re.compile("scenario="))
+    planner.page.reload()
+    planner.sees(GAIN)
+    planner.settle()
+    planner.page.get_by_test_id("stPopoverButton").click()
+    case = read_case_files({"case.zip": planner.download("New timetable as a case")})
     assert case.trains == expected.plan.trains
-    assert read_snapshot(ann.download("Snapshot"), "snapshot.zip").after == expected.after
-    assert "Changed times" in load_workbook(BytesIO(ann.download("Workbook"))).sheetnames
-    assert b"F1,City,yes,,08:15" in ann.download("New timetable (CSV)")
-    assert load_workbook(BytesIO(ann.download("stations down"))).active.max_row > 3
-    assert GAIN.encode() in ann.download("Report")
+    assert read_snapshot(planner.download("Snapshot"), "snapshot.zip").after == expected.after
+    assert "Changed times" in load_workbook(BytesIO(planner.download("Workbook"))).sheetnames
+    assert b"F1,City,yes,,08:15" in planner.download("New timetable (CSV)")
+    assert load_workbook(BytesIO(planner.download("stations down"))).active.max_row > 3
+    assert GAIN.encode() in planner.download("Report")
 
 
 def test_a_bad_upload_leaves_the_loaded_case_intact(visitor):
-    ann = visitor()
-    ann.load(TINY)
-    ann.settle()
+    planner = visitor()
+    planner.load(TINY)
+    planner.settle()
     files = case_files(awkward_case())
-    ann.upload(files | {"flights.csv": b"flight,departure,destination\nXA1,soon,Sanya\n"})
-    ann.sees("flights.csv, row 2")
-    ann.go("Overview")
-    ann.sees(TINY.name)
-    expect(ann.figure("synchronizations")).to_have_text("2")
+    planner.upload(files | {"flights.csv": b"flight,departure,destination\nXA1,soon,Sanya\n"})
+    planner.sees("flights.csv, row 2")
+    planner.go("Overview")
+    planner.sees(TINY.name)
+    expect(planner.figure("synchronizations")).to_have_text("2")
 
 
 def test_a_sweep_fills_its_charts_and_a_point_opens_as_a_scenario(visitor):
-    ann = visitor()
-    ann.load(TINY)
-    ann.go("Sensitivity")
-    ann.press("Sweep 10 points")
-    ann.sees("Finished 10 of 10 points")
-    expect(ann.page.locator(".st-key-chart_synchronizations .scatterlayer .point")).to_have_count(
-        10
-    )
-    ann.settle()
-    ann.choose("Point", "Window width (min): 20; Priority: coverage")
-    ann.press("Open as a scenario")
-    ann.sees(GAIN)
-    expect(ann.slider("window")).to_have_value("20")
+    planner = visitor()
+    planner.load(TINY)
+    planner.go("Sensitivity")
+    planner.press("Sweep 10 points")
+    planner.sees("Finished 10 of 10 points")
+    expect(
+        planner.page.locator(".st-key-chart_synchronizations .scatterlayer .point")
+    ).to_have_count(10)
+    planner.settle()
+    planner.choose("Point", "Window width (min): 20; Priority: coverage")
+    planner.press("Open as a scenario")
+    planner.sees(GAIN)
+    expect(planner.slider("window")).to_have_value("20")
 
 
 def test_two_visitors_solve_at_once_and_cancel_keeps_the_best_so_far(visitor):
-    ann, bob = visitor(), visitor()
-    bob.load(TINY)
-    bob.go("Solve and compare")
-    ann.open(ENDLESS)
-    ann.press("Solve")
-    ann.sees("Best so far")
+    planner, guest = visitor(), visitor()
+    guest.load(TINY)
+    guest.go("Solve and compare")
+    planner.open(ENDLESS)
+    planner.press("Solve")
+    planner.sees("Best so far")
 
-    bob.press("Solve")
-    bob.sees(GAIN)
+    guest.press("Solve")
+    guest.sees(GAIN)
 
-    ann.go("Accessibility")
-    ann.sees("Best so far")
-    expect(ann.page).to_have_url(re.compile("accessibility.*formulation=paper"))
-    ann.page.reload()
-    ann.sees("Best so far")
-    ann.press("Cancel")
-    ann.sees("Which cities benefit")
-    ann.go("Solve and compare")
-    ann.sees("Valid, but not proven best (cancelled)")
+    planner.go("Accessibility")
+    planner.sees("Best so far")
+    expect(planner.page).to_have_url(re.compile("accessibility.*formulation=paper"))
+    planner.page.reload()
+    planner.sees("Best so far")
+    planner.press("Cancel")
+    planner.sees("Which cities benefit")
+    planner.go("Solve and compare")
+    planner.sees("Valid, but not proven best (cancelled)")
 
 
 def test_the_report_draws_its_charts_offline(visitor, tmp_path):
     report = tmp_path / "report.html"
     report.write_text(html_report(solve(awkward_case())), encoding="utf-8")
-    ann = visitor()
-    ann.context.set_offline(True)
-    ann.page.goto(report.as_uri())
-    charts = ann.page.locator("figure")
-    expect(charts.filter(has=ann.page.locator(".legend"))).to_have_count(6)
-    expect(ann.page.locator(".ytick").get_by_text(TAG)).to_be_visible()
-    assert ann.page.locator("img, [data-title*=Cloud], [data-title*=Share]").count() == 0
-    assert ann.requests == [report.as_uri()]
+    planner = visitor()
+    planner.context.set_offline(True)
+    planner.page.goto(report.as_uri())
+    charts = planner.page.locator("figure")
+    expect(charts.filter(has=planner.page.locator(".legend"))).to_have_count(6)
+    expect(planner.page.locator(".ytick").get_by_text(TAG)).to_be_visible()
+    assert planner.page.locator("img, [data-title*=Cloud], [data-title*=Share]").count() == 0
+    assert planner.requests == [report.as_uri()]

@@ -4,6 +4,7 @@ import pytest
 
 from ahsync.dashboard import edits, links
 from ahsync.dashboard.workspace import RESULTS_KEPT, Workspace
+from ahsync.domain.case import Flight
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
@@ -14,7 +15,9 @@ from tests.awkward import FORMULA, TAG, awkward_case
 
 @pytest.fixture
 def fresh(tmp_path):
-    return lambda visitor="ann": Workspace(Scenarios(tmp_path, visitor, True), None, example_case())
+    return lambda visitor="planner": Workspace(
+        Scenarios(tmp_path, visitor, True), None, example_case()
+    )
 
 
 def test_a_result_is_current_only_for_its_own_data_and_parameters(fresh):
@@ -48,7 +51,7 @@ def test_the_untouched_example_needs_no_query(fresh):
 
 
 def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh):
-    mine, theirs = fresh(), fresh("bob")
+    mine, theirs = fresh(), fresh("guest")
     mine.load(awkward_case())
     mine.change(window=7, v1=0.35, priority="coverage", keep_order=True, max_moved_trains=0)
     mine.change(locked_trains=(TAG, FORMULA), keep_flights=("A, B",))
@@ -57,7 +60,7 @@ def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh):
 
 
 def test_a_query_restores_a_result_without_solving(fresh):
-    mine, theirs = fresh(), fresh("bob")
+    mine, theirs = fresh(), fresh("guest")
     mine.open(solve(awkward_case(), Parameters(window=20)))
     assert links.query_of(mine) == links.query_of(mine)
     links.restore(theirs, links.query_of(mine))
@@ -85,8 +88,8 @@ def test_applying_untouched_editors_changes_nothing(case):
 
 def test_edits_reach_the_case():
     tiny = example_case("tiny")
-    rows = [*edits.flight_rows(tiny, False).rows(), ("XA5", "7:05 PM", "Sanya", None, None)]
-    assert edits.with_flights(tiny, False, rows).flights[-1].time == 19 * 60 + 5
+    rows = [*edits.flight_rows(tiny, False).rows(), ("007", "7:05 PM", "Sanya", None, None)]
+    assert edits.with_flights(tiny, False, rows).flights[-1] == Flight("007", 1145, ("Sanya",))
     assert [t.window for t in edits.with_windows(tiny, [("X2", 0)]).trains] == [None, 0, None]
     assert edits.with_transfer_station(tiny, "Coast").transfer_stations == ("Coast",)
 

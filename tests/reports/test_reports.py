@@ -144,6 +144,7 @@ def test_a_comparison_lists_only_what_differs(tiny):
     assert comparison.figures(results).frame.row(0) == ("Synchronizations", "2 (+0)", "3 (+1)")
     trains = comparison.trains(results).frame
     assert trains.columns == ["Train", "Train (2)", "Wide"]
+    assert trains.row(1)[1:] == ("Not moved", "Start -4, end -4, all times 16 min")
     assert trains["Train"].to_list() == ["F1", "X2"]
     assert comparison.connections(results).frame.rows() == [
         ("F1", "XA2", "10:25", "Chengdu", "no connection", "110 min")
@@ -153,4 +154,4 @@ def test_a_comparison_lists_only_what_differs(tiny):
 def test_scenarios_of_different_data_can_be_compared(tiny, awkward):
     results = {"*": tiny, "^.*$": awkward}
     assert comparison.parameters(results).shown.row(0)[0] == "Data (not the same)"
-    assert comparison.trains(results).shown["^.*$"].to_list().count("not in the data") == 3
+    assert comparison.trains(results).shown["^.*$"].to_list().count("Not in the data") == 3

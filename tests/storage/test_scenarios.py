@@ -14,14 +14,14 @@ def result():
 
 
 def test_a_saved_scenario_survives_a_restart(tmp_path, result):
-    saved = Scenarios(tmp_path, "ann", shared=False).save(result, TAG, IMAGE)
-    restarted = Scenarios(tmp_path, "ann", shared=False)
+    saved = Scenarios(tmp_path, "planner", shared=False).save(result, TAG, IMAGE)
+    restarted = Scenarios(tmp_path, "planner", shared=False)
     assert [(s.name, s.note, s.synchronizations) for s in restarted.listed()] == [(TAG, IMAGE, 3)]
     assert restarted.open(saved.id).plan == result.plan
 
 
 def test_renaming_keeps_the_link_and_deleting_ends_it(tmp_path, result):
-    store = Scenarios(tmp_path, "ann", shared=True)
+    store = Scenarios(tmp_path, "planner", shared=True)
     id = store.save(result, "first").id
     store.rename(id, " second  name ", "why")
     assert [(s.id, s.name, s.note) for s in store.listed()] == [(id, "second name", "why")]
@@ -32,25 +32,28 @@ def test_renaming_keeps_the_link_and_deleting_ends_it(tmp_path, result):
 
 
 def test_on_a_shared_server_another_visitor_can_only_follow_a_link(tmp_path, result):
-    ann, bob = (Scenarios(tmp_path, visitor, shared=True) for visitor in ("ann", "bob"))
-    id = ann.save(result, "mine").id
-    assert bob.listed() == []
-    for change in (lambda: bob.delete(id), lambda: bob.rename(id, "his", "")):
+    planner, guest = (Scenarios(tmp_path, visitor, shared=True) for visitor in ("planner", "guest"))
+    id = planner.save(result, "mine").id
+    assert guest.listed() == []
+    for change in (lambda: guest.delete(id), lambda: guest.rename(id, "taken", "")):
         with pytest.raises(InputError, match="no such scenario"):
             change()
-    assert bob.open(id).plan == result.plan
-    assert [scenario.name for scenario in ann.listed()] == ["mine"]
+    assert guest.open(id).plan == result.plan
+    assert [scenario.name for scenario in planner.listed()] == ["mine"]
 
 
 def test_on_ones_own_machine_all_are_listed_newest_first(tmp_path, result):
-    for visitor in ("ann", "bob"):
+    for visitor in ("planner", "guest"):
         Scenarios(tmp_path, visitor, shared=False).save(result, visitor)
-    assert [s.name for s in Scenarios(tmp_path, "cy", shared=False).listed()] == ["bob", "ann"]
+    assert [s.name for s in Scenarios(tmp_path, "third", shared=False).listed()] == [
+        "guest",
+        "planner",
+    ]
 
 
 @pytest.mark.parametrize("id", ["", "*", "?" * 32, "../scenarios/x", "0" * 32])
 def test_only_a_whole_id_opens_anything(tmp_path, result, id):
-    store = Scenarios(tmp_path, "ann", shared=True)
+    store = Scenarios(tmp_path, "planner", shared=True)
     store.keep(result)
     with pytest.raises(InputError, match="no such scenario"):
         store.open(id)
@@ -58,16 +61,16 @@ def test_only_a_whole_id_opens_anything(tmp_path, result, id):
 
 def test_drafts_are_bounded_and_push_out_no_one_elses_work(tmp_path, result, monkeypatch):
     monkeypatch.setattr(scenarios, "DRAFTS_PER_VISITOR", 2)
-    ann, bob = (Scenarios(tmp_path, visitor, shared=True) for visitor in ("ann", "bob"))
-    bobs, saved = bob.keep(example_case("tiny")), ann.save(result, "kept").id
-    drafts = [ann.keep(result) for _ in range(4)]
-    assert sum(map(ann.holds, drafts)) == 2
-    assert ann.holds(saved)
-    assert bob.open(bobs) == example_case("tiny")
+    planner, guest = (Scenarios(tmp_path, visitor, shared=True) for visitor in ("planner", "guest"))
+    guests, saved = guest.keep(example_case("tiny")), planner.save(result, "kept").id
+    drafts = [planner.keep(result) for _ in range(4)]
+    assert sum(map(planner.holds, drafts)) == 2
+    assert planner.holds(saved)
+    assert guest.open(guests) == example_case("tiny")
 
 
 def test_a_damaged_record_hides_only_its_own_scenario(tmp_path, result):
-    store = Scenarios(tmp_path, "ann", shared=False)
+    store = Scenarios(tmp_path, "planner", shared=False)
     store.save(result, "good")
     (tmp_path / "scenarios" / f"{store.save(result, 'bad').id}.json").write_text("[1")
     assert [scenario.name for scenario in store.listed()] == ["good"]
@@ -75,5 +78,5 @@ def test_a_damaged_record_hides_only_its_own_scenario(tmp_path, result):
 
 def test_a_scenario_without_a_name_is_refused_and_writes_nothing(tmp_path, result):
     with pytest.raises(InputError, match="needs a name"):
-        Scenarios(tmp_path, "ann", shared=False).save(result, "  ")
+        Scenarios(tmp_path, "planner", shared=False).save(result, "  ")
     assert list(tmp_path.iterdir()) == []
