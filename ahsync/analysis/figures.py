@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-
 from ahsync.analysis.connections import Connection, find_connections
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters

@@ -60,7 +60,7 @@ class Parameters:
         "The share of passengers who travel on business (w1). The rest travel for leisure (w2).")
     priority: Literal["synchronizations", "coverage"] = _choice(
         ("synchronizations", "coverage"), "transfer", "Priority",
-        "What comes first: the most train-flight connections (Z1), or the most flights served (Z2).")
+        "What comes first: the most connections (Z1), or the most flights served (Z2).")
 
     headway: int = _minutes(
         3, "rules", "Headway",

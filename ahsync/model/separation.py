@@ -10,6 +10,9 @@ from ahsync.model.trains import Path, require
 from ahsync.timetable.headways import Meeting
 from ahsync.timetable.tracks import Crowd, stay
 
+# A binary, or a number in its place, and the value at which a row applies.
+Condition = tuple[Expression, int]
+
 
 class Order(NamedTuple):
     """A binary that is 1 if the first train of a pair leads, from this meeting on."""
@@ -36,10 +39,10 @@ def add_headways(model: Model, one: Path, other: Path, meetings: Sequence[Meetin
         previous = first_leads
         if stretch.may_lead:
             gaps = {meeting.segment: meeting.ahead for meeting in stretch.meetings}
-            _keep_behind(model, one, other, gaps, unless=1 - first_leads)
+            _keep_behind(model, one, other, gaps, when=(first_leads, 1))
         if stretch.may_follow:
             gaps = {meeting.segment: meeting.behind for meeting in stretch.meetings}
-            _keep_behind(model, other, one, gaps, unless=first_leads)
+            _keep_behind(model, other, one, gaps, when=(first_leads, 0))
     return orders
 
 
@@ -49,7 +52,7 @@ def add_kept_crossings(model: Model, one: Path, other: Path, meetings: Sequence[
         for end, gap in enumerate(meeting.crossing or ()):
             lead, follower = (one, other) if gap > 0 else (other, one)
             events = (path.run.departure_on(meeting.segment) + end for path in (lead, follower))
-            _separate(model, lead, next(events), follower, next(events), 1, unless=0)
+            _separate(model, lead, next(events), follower, next(events), 1, when=(1, 1))
 
 
 def add_tracks(model: Model, paths: Mapping[int, Path], crowd: Crowd) -> None:
@@ -59,7 +62,7 @@ def add_tracks(model: Model, paths: Mapping[int, Path], crowd: Crowd) -> None:
         leaves, comes = stay(first.run, crowd.station)[1], stay(second.run, crowd.station)[0]
         if first.run.earliest[leaves] < second.run.latest[comes]:
             ways.append(model.choice.add())
-            _separate(model, first, leaves, second, comes, 1, unless=1 - ways[-1])
+            _separate(model, first, leaves, second, comes, 1, when=(ways[-1], 1))
     require(model, 1, sum(ways), None)
 
 
@@ -68,7 +71,7 @@ def _keep_behind(
     lead: Path,
     follower: Path,
     gaps: Mapping[int, tuple[int, int] | None],
-    unless: Expression,
+    when: Condition,
 ) -> None:
     last = None
     for segment, both in gaps.items():
@@ -77,13 +80,17 @@ def _keep_behind(
             # Where both pass a station, its arrival and departure rows are the same row.
             row = id(lead.times[a + end]), id(follower.times[b + end]), gap
             if row != last:
-                _separate(model, lead, a + end, follower, b + end, gap, unless)
+                _separate(model, lead, a + end, follower, b + end, gap, when)
             last = row
 
 
 def _separate(
-    model: Model, lead: Path, a: int, follower: Path, b: int, gap: int, unless: Expression
+    model: Model, lead: Path, a: int, follower: Path, b: int, gap: int, when: Condition
 ) -> None:
     big_m = gap - (follower.run.earliest[b] - lead.run.latest[a])
     if big_m > 0:
-        require(model, gap, follower.times[b] - lead.times[a] + big_m * unless, None)
+        switch, setting = when
+        slope = -big_m if setting else big_m
+        require(
+            model, gap + slope * setting, follower.times[b] - lead.times[a] + slope * switch, None
+        )

@@ -1,4 +1,4 @@
-"""The two questions that the search puts to HiGHS, and the memory of their answers.
+"""The questions that the search puts to HiGHS, and the memory of their answers.
 
 An answer depends on its question alone. So a solve that finds its questions already answered, as
 after a move of the penalty sliders, is faster and still gives the timetable of a cold solve.
@@ -19,6 +19,7 @@ Answer = TypeVar("Answer")
 
 # A train in a remembered question takes about 2 kB.
 _REMEMBERED_TRAINS = 40_000
+_NODES_FOR_ANY_ANSWER = 20_000
 
 
 class _Memory:
@@ -67,6 +68,17 @@ def best_minutes(scope: Scope, goal: Goal, watch: Watch, start: Sketch = ()) -> 
     return _memory.recall(scope, (goal, start), work_out)
 
 
+def has_room(scope: Scope, watch: Watch) -> bool:
+    """Whether any times were found that keep the scope's rules."""
+
+    def work_out() -> bool:
+        budget = {"mip_max_nodes": _NODES_FOR_ANY_ANSWER}
+        return _minimize(TightModel(scope), 0, (), watch, budget)[0].found
+
+    watch.check()
+    return _memory.recall(scope, (), work_out)
+
+
 def least_change(
     scope: Scope,
     watch: Watch,
@@ -95,6 +107,9 @@ def _minimize(
     model.start_from(start)
     solver = Solver(model.pyomo, watch)
     outcome = solver.minimize(objective, **LEAN, **budget)
+    if outcome.ending == "out of nodes" and not outcome.found:
+        # With no objective to serve, HiGHS is many times quicker to find an answer or refute it.
+        outcome = solver.minimize(0, mip_max_nodes=_NODES_FOR_ANY_ANSWER)
     if outcome.ending == "infeasible" and "mip_max_nodes" not in budget:
         # A proof hangs on this, and presolve has been known to say it falsely.
         outcome = solver.minimize(objective, presolve="off")

@@ -9,11 +9,10 @@ from ahsync.solving.fitting import Fitting
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.watch import Watch
-import os
 
 # The budget: neighbourhoods of this many trains, with this many nodes each.
-_NEIGHBOURHOOD = int(os.environ.get("NB", 8))
-_NODES = int(os.environ.get("NN", 200))
+_NEIGHBOURHOOD = 8
+_NODES = 200
 
 
 def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
@@ -32,24 +31,23 @@ def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
             )
             if fitting.reorder(trains, _NODES):
                 ledger.offer(fitting.timetable)
-    ledger.offer(restored(instance, fitting.timetable))
+    ledger.offer(restored(instance, fitting.timetable, fitting.watch))
 
 
-def restored(instance: Instance, timetable: Timetable) -> Timetable:
+def restored(instance: Instance, timetable: Timetable, watch: Watch) -> Timetable:
     """Give today's times back to every train that has no reason to move."""
-    timetable, pinned = list(timetable), instance.pinned(instance.taken(timetable))
-    waiting = [
-        t
-        for t in instance.moved(timetable)
-        if pinned.get(t, instance.runs[t]).allows(instance.times[t])
-    ]
-    while True:
-        for train in waiting:
-            trial = [*timetable[:train], instance.times[train], *timetable[train + 1 :]]
-            if not instance.broken(trial, [train]):
+    today = instance.times
+    pinned = instance.pinned(instance.taken(timetable))
+    previous = None
+    while timetable is not previous:
+        previous = timetable
+        for train in instance.moved(timetable):
+            watch.check()
+            trial = [*timetable[:train], today[train], *timetable[train + 1 :]]
+            keeps_score = train not in pinned or pinned[train].allows(today[train])
+            if keeps_score and not instance.broken(trial, [train]):
                 timetable = trial
-        if waiting == (waiting := [t for t in waiting if timetable[t] != instance.times[t]]):
-            return timetable
+    return timetable
 
 
 def nearest_timetable(

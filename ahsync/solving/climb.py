@@ -11,7 +11,7 @@ from ahsync.solving.watch import Watch
 from ahsync.timetable.runs import Run
 
 # Of an exchange's better scores, this many are tried, from the best to the nearest.
-_LEVELS = 3
+_LEVELS = 4
 
 
 class _Move(NamedTuple):
@@ -61,7 +61,7 @@ def _moves(instance: Instance, timetable: Timetable, objectives: int) -> Iterato
             {better[(len(better) - 1) * n // (_LEVELS - 1)] for n in range(_LEVELS) if better}
         ):
             gain = sum(ranks[present][:2]) - sum(level[:2])
-            for reaches, span in groupby(ranks, key=lambda slot: ranks[slot] <= level):  # noqa: B023
+            for reaches, span in groupby(ranks, key=lambda slot: ranks[slot] <= level):
                 minutes = [minute for _, _, minute in span]
                 narrowed = run.narrowed(event, minutes[0], minutes[-1])
                 if reaches and narrowed.is_possible:
@@ -70,12 +70,14 @@ def _moves(instance: Instance, timetable: Timetable, objectives: int) -> Iterato
 
 def _made(instance: Instance, timetable: Timetable, move: _Move, watch: Watch) -> Timetable | None:
     """The timetable after a move, with every other feeder as well off as it is."""
-    moved = instance.moved(timetable)
     most = instance.parameters.max_moved_trains
-    if move.run.allows(timetable[move.train]) or (len(moved) == most and move.train not in moved):
+    spare = len(timetable) if most is None else most - len({*instance.moved(timetable), move.train})
+    if move.run.allows(timetable[move.train]) or spare < 0:
         return None
     fitting = Fitting.holding(instance, timetable, watch, frugal=most is not None)
-    fits = fitting.place(move.train, move.run, thorough=False) is None
+    fits = (most is not None and fitting.slip_in(move.train, move.run)) or (
+        spare > 0 and fitting.place(move.train, move.run, thorough=False) is None
+    )
     return fitting.timetable if fits and instance.within_limits(fitting.timetable) else None
 
 

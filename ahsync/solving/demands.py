@@ -6,19 +6,14 @@ from typing import NoReturn
 from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.model.scope import Goal, Hold, Scope
 from ahsync.solving.answers import best_minutes
 from ahsync.solving.instance import Instance
 from ahsync.solving.watch import Watch
 
-_LIMITS = (
-    "locked_trains",
-    "max_moved_trains",
-    "max_total_shift",
-    "max_journey_growth",
-    "keep_order",
-    "respect_tracks",
-)
+_DEMANDS = ("keep_covered", "keep_flights", "min_coverage")
+_LIMITS = [name for name, d in DECLARATIONS.items() if d.group == "limits" and name not in _DEMANDS]
 
 
 def check_reach(instance: Instance) -> None:
@@ -29,7 +24,7 @@ def check_reach(instance: Instance) -> None:
         Problem(
             f"Flight {_named(instance.today.flights[flight])} cannot be served: no train can "
             "reach its transfer range within its own window and bounds.",
-            _remedy(instance, "take the flight out of keep_flights"),
+            _remedy(instance, "do without this flight"),
         )
         for flight in scores.required
         if flight not in reachable
@@ -40,7 +35,7 @@ def check_reach(instance: Instance) -> None:
     )
     if wanted and wanted > most:
         message = f"{wanted} flights cannot be served: only {most} are within any train's reach."
-        problems.append(Problem(message, _remedy(instance, "lower min_coverage")))
+        problems.append(Problem(message, _remedy(instance, "demand fewer flights")))
     if problems:
         raise InputError(problems)
 
@@ -66,7 +61,7 @@ def refuse(instance: Instance, part: Scope, watch: Watch) -> NoReturn:
 
 def not_met_in_time() -> InputError:
     message = "The solve stopped before it found a timetable that serves the flights demanded."
-    return InputError([Problem(message, "Raise time_limit, or demand fewer flights.")])
+    return InputError([Problem(message, "Raise the time limit, or demand fewer flights.")])
 
 
 def _conflict(instance: Instance, demands: list[Hold]) -> Problem:
@@ -87,9 +82,10 @@ def _conflict(instance: Instance, demands: list[Hold]) -> Problem:
 
 
 def _remedy(instance: Instance, last: str) -> str:
-    settings = vars(instance.parameters)
     limits = [
-        name for name in _LIMITS if settings[name] not in (None, ()) and settings[name] is not False
+        f'"{DECLARATIONS[name].label}" ({name})'
+        for name in _LIMITS
+        if getattr(instance.parameters, name) != DECLARATIONS[name].default
     ]
     loosen = f" loosen {' or '.join(limits)}," if limits else ""
     return f"Widen the window or the transfer range,{loosen} or {last}."

@@ -5,17 +5,15 @@ from collections.abc import Iterable
 from typing import Self
 
 from ahsync.model.scope import Scope
-from ahsync.solving.answers import least_change
+from ahsync.solving.answers import has_room, least_change
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.watch import Watch
 from ahsync.timetable.runs import Run, Times
 
-# How many trains a repair may move at first, and the nodes and gap that each solve gets.
-import os
-
-_NEARBY = int(os.environ.get("NEAR", 10))
-_NODES = int(os.environ.get("NODES", 300))
-_GAP = float(os.environ.get("GAP", 0.02))
+# A repair needs a valid answer soon; least change refines it later.
+_NEARBY_TRAINS = 8
+_NODES = 50
+_GAP = 0.02
 
 
 class Fitting:
@@ -54,7 +52,7 @@ class Fitting:
         return self._rules_of(list(self.rules))
 
     def place(self, train: int, run: Run, *, thorough: bool = True) -> set[Rule] | None:
-        """Pin a train. If there is no room, nothing changes, and the rules in the way are returned."""
+        """Pin a train. If there is no room, change nothing and return the rules in the way."""
         previous, self.runs[train] = self.runs[train], run
         if run.allows(self.timetable[train]):
             return None
@@ -65,6 +63,18 @@ class Fitting:
         else:
             self.runs[train] = previous
         return blocking
+
+    def slip_in(self, train: int, run: Run) -> bool:
+        """Pin a train if it finds a path with no other train moving."""
+        rules = set(map(Rule, self.instance.headways.neighbours(train)))
+        runs = {
+            other: self.runs[other].held_at(self.timetable[other]) for other in _trains_of(rules)
+        }
+        scope, trial = self.instance.scope(runs | {train: run}, rules), list(self.timetable)
+        answer = least_change(scope, self.watch, nodes=_NODES)
+        if answer and not self._apply(trial, answer):
+            self.timetable, self.runs[train] = trial, run
+        return self.timetable is trial
 
     def reorder(self, trains: list[int], nodes: int) -> bool:
         """Let some trains take any order among themselves. Keep the outcome if it changes less."""
@@ -93,7 +103,7 @@ class Fitting:
     def _repair(
         self, trial: list[Times], troubled: set[int], broken: set[Rule], thorough: bool
     ) -> set[Rule] | None:
-        """Solve around the troubled trains, then around those that the answer troubles, and so on."""
+        """Solve around the troubled trains, then around those that this troubles, and so on."""
         while troubled:
             answer = self._make_room(trial, troubled, broken, thorough)
             if isinstance(answer, set):
@@ -105,15 +115,15 @@ class Fitting:
     def _make_room(
         self, trial: Timetable, troubled: set[int], broken: set[Rule], thorough: bool
     ) -> dict[int, Times] | set[Rule]:
-        """Try ever freer repairs, until one works or some rules are found to leave no room at all."""
-        nearby = self.around(troubled, len(troubled) + _NEARBY)
+        """Try ever freer repairs, until one works or some rules prove to leave no room."""
+        nearby = self.around(troubled, len(troubled) + _NEARBY_TRAINS)
         for unordered in (broken, self._rules_of(troubled)):
             if answer := self._solve(self._restriction(trial, nearby, unordered)):
                 return answer
         trains = sorted(troubled)
         while thorough:
             runs = {train: self.runs[train] for train in trains}
-            if not self._solve(self.instance.scope(runs, self._rules_among(trains)), gap=1):
+            if not has_room(self.instance.scope(runs, self._rules_among(trains)), self.watch):
                 break
             if len(trains) > len(troubled):
                 scope = self._restriction(trial, trains, self._rules_of(trains))
@@ -123,8 +133,8 @@ class Fitting:
             thorough, trains = len(wider) > len(trains), wider
         return self._rules_among(trains)
 
-    def _solve(self, scope: Scope, gap: float = _GAP) -> dict[int, Times] | None:
-        return least_change(scope, self.watch, nodes=_NODES, gap=gap, frugal=self.frugal)
+    def _solve(self, scope: Scope) -> dict[int, Times] | None:
+        return least_change(scope, self.watch, nodes=_NODES, gap=_GAP, frugal=self.frugal)
 
     def _restriction(self, trial: Timetable, trains: list[int], unordered: set[Rule]) -> Scope:
         """These trains may move, the rest stand, and only the `unordered` pairs may swap."""

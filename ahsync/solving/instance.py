@@ -8,8 +8,8 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.model.scope import Goal, Hold, Scope, Slot
 from ahsync.solving.scores import Scores
-from ahsync.timetable.headways import Headways, Meeting, Pair, headways_of
-from ahsync.timetable.runs import Run, Times, runs_of, shift
+from ahsync.timetable.headways import Meeting, Pair, headways_of
+from ahsync.timetable.runs import Run, Times, shift
 from ahsync.timetable.tracks import Crowd, crowds
 
 Timetable = Sequence[Times]
@@ -29,9 +29,9 @@ class Rule(NamedTuple):
 class Instance:
     def __init__(self, today: Case, parameters: Parameters) -> None:
         self.today, self.parameters = today, parameters
-        self.runs = runs_of(today, parameters)
+        self.headways = headways_of(today, parameters)
+        self.runs = self.headways.runs
         self.times: Timetable = [run.times for run in self.runs]
-        self.headways = Headways(self.runs, headways_of(today, parameters), parameters.keep_order)
         self.scores = Scores(today, parameters, self.headways)
         self.demands = [Hold(Goal(flights=((flight, -1),)), -1) for flight in self.scores.required]
         if parameters.min_coverage:

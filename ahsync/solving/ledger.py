@@ -66,7 +66,7 @@ class Ledger:
         return better
 
     def fall_back_on(self, timetable: Timetable) -> None:
-        """Show this until the search does better. It is kept apart, so as not to steer the search."""
+        """Show this until the search does better. It is kept apart, not to steer the search."""
         self._fallback = self._entry(timetable)
         self.report(now=True)
 
@@ -108,7 +108,7 @@ class Ledger:
             if place < proven:
                 stages.append(Stage(objective, "optimal", value, value, seconds))
                 continue
-            # A bound holds only given the optima before it. Past an open stage, a loose one must do.
+            # A bound rests on the optima before it. Past an open stage, a loose one must do.
             cost = max(self._loose[place], *self._bounds[place : proven + 1], -float("inf"))
             bound = round(cost * self.instance.scores.units[objective], 6) + 0.0
             stages.append(Stage(objective, unproven, value, bound, seconds))

@@ -1,4 +1,4 @@
-"""A score for each minute of each train at a transfer station: all that the solver knows of flights."""
+"""A score for each minute of a train at a transfer station: all that we model of flights."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ from ahsync.timetable.runs import Run
 
 
 class Scores:
-    """`goals` has the paper's three objectives in their order; `units` turns each back to its value."""
+    """`goals` has the paper's three objectives in order. A cost times its unit is the value."""
 
     def __init__(self, today: Case, parameters: Parameters, headways: Headways) -> None:
         place = {flight: number for number, flight in enumerate(today.flights)}

@@ -20,26 +20,30 @@ from ahsync.timetable.runs import Run
 _NUDGE = 0.4
 # Up to this many trains, proving least change takes no longer than approximating it.
 _ALWAYS_PROVEN = 8
+# Most searches end within a few rounds. After this many, the climb is worth its time.
+_PATIENCE = 5
 
 
 def search(ledger: Ledger, watch: Watch) -> None:
     """Every round either reaches the bound or adds a rule, and the rules are finite."""
     instance = ledger.instance
     rules: set[Rule] = set()
+    climbed = False
     for attempt in count(1):
         relaxation, costs = _optimize(ledger, rules, watch)
         targets = _nearest_optimum(ledger, relaxation, costs, watch)
         ledger.work_on(min(ledger.proven, 2))
         fitting = Fitting(instance, instance.times, watch)
         blocking = _fit(ledger, fitting, targets)
-        if ledger.proven < 3 and attempt == (1 if instance.is_limited else 3):
+        is_slow = attempt == _PATIENCE or not instance.within_limits(fitting.timetable)
+        if is_slow and not climbed and ledger.proven < 3:
             climb(ledger, watch)
-        if ledger.proven < 3 and blocking <= rules:
-            # Fitting gave up without a reason. Only an exact solve can settle these targets.
-            if timetable := nearest_timetable(instance, targets, rules, watch):
-                ledger.offer(timetable)
-                break
+            climbed = True
         if ledger.proven >= 3:
+            break
+        # With nothing new to learn from, only an exact solve can settle these targets.
+        if blocking <= rules and (timetable := nearest_timetable(instance, targets, rules, watch)):
+            ledger.offer(timetable)
             break
         rules |= blocking
     ledger.work_on(3)

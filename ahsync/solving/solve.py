@@ -7,6 +7,7 @@ from contextlib import suppress
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.solving.change import restored
 from ahsync.solving.climb import climb
 from ahsync.solving.demands import check_reach
 from ahsync.solving.instance import Instance, Timetable
@@ -18,7 +19,7 @@ from ahsync.timetable.check import broken_rules
 from ahsync.timetable.completion import complete
 from ahsync.timetable.runs import retimed
 
-# A solve that has gained nothing by its time limit may run this much longer for a first gain.
+# Past its time limit, a solve gets this long for a first gain and to undo needless moves.
 _GRACE_SECONDS = 1.0
 
 
@@ -46,12 +47,18 @@ def solve(
     try:
         (solve_as_printed if parameters.formulation == "paper" else search)(ledger, watch)
     except Stopped as stop:
-        in_vain = stop.status == "time_limit" and ledger.best == instance.times
-        if in_vain and parameters.formulation == "tight":
-            with suppress(Stopped):
-                climb(ledger, Watch(_GRACE_SECONDS, cancelled), first_gain=True)
+        if stop.status == "time_limit" and parameters.formulation == "tight":
+            _wrap_up(ledger, Watch(_GRACE_SECONDS, cancelled))
         return ledger.result(stop.status)
     return ledger.result("work_limit")
+
+
+def _wrap_up(ledger: Ledger, watch: Watch) -> None:
+    instance = ledger.instance
+    with suppress(Stopped):
+        if ledger.best == instance.times:
+            climb(ledger, watch, first_gain=True)
+        ledger.offer(restored(instance, ledger.best, watch))
 
 
 def _usable_times(instance: Instance, start: Result | None) -> Timetable | None:

@@ -49,7 +49,7 @@ def _missing_data(case: Case, parameters: Parameters) -> Iterator[Problem]:
         shortest, longest = transfer_range(case, parameters, station, arriving)
         if shortest > longest:
             yield Problem(
-                f"At {station} the shortest transfer ({shortest}) is above the longest ({longest}).",
+                f"At {station} the shortest transfer ({shortest}) exceeds the longest ({longest}).",
                 "Give the station both figures, or change the parameter that it follows.",
                 "stations.csv",
             )

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.headways import Conflict, Headways, headways_of
-from ahsync.timetable.runs import leeway, runs_of, shift, steps_of
+from ahsync.timetable.headways import Conflict, headways_of
+from ahsync.timetable.runs import leeway, shift, steps_of
 from ahsync.timetable.tracks import crowds
 
 
@@ -22,7 +22,7 @@ def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
 
 def existing_conflicts(today: Case, parameters: Parameters) -> list[Conflict]:
     """The pairs of trains, segment by segment, that break a headway in today's timetable."""
-    rule = _headways(today, parameters)
+    rule = headways_of(today, parameters)
     times = [train.times for train in today.trains]
     conflicts = []
     for pair in rule.close_pairs():
@@ -38,11 +38,6 @@ def existing_conflicts(today: Case, parameters: Parameters) -> list[Conflict]:
     return sorted(conflicts, key=lambda conflict: conflict.minute)
 
 
-def _headways(today: Case, parameters: Parameters) -> Headways:
-    runs = runs_of(today, parameters)
-    return Headways(runs, headways_of(today, parameters), parameters.keep_order)
-
-
 def _changed_givens(today: Case, plan: Case) -> Iterator[str]:
     if replace(plan, trains=today.trains) != today:
         yield "The stations, flights or other givens of the case changed."
@@ -52,7 +47,7 @@ def _changed_givens(today: Case, plan: Case) -> Iterator[str]:
     for old, new in zip(today.trains, plan.trains, strict=True):
         if not _is_complete(today, old):
             yield f"Train {old.name} lacks a station, a time or a bound."
-        elif old is not new and list(map(_untimed, old.calls)) != list(map(_untimed, new.calls)):
+        elif old != new and list(map(_untimed, old.calls)) != list(map(_untimed, new.calls)):
             yield f"Train {old.name} changed its route, stops or bounds."
 
 
@@ -93,7 +88,7 @@ def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator
     moved = [place for place, train in enumerate(today.trains) if train.times != times[place]]
     if not moved:
         return
-    rule = _headways(today, parameters)
+    rule = headways_of(today, parameters)
     what = "the headway or today's order" if parameters.keep_order else "the headway"
     for pair in rule.close_pairs(moved):
         names = " and ".join(today.trains[train].name for train in pair)

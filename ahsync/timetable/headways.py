@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from functools import lru_cache
+from itertools import count, pairwise
 from operator import sub
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.runs import Run, Times
+from ahsync.timetable.runs import Run, Times, runs_of
 
 Pair = tuple[int, int]
 Gaps = tuple[int, int]
@@ -51,14 +52,14 @@ class Conflict:
     arrival_gap: int
 
 
-def headways_of(case: Case, parameters: Parameters) -> tuple[Gaps, ...]:
+def needed_gaps(case: Case, parameters: Parameters) -> tuple[Gaps, ...]:
     """Each segment's headway at its start and at its end."""
     return tuple(
         (
             parameters.headway if start.departure_headway is None else start.departure_headway,
             parameters.headway if end.arrival_headway is None else end.arrival_headway,
         )
-        for start, end in zip(case.stations, case.stations[1:], strict=False)
+        for start, end in pairwise(case.stations)
     )
 
 
@@ -128,3 +129,10 @@ class Headways:
         if (leaving, arriving) >= (0, 0):
             return Meeting(segment, ahead=kept, behind=swapped)
         return Meeting(segment, ahead=swapped, behind=kept)
+
+
+@lru_cache(maxsize=4)
+def headways_of(today: Case, parameters: Parameters) -> Headways:
+    """Remembered, since a solve checks many timetables of one case."""
+    runs = runs_of(today, parameters)
+    return Headways(runs, needed_gaps(today, parameters), parameters.keep_order)

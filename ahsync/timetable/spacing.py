@@ -10,7 +10,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.highs import Expression, Model, Solver
 from ahsync.timetable.groups import connected_groups
-from ahsync.timetable.headways import Gaps, Headways, headways_of
+from ahsync.timetable.headways import Gaps, Headways, needed_gaps
 from ahsync.timetable.runs import Run, retimed
 
 # A minute of lost headway costs this many minutes of moved passing times.
@@ -64,7 +64,7 @@ def _fastest(minutes: int) -> int:
 
 
 def _encounters(case: Case, runs: Sequence[Run], parameters: Parameters) -> list[_Encounter]:
-    rule = Headways(runs, headways_of(case, parameters), keep_order=False)
+    rule = Headways(runs, needed_gaps(case, parameters), keep_order=False)
     found = []
     for one, other in rule.close_pairs():
         least = rule.gaps((one, other), runs[one].latest, runs[other].earliest)

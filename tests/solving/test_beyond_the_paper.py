@@ -131,7 +131,10 @@ def test_flights_served_today_or_chosen_stay_served():
     [
         ({"keep_flights": ("FAR",)}, "FAR at 15:00 cannot be served: no train can reach"),
         ({"keep_flights": ("E1", "E2", "L1")}, "E. at 09:20 together with flight L1 at 10:40"),
-        ({"keep_flights": ("L1",), "max_moved_trains": 0}, "L1 at 10:40.*loosen max_moved_trains"),
+        (
+            {"keep_flights": ("L1",), "max_moved_trains": 0},
+            "L1 at 10:40.*loosen .*max_moved_trains",
+        ),
         ({"min_coverage": 3}, "No timetable serves 3 flights in all"),
         ({"min_coverage": 4}, "only 3 are within any train's reach"),
         ({"keep_flights": ("XX",)}, "no flight 'XX'"),
