@@ -95,7 +95,8 @@ class Visitor:
 
     def upload(self, files):
         chosen = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
-        self.main.locator("input[type=file]").first.set_input_files(chosen)
+        # The uploaders of other tabs may be drawn first, and they take one file each.
+        self.main.locator("input[type=file][multiple]").first.set_input_files(chosen)
 
     def load(self, case):
         self.open("/data")
