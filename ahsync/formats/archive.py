@@ -36,8 +36,10 @@ class Archive:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         members = [(self._path(m), m) for m in self._zip.infolist() if m.filename[-1:] not in "/\\"]
         members = [(path, member) for path, member in members if not _is_litter(path)]
-        limit = min(limit, max(limits.SMALL_BYTES, limits.PACKING_RATIO * len(data)))
-        limits.refuse_above(limit, sum(m.file_size for _, m in members), "bytes unpacked", name)
+        size = sum(member.file_size for _, member in members)
+        limits.refuse_above(limit, size, "bytes unpacked", name)
+        likely = max(limits.SMALL_BYTES, limits.PACKING_RATIO * len(data))
+        limits.refuse_above(likely, size, "bytes unpacked from so small a zip", name)
         while members and all(len(p) > 1 and p[0] == members[0][0][0] for p, _ in members):
             members = [(path[1:], member) for path, member in members]
         self.members = {"/".join(path): member for path, member in members}

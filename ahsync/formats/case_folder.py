@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -45,6 +45,10 @@ def read_case(path: str | Path) -> Case:
         if path.is_dir():
             found = [file for file in sorted(path.iterdir()) if _role(file.name)]
             files = {file.name: limits.read_file(file, limits.TABLE_BYTES) for file in found}
+            # A misnamed table is not read, but the user is told so.
+            others = (f.name for f in sorted(path.glob("[!.~]*")) if f.suffix in _TABLE_SUFFIXES)
+            files = dict.fromkeys(others, b"") | files
+            _refuse_a_result([file.name for file in path.iterdir()], str(path))
         elif path.is_file() and path.suffix.lower() == ".zip":
             files = {path.name: limits.read_file(path)}
         else:
@@ -111,6 +115,7 @@ def _role(name: str) -> str | None:
 def _by_role(files: Mapping[str, bytes], findings: Findings) -> dict[str, tuple[bytes, str]]:
     if len(files) == 1 and (only := next(iter(files))).lower().endswith(".zip"):
         files = unzip(files[only], only)
+        _refuse_a_result(files, only)
     given: dict[str, tuple[bytes, str]] = {}
     for name, data in files.items():
         if (role := _role(name)) in given:
@@ -121,6 +126,12 @@ def _by_role(files: Mapping[str, bytes], findings: Findings) -> dict[str, tuple[
     if others := [name for name in files if not _role(name)]:
         findings.note("left out", f"Files that are no part of a case: {some(others)}.")
     return given
+
+
+def _refuse_a_result(members: Iterable[str], name: str) -> None:
+    if {"summary.json", "after"} <= {part for member in members for part in member.split("/")}:
+        remedy = "Give its folder input, before or after; unzip a snapshot first."
+        raise InputError([Problem("This is a result, not a case.", remedy, name)])
 
 
 def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:

@@ -7,19 +7,23 @@ from functools import lru_cache
 
 from ahsync.formats import limits
 
-_NOTHING = re.compile(r"[-–—−_.…:/ ]*|-99:00(:00)?|n/?a|#n/a|nan|null|none|无")
+_NOTHING = re.compile(
+    r"[-–—−_.…:/ ]*|-99:00(:00)?|n/?a|#n/a|nan|null|none|无|(始发|起点|终点|终到)站?"
+)
+_DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ tT]")
 _TIME = re.compile(
-    r"(?:(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ t])?"
+    rf"(?P<date>{_DATE_BEFORE.pattern})?"
     r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
     r"(?:(?P<h>\d{1,3}) ?[:h时点] ?(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
     r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
+    r"(?(date)(?:[-+](?!00)\d\d:\d\d)?)"  # an offset from UTC shows that the time is local
     r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|uhr|h)? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _YES = {"1", "1.0", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "0.0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WEEKDAYS = ("mo", "tu", "we", "th", "fr", "sa", "su")
+WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class CellError(Exception):
@@ -62,6 +66,12 @@ def seconds(text: str) -> int:
     if minute > 59 or second > 59 or hour >= limits.HOURS:
         raise remedy
     return 3600 * hour + 60 * minute + second
+
+
+def date_before(text: str) -> str:
+    """The date that stands before a time, unless it is the day zero of a spreadsheet."""
+    found = _DATE_BEFORE.match(text)
+    return found[1] if found and not re.search("1899|190[04]", found[1]) else ""
 
 
 def number(text: str, decimal_comma: bool = False) -> float:
@@ -116,16 +126,19 @@ def weekdays(text: str) -> frozenset[int]:
     text = fold(text).translate(str.maketrans("一二三四五六日至–", "1234567--"))
     if text in ("daily", "每天", "每7"):
         return frozenset(range(1, 8))
-    for place, name in enumerate(_WEEKDAYS, 1):
-        text = re.sub(rf"\b{name}[a-z]*", str(place), text)
-    text = re.sub("周|星期", "", text)
-    if not re.fullmatch(r"[0-7 .,;/、_-]*[1-7][0-7 .,;/、_-]*", text):
-        raise CellError("Write the days as digits, such as 135, with Monday as 1.")
+    text = re.sub("周|星期", "", text).replace(" to ", "-")
+    if re.fullmatch("[01]{7}|[yn]{7}|[m.-][t.-][w.-][t.-][f.-][s.-][s.-]", text):
+        text = "".join("." if mark in "0n.-" else str(k) for k, mark in enumerate(text, 1))
+    for place, name in enumerate(WEEK, 1):
+        text = re.sub(rf"\b{name[:2]}[a-z]*", str(place), text)
+    # A zero holds the place of a day off. Elsewhere it is a Sunday, or a mask has lost its start.
+    in_place = all(mark in f"0.-{k}" for k, mark in enumerate(text.zfill(7), 1))
+    doubtful = ("0" in text and not in_place) or "11" in text
+    if doubtful or not re.fullmatch(r"[0-7 .,;/、_-]*[1-7][0-7 .,;/、_-]*", text):
+        raise CellError("Write the days as digits, such as 135, with Monday as 1 and Sunday as 7.")
     # In a pattern with a place for each day, such as 1-3-5--, a dash is a day off.
-    if len(text) == 7 and set(text) <= {"0", "1"}:
-        return frozenset(place for place, mark in enumerate(text, 1) if mark == "1")
     days = {int(digit) for digit in re.findall("[1-7]", text)}
-    if not all(mark in ("-", str(place)) for place, mark in enumerate(text, 1)) or len(text) < 7:
+    if not in_place or len(text) < 7:
         for first, last in re.findall("([1-7]) ?- ?([1-7])", text):
             span = (int(last) - int(first)) % 7
             days |= {(int(first) + step - 1) % 7 + 1 for step in range(span)}

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ahsync.domain.case import Flight
-from ahsync.formats import headers, limits
-from ahsync.formats.findings import Findings, quoted
+from ahsync.formats import cells, headers, limits
+from ahsync.formats.findings import Findings, quoted, some
 from ahsync.formats.stations import Names
 from ahsync.formats.table import read_table
 
@@ -29,10 +29,11 @@ def read_flights(
     table = read_table(
         data, name, headers.Columns(needed, ("station", "weight"), ALIASES), findings
     )
-    flights = []
+    flights, dates = [], set()
     weights: dict[tuple[str, int | None, str | None], float] = {}
     for row in table:
         flight, time, city = row.name("flight"), row.time(when), row.name(where)
+        dates.add(cells.date_before(row[when]))
         if time is None and not row.faulty:
             row.problem(f"{quoted(flight)} has no {when} time.", "Give one, or delete the row.")
         station = line.find(row, "station", "stations.csv") if row["station"] else None
@@ -42,6 +43,9 @@ def read_flights(
             row.problem(f"{quoted(flight)} has two weights.", "Give its whole weight on each row.")
         flights.append(Flight(flight, time or 0, (city,), arriving, station))
         limits.refuse_above(limits.FLIGHTS, len(flights), "rows of flights", name)
+    if len(dates := dates - {""}) > 1:
+        remedy = "Keep one day, with 24:10 for ten past midnight, or use `ahsync import`."
+        findings.problem(f"Its flights have several dates: {some(sorted(dates))}.", remedy, name)
     table.note_unused_columns()
     flights = _join_cities(flights)
     if 0 < len(weights) < len(flights):

@@ -68,11 +68,11 @@ SCHEDULED_ARRIVAL = (
     f"计划到达 计划到达时间 计划降落时间 > {ARRIVAL} 降落时间 落地时间 到港时间"
 )
 DESTINATION = (
-    "dest to destination_city arrival_city 目的地 到达城市 到达地 > destination_airport "
-    "arrival_airport 到达机场 降落机场 到达站 > destination_code city 城市"
+    "dest to destination_city arrival_city 目的地 到达城市 到达地 降落城市 目的城市 "
+    "> destination_airport arrival_airport 到达机场 降落机场 到达站 > destination_code city 城市"
 )
 ORIGIN = (
-    "orig from origin_city departure_city 出发地 始发地 出发城市 > origin_airport "
-    "departure_airport 出发机场 起飞机场 始发站 > origin_code"
+    "orig from origin_city departure_city 出发地 始发地 出发城市 起飞城市 始发城市 "
+    "> origin_airport departure_airport 出发机场 起飞机场 始发站 > origin_code"
 )
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"

@@ -1,6 +1,7 @@
 """The one table reader: it finds the sheet, the header and the columns, and reads the cells."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -107,7 +108,7 @@ class Row:
         self.table.findings.problem(message, remedy, self.table.grid.place, self.number)
 
     def name(self, name: str, needed: bool = True) -> str:
-        text = unguard(self[name])
+        text = unicodedata.normalize("NFC", unguard(self[name]))
         if not text.isprintable():
             text = " ".join(text.split())
         if needed and not text:

@@ -8,6 +8,7 @@ from functools import partial
 from ahsync.domain.errors import Problem
 from ahsync.formats import cells
 from ahsync.formats.findings import ChoiceError, quoted
+from ahsync.formats.table import Row
 from ahsync.importers.request import Request
 
 _ORDERS = ("dmy", "mdy")
@@ -31,6 +32,12 @@ def date_reader(texts: Iterable[str], request: Request, file: str) -> Callable[[
         problem = Problem(message, "Give --date-order dmy or --date-order mdy.", file)
         raise ChoiceError(problem, "date-order", "Day first (dmy) or month first (mdy)?", _ORDERS)
     return partial(cells.day, order=min(possible) if doubtful else None)
+
+
+def day_of_time(row: Row, field: str, parse: Callable[[str], date]) -> date | None:
+    """The date in a cell that holds both a date and a time."""
+    written = cells.date_before(row[field])
+    return row.read(field, lambda _: parse(written)) if written else None
 
 
 def _fits(text: str, order: str) -> bool:

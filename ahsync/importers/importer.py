@@ -19,7 +19,8 @@ from ahsync.importers.rail.cutting import cut_trains
 from ahsync.importers.rail.line import choose_line
 from ahsync.importers.rail.long_table import COLUMNS, minutes, read_long
 from ahsync.importers.rail.network import Network
-from ahsync.importers.rail.wide_table import looks_wide, read_wide
+from ahsync.importers.rail.wide_layout import looks_wide
+from ahsync.importers.rail.wide_table import read_wide
 from ahsync.importers.request import Request, Source, matches
 
 _KINDS = ("kept", "merged", "assumed", "left out", "warning")

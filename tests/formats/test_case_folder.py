@@ -188,3 +188,26 @@ def test_the_real_cases_read_and_survive_a_round_trip(shared):
         case = read_case(shared / "cases" / name)
         assert (len(case.trains), len(case.feeders), len(case.flights)) == expected
         assert read_case_files(case_files(case)) == case
+
+
+def test_flights_of_several_dates_are_not_taken_for_one_day():
+    text = "flight,departure,destination\nXX1,2024-05-01 08:45,Oslo\nXX2,2024-05-02 08:45,Rome\n"
+    (problem,) = problems(read_case_files, encoded(CASE | {"flights.csv": text}))
+    assert "several dates" in problem.message
+
+
+def test_a_misnamed_table_in_the_folder_is_named(tmp_path):
+    write_case(CLEAN, tmp_path)
+    (tmp_path / "train.csv").write_text("train,window\nT2,0\n")
+    assert "train.csv" in told(read_case(tmp_path), "left out")
+
+
+def test_a_result_in_place_of_a_case_is_one_problem():
+    snapshot = zip_files({"summary.json": b"{}", "after/case.toml": b"", "before/case.toml": b""})
+    (problem,) = problems(read_case_files, {"result.zip": snapshot})
+    assert "result" in problem.message
+
+
+def test_an_accent_stored_apart_makes_no_second_city():
+    text = "flight,departure,destination\nXX1,08:45,Z\u00fcrich\nXX1,08:45,Zu\u0308rich\n"
+    assert read_case_files(encoded(CASE | {"flights.csv": text})).flights[0].cities == ("Zürich",)

@@ -146,6 +146,17 @@ def test_ssim_gives_through_flights_seats_and_legs_of_the_next_day():
     ]
 
 
+def test_ssim_does_not_add_the_date_variation_to_a_leg_with_its_own_days():
+    second = (7, 2, "   4", "DXB", "0900", "+0400", "SIN", "2030", "+0800", {193: "11"})
+    assert "XX7 09:00 to SIN" in flights(ssim(THROUGH[0], second), airport="DXB", date="2024-03-07")
+
+
+def test_ssim_counts_no_pallets_as_seats():
+    leg = (*THROUGH[0][:-1], {173: "F12Y200PP20LL8"})
+    case = imported(LONG, ssim(leg), {"date": "2024-03-06"})
+    assert case.flights[0].weight == 212
+
+
 def test_ssim_in_utc_becomes_local_time_and_date():
     text = ssim((8, 1, "  3", "PEK", "2330", "+0800", "SFO", "1100", "-0800", {}), mode="U")
     assert flights(text, airport="PEK", date="2024-03-07") == ["XX8 07:30 to SFO"]
@@ -167,3 +178,34 @@ def test_ssim_honours_fortnights_service_types_and_codeshares():
 def test_a_broken_ssim_record_is_told_with_its_row_and_columns():
     (problem,) = problems(flights, ssim(*THROUGH).replace("09000900", "09x00900"))
     assert (problem.row, "Columns 40-43" in problem.remedy) == (5, True)
+
+
+def test_the_dates_in_a_lists_times_choose_the_day():
+    text = "flight,departure,to\nXX1,2024-05-01 09:00,Rome\nXX1,2024-05-02 09:10,Rome\n"
+    assert flights(text, flight_date="2024-05-02") == ["XX1 09:10 to Rome"]
+    with pytest.raises(ChoiceError):
+        flights(text)
+
+
+def test_a_weekly_list_may_have_a_column_for_each_day():
+    text = "flight,departure,to,Mon,Tue,Wed\nXX1,9:00,Rome,x,,Y\nXX2,9:30,Oslo,,✓,N\n"
+    assert flights(text, flight_date="2024-05-01") == ["XX1 09:00 to Rome"]
+
+
+@pytest.mark.parametrize("days", ["Mon to Fri", "MTWTF--", "YYYYYNN", "0010000", "30000"])
+def test_more_spellings_of_a_pattern_with_wednesday(days):
+    text = f"flight,departure,to,days\nXX1,9:00,Rome,{days}\nXX2,9:30,Oslo,7\n"
+    assert flights(text, flight_date="2024-05-01") == ["XX1 09:00 to Rome"]
+    assert flights(text, flight_date="2024-05-05") == ["XX2 09:30 to Oslo"]
+
+
+@pytest.mark.parametrize("days", ["06", "0123456", "10100", "111"])
+def test_sunday_as_zero_and_a_mask_without_its_zeros_are_refused(days):
+    (problem,) = problems(flights, f"flight,departure,to,days\nXX1,9:00,Rome,{days}\n")
+    assert "Sunday as 7" in problem.remedy
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_codeshares_that_name_each_other_merge_in_any_order(step):
+    rows = ["AA7,9:00,Oslo,BA2", "IB9,9:00,Oslo,BA2", "BA2,9:00,Oslo,"][::step]
+    assert len(flights("\n".join(["flight,departure,to,codeshare", *rows]))) == 1

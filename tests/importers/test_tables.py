@@ -164,3 +164,67 @@ def test_an_exported_table_imports_as_the_same_timetable(layout, excel):
     for source in (imported(), awkward_case()):
         data = table_bytes(source, complete(source, Parameters()), layout, excel)
         assert stops(imported(data, options={"transfer": source.transfer_station})) == stops(source)
+
+
+PLAIN = {"G1": "City 07:00, Airport 07:20, Coast 07:50"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Operator,SW\nTrain,G1\nDays,12345\nCity,7:00\nAirport,7:20\nCoast,7:50\n",
+        "No.,Station,G1\n1,City,7:00\n2,Airport,7:20\n3,Coast,7:50\n",
+        "Train,Load,City,Airport,Coast\nG1,450,7:00,7:20,7:50\n",
+        "Station,Miles,G1\nCity,0,0700\nAirport,140,0720\nCoast,205,0750\n",
+        "Station,G1\nCity,7:00\nAirport,7:20\nCoast,7:50\nJourney time,0:50\n",
+        "Station,G1,G2,G4\nCity,7:00,0:20,\nAirport,7:20,23:58,9:20\nCoast,7:50,23:40,9:00\n",
+    ],
+)
+def test_what_else_a_wide_table_holds_becomes_no_train_or_station(text):
+    case = imported(text)
+    assert stops(case) == PLAIN
+    assert told(case, "left out")
+
+
+@pytest.mark.parametrize("airport", ["7:58/01", "58/8:01", "7:58\n,dep,01"])
+def test_a_wide_table_may_give_a_stops_hour_once(airport):
+    text = f"Station,,G1\nCity,dep,7:00\nAirport,arr,{airport}\nCoast,arr,8:30\n"
+    assert stops(imported(text)) == {"G1": "City 07:00, Airport 07:58-08:01, Coast 08:30"}
+
+
+def test_a_wide_table_without_train_names_does_not_lose_its_first_station():
+    (problem,) = problems(imported, "City,7:00\nMill,7:10\nAirport,7:20\nCoast,7:50\n")
+    assert "names" in problem.remedy
+
+
+def test_the_dates_in_a_long_tables_times_choose_the_day():
+    text = "train,station,arrival,departure\n" + "".join(
+        f"G{day},City,,2024-05-0{day} 23:50\nG{day},Airport,2024-05-0{day + 1}T00:10:00+02:00,\n"
+        for day in (1, 2)
+    )
+    assert stops(imported(text, options={"date": "2024-05-02"})) == {
+        "G2": "City 23:50, Airport 24:10"
+    }
+
+
+def test_one_name_may_serve_several_runs_of_a_long_table():
+    text = "train,station,arrival,departure\n" + "".join(
+        f"S1,City,始发站,{hour}:00\nS1,Airport,{hour}:20,终点站\n" for hour in (7, 8)
+    )
+    assert list(stops(imported(text))) == ["S1", "S1 (2)"]
+
+
+def test_a_stop_that_is_out_of_order_is_not_dropped_in_silence():
+    text = LONG + "G7,Airport,9:20,9:22\nG7,City,,9:00\nG7,Coast,9:50,\n"
+    assert "out of order or reached by another way: G7" in told(
+        imported(text, stations=STATIONS), "left out"
+    )
+
+
+def test_an_exported_long_table_keeps_a_ban_on_alighting():
+    text = "train,station,arrival,departure,alighting\n" + "".join(
+        f"G{hour},City,,{hour}:00,1\nG{hour},Airport,{hour}:20,,{hour % 2}\n" for hour in (7, 8)
+    )
+    case = imported(text)
+    again = imported(table_bytes(case, case, "long", excel=False))
+    assert [train.name for train in again.feeders] == ["G7"]

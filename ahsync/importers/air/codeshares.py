@@ -22,8 +22,13 @@ def without_codeshares(
     for slot in slots.values():
         limits.refuse_above(limits.FLIGHTS_A_MINUTE, len(slot), "flights in one minute", None)
         own: list[Listing] = []
+        numbers: list[set[str]] = []  # all that each of `own` goes by
+        listed = {_key(flight.name) for flight in slot}
         for flight in sorted(slot, key=lambda flight: bool(flight.operator)):
-            home = next((k for k, other in enumerate(own) if _is_marked(flight, other)), None)
+            marked += [f"{flight.name} = {p}" for p in flight.partners if _key(p) not in listed]
+            its = _numbers(flight)
+            homes = (k for k, other in enumerate(own) if its & numbers[k] or _flies(other, flight))
+            home = next(homes, None)
             if home is not None:
                 marked.append(f"{own[home].name} = {flight.name}")
             elif (home := _lookalike(flight, own)) is not None:
@@ -31,7 +36,9 @@ def without_codeshares(
                 home = home if likely else None
             if home is None:
                 own.append(flight)
+                numbers.append(its)
             else:
+                numbers[home] |= its
                 cities = tuple(dict.fromkeys(own[home].cities + flight.cities))
                 weight = flight.weight if own[home].weight is None else own[home].weight
                 own[home] = replace(own[home], cities=cities, weight=weight)
@@ -47,9 +54,13 @@ def without_codeshares(
     return kept
 
 
-def _is_marked(flight: Listing, other: Listing) -> bool:
-    if len(flight.operator) > 2:
-        return _key(flight.operator) in (_key(other.name), _key(other.operator))
+def _numbers(flight: Listing) -> set[str]:
+    operating = [flight.operator] if len(flight.operator) > 2 else []
+    return set(map(_key, [flight.name, *flight.partners, *operating]))
+
+
+def _flies(other: Listing, flight: Listing) -> bool:
+    """Whether `other` operates a codeshare whose operating flight is not named."""
     could_operate = flight.operator == "?" or flight.operator == _key(other.name)[:2]
     return could_operate and bool(set(flight.cities) & set(other.cities))
 

@@ -10,7 +10,7 @@ from ahsync.formats import cells, flights, headers
 from ahsync.formats.findings import Findings, count, some
 from ahsync.formats.table import Hints, Row, Table, column_error, read_table
 from ahsync.importers.air.listing import EVERY_DAY, Days, Listing
-from ahsync.importers.dates import date_reader
+from ahsync.importers.dates import date_reader, day_of_time
 from ahsync.importers.request import Request, Source
 
 _ALIASES = flights.ALIASES | {
@@ -33,23 +33,16 @@ _ALIASES = flights.ALIASES | {
     "via": "stopover stopovers 经停 经停城市 经停站",
     "codeshare": "codeshares is_codeshare codeshare_status 共享 共享航班 代码共享 是否共享",
     "delay": "dep_delay departure_delay",
+    **{
+        day: f"{day[:3]} {day[:2]} 周{chinese} 星期{chinese}"
+        for day, chinese in zip(cells.WEEK, "一二三四五六日", strict=True)
+    },
 }
 _COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
 _NUMBER = re.compile(r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?", re.IGNORECASE)
 _DATE_PARTS = ("year", "month", "day")
 _ARRIVING = {"a", "arr", "arrival", "arrivals", "in", "inbound", "进港", "到达", "进"}
-_DEPARTING = {
-    "d",
-    "dep",
-    "departure",
-    "departures",
-    "out",
-    "outbound",
-    "出港",
-    "离港",
-    "出发",
-    "出",
-}
+_LEAVING = {"d", "dep", "departure", "departures", "out", "outbound", "出港", "离港", "出发", "出"}
 _DIRECT = {"direct", "nonstop", "non-stop", "0", "直飞"}
 _SHARED = {"1", "y", "yes", "true", "x", "*", "是", "共享", "codeshare", "iscodeshared"}
 # Flying west, the clock goes back by less than this; a larger step back is the next day.
@@ -62,8 +55,8 @@ def read_list(
     table = read_table(*source, _COLUMNS, findings, hints)
     sides = _sides(table, hints, only_arrivals)
     rows = list(table)
-    dated = ("date", "valid_from", "valid_to")
-    parse = date_reader((row[name] for row in rows for name in dated), request, source.name)
+    parse = date_reader((text for row in rows for text in _dates(row)), request, source.name)
+    _warn_of_frequencies(table, rows)
     if day := request.date("flight-date") or request.date("date"):
         rows = _around(day, rows, parse)
     listings, untimed = [], []
@@ -82,6 +75,18 @@ def read_list(
         findings.note("assumed", f"In {source.name}, {some(used, 20)}.")
     table.note_unused_columns()
     return listings
+
+
+def _dates(row: Row) -> Iterator[str]:
+    yield from (row[name] for name in ("date", "valid_from", "valid_to"))
+    yield from (cells.date_before(row[name]) for name in ("departure", "arrival", "time"))
+
+
+def _warn_of_frequencies(table: Table, rows: list[Row]) -> None:
+    header = table.header[table.places["days"]] if "days" in table else ""
+    if cells.fold(header) == "frequency" and all(len(row["days"]) < 2 for row in rows):
+        message = f"{header} was read as the day of the week, with Monday as 1. If it counts"
+        table.findings.note("warning", f"{message} flights, give --flight-column days=")
 
 
 def _around(day: date, rows: list[Row], parse: Callable[[str], date]) -> list[Row]:
@@ -136,25 +141,22 @@ def _listings(row: Row, sides: list[bool], parse: Callable[[str], date]) -> Iter
     for arriving in sides:
         _, when, where = flights.ARRIVING if arriving else flights.DEPARTING
         other = "destination" if arriving else "origin"
-        time = row.time(when if row[when] else "time")
+        time = row.time(when := when if row[when] else "time")
         if time is None:
             continue
         if direction is not None and not row[where]:  # one column for the place, either way
             where, other = other, where
-        later = 0
-        if arriving and time >= MINUTES_PER_DAY and leaves is not None:
+        later, own_days = 0, days
+        if day := day_of_time(row, when, parse):
+            own_days = Days(day, day)
+        elif arriving and time >= MINUTES_PER_DAY and leaves is not None:
             later, time = divmod(time, MINUTES_PER_DAY)
         elif arriving and leaves is not None and time < leaves - _MOST_TIME_ZONES:
             later = 1
-        cities, airport = (
-            tuple(dict.fromkeys([*_stopovers(row), row.name(where)])),
-            row.name(other, needed=False),
-        )
-        listing = Listing(
-            name, time, cities, arriving, airport, days, later, operator, weight, station, row
-        )
-        yield listing
-        yield from (replace(listing, name=partner, operator=name) for partner in partners)
+        cities = tuple(dict.fromkeys([*_stopovers(row), row.name(where)]))
+        airport = row.name(other, needed=False)
+        where_and_when = name, time, cities, arriving, airport, own_days, later
+        yield Listing(*where_and_when, operator, weight, station, row, tuple(partners))
 
 
 def _stopovers(row: Row) -> list[str]:
@@ -165,7 +167,7 @@ def _stopovers(row: Row) -> list[str]:
 
 
 def _is_arriving(text: str) -> bool:
-    if cells.fold(text) not in _ARRIVING | _DEPARTING:
+    if cells.fold(text) not in _ARRIVING | _LEAVING:
         raise cells.CellError("Write A for an arrival or D for a departure.")
     return cells.fold(text) in _ARRIVING
 
@@ -200,7 +202,21 @@ def _days(row: Row, parse: Callable[[str], date]) -> Days:
         return Days(day, day)
     pattern = "days" if "days" in row.table or "month" in row.table else "day"
     first, last = row.read("valid_from", parse), row.read("valid_to", parse)
-    weekdays = row.read(pattern, cells.weekdays)
+    weekdays = row.read(pattern, cells.weekdays) or _ticked(row)
     if "date" in row.table and not (weekdays or first or last or row.faulty):
         row.table.findings.note("assumed", "A flight with no date is taken to operate every day.")
     return Days(first or date.min, last or date.max, weekdays or EVERY_DAY)
+
+
+def _ticked(row: Row) -> frozenset[int]:
+    """The days of a table with a column for each."""
+    if not any(day in row.table for day in cells.WEEK):
+        return frozenset()
+    days = frozenset(k for k, day in enumerate(cells.WEEK, 1) if row.read(day, _is_tick))
+    if not days and not row.faulty:
+        row.problem("No day of the week is marked.", "Mark one, or delete the row.")
+    return days
+
+
+def _is_tick(text: str) -> bool:
+    return text in set("234567✓✔√●•*") or cells.switch(text)

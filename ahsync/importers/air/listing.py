@@ -41,6 +41,7 @@ class Listing:
 
     It happens `later` days after each of its `days`. `operator` is the flight of which this
     one is a codeshare, or only its airline, or "?" if the file names neither; else it is blank.
+    `partners` are other numbers under which it is sold.
     """
 
     name: str
@@ -54,3 +55,4 @@ class Listing:
     weight: float | None = None
     station: str | None = None
     row: Row | None = None
+    partners: tuple[str, ...] = ()

@@ -152,7 +152,13 @@ def _through(listings: list[Listing], findings: Findings) -> list[Listing]:
             findings.note("assumed", "A flight whose rows differ in weight has the largest.")
         cities = tuple(dict.fromkeys(first.cities + listing.cities))
         limits.refuse_above(limits.CITIES, len(cities), f"cities for {quoted(first.name)}", None)
-        flights[key] = replace(first, cities=cities, weight=max(weights, default=None))
+        flights[key] = replace(
+            first,
+            cities=cities,
+            weight=max(weights, default=None),
+            operator=first.operator or listing.operator,
+            partners=tuple(dict.fromkeys(first.partners + listing.partners)),
+        )
     if repeats := len(listings) - len(flights):
         message = f"{count(repeats, 'row')} with the flight and time of another"
         findings.note("merged", f"{message}: a through flight serves all of its cities.")

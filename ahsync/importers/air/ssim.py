@@ -15,6 +15,7 @@ from ahsync.importers.request import Source
 
 _RECORD = 200
 _WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
+_NO_CABIN = re.compile(r"VV.*|(LL|PP)\d*")  # the version's name, containers and pallets
 _OPERATED_BY = "050"  # the data element that names a codeshare's operating flight
 
 
@@ -54,7 +55,8 @@ def read_ssim(source: Source, findings: Findings) -> list[Listing]:
                 findings.problem("It does not say if times are UTC.", remedy, source.name, row)
                 findings.raise_problems()
             try:
-                itineraries[last := key].append(_leg(record, mode == "U"))
+                legs = itineraries[last := key]
+                legs.append(_leg(record, mode == "U", legs[0].days if legs else None))
             except cells.CellError as error:
                 findings.problem("The flight leg cannot be read.", str(error), source.name, row)
         elif record[0] == "4" and record[30:33] == _OPERATED_BY and itineraries:
@@ -81,7 +83,7 @@ def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
         yield row, line.ljust(_RECORD)
 
 
-def _leg(record: str, utc: bool) -> Leg:
+def _leg(record: str, utc: bool, first_days: Days | None) -> Leg:
     def field(first: int, last: int, pattern: str, what: str) -> str:
         if not re.fullmatch(pattern, text := record[first - 1 : last], re.ASCII):
             raise cells.CellError(f"Columns {first}-{last} hold {quoted(text)}: write {what}.")
@@ -98,19 +100,20 @@ def _leg(record: str, utc: bool) -> Leg:
         text = field(first, first + 6, r"\d\d[A-Z]{3}\d\d", "a date such as 09JUN05")
         return open_end if text == "00XXX00" else cells.day(text)
 
-    variation = field(193, 193, "[ 0-9A]", "a digit, A or a blank")
-    leaves = minutes(40) + MINUTES_PER_DAY * (
-        -1 if variation == "A" else int(variation.strip() or 0)
-    )
+    weekdays = frozenset(map(int, field(29, 35, "[ 1-7]+", "days 1 to 7").replace(" ", "")))
+    weeks = int(field(36, 36, "[ 1-9]", "a digit or a blank").strip() or 1)
+    days = Days(day(15, date.min), day(22, date.max), weekdays, weeks)
+    variation = field(193, 193, "[ 0-9A]", "a digit, A or a blank").replace("A", "-1")
+    # A later leg should have its own dates, which already hold the variation. Not all files comply.
+    later = int(variation.strip() or 0) if first_days in (None, days) else 0
+    leaves = minutes(40) + MINUTES_PER_DAY * later
     lands = minutes(62)
     if utc:
         leaves, lands = leaves + offset(48), lands + offset(66)
     # The arrival's date variation is often left blank, but no leg takes a day or more.
     zones = offset(66) - offset(48)
     lands = leaves + zones + (lands - zones - leaves) % MINUTES_PER_DAY
-    weekdays = frozenset(map(int, field(29, 35, "[ 1-7]+", "days 1 to 7").replace(" ", "")))
-    weeks = int(field(36, 36, "[ 1-9]", "a digit or a blank").strip() or 1)
-    seats = re.findall(r"[A-Z](\d{1,3})", record[172:192].partition("VV")[0], re.ASCII)
+    seats = re.findall(r"[A-Z](\d{1,3})", _NO_CABIN.sub("", record[172:192]), re.ASCII)
     return Leg(
         _name(
             field(3, 5, r"\w\w[\w ]", "an airline"), field(6, 9, r" *\d+ *", "a number"), record[1]
@@ -119,7 +122,7 @@ def _leg(record: str, utc: bool) -> Leg:
         field(55, 57, "[A-Z]{3}", "an airport"),
         leaves,
         lands,
-        Days(day(15, date.min), day(22, date.max), weekdays, weeks),
+        days,
         sum(map(int, seats)) or None,
         "?" if record[148] in "LZ" else "",
     )

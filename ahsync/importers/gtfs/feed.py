@@ -14,7 +14,6 @@ from ahsync.formats.headers import Columns
 from ahsync.formats.table import Hints, Row, find_table
 from ahsync.importers.request import Source
 
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _LONGEST_LISTING = 3660  # days; some calendars run to the year 9999
 
 
@@ -79,9 +78,9 @@ class Calendar:
 
 def read_calendar(feed: Feed) -> Calendar:
     calendar = Calendar()
-    for row in feed.rows("calendar.txt", f"service_id start_date end_date {' '.join(_WEEK)}"):
+    for row in feed.rows("calendar.txt", f"service_id start_date end_date {' '.join(cells.WEEK)}"):
         start, end = _date(row, "start_date"), _date(row, "end_date")
-        on = tuple(row.switch(day, default=False) for day in _WEEK)
+        on = tuple(row.switch(day, default=False) for day in cells.WEEK)
         if start and end:
             calendar.weekly.append((row["service_id"], start, end, on))
     services: dict[str, str] = {}  # one string for each id, however often it is named

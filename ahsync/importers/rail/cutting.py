@@ -104,6 +104,8 @@ def cut_trains(
             continue
         if len(found) > 1:
             notes["in part, for using the line twice (the main run is kept)"].append(trip.name)
+        elif any(stop in position and k not in picks for k, stop in enumerate(trip.stops)):
+            notes["in part, at stops out of order or reached by another way"].append(trip.name)
         if picks[-1] - picks[0] >= len(picks):
             notes["in part, at stops that the list of stations lacks"].append(trip.name)
         if trip.stops[picks[0]] not in position:

@@ -1,6 +1,6 @@
 """A timetable with a row for each train and station."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -9,7 +9,7 @@ from ahsync.formats import cells, headers, timetable
 from ahsync.formats.findings import Findings, count
 from ahsync.formats.grid import Grid
 from ahsync.formats.table import Row, find_table
-from ahsync.importers.dates import date_reader
+from ahsync.importers.dates import date_reader, day_of_time
 from ahsync.importers.rail.network import Network, Times
 from ahsync.importers.request import Request, date_error
 
@@ -77,7 +77,7 @@ def minutes(text: str) -> int | None:
 def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     table = find_table([grid], COLUMNS, findings, request.hints())
     rows = list(table)
-    if any(row["date"] for row in rows):
+    if any(map(_date_text, rows)):
         rows = _of_the_day(rows, request, findings)
     spellings: dict[str, str] = {}
     stations: dict[str, str] = {}
@@ -86,22 +86,41 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
             name = row.name("station")
             stations[row["station"]] = spellings.setdefault(cells.fold(name), name)
     trips = [
-        TableTrip(name, tuple(stations[row["station"]] for row in own), own)
+        TableTrip(name, tuple(stations[row["station"]] for row in run), run)
         for name, own in timetable.rows_by_train(table, rows).items()
+        for run in _runs(own)
     ]
     table.note_unused_columns()
     return Network(grid.place, trips)
 
 
+def _runs(rows: list[Row]) -> Iterator[list[Row]]:
+    """A name may serve several runs: a new one starts, with no arrival, at an earlier station."""
+    start, visited = 0, set[str]()
+    for place, row in enumerate(rows):
+        again = row["station"] in visited and row["station"] != rows[place - 1]["station"]
+        if again and cells.is_nothing(row["arrival"]) and minutes(row["departure"]) is not None:
+            yield rows[start:place]
+            start, visited = place, set()
+        visited.add(row["station"])
+    yield rows[start:]
+
+
+def _date_text(row: Row) -> str:
+    return row["date"] or cells.date_before(row["departure"]) or cells.date_before(row["arrival"])
+
+
 def _of_the_day(rows: list[Row], request: Request, findings: Findings) -> list[Row]:
     """A train's rows go with its first row's date, so that a run over midnight stays whole."""
     file = rows[0].table.grid.place
-    parse = date_reader((row["date"] for row in rows), request, file)
+    parse = date_reader(map(_date_text, rows), request, file)
     by_day: dict[date, list[Row]] = {}
     train, visited, day = "", set[str](), None
     for row in rows:
         if row["train"] not in ("", train) or row["station"] in visited:
-            train, visited, day = row["train"] or train, set(), row.read("date", parse) or day
+            written = row.read("date", parse) or day_of_time(row, "departure", parse)
+            day = written or day_of_time(row, "arrival", parse) or day
+            train, visited = row["train"] or train, set()
         visited.add(row["station"])
         if day:
             by_day.setdefault(day, []).append(row)

@@ -32,10 +32,12 @@ def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
 
 
 def _long(source: Case, plan: Case) -> list[list[str]]:
-    return [["train", "station", "arrival", "departure", "stop"]] + [
-        [train, call.station, _time(call.arrival), _time(call.departure), str(int(call.stop))]
-        for train, calls in _published(source, plan).items()
-        for call in calls.values()
+    calls = [(t, call) for t, own in _published(source, plan).items() for call in own.values()]
+    rules = [r for r in ("boarding", "alighting") if not all(getattr(c, r) for _, c in calls)]
+    return [["train", "station", "arrival", "departure", "stop", *rules]] + [
+        [train, call.station, _time(call.arrival), _time(call.departure)]
+        + [str(int(getattr(call, switch))) for switch in ("stop", *rules)]
+        for train, call in calls
     ]
 
 

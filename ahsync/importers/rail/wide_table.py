@@ -1,75 +1,41 @@
 """The timetable of a spreadsheet: stations down and trains across, or the reverse."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from ahsync.domain.case import Station
+from ahsync.domain.clock import MINUTES_PER_DAY, clock
 from ahsync.domain.errors import InputError, Problem
 from ahsync.formats import cells, limits
 from ahsync.formats.csv_out import unguard
 from ahsync.formats.findings import ChoiceError, Findings, quoted, some
 from ahsync.formats.grid import Grid
 from ahsync.formats.table import Row, Table
-from ahsync.formats.timetable import PASS_MARKS
 from ahsync.importers.rail.long_table import COLUMNS, TableTrip, minutes
 from ahsync.importers.rail.network import Network
+from ahsync.importers.rail.wide_layout import (
+    Cell,
+    Heading,
+    find_headings,
+    is_corner,
+    read_matrix,
+    split_label,
+    times_of,
+)
 from ahsync.importers.request import Request
 
 LAYOUTS = ("long", "stations-down", "stations-across")
-_ARRIVAL = r"arrival|arrives?|arr|an|a|到达|到站|到点|到"
-_DEPARTURE = r"departure|departs?|dep|ab|d|出发|发车|发点|开点|发|开"
-_SIDE = re.compile(rf"(?:(?P<arrival>{_ARRIVAL})|{_DEPARTURE})\.?", re.IGNORECASE)
-# In "Airport arr" the last word is a mark; in "Terminal A" it is not.
-_LABEL = re.compile(
-    r"(.+?)(?:[\s,_-]+|\s*[(（]|(?=[到发]))"
-    r"(arrival|arrives?|arr|an|departure|departs?|dep|ab|到达|出发|到|发)\.?[)）]?",
-    re.IGNORECASE,
-)
-_TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.])")
 _FIELDS = ("train", "station", "arrival", "departure", "stop", "km")
 
 
-class Cell(NamedTuple):
-    text: str
-    row: int
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A row or a column: whose it is, and whether it holds only arrivals or only departures."""
-
-    place: int
-    name: str
-    side: str
-
-
-def looks_wide(grid: Grid) -> bool:
-    """A long table names its columns, or at least repeats its trains down one of them."""
-    top = [texts for _, texts in grid.top()]
-    for texts in top:
-        if sum(len(COLUMNS.candidates(name, texts)) == 1 for name in COLUMNS.needed) >= 3:
-            return False
-    firsts = Counter(next(filter(None, texts)) for texts in top[1:])
-    names = {texts[1] for texts in top[1:] if len(texts) > 1 and _is_name(texts[1])}
-    if len(names) > 1 and max(firsts.values()) > 1 and len(names) * 2 > len(firsts):
-        return False
-    return max(firsts.values(), default=3) <= 2 or all(_side(t) for t, n in firsts.items() if n > 2)
-
-
-def _is_name(text: str) -> bool:
-    return any(map(str.isalpha, text)) and not (_side(text) or _is_entry(text))
-
-
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
-    matrix = _matrix(grid, findings)
+    matrix = read_matrix(grid, findings)
     if _stations_across(matrix, request, grid.place):
         matrix = [list(column) for column in zip(*matrix, strict=True)]
     table = Table(grid, 0, list(_FIELDS), {name: k for k, name in enumerate(_FIELDS)}, findings)
     km_column = next(iter(COLUMNS.candidates("km", [cell.text for cell in matrix[0]])), None)
-    columns, rows, ignored = _headings(matrix, km_column)
+    columns, rows, ignored = find_headings(matrix, km_column)
     line: dict[str, Station] = {}
     groups = [list(group) for _, group in groupby(rows, lambda heading: heading.name)]
     limits.refuse_above(limits.STATIONS, len(groups), "stations", grid.place)
@@ -80,35 +46,18 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
             remedy = "Keep one block of stations on a sheet. For a long table, give --layout long."
             row.problem(f"The station {quoted(name)} is listed again.", remedy)
         line[name] = Station(name, row.amount("km", -100_000, 100_000))
+    corner = matrix[0][0]
+    if corner.text and not is_corner(corner.text) and any(map(_is_clock_time, columns)):
+        remedy = "Add a row or a column with the trains' names."
+        findings.problem("Times stand in place of names.", remedy, grid.place, corner.row)
     findings.raise_problems()
-    trips = [_trip(matrix, train, groups, table) for train in _by_train(columns)]
+    trips = _in_running_order([_trip(matrix, train, groups, table) for train in _by_train(columns)])
     if not trips or len(line) < 2:
         remedy = "Put stations along one edge and trains along the other, or give --layout long."
         raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
     if ignored:
         findings.note("left out", f"Rows or columns of {grid.place} with no time: {some(ignored)}.")
     return Network(grid.place, trips, line=_with_rising_km(list(line.values()), findings))
-
-
-def _matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
-    """The rectangle from the header down, without titles, footnotes and empty columns."""
-    lines = list(grid.lines())
-    while lines and len(set(lines[-1][1]) - {""}) < 2:
-        findings.note("left out", f"Row {lines.pop()[0]} of {grid.place} holds only a remark.")
-    used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
-    limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
-    matrix = [[Cell("".join(texts[p : p + 1]), row) for p in used] for row, texts in lines]
-    for top, row in enumerate(matrix):
-        is_header = len({cell.text for cell in row} - {""}) > 1 and (row[-1].text or row[-2].text)
-        if is_header and top < len(matrix) - 1:
-            if top:
-                findings.note(
-                    "left out", f"The title rows of {grid.place}, above row {row[0].row}."
-                )
-            filled = [k for k in range(len(used)) if any(r[k].text for r in matrix[top:])]
-            return [[r[k] for k in filled] for r in matrix[top:]]
-    remedy = "Give a GTFS feed, or a table with trains, stations and times."
-    raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
 
 
 def _stations_across(matrix: list[list[Cell]], request: Request, file: str) -> bool:
@@ -120,7 +69,7 @@ def _stations_across(matrix: list[list[Cell]], request: Request, file: str) -> b
     across, down = [cell.text for cell in matrix[0][1:]], [row[0].text for row in matrix[1:]]
     transfer = cells.fold(request.text("transfer"))
     named = [
-        any(cells.fold(unguard(_split(text)[0])) == transfer for text in edge)
+        any(cells.fold(unguard(split_label(text)[0])) == transfer for text in edge)
         for edge in (across, down)
     ]
     if transfer and named[0] != named[1]:
@@ -140,73 +89,6 @@ def _share_with_digits(texts: list[str]) -> float:
     return sum(bool(re.search(r"\d", text)) for text in texts) / max(1, sum(map(bool, texts)))
 
 
-def _headings(
-    matrix: list[list[Cell]], km_column: int | None
-) -> tuple[list[Heading], list[Heading], list[str]]:
-    """The trains' columns and the stations' rows, and the names of those that are neither."""
-    texts = [[cell.text for cell in row] for row in matrix]
-    label, *inner = [k for k in range(len(texts[0])) if k != km_column]
-    side_row = next((row for row in texts[1:2] if _are_sides([row[k] for k in inner])), None)
-    body = range(2 if side_row else 1, len(texts))
-    side_column = next((k for k in inner if _are_sides([texts[r][k] for r in body])), None)
-    colons = any(":" in text for row in texts for text in row)
-
-    def is_entry(text: str) -> bool:
-        """Among times such as 7:05, a small number is a platform or the like."""
-        return _is_entry(text) and not (colons and len(text) < 3 and text.isdigit())
-
-    timed = [k for k in inner if any(is_entry(texts[r][k]) for r in body)]
-    remarks = [
-        r
-        for r in body
-        if not any(is_entry(texts[r][k]) for k in timed)
-        and not all(cells.is_nothing(texts[r][k]) for k in timed)
-        and not any(re.search(r"\d\D\d\d", texts[r][k]) for k in timed)  # a mistyped time
-    ]
-    columns = _named([(k, texts[0][k], side_row[k] if side_row else "") for k in timed])
-    sides = [row[side_column] if side_column else "" for row in texts]
-    rows = _named([(r, texts[r][label], sides[r]) for r in body if r not in remarks])
-    ignored = [texts[0][k] for k in inner if k != side_column and k not in timed]
-    return columns, rows, list(filter(None, ignored + [texts[r][label] for r in remarks]))
-
-
-def _are_sides(texts: list[str]) -> bool:
-    """Most are marks of arrival or departure; a remark or a heading may stand among them."""
-    return 2 * sum(bool(_side(text)) for text in texts) > sum(map(bool, texts))
-
-
-def _side(text: str) -> str:
-    found = _SIDE.fullmatch(text)
-    return "" if not found else "arrival" if found["arrival"] else "departure"
-
-
-def _split(label: str) -> tuple[str, str]:
-    found = _LABEL.fullmatch(label)
-    return (found[1], _side(found[2])) if found else (label, "")
-
-
-def _named(labels: list[tuple[int, str, str]]) -> list[Heading]:
-    """A blank label goes on with the one before it, as under a merged cell."""
-    headings: list[Heading] = []
-    for place, label, mark in labels:
-        name, side = (label, _side(mark)) if _side(mark) else _split(label)
-        if headings and (not name or (_side(name) and name.lower() not in ("a", "d"))):
-            name, side = headings[-1].name, side or _side(name)
-        headings.append(Heading(place, name, side))
-    return headings
-
-
-def _is_entry(text: str) -> bool:
-    return cells.fold(text) in PASS_MARKS or minutes(_times(text)[0].strip("()[]（）")) is not None
-
-
-def _times(text: str) -> list[str]:
-    """A cell may hold both times, as 07:05/07:07."""
-    parts = _TWO_TIMES.split(text[:100])
-    both = len(parts) == 2 and any(minutes(part) is not None for part in parts)
-    return parts if both and minutes(text) is None and not cells.is_nothing(text) else [text]
-
-
 def _by_train(columns: list[Heading]) -> list[list[Heading]]:
     trains: list[list[Heading]] = []
     for column in columns:
@@ -223,11 +105,28 @@ def _trip(
 ) -> TableTrip:
     rows = [row for group in groups if (row := _row(matrix, train, group, table))]
     name = Row(table, matrix[0][train[0].place].row, [train[0].name]).name("train")
-    times = [t for row in rows if (t := minutes(row["departure"] or row["arrival"])) is not None]
-    steps = [later - sooner for sooner, later in pairwise(times)]
-    if steps and all(-6 * 60 < step < 0 for step in steps) and len(steps) > 1:
-        rows.reverse()  # a train of the other direction, which is read upwards
     return TableTrip(name, tuple(row.name("station") for row in rows), rows)
+
+
+def _is_clock_time(column: Heading) -> bool:
+    return ":" in column.name and minutes(column.name) is not None
+
+
+def _in_running_order(trips: list[TableTrip]) -> list[TableTrip]:
+    """Trains of the other direction are read upwards. A single step back may be a slip."""
+    steps = [_steps_back(trip) for trip in trips]
+    both_ways = max(steps, default=0) > 1
+    return [
+        TableTrip(trip.name, trip.stops[::-1], trip.rows[::-1]) if back and both_ways else trip
+        for trip, back in zip(trips, steps, strict=True)
+    ]
+
+
+def _steps_back(trip: TableTrip) -> int:
+    """How often a train's times fall from row to row, if they never rise."""
+    times = [time for _, time in trip.times() if time is not None]
+    falls = [(above - below) % MINUTES_PER_DAY for above, below in pairwise(times)]
+    return sum(map(bool, falls)) if all(fall < 6 * 60 for fall in falls) else 0
 
 
 def _row(
@@ -238,7 +137,7 @@ def _row(
         (row.side or column.side, part, matrix[row.place][column.place].row)
         for row in station
         for column in train
-        for part in _times(matrix[row.place][column.place].text)
+        for part in times_of(matrix[row.place][column.place].text)
         if not cells.is_nothing(part)
     ]
     if not entries:
@@ -246,10 +145,24 @@ def _row(
     entries.sort(key=lambda entry: entry[0] == "departure")
     texts = [text for _, text, _ in (entries[0], entries[-1])]
     passes = any(text[0] in "([（" for text in texts)
-    times = [text.strip("()[]（）") for text in texts]
+    times = _with_hours(*(text.strip("()[]（）") for text in texts))
+    if times[0] == times[1] and minutes(times[0]) is None:
+        times = ("", times[1])  # one bad cell is one problem
     return Row(
         table, entries[0][2], [train[0].name, station[0].name, *times, "0" if passes else ""]
     )
+
+
+def _with_hours(arrival: str, departure: str) -> tuple[str, str]:
+    """Printed timetables give the hour once, as in 9:05/07."""
+    arrives, leaves = minutes(arrival), minutes(departure)
+    if arrives is not None and leaves is not None:
+        dwell = (leaves - arrives) % 60
+        if ":" in arrival and re.fullmatch(r"\d\d?", departure):
+            return arrival, clock(arrives + dwell)
+        if ":" in departure and re.fullmatch(r"\d\d?", arrival):
+            return clock(leaves - dwell + MINUTES_PER_DAY * (dwell > leaves)), departure
+    return arrival, departure
 
 
 def _with_rising_km(line: list[Station], findings: Findings) -> tuple[Station, ...]:
