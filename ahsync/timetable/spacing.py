@@ -8,7 +8,7 @@ from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegat
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.highs import Expression, Model, Solver
+from ahsync.highs import LEAN, Expression, Model, Solver
 from ahsync.timetable.groups import connected_groups
 from ahsync.timetable.headways import Gaps, Headways, needed_gaps
 from ahsync.timetable.runs import Run, retimed
@@ -35,9 +35,14 @@ def space_out(case: Case, estimated: set[tuple[int, str]], parameters: Parameter
     runs = [_run(case, train, estimated, parameters) for train in range(len(case.trains))]
     timetable = [list(run.times) for run in runs]
     legs = {encounter: _legs(runs, encounter) for encounter in _encounters(case, runs, parameters)}
-    for group in map(set, connected_groups(filter(None, legs.values()))):
-        encounters = [encounter for encounter, own in legs.items() if group.intersection(own)]
-        for (train, event), minute in _solve(runs, sorted(group), encounters).items():
+    groups = connected_groups(filter(None, legs.values()))
+    group_of = {leg: place for place, group in enumerate(groups) for leg in group}
+    encounters: list[list[_Encounter]] = [[] for _ in groups]
+    for encounter, own in legs.items():
+        if own:
+            encounters[group_of[own[0]]].append(encounter)
+    for group, among in zip(groups, encounters, strict=True):
+        for (train, event), minute in _solve(runs, sorted(group), among).items():
             timetable[train][event] = minute
     return retimed(case, [tuple(times) for times in timetable])
 
@@ -111,7 +116,7 @@ def _solve(
         _add_lost_headway(model, runs, free, encounter)
     solver = Solver(model)
     objective = _LOSS_WEIGHT * sum(model.loss.values()) + sum(model.move.values())
-    if not solver.minimize(objective, mip_max_nodes=_NODES).found:
+    if not solver.minimize(objective, mip_max_nodes=_NODES, **LEAN).found:
         return {}
     return {event: round(time.value) for event, time in free.items()}
 
