@@ -69,11 +69,16 @@ class Job:
         """Follow the solve to its end, killing a worker that overruns or ignores Cancel."""
         process.send("solve", (self.case, self.parameters, self.start))
         started, told = time.monotonic(), False
+        deadline = started + self.parameters.time_limit + FIRST_ANSWER_GRACE
         while True:
             kind, content = process.receive(_POLL)
             if kind == "started":
                 started = time.monotonic()
+                deadline = started + self.parameters.time_limit + FIRST_ANSWER_GRACE
             elif kind in ("progress", "done"):
+                if self.best is None:  # completing the timetable may have used up the limit
+                    deadline = max(started + self.parameters.time_limit, time.monotonic())
+                    deadline += DEADLINE_GRACE
                 self.best = content
             if kind == "done":
                 return None
@@ -91,8 +96,7 @@ class Job:
             if cancelled and not told:
                 process.send("cancel")
                 told = True
-            grace = DEADLINE_GRACE if self.best else FIRST_ANSWER_GRACE
-            if now > started + self.parameters.time_limit + grace:
+            if now > deadline:
                 return self._cut_short(process, "time_limit", now - started)
 
     def _cut_short(self, process: Process, status: Status, seconds: float) -> None:
