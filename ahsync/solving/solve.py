@@ -38,6 +38,8 @@ def solve(
     solve that is stopped early is no worse than it, and one that is not does not depend on it.
     """
     parameters = parameters or Parameters()
+    if not (isinstance(case, Case) and isinstance(parameters, Parameters)):
+        raise TypeError("solve takes a Case, as from ahsync.read_case, and ahsync.Parameters.")
     started, watch = time.perf_counter(), Watch(parameters.time_limit, cancelled)
     instance = Instance(complete(case, parameters), parameters)
     check_reach(instance)

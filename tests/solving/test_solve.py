@@ -162,3 +162,8 @@ def test_wherever_it_is_cancelled_the_bounds_hold_and_only_proofs_are_optimal(po
 def test_the_paper_s_formulation_refuses_what_the_paper_lacks():
     with pytest.raises(InputError, match="has no keep_order"):
         solve(case([FEEDER], [EARLY_FLIGHT]), Parameters(formulation="paper", keep_order=True))
+
+
+def test_a_path_in_place_of_a_case_is_explained():
+    with pytest.raises(TypeError, match="read_case"):
+        solve("demo")
