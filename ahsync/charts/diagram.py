@@ -57,6 +57,7 @@ def diagram(result: Result, interchange: Interchange, chosen: str | None = None)
         name = style.label(chosen)
         traces.append(_paths([old], heights, f"{name}, before", style.BEFORE, 3, 1, "dot"))
         traces.append(_paths([new], heights, f"{name}, after", style.AFTER, 3.5, 1))
+    traces.append(_handles(plan, interchange.station, heights, fade))
     margin = 45 if chosen else 15
     first, last = min(t.times[0] for t in in_view), max(t.times[-1] for t in in_view)
     x = style.clock_axis(first - margin, last + margin, max(t.times[-1] for t in plan.trains))
@@ -116,6 +117,28 @@ def _paths(
         "line": {"color": colour, "width": width, "dash": dash},
         "opacity": opacity,
         "hovertemplate": "%{text} at %{x|%H:%M}",
+    }
+
+
+def _handles(plan: Case, station: str, heights: dict[str, float], opacity: float) -> dict[str, Any]:
+    """Dots to click, since Plotly selects no lines: at each start, and each stop at the station."""
+    dots = [
+        (train.name, call.station, train.times[0] if call.arrival is None else call.arrival)
+        for train in plan.trains
+        for call in train.calls
+        if call is train.calls[0] or (call.station == station and call.stop)
+    ]
+    names, stations, times = zip(*dots, strict=True)
+    return {
+        "name": "Train",
+        "x": [style.moment(time) for time in times],
+        "y": [round(heights[name], 4) for name in stations],
+        "customdata": style.labels(names),
+        "mode": "markers",
+        "marker": {"color": style.AFTER, "size": 6},  # a larger one loses clicks to its line
+        "opacity": max(opacity, 0.4),
+        "showlegend": False,
+        "hovertemplate": "%{customdata} at %{x|%H:%M}<extra></extra>",
     }
 
 

@@ -1,4 +1,7 @@
-"""Charts of a sweep's table. They take the rows that have finished so far."""
+"""Charts of a sweep's table. They take the rows that have finished so far.
+
+A click on a point reports its cell of the column `point`.
+"""
 
 from typing import Any
 
@@ -51,11 +54,21 @@ def grid_chart(case: Case, rows: pl.DataFrame, x: Column, y: Column, z: Column) 
         ygap=2,
         hoverinfo="skip",
     )
+    handles = go.Scatter(  # Plotly selects no cells, so each has an invisible mark
+        x=heat.x,
+        y=heat.y,
+        customdata=style.labels(rows["point"]),
+        mode="markers",
+        marker={"symbol": "square", "size": 44, "opacity": 0},
+        selected={"marker": {"opacity": 0.4, "color": style.FLIGHT}},
+        hoverinfo="none",
+    )
     axes = [
         style.name_axis(title, categoryarray=[_tick(v) for v in rows[name].unique().sort()])
         for name, title in (x, y)
     ]
-    return style.figure(case, [heat], axes[0], axes[1], height=420, showlegend=False)
+    layout = {"height": 420, "showlegend": False, "hoverdistance": -1}  # the whole cell counts
+    return style.figure(case, [heat, handles], axes[0], axes[1], **layout)
 
 
 def _tick(value: Any) -> str:
@@ -76,8 +89,12 @@ def _line(rows: pl.DataFrame, x: Column, y: Column, name: str, colour: str, dash
         name=name,
         x=rows[x[0]].to_list(),
         y=rows[y[0]].to_list(),
+        customdata=style.labels(rows["point"]),
         mode="lines+markers",
         line={"color": colour, "dash": dash},
-        marker={"size": 9, "symbol": ["circle" if p else "circle-open" for p in rows["proven"]]},
+        marker={
+            "size": 12 if dash == "solid" else 7,  # the two priorities often coincide
+            "symbol": ["circle" if proven else "circle-open" for proven in rows["proven"]],
+        },
         hovertemplate=f"{x[1]}: %{{x}}<br>{y[1]}: %{{y:.4~r}}<extra></extra>",
     )

@@ -1,7 +1,9 @@
 """The pieces that pages are made of: headings, figures, charts and tables."""
 
+import html
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -30,7 +32,7 @@ def figures(
     names: Sequence[str], direction: str, after: Figures, before: Figures | None = None
 ) -> None:
     """A row of cards. With `before`, each shows its change, in green or in red."""
-    for column, name in zip(st.columns(len(names)), names, strict=True):
+    for column, name in zip(st.columns(max(len(names), 3)), names, strict=False):
         measure, field = words.MEASURES[name], words.for_direction(name, direction)
         now, change = getattr(after, field), {}
         if before:
@@ -48,10 +50,21 @@ def _change(change: float, measure: words.Measure) -> dict[str, Any]:
     return {"delta": text, "delta_color": "normal" if measure.good > 0 else "inverse"}
 
 
-def chart(title: str, figure: go.Figure, help: str | None = None) -> None:
+def chart(title: str, figure: go.Figure, help: str | None = None, sets: str | None = None) -> None:
+    """`sets` is the key of a select box. A click on a mark chooses its `customdata` there."""
+    key = f"chart_{_slug(title)}"
+    clicks: dict[str, Any] = {}
+    if sets:
+        clicks = {"on_select": partial(_clicked, key, sets), "selection_mode": "points"}
     with st.container(gap=None):
         st.subheader(plain(title), anchor=False, help=help)
-        st.plotly_chart(figure, config=style.CONFIG, key=f"chart_{_slug(title)}", alt=title)
+        st.plotly_chart(figure, config=style.CONFIG, key=key, alt=title, **clicks)
+
+
+def _clicked(chart: str, box: str) -> None:
+    for point in st.session_state[chart].selection.points:
+        if "customdata" in point:
+            st.session_state[box] = html.unescape(point["customdata"])
 
 
 def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_ROWS) -> None:

@@ -18,6 +18,8 @@ from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
 from ahsync.storage.results import snapshot_bytes
 
+_FOLLOWED = "followed_train"
+
 
 def headline(workspace: Workspace, result: Result) -> Interchange:
     """The outcome in a sentence, and gain beside cost."""
@@ -32,12 +34,27 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
         elements.figures(asked_for, direction, result.after, result.before)
     elements.figures(words.COSTS, direction, result.after)
     if losses := summary.losses_elsewhere(result, direction):
-        st.caption(f"{losses} Choose which flights to optimize for under Advanced.")
+        remedy = "To count both, see Arriving flights, under Advanced."
+        st.markdown(f":red[:material/trending_down:] {losses} {remedy}")
+    covered = words.for_direction("coverage", direction)
+    fewer = getattr(result.after, covered) < getattr(result.before, covered)
+    if fewer and result.parameters.direction in (direction, "both"):
+        _keep_covered(workspace)
     verdict, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
     verdict(summary.certainty(result), icon=f":material/{icon}:")
     if not result.proven:
         solving.solve_button(workspace, "Solve again")
+        if any(stage.status == "time_limit" for stage in result.stages):
+            st.caption("To give it longer, raise the time limit in Solver, under Advanced.")
     return interchange
+
+
+def _keep_covered(workspace: Workspace) -> None:
+    def solve() -> None:
+        workspace.change(keep_covered=True)
+        workspace.solve(workspace.parameters)
+
+    st.button("Solve again, losing no flight that is served today", on_click=solve)
 
 
 def gain(result: Result, interchange: Interchange) -> None:
@@ -64,6 +81,7 @@ def cost(result: Result) -> None:
     if not result.after.moved_trains:
         st.markdown("Nothing: every train keeps its times. Widen the window to let trains move.")
         return
+    st.markdown(summary.beyond_shift(result.today, result.plan))
     elements.chart("Shift per train", shifts.shifts_chart(result), "The paper's equation 30.")
     elements.chart(
         "Distribution of shifts",
@@ -90,13 +108,13 @@ def paths(result: Result, interchange: Interchange) -> None:
         labels,
         index=None,
         format_func=labels.__getitem__,
-        placeholder="All trains",
-        key="followed_train",
+        placeholder="Choose one, or click its dot below",
+        key=_FOLLOWED,
         persist_state="session",
         width=360,
     )
     figure = diagram.diagram(result, interchange, train)
-    elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.")
+    elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.", _FOLLOWED)
     if len(labels) > diagram.TRAINS_IN_VIEW and not train:
         st.caption(f"It opens on the first {diagram.TRAINS_IN_VIEW} trains. Pan to see the rest.")
     if train:
@@ -106,6 +124,7 @@ def paths(result: Result, interchange: Interchange) -> None:
         elements.table(times, "This train keeps every time.", key="train")
 
 
+@st.fragment
 def certainty(result: Result) -> None:
     elements.section(
         "How sure it is",
@@ -113,8 +132,10 @@ def certainty(result: Result) -> None:
         "is recounted from the times, and the timetable has passed the rule check.",
     )
     elements.table(result_tables.stages(result))
-    with st.expander("All figures, with those of demand, delays and arriving flights"):
-        elements.table(result_tables.figures(result), rows=20)
+    title = "All figures, with those of demand, delays and arriving flights"
+    if (more := st.expander(title, key="all_figures", on_change="rerun")).open:
+        with more:
+            elements.table(result_tables.figures(result), rows=20)
     frame.link("robustness", "See what delays do to it")
 
 

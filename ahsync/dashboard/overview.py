@@ -22,6 +22,8 @@ def next_step(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         solved = workspace.result is not None
         label = "See the result" if solved else "Solve this case"
+        if workspace.parameters in workspace.jobs:
+            label = "Follow the solve"
         if st.button(label, type="primary", icon=":material/play_arrow:"):
             if not solved:
                 workspace.solve(workspace.parameters)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, timezone
 import streamlit as st
 
 from ahsync.analysis.result import Result
-from ahsync.dashboard import elements, frame, links
+from ahsync.dashboard import elements, frame, links, solving
 from ahsync.dashboard.text import plain, problems_shown
 from ahsync.dashboard.workspace import Workspace
 from ahsync.reports import comparison, summary, words
@@ -18,6 +18,9 @@ _MOST_COMPARED = 6
 
 def save(workspace: Workspace) -> None:
     elements.section("Save this scenario")
+    if workspace.parameters in workspace.jobs:
+        solving.progress(workspace)
+        return
     if not (result := workspace.result):
         st.markdown("There is no result for this data and these parameters yet.")
         frame.link("solve", "Solve, then come back to save it")

@@ -10,7 +10,7 @@ import streamlit as st
 from ahsync.analysis.figures import count_figures
 from ahsync.charts.sweeps import grid_chart, sweep_chart
 from ahsync.dashboard import controls, elements
-from ahsync.dashboard.sweep_view import follow, start_frontier, start_grid
+from ahsync.dashboard.sweep_view import POINT, follow, start_frontier, start_grid
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import summary, words
@@ -113,7 +113,7 @@ def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFr
             across, up = (x, words.parameter_title(x)), _column(workspace, name)
             # Today's figures do not depend on the window, but the penalty does on its weights.
             level = getattr(today, up[0]) if x == "window" else None
-            elements.chart(up[1], sweep_chart(case, rows, across, up, level))
+            elements.chart(up[1], sweep_chart(case, rows, across, up, level), sets=POINT)
 
 
 def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
@@ -128,7 +128,7 @@ def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
     )
     figure = _column(workspace, name)
     x, y = ((name, words.parameter_title(name)) for name in rows.columns[:2])
-    elements.chart(figure[1], grid_chart(workspace.case, rows, x, y, figure))
+    elements.chart(figure[1], grid_chart(workspace.case, rows, x, y, figure), sets=POINT)
 
 
 def _frontier(workspace: Workspace, against: str, rows: pl.DataFrame) -> None:
@@ -139,4 +139,4 @@ def _frontier(workspace: Workspace, against: str, rows: pl.DataFrame) -> None:
         st.subheader(sentence, anchor=False)
     today = getattr(results[0].before, y[0]) if results else None
     figure = sweep_chart(workspace.case, rows.drop("priority", strict=False), x, y, today)
-    elements.chart(f"{y[1]} against {x[1].lower()}", figure)
+    elements.chart(f"{y[1]} against {x[1].lower()}", figure, sets=POINT)

@@ -7,8 +7,11 @@ import secrets
 import threading
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ahsync.dashboard import links
+from ahsync.dashboard.attendance import Attendance
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.errors import AhsyncError
 from ahsync.storage.examples import example_case
@@ -30,6 +33,8 @@ def current_workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state.workspace = _arrive()
     workspace: Workspace = st.session_state.workspace
+    if tab := get_script_run_ctx():
+        _attendance().add(tab.session_id, workspace)
     workspace.collect()
     return workspace
 
@@ -75,6 +80,15 @@ def _pool() -> WorkerPool:
     atexit.register(pool.close)
     pool.warm_up()
     return pool
+
+
+@st.cache_resource(show_spinner=False, max_entries=1)
+def _attendance() -> Attendance:
+    attendance = Attendance(
+        lambda tab: runtime.exists() and runtime.get_instance().is_active_session(tab)
+    )
+    threading.Thread(target=attendance.keep_checking, daemon=True).start()
+    return attendance
 
 
 def _arrive() -> Workspace:

@@ -42,11 +42,11 @@ def _today(workspace: Workspace) -> None:
 
 
 def _invitation(workspace: Workspace) -> None:
-    if error := workspace.failures.get(workspace.parameters):
-        show_problems(error, "The solve gave no timetable")
     last = next(reversed(workspace.results), None)
     with st.container(border=True):
-        if last:
+        if error := workspace.failures.get(workspace.parameters):
+            show_problems(error, "The solve gave no timetable")
+        elif last:
             changed = words.describe(last, words.differences(last, workspace.parameters))
             st.markdown("**The parameters have changed.** Solve again to see what they give.")
             st.caption(f"The last result was for: {plain(changed)}.")

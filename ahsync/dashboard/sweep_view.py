@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import polars as pl
 import streamlit as st
 
-from ahsync.analysis.result import Result
 from ahsync.dashboard import elements, frame
 from ahsync.dashboard.sweeping import Sweep
 from ahsync.dashboard.text import plain, show_problems
@@ -18,6 +16,7 @@ from ahsync.sweeps.frontier import LIMITS, Against, frontier_points
 from ahsync.sweeps.points import Vary, grid, varied_names
 from ahsync.sweeps.run import run_points
 
+POINT = "sweep_point"  # the key of the box in which a point is chosen
 _REFRESH_SECONDS = 1
 Draw = Callable[[pl.DataFrame], None]
 
@@ -76,11 +75,11 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
     with st.container():
         _state(sweep, live)
     rows = sweep.table
-    if any(point.result for point in sweep.points):
+    if (rows["status"] != "failed").any():
+        _open_point(workspace, sweep, rows)
         draw(rows)
         if not rows["proven"].all():
             st.caption("A hollow or starred point is valid, but not proven best.")
-        _open_point(workspace, sweep)
     if len(rows):
         case, parameters = workspace.case, workspace.parameters
         both = parameters.direction == "both"
@@ -106,15 +105,11 @@ def _state(sweep: Sweep, live: bool) -> None:
         show_problems(AhsyncError("\n".join(dict.fromkeys(failed))), title)
 
 
-def _open_point(workspace: Workspace, sweep: Sweep) -> None:
-    def order(result: Result) -> list[tuple[bool, Any]]:
-        values = (getattr(result.parameters, name) for name in sweep.varied)
-        return [(value is None, value) for value in values]
-
-    solved = sorted((point.result for point in sweep.points if point.result), key=order)
-    results = {words.describe(result.parameters, sweep.varied): result for result in solved}
+def _open_point(workspace: Workspace, sweep: Sweep, rows: pl.DataFrame) -> None:
+    results = {sweep.name(p.parameters): p.result for p in sweep.points if p.result}
+    names = [name for name in rows["point"].unique(maintain_order=True) if name in results]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.selectbox("Point", results, key=f"point_{sweep.varied}")
+        chosen = st.selectbox("Point: choose it here, or click it below", names, key=POINT)
         if st.button("Open as a scenario", icon=":material/open_in_new:"):
             workspace.open(results[chosen])
             frame.go_to("solve")

@@ -7,7 +7,7 @@ import polars as pl
 
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
-from ahsync.reports.words import differences
+from ahsync.reports.words import describe, differences
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import sweep_table
 
@@ -34,7 +34,11 @@ class Sweep:
 
     @property
     def table(self) -> pl.DataFrame:
-        return sweep_table(self.points, self.varied)
+        points = self.points
+        return sweep_table(points, self.varied, point=[self.name(p.parameters) for p in points])
+
+    def name(self, parameters: Parameters) -> str:
+        return describe(parameters, self.varied)
 
     def cancel(self) -> None:
         self.cancelled = True

@@ -38,6 +38,11 @@ class Workspace:
         """The result of this very data and these very parameters."""
         return self.results.get(self.parameters)
 
+    @property
+    def under_way(self) -> list[Job | Sweep]:
+        sweeps = list(self.sweeps.values())  # at once, since another thread asks too
+        return [*self.jobs.values(), *(sweep for sweep in sweeps if sweep.running)]
+
     def copy(self) -> Self:
         tables = ("results", "jobs", "failures", "sweeps", "ids")
         copies: dict[str, Any] = {name: dict(getattr(self, name)) for name in tables}
@@ -49,9 +54,8 @@ class Workspace:
     def load(self, case: Case) -> None:
         """Work on other data, with the same parameters as far as they apply to it."""
         if case != self.case:
-            self.cancel()
-            for sweep in self.sweeps.values():
-                sweep.cancel()
+            for work in self.under_way:
+                work.cancel()
             self.results, self.jobs, self.failures, self.sweeps, self.ids = {}, {}, {}, {}, {}
             self.loads += 1
         self.case, self.parameters = case, _fitted(self.parameters, case)

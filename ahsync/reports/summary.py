@@ -6,9 +6,16 @@ from collections.abc import Sequence
 from ahsync.analysis.figures import Figures
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.parameters import Parameters
+from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Stage
-from ahsync.reports.words import DIRECTIONS, MEASURES, counted, directions_of, for_direction
+from ahsync.reports.words import (
+    DIRECTIONS,
+    MEASURES,
+    counted,
+    differences,
+    directions_of,
+    for_direction,
+)
 
 STATUSES = {
     "optimal": "proven",
@@ -62,8 +69,21 @@ def turnover(result: Result, direction: str) -> str:
     )
     return (
         f"Connections: {links.count('gained')} gained, {links.count('lost')} lost. "
-        f"Flights covered: {flights.count('gained')} gained, {flights.count('lost')} lost."
+        f"Flights covered: {flights.count('gained')} gained, {flights.count('lost')} lost; "
+        f"{flights.count('lost') + flights.count('unserved')} of {len(flights)} are left unserved."
     )
+
+
+def beyond_shift(today: Case, plan: Case) -> str:
+    """What the shift hides, since it looks only at the two ends of a run."""
+    pairs = [(old.times, new.times) for old, new in zip(today.trains, plan.trains, strict=True)]
+    move = max(abs(now - was) for old, new in pairs for was, now in zip(old, new, strict=True))
+    growths = [(new[-1] - new[0]) - (old[-1] - old[0]) for old, new in pairs]
+    journeys = "No journey gets longer."
+    if longer := [growth for growth in growths if growth > 0]:
+        journeys = f"The journey gets longer for {counted(len(longer), 'train')}, "
+        journeys += f"by up to {max(longer)} min."
+    return f"The largest move of any one time, at any station, is {move} min. {journeys}"
 
 
 def losses_elsewhere(result: Result, direction: str) -> str | None:
@@ -79,12 +99,16 @@ def losses_elsewhere(result: Result, direction: str) -> str | None:
 def certainty(result: Result) -> str:
     """Proven, or the gap of the first objective that is not."""
     unproven = next((stage for stage in result.stages if stage.status != "optimal"), None)
+    # The order and the terms matter: a robust plan is not the best in plain synchronizations.
+    order = ", then in ".join(_objective(stage, result.parameters) for stage in result.stages[:-1])
+    changed = differences(result.parameters, Parameters())
+    limited = any(DECLARATIONS[name].group == "limits" for name in changed)
+    proven = f"Proven best{' within your limits' if limited else ''}: first in {order}."
     if not unproven:
-        return "Proven best: no timetable within the rules does better, or does it with less shift."
+        return f"{proven} No timetable does as well with less shift."
     if result.proven:
         return (
-            "Proven best in synchronizations, coverage and penalty. "
-            f"The mean shift is the least found; it is proven only that none is under "
+            f"{proven} The mean shift is the least found; it is proven only that none is under "
             f"{math.floor(round(100 * unproven.bound, 4)) / 100:.2f} min."
         )
     gap = _gap(unproven, result.parameters)
@@ -154,8 +178,13 @@ def _change(before: Figures, after: Figures, name: str, direction: str) -> str:
 
 def _gap(stage: Stage, parameters: Parameters) -> str:
     value, bound = (f"{round(number, 2):,.12g}" for number in (stage.value, stage.bound))
-    name = objective_title(stage, parameters).lower()
-    return f"{name} {value}, and at best {bound}, a gap of {stage.gap:.1%}"
+    return f"{_objective(stage, parameters)} {value}, and at best {bound}, a gap of {stage.gap:.1%}"
+
+
+def _objective(stage: Stage, parameters: Parameters) -> str:
+    """An objective's title, to stand in a sentence."""
+    name, *terms = objective_title(stage, parameters).lower().replace(" (points)", "").split(", ")
+    return f"{name} ({', '.join(terms)})" if terms else name
 
 
 def _delays(who: str, mean: float | None, observed: tuple[int, ...]) -> str:

@@ -1,6 +1,7 @@
 """A real server, and a visitor who drives it in Chromium. Every step waits on a condition."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -8,11 +9,12 @@ import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from ahsync.formats.case_folder import case_files
 
 PATIENCE_MS = 90_000
+CLICK_MS = 5_000
 HOST = "127.0.0.1"
 
 
@@ -92,6 +94,19 @@ class Visitor:
         box.click()
         box.fill(option)  # typing opens the list again, if scrolling has closed it
         self.page.get_by_role("option", name=option).click()
+
+    def click_mark(self, chart, place, box, option):
+        """Click a chart's mark, which chooses this option. A chart being redrawn misses clicks."""
+        mark = self.page.locator(f".st-key-chart_{chart} .scatterlayer .point").nth(place)
+        chosen = self.page.get_by_role("combobox", name=box)
+        for clicks_left in reversed(range(PATIENCE_MS // CLICK_MS)):
+            try:
+                mark.click(force=True, timeout=CLICK_MS)  # Plotly lays a sheet over its marks
+                expect(chosen).to_have_value(re.compile(re.escape(option)), timeout=CLICK_MS)
+                break
+            except (AssertionError, Error):
+                if not clicks_left:
+                    raise
 
     def upload(self, files):
         chosen = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]

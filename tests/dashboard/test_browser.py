@@ -78,6 +78,8 @@ def test_every_page_opens_from_a_cold_link(visitor, tmp_path):
 def test_upload_slide_solve_save_compare_and_share(visitor):
     planner = solved(visitor(), awkward_case())
     planner.sees(GAIN)
+    planner.click_mark("time-distance-diagram", 3, "Follow a train", TAG)
+    planner.sees(f"{TAG}, after")
     planner.choose("Follow a train", FORMULA)
     planner.sees(f"{FORMULA}, after")
     planner.sees(f"{TAG} · 60 km")
@@ -152,7 +154,8 @@ def test_a_sweep_fills_its_charts_and_a_point_opens_as_a_scenario(visitor):
         planner.page.locator(".st-key-chart_synchronizations .scatterlayer .point")
     ).to_have_count(10)
     planner.settle()
-    planner.choose("Point", "Window width (min): 20; Priority: coverage")
+    planner.click_mark("synchronizations", 7, "Point", "Window width (min): 20; Priority: coverage")
+    planner.settle()
     planner.press("Open as a scenario")
     planner.sees(GAIN)
     expect(planner.slider("window")).to_have_value("20")
@@ -190,4 +193,7 @@ def test_the_report_draws_its_charts_offline(visitor, tmp_path):
     expect(charts.filter(has=planner.page.locator(".legend"))).to_have_count(6)
     expect(planner.page.locator(".ytick").get_by_text(TAG)).to_be_visible()
     assert planner.page.locator("img, [data-title*=Cloud], [data-title*=Share]").count() == 0
+    expect(planner.page.get_by_role("columnheader", name="Move (min)")).to_have_count(0)
+    planner.page.locator("summary", has_text="Changed times").click()
+    expect(planner.page.get_by_role("columnheader", name="Move (min)")).to_be_visible()
     assert planner.requests == [report.as_uri()]

@@ -137,6 +137,20 @@ def test_a_demand_that_cannot_be_met_is_named(visit):
     assert "XA4" in press(app, "Solve").error[0].value
 
 
+def test_a_fall_in_coverage_offers_a_solve_that_loses_no_flight(visit):
+    # F1 can serve the early flight, as today, or the two after it. F3 serves both of those anyway.
+    flights = (Flight("A", 560, ("Sanya",)), *(Flight(n, 625, ("Harbin",)) for n in "BC"))
+    train = TINY.trains[0]
+    calls = tuple(
+        replace(c, arrival=c.arrival and c.arrival + 50, departure=c.departure and c.departure + 50)
+        for c in train.calls
+    )
+    case = replace(TINY, trains=(train, replace(train, name="F3", calls=calls)), flights=flights)
+    app = visit("solve", solve(case))
+    assert "flights covered fall from 3 to 2" in text(app)
+    assert figures(press(app, "Solve again, losing no flight"))["Flights covered"] == "3"
+
+
 def test_files_without_a_case_toml_ask_for_the_transfer_station(visit):
     files = {name: data for name, data in case_files(TINY).items() if name != "case.toml"}
     app = upload(visit("data", None), files)

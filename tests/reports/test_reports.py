@@ -76,6 +76,29 @@ def test_an_unproven_result_gives_its_gap(tiny):
     )
 
 
+def test_a_proof_says_what_was_optimized_in_what_order_and_under_limits(tiny):
+    settings = Parameters(priority="coverage", robust=True, train_delay=5, max_moved_trains=1)
+    assert summary.certainty(solve(tiny.source, settings)).startswith(
+        "Proven best within your limits: first in flights covered, "
+        "then in synchronizations (expected to hold), then in total penalty."
+    )
+
+
+def test_moves_between_the_ends_and_longer_journeys_are_told(tiny):
+    train, *others = tiny.today.trains
+    first, stop, last = train.calls
+    calls = (
+        first,
+        replace(stop, departure=stop.departure + 4),
+        replace(last, arrival=last.arrival + 3),
+    )
+    slower = replace(tiny.today, trains=(replace(train, calls=calls), *others))
+    assert summary.beyond_shift(tiny.today, slower) == (
+        "The largest move of any one time, at any station, is 4 min. "
+        "The journey gets longer for 1 train, by up to 3 min."
+    )
+
+
 def test_a_frontier_names_the_fewest_trains_for_half_of_the_gain(tiny):
     frontier = [solve(tiny.source, Parameters(max_moved_trains=n)) for n in (0, 1, 2)]
     assert summary.few_trains(frontier, "synchronizations").startswith("Moving 1 train gives 100%")
