@@ -33,7 +33,7 @@ _CLEAR = "rgba(0, 0, 0, 0)"
 _SYNTHETIC = {
     "text": "Synthetic example",
     "font": {"size": 11, "color": BEFORE, "weight": 400},
-    **{"x": 0, "xanchor": "left", "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 3}},
+    **{"x": 1, "xanchor": "right", "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 3}},
 }
 
 
@@ -84,7 +84,7 @@ def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
 
 def train_axis(title: str, names: list[str]) -> dict[str, Any]:
     """Every name is shown while there is room, upright if they are many."""
-    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 72}
+    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 60}
     return name_axis(title, categoryarray=names) | (upright if len(names) > 16 else {})
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
+import polars as pl
 import streamlit as st
 
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
@@ -19,6 +20,7 @@ from ahsync.reports.table import Table
 
 _ROW_PIXELS = 33
 _MOST_ROWS = 10
+_WIDEST_COLUMN = 420
 
 
 def section(title: str, note: str | None = None) -> None:
@@ -84,15 +86,18 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
             height=_ROW_PIXELS * (min(table.frame.height, rows) + 1) + 2,
             row_height=_ROW_PIXELS,
             hide_index=True,
-            column_config=left_aligned(table),
+            column_config={column.name: _layout(column) for column in table.shown},
             placeholder="",
             alt=table.title,
         )
 
 
-def left_aligned(table: Table) -> dict[str, Any]:
+def _layout(column: pl.Series) -> Any:
     """Headings are always on the left, so a number on the right would seem to be the next one's."""
-    return {name: st.column_config.Column(alignment="left") for name in table.frame.columns}
+    longest = max(column.str.len_chars().fill_null(0)) if column.dtype == pl.String else 0
+    # Left to itself, the grid cuts lists of cities short.
+    width = min(7 * longest, _WIDEST_COLUMN) if longest > 24 else None
+    return st.column_config.Column(alignment="left", width=width)
 
 
 def download(

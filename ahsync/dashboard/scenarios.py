@@ -125,7 +125,8 @@ def _actions(workspace: Workspace, scenario: Scenario) -> None:
             "ahsync-snapshot.zip",
             key=id,
         )
-    with st.popover("Rename", key=f"rename_{id}"), st.form(f"names_{id}", border=False):
+    renaming = f"rename_{id}_{hash((scenario.name, scenario.note))}"  # a new key closes it
+    with st.popover("Rename", key=renaming), st.form(f"names_{id}", border=False):
         name, note = _name_and_note(scenario.name, scenario.note)
         if st.form_submit_button("Save the new name"):
             with problems_shown():

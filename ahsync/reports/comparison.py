@@ -73,9 +73,10 @@ def connections(results: Named) -> Table:
 def sweep(rows: pl.DataFrame, varied: Sequence[str], shown: Sequence[str]) -> Table:
     """A sweep's table: its varied parameters, these figures, and what became of each point."""
     headings = {name: words.parameter_title(name) for name in varied}
+    headings["status"] = "Status"  # before the figures, which may run off a narrow page
     headings |= {name: words.MEASURES[name].title for name in shown}
     status = pl.coalesce("error", pl.col("status").replace(STATUSES))
-    return worded("Points", rows.with_columns(status=status), **headings, status="Status")
+    return worded("Points", rows.with_columns(status=status), **headings)
 
 
 def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
@@ -102,7 +103,7 @@ def _moves(result: Result) -> dict[str, str]:
     for old, new in zip(result.today.trains, result.plan.trains, strict=True):
         moves = [now - was for was, now in zip(old.times, new.times, strict=True)]
         total = sum(map(abs, moves))
-        text = f"Start {moves[0]:+}, end {moves[-1]:+}, all times {total} min"
+        text = f"Departs {moves[0]:+}, arrives {moves[-1]:+}; moves add up to {total} min"
         texts[old.name] = text if total else "Not moved"
     return texts
 

@@ -167,7 +167,7 @@ def test_a_comparison_lists_only_what_differs(tiny):
     assert comparison.figures(results).frame.row(0) == ("Synchronizations", "2 (+0)", "3 (+1)")
     trains = comparison.trains(results).frame
     assert trains.columns == ["Train", "Train (2)", "Wide"]
-    assert trains.row(1)[1:] == ("Not moved", "Start -4, end -4, all times 16 min")
+    assert trains.row(1)[1:] == ("Not moved", "Departs -4, arrives -4; moves add up to 16 min")
     assert trains["Train"].to_list() == ["F1", "X2"]
     assert comparison.connections(results).frame.rows() == [
         ("F1", "XA2", "10:25", "Chengdu", "no connection", "110 min")
