@@ -78,7 +78,10 @@ def plain(case: Case, parameters: ahsync.Parameters, backend: str) -> Measuremen
 
     solver = plain.Highs() if backend == "highs" else plain.CpSat()
     began = time.perf_counter()
-    values = plain.solve_plain(case, parameters, solver)
+    try:
+        values = plain.solve_plain(case, parameters, solver)
+    except TimeoutError:
+        return {"proven": float("inf"), "values": []}
     seconds = time.perf_counter() - began
     return {"seconds": seconds, "proven": seconds, "values": values}
 

@@ -13,15 +13,18 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.model.orders import stretches
 from ahsync.solving.instance import Instance
+from ahsync.solving.watch import Watch
 
 # CP-SAT takes whole coefficients only.
 SCALE = 100
+HIGHS_SECONDS = 300
 
 
 class Backend(Protocol):
-    time: Callable[[int, int], Any]
     binary: Callable[[], Any]
     add: Callable[[Any], Any]
+
+    def time(self, earliest: int, today: int, latest: int) -> Any: ...
 
     def choose(self, time: Any, minutes: dict[int, Any]) -> None: ...
 
@@ -55,9 +58,10 @@ def solve_plain(today: Case, parameters: Parameters, backend: Backend) -> list[f
 
 
 def _add_run(backend: Backend, run: Any) -> list[Any]:
-    times = [backend.time(run.earliest[0], run.latest[0])]
+    ranges = list(zip(run.earliest, run.times, run.latest, strict=True))
+    times = [backend.time(*ranges[0])]
     for event, (least, most) in enumerate(run.steps, 1):
-        times.append(backend.time(run.earliest[event], run.latest[event]) if most else times[-1])
+        times.append(backend.time(*ranges[event]) if most else times[-1])
         if most:
             backend.add(times[-1] - times[-2] >= least)
             backend.add(times[-1] - times[-2] <= most)
@@ -88,7 +92,7 @@ def _add_pair(
 
 
 class Highs:
-    """With its default search on one thread, which is faster here than on two."""
+    """With its default search, started from today's timetable."""
 
     def __init__(self) -> None:
         from pyomo.core import Binary, ConcreteModel, ConstraintList, VarList
@@ -105,23 +109,25 @@ class Highs:
         self._start = Solver
         self._solver: Solver | None = None
 
-    def time(self, earliest: int, latest: int) -> Any:
-        time = self._model.times.add()
-        time.bounds = earliest, latest
-        return time
+    def time(self, earliest: int, today: int, latest: int) -> Any:
+        move = self._model.times.add()
+        move.bounds, move.value = (earliest - today, latest - today), 0
+        return move + today
 
     def choose(self, time: Any, minutes: dict[int, Any]) -> None:
         self.add(sum(minutes.values()) == 1)
         self.add(sum(minute * taken for minute, taken in minutes.items()) == time)
 
     def at_least_if(self, gap: Any, least: int, big_m: int, switch: Any, on: bool) -> None:
+        if gap() > 0:
+            switch.value = int(on)
         self.add(gap + big_m * (1 - switch if on else switch) >= least)
 
     def minimize_and_hold(self, objective: Any) -> float:
-        self._solver = self._solver or self._start(self._model)
+        self._solver = self._solver or self._start(self._model, Watch(HIGHS_SECONDS))
         outcome = self._solver.minimize(objective)
         if outcome.ending != "optimal":
-            raise RuntimeError(f"HiGHS ended {outcome.ending}")
+            raise TimeoutError
         self._solver.hold(objective, round(outcome.value))
         return round(outcome.value)
 
@@ -136,7 +142,7 @@ class CpSat:
         self._solver.parameters.num_workers = 2
         self._optimal, self.add = cp_model.OPTIMAL, self._model.add
 
-    def time(self, earliest: int, latest: int) -> Any:
+    def time(self, earliest: int, today: int, latest: int) -> Any:
         return self._model.new_int_var(earliest, latest, "")
 
     def binary(self) -> Any:

@@ -1,5 +1,6 @@
 """Least change: of the timetables that reach the three optima, the one nearest to today's."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ahsync.model.parts import split
@@ -9,6 +10,7 @@ from ahsync.solving.fitting import Fitting
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.watch import Watch
+from ahsync.timetable.runs import shift
 
 # The budget: neighbourhoods of this many trains, with this many nodes each.
 _NEIGHBOURHOOD = 8
@@ -16,22 +18,24 @@ _NODES = 200
 
 
 def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
-    """Reorder the neighbourhood of each moved train once. The budget counts work, not time."""
-    instance, timetable = fitting.instance, fitting.timetable
-    by_shift = sorted(
-        instance.moved(timetable),
-        key=lambda t: -sum(abs(timetable[t][end] - instance.times[t][end]) for end in (0, -1)),
-    )
+    """Reorder the trains around each moved one. The budget counts work, not time."""
+    for trains in _neighbourhoods(fitting, _NEIGHBOURHOOD):
+        if fitting.reorder(trains, _NODES):
+            ledger.offer(fitting.timetable)
+    ledger.offer(restored(fitting.instance, fitting.timetable, fitting.watch))
+
+
+def _neighbourhoods(fitting: Fitting, size: int) -> Iterator[list[int]]:
+    """Overlapping sets of trains that cover all moved ones, the most shifted first."""
+    today, timetable = fitting.instance.times, fitting.timetable
     seen: set[int] = set()
-    for train in by_shift:
+    for train in sorted(
+        fitting.instance.moved(timetable), key=lambda t: -shift(today[t], timetable[t])
+    ):
         if train not in seen and fitting.rules[train]:
-            trains = fitting.around([train], _NEIGHBOURHOOD)
-            seen.update(
-                trains[: len(trains) if len(trains) < _NEIGHBOURHOOD else _NEIGHBOURHOOD // 2]
-            )
-            if fitting.reorder(trains, _NODES):
-                ledger.offer(fitting.timetable)
-    ledger.offer(restored(instance, fitting.timetable, fitting.watch))
+            trains = fitting.around([train], size)
+            seen.update(trains if len(trains) < size else trains[: size // 2])
+            yield trains
 
 
 def restored(instance: Instance, timetable: Timetable, watch: Watch) -> Timetable:

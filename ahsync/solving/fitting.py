@@ -10,9 +10,10 @@ from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.watch import Watch
 from ahsync.timetable.runs import Run, Times
 
-# A repair needs a valid answer soon; least change refines it later.
+# A repair needs a good answer soon, not a proven one. With far fewer nodes it picks poor orders
+# that least change cannot undo.
 _NEARBY_TRAINS = 8
-_NODES = 50
+_NODES = 150
 _GAP = 0.02
 
 
