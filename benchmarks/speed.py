@@ -27,7 +27,7 @@ def side_by_side(runs: int) -> Rows:
     ours = typical(runs, "ours")
     for name, found in (
         ("ahsync", ours),
-        ("Plain tight model, three stages, HiGHS", typical(1, "plain")),
+        ("Plain tight model, three stages, HiGHS, stopped at 300 s", typical(1, "plain")),
         ("Plain tight model, three stages, CP-SAT", typical(runs, "cp-sat")),
         ("As printed, HiGHS, stopped at 60 s", typical(1, "paper", time_limit=60)),
     ):
