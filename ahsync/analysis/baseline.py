@@ -7,7 +7,7 @@ import polars as pl
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.timetable.check import existing_conflicts
-from ahsync.timetable.runs import runs_of
+from ahsync.timetable.headways import headways_of
 from ahsync.timetable.tracks import excesses
 
 _ASSUMABLE = ["arrival", "departure", "min_run", "max_run", "min_dwell", "max_dwell"]
@@ -23,10 +23,14 @@ def conflicts(today: Case, parameters: Parameters) -> pl.DataFrame:
 
 def track_excesses(today: Case, parameters: Parameters) -> pl.DataFrame:
     """The trains that are at a station together today, although it has fewer tracks."""
-    tracks = [station.tracks for station in today.stations]
+    stations = today.stations
     rows = [
-        (today.stations[place].name, tracks[place], ", ".join(today.trains[t].name for t in trains))
-        for place, trains in excesses(runs_of(today, parameters), tracks)
+        (
+            stations[place].name,
+            stations[place].tracks,
+            ", ".join(today.trains[t].name for t in trains),
+        )
+        for place, trains in excesses(headways_of(today, parameters).runs, stations)
     ]
     return pl.DataFrame(rows, {"station": str, "tracks": int, "trains": str}, orient="row")
 

@@ -15,7 +15,7 @@ from ahsync.analysis.connections import (
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.runs import runs_of
+from ahsync.timetable.headways import headways_of
 
 OUT_OF_REACH = "no train can reach it within the window"
 TRADED_AWAY = "traded away"
@@ -99,7 +99,7 @@ def penalties(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
 
 def reachable_flights(today: Case, parameters: Parameters) -> set[Flight]:
     """The flights that some train could serve within its own bounds, if the line were empty."""
-    runs = runs_of(today, parameters)
+    runs = headways_of(today, parameters).runs
     reachable: set[Flight] = set()
     for interchange in interchanges(today, parameters):
         spans = [

@@ -19,13 +19,13 @@ _NODES = 200
 
 def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
     """Reorder the trains around each moved one. The budget counts work, not time."""
-    for trains in _neighbourhoods(fitting, _NEIGHBOURHOOD):
+    for trains in _neighbourhoods(fitting):
         if fitting.reorder(trains, _NODES):
             ledger.offer(fitting.timetable)
     ledger.offer(restored(fitting.instance, fitting.timetable, fitting.watch))
 
 
-def _neighbourhoods(fitting: Fitting, size: int) -> Iterator[list[int]]:
+def _neighbourhoods(fitting: Fitting) -> Iterator[list[int]]:
     """Overlapping sets of trains that cover all moved ones, the most shifted first."""
     today, timetable = fitting.instance.times, fitting.timetable
     seen: set[int] = set()
@@ -33,8 +33,8 @@ def _neighbourhoods(fitting: Fitting, size: int) -> Iterator[list[int]]:
         fitting.instance.moved(timetable), key=lambda t: -shift(today[t], timetable[t])
     ):
         if train not in seen and fitting.rules[train]:
-            trains = fitting.around([train], size)
-            seen.update(trains if len(trains) < size else trains[: size // 2])
+            trains = fitting.around([train], _NEIGHBOURHOOD)
+            seen.update(trains if len(trains) < _NEIGHBOURHOOD else trains[: _NEIGHBOURHOOD // 2])
             yield trains
 
 

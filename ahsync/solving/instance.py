@@ -46,8 +46,8 @@ class Instance:
             for _ in self.headways.broken(pair, timetable[pair[0]], timetable[pair[1]])
         }
         if self.parameters.respect_tracks:
-            tracks = [station.tracks for station in self.today.stations]
-            rules |= {Rule(c.trains, c.station) for c in crowds(self.runs, tracks, timetable)}
+            crowded = crowds(self.runs, self.today.stations, timetable)
+            rules |= {Rule(crowd.trains, crowd.station) for crowd in crowded}
         return rules
 
     def scope(

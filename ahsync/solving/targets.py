@@ -34,9 +34,7 @@ class Relaxation:
 
     @property
     def targets(self) -> list[Slot]:
-        return [
-            (x.train, x.event, round(self.minutes[x.train, x.event])) for x in self.scope.exchanges
-        ]
+        return self._taken(self.scope)
 
     def optimize(self, goal: Goal, watch: Watch) -> float:
         """Minimize a goal, part by part, and hold it at its optimum from here on."""
@@ -66,8 +64,11 @@ class Relaxation:
         start = tuple(item for item in self.minutes.items() if item[0][0] in trains)
         return dict(best_minutes(part, goal, watch, start) or refuse(self.instance, part, watch))
 
+    def _taken(self, part: Scope) -> list[Slot]:
+        return [(x.train, x.event, round(self.minutes[x.train, x.event])) for x in part.exchanges]
+
     def _cost(self, part: Scope, goal: Goal) -> float:
-        taken = [(x.train, x.event, round(self.minutes[x.train, x.event])) for x in part.exchanges]
+        taken = self._taken(part)
         served, chosen = self.instance.scores.served(taken), set(taken)
         return sum(cost for slot, cost in goal.slots if slot in chosen) + sum(
             cost for flight, cost in goal.flights if flight in served

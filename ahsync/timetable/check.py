@@ -95,7 +95,7 @@ def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator
         for segment in rule.broken(pair, times[pair[0]], times[pair[1]]):
             yield f"Trains {names} break {what} after {today.stations[segment].name}."
     if parameters.respect_tracks:
-        for crowd in crowds(rule.runs, [station.tracks for station in today.stations], times):
+        for crowd in crowds(rule.runs, today.stations, times):
             names = ", ".join(today.trains[train].name for train in crowd.trains)
             yield f"Trains {names} need more tracks than {today.stations[crowd.station].name} has."
 

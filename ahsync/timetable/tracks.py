@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from ahsync.domain.case import Station
 from ahsync.timetable.runs import Run, Times
 
 
@@ -25,12 +26,12 @@ def stay(run: Run, station: int) -> tuple[int, int]:
 
 
 def crowds(
-    runs: Sequence[Run], tracks: Sequence[int | None], timetable: Sequence[Times]
+    runs: Sequence[Run], stations: Sequence[Station], timetable: Sequence[Times]
 ) -> list[Crowd]:
     """A crowd for each moment at which a timetable breaks the rule."""
     today = [run.times for run in runs]
     found: set[Crowd] = set()
-    for station, room in enumerate(tracks):
+    for station, room in enumerate(s.tracks for s in stations):
         if room is None:
             continue
         was = _stays(runs, today, station)
@@ -47,10 +48,10 @@ def crowds(
     return sorted(found)
 
 
-def excesses(runs: Sequence[Run], tracks: Sequence[int | None]) -> Iterator[tuple[int, list[int]]]:
+def excesses(runs: Sequence[Run], stations: Sequence[Station]) -> Iterator[tuple[int, list[int]]]:
     """Each station and set of trains that exceeds its tracks today."""
     today = [run.times for run in runs]
-    for station, room in enumerate(tracks):
+    for station, room in enumerate(s.tracks for s in stations):
         if room is not None:
             for present in _overfull(_stays(runs, today, station), room):
                 yield station, present
