@@ -78,7 +78,8 @@ class Visitor:
         )
 
     def sees(self, text):
-        expect(self.main.get_by_text(text).first).to_be_visible()
+        # A table keeps hidden copies of its cells, which may come before the text on show.
+        expect(self.main.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def figure(self, name):
         return self.page.locator(f".st-key-figure_{name}").get_by_test_id("stMetricValue")
