@@ -97,7 +97,7 @@ class Highs:
     def __init__(self) -> None:
         from pyomo.core import Binary, ConcreteModel, ConstraintList, VarList
 
-        from ahsync.highs import Solver
+        from ahsync.model.highs import Solver
 
         model = self._model = ConcreteModel()
         model.times, model.binaries, model.rows = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ahsync.domain.case import Case
-from ahsync.timetable.runs import retimed
+from ahsync.rules.runs import retimed
 
 _TURNAROUND = 60
 

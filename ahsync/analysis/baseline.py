@@ -6,9 +6,9 @@ import polars as pl
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.check import existing_conflicts
-from ahsync.timetable.headways import headways_of
-from ahsync.timetable.tracks import excesses
+from ahsync.rules.check import existing_conflicts
+from ahsync.rules.headways import headways_of
+from ahsync.rules.tracks import excesses
 
 _ASSUMABLE = ["arrival", "departure", "min_run", "max_run", "min_dwell", "max_dwell"]
 

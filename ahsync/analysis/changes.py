@@ -3,7 +3,7 @@
 import polars as pl
 
 from ahsync.domain.case import Case
-from ahsync.timetable.runs import shift
+from ahsync.rules.runs import shift
 
 _TIMES = ["arrival_before", "departure_before", "arrival_after", "departure_after"]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ahsync.analysis.delays import holding_chances
 from ahsync.domain.case import Call, Case, Flight, Train
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.agreement import transfer_range
+from ahsync.rules.agreement import transfer_range
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ahsync.analysis.connections import Connection, find_connections
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.runs import shift
+from ahsync.rules.runs import shift
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from ahsync.analysis.connections import Connection, find_connections, is_optimiz
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Objective
-from ahsync.timetable.runs import shift
+from ahsync.rules.runs import shift
 
 
 def objective_order(parameters: Parameters) -> tuple[Objective, ...]:

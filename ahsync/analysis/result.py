@@ -13,7 +13,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import RuleError
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage
-from ahsync.timetable.check import broken_rules
+from ahsync.rules.check import broken_rules
 
 
 @cache

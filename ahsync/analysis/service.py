@@ -15,7 +15,7 @@ from ahsync.analysis.connections import (
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.headways import headways_of
+from ahsync.rules.headways import headways_of
 
 OUT_OF_REACH = "no train can reach it within the window"
 TRADED_AWAY = "traded away"

@@ -9,10 +9,10 @@ from ahsync.analysis.figures import count_figures
 from ahsync.cli.figures import COST, introduce, service_figures, show_notices
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import number, say, show_table
+from ahsync.completion.complete import complete
 from ahsync.domain.clock import clock
-from ahsync.timetable.check import existing_conflicts
-from ahsync.timetable.completion import complete
-from ahsync.timetable.headways import Conflict
+from ahsync.rules.check import existing_conflicts
+from ahsync.rules.headways import Conflict
 
 _MOST_CONFLICTS = 20
 

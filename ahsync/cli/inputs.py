@@ -13,8 +13,8 @@ from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.formats.case_folder import read_case
 from ahsync.formats.delays import read_delays
 from ahsync.formats.limits import read_file
+from ahsync.rules.agreement import check_agreement
 from ahsync.storage.examples import EXAMPLES, example_case
-from ahsync.timetable.agreement import check_agreement
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 import streamlit as st
 
+from ahsync.completion.complete import complete
 from ahsync.dashboard import edits, elements, frame
 from ahsync.dashboard.importing import import_panel
 from ahsync.dashboard.text import plain, problems_shown
@@ -20,7 +21,6 @@ from ahsync.reports import case_tables, summary, words
 from ahsync.reports.table import Table
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import SUMMARY, read_snapshot
-from ahsync.timetable.completion import complete
 
 _REFUSED = "Nothing was changed: the loaded case stays as it is"
 _EXAMPLES = {"demo": "The line of the paper's size", "tiny": "Three trains, to check by hand"}

@@ -11,8 +11,8 @@ from ahsync.dashboard.text import plain, show_problems
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.errors import InputError
 from ahsync.reports import words
+from ahsync.rules.agreement import check_agreement
 from ahsync.storage.examples import bundled
-from ahsync.timetable.agreement import check_agreement
 
 # A page's file name is its address, which is promised for ever. The overview is at the root.
 PAGES = {

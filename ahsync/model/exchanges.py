@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 
 from pyomo.core import quicksum
 
-from ahsync.highs import Expression, Model
+from ahsync.model.highs import Expression, Model
 from ahsync.model.scope import Exchange, Lane, Slot
 from ahsync.model.trains import Path, require
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from pyomo.core import quicksum
 
-from ahsync.highs import Expression, Model
 from ahsync.model.exchanges import Slots
+from ahsync.model.highs import Expression, Model
 from ahsync.model.scope import Scope
 from ahsync.model.trains import Path, require
 

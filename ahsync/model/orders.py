@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ahsync.timetable.headways import Gaps, Meeting
-from ahsync.timetable.runs import Run
+from ahsync.rules.headways import Gaps, Meeting
+from ahsync.rules.runs import Run
 
 
 @dataclass

@@ -19,9 +19,9 @@ from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Objective
-from ahsync.highs import Expression
-from ahsync.timetable.headways import Headways
-from ahsync.timetable.runs import Times, leeway, steps_of
+from ahsync.model.highs import Expression
+from ahsync.rules.headways import Headways
+from ahsync.rules.runs import Times, leeway, steps_of
 
 
 class PaperModel:

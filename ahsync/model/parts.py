@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any
 
+from ahsync.model.groups import connected_groups
 from ahsync.model.scope import Exchange, Goal, Hold, Scope, Slot
-from ahsync.timetable.groups import connected_groups
 
 TOLERANCE = 1e-6
 

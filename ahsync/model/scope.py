@@ -7,9 +7,9 @@ model that was solved once need not be solved again.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ahsync.timetable.headways import Meeting, Pair
-from ahsync.timetable.runs import Run
-from ahsync.timetable.tracks import Crowd
+from ahsync.rules.headways import Meeting, Pair
+from ahsync.rules.runs import Run
+from ahsync.rules.tracks import Crowd
 
 Event = tuple[int, int]  # a train, and an event of its run
 Slot = tuple[int, int, int]  # the same, at one minute

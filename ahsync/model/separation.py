@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
-from ahsync.highs import Expression, Model
+from ahsync.model.highs import Expression, Model
 from ahsync.model.orders import stretches
 from ahsync.model.trains import Path, require
-from ahsync.timetable.headways import Meeting
-from ahsync.timetable.tracks import Crowd, stay
+from ahsync.rules.headways import Meeting
+from ahsync.rules.tracks import Crowd, stay
 
 # A binary, or a number in its place, and the value at which a row applies.
 Condition = tuple[Expression, int]

@@ -13,10 +13,10 @@ from pyomo.core import (
     value,
 )
 
-from ahsync.highs import Expression
 from ahsync.model import exchanges, limits, separation, trains
+from ahsync.model.highs import Expression
 from ahsync.model.scope import Goal, Scope, Sketch, Slot
-from ahsync.timetable.runs import Times
+from ahsync.rules.runs import Times
 
 _MINUTES_PER_TRAIN = 60
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ahsync.highs import Expression, Model
-from ahsync.timetable.runs import Run
+from ahsync.model.highs import Expression, Model
+from ahsync.rules.runs import Run
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from collections.abc import Callable, Hashable, Mapping
 from threading import Lock
 from typing import Any, TypeVar
 
-from ahsync.highs import LEAN, Expression, Outcome, Solver
+from ahsync.model.highs import LEAN, Expression, Outcome, Solver
 from ahsync.model.scope import Goal, Scope, Sketch
 from ahsync.model.tight import TightModel
+from ahsync.rules.runs import Times
 from ahsync.solving.watch import Watch
-from ahsync.timetable.runs import Times
 
 Answer = TypeVar("Answer")
 

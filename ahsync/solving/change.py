@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from ahsync.model.parts import split
 from ahsync.model.scope import Goal, Scope, Slot
+from ahsync.rules.runs import shift
 from ahsync.solving.answers import least_change
 from ahsync.solving.fitting import Fitting
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.watch import Watch
-from ahsync.timetable.runs import shift
 
 # The budget: neighbourhoods of this many trains, with this many nodes each.
 _NEIGHBOURHOOD = 8

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from ahsync.rules.runs import Run
 from ahsync.solving.fitting import Fitting
 from ahsync.solving.instance import Instance, Timetable
 from ahsync.solving.ledger import Ledger, compare
 from ahsync.solving.watch import Watch
-from ahsync.timetable.runs import Run
 
 # Of an exchange's better scores, this many are tried, from the best to the nearest.
 _LEVELS = 4

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Self
 
 from ahsync.model.scope import Scope
+from ahsync.rules.runs import Run, Times
 from ahsync.solving.answers import has_room, least_change
 from ahsync.solving.instance import Instance, Rule, Timetable
 from ahsync.solving.watch import Watch
-from ahsync.timetable.runs import Run, Times
 
 # A repair needs a good answer soon, not a proven one. With far fewer nodes it picks poor orders
 # that least change cannot undo.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.model.scope import Goal, Hold, Scope, Slot
+from ahsync.rules.headways import Meeting, Pair, headways_of
+from ahsync.rules.runs import Run, Times, shift
+from ahsync.rules.tracks import Crowd, crowds
 from ahsync.solving.scores import Scores
-from ahsync.timetable.headways import Meeting, Pair, headways_of
-from ahsync.timetable.runs import Run, Times, shift
-from ahsync.timetable.tracks import Crowd, crowds
 
 Timetable = Sequence[Times]
 _ON_THE_LINE = -1

@@ -8,9 +8,9 @@ from ahsync.analysis.objectives import objective_order, objective_values
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.stage import Stage, Status
+from ahsync.rules.runs import retimed
 from ahsync.solving.demands import not_met_in_time
 from ahsync.solving.instance import Instance, Timetable
-from ahsync.timetable.runs import retimed
 
 # Costs closer than this are equal. Weights are scaled to at most 1, so it is relative to them.
 _EQUAL = 2e-5

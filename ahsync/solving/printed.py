@@ -3,7 +3,7 @@
 from ahsync.analysis.objectives import objective_order
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS
-from ahsync.highs import Solver
+from ahsync.model.highs import Solver
 from ahsync.model.paper import PaperModel
 from ahsync.solving.instance import Instance
 from ahsync.solving.ledger import Ledger

@@ -9,8 +9,8 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Objective
 from ahsync.model.scope import Event, Exchange, Goal, Lane, Slot
-from ahsync.timetable.headways import Headways
-from ahsync.timetable.runs import Run
+from ahsync.rules.headways import Headways
+from ahsync.rules.runs import Run
 
 
 class Scores:

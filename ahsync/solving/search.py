@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from ahsync.model.scope import Slot
+from ahsync.rules.runs import Run
 from ahsync.solving.change import nearest_timetable, prove_least_change, reduce_change
 from ahsync.solving.climb import climb
 from ahsync.solving.fitting import Fitting
@@ -14,7 +15,6 @@ from ahsync.solving.ledger import Ledger
 from ahsync.solving.scores import own_shift
 from ahsync.solving.targets import Relaxation
 from ahsync.solving.watch import Watch
-from ahsync.timetable.runs import Run
 
 # Less than the half minute by which two shifts can differ, so it only breaks ties.
 _NUDGE = 0.4

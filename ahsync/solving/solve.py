@@ -5,8 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ahsync.analysis.result import Result
+from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.check import broken_rules
+from ahsync.rules.runs import retimed
 from ahsync.solving.change import restored
 from ahsync.solving.climb import climb
 from ahsync.solving.demands import check_reach
@@ -15,9 +18,6 @@ from ahsync.solving.ledger import Ledger
 from ahsync.solving.printed import solve_as_printed
 from ahsync.solving.search import search
 from ahsync.solving.watch import Stopped, Watch
-from ahsync.timetable.check import broken_rules
-from ahsync.timetable.completion import complete
-from ahsync.timetable.runs import retimed
 
 # Past its time limit, a solve gets this long for a first gain and to undo needless moves.
 _GRACE_SECONDS = 1.0

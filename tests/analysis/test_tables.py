@@ -7,7 +7,7 @@ from ahsync.analysis.result import Result
 from ahsync.analysis.service import OUT_OF_REACH, TRADED_AWAY
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.runs import retimed
+from ahsync.rules.runs import retimed
 from tests.builders import at, case, flight, train
 
 FEEDER = train("feeder", "O 7:40, A (8:00), B 8:30-8:32, C 9:00", dwell_slack=5)

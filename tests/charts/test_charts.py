@@ -8,11 +8,11 @@ import pytest
 from ahsync.analysis.connections import interchanges
 from ahsync.analysis.result import Result
 from ahsync.charts import cities, day, delays, diagram, gains, shifts, style
+from ahsync.completion.complete import complete
 from ahsync.domain.case import Station
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
-from ahsync.timetable.completion import complete
 from tests.awkward import TAG, awkward_case
 
 

@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from ahsync.completion.complete import complete
 from ahsync.domain.case import Call, Flight, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.formats.archive import zip_files
@@ -17,7 +18,6 @@ from ahsync.formats.case_folder import (
     write_case,
 )
 from ahsync.formats.csv_out import csv_bytes
-from ahsync.timetable.completion import complete
 from tests import builders
 from tests.awkward import awkward_case
 from tests.formats.samples import CASE, encoded, problems, told

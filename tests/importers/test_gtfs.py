@@ -5,12 +5,12 @@ from datetime import date
 
 import pytest
 
+from ahsync.completion.complete import complete
 from ahsync.domain.parameters import Parameters
 from ahsync.formats.archive import unzip, zip_files
 from ahsync.formats.findings import ChoiceError
 from ahsync.importers.gtfs.export import export_feed
 from ahsync.importers.request import Source
-from ahsync.timetable.completion import complete
 from tests.formats.samples import problems, told
 from tests.importers.samples import LINE, STOPS, TRIPS, feed, feed_files, imported, stops
 

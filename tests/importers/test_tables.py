@@ -2,11 +2,11 @@ from datetime import time
 
 import pytest
 
+from ahsync.completion.complete import complete
 from ahsync.domain.parameters import Parameters
 from ahsync.formats.findings import ChoiceError
 from ahsync.importers.rail.table_out import table_bytes
 from ahsync.importers.rail.wide_table import LAYOUTS
-from ahsync.timetable.completion import complete
 from tests.awkward import awkward_case
 from tests.formats.samples import problems, told, workbook
 from tests.importers.samples import LONG, WIDE, imported, stops

@@ -8,9 +8,9 @@ import pytest
 
 from ahsync.domain.parameters import Parameters
 from ahsync.formats.case_folder import read_case
+from ahsync.rules.check import existing_conflicts
 from ahsync.solving.solve import solve
 from ahsync.storage.results import write_result
-from ahsync.timetable.check import existing_conflicts
 
 NOT_BINDING = {
     "weighted": True,

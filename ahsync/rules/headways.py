@@ -11,7 +11,7 @@ import numpy as np
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.runs import Run, Times, runs_of
+from ahsync.rules.runs import Run, Times, runs_of
 
 Pair = tuple[int, int]
 Gaps = tuple[int, int]

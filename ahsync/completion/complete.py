@@ -6,12 +6,12 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import cast
 
+from ahsync.completion.bounds import fill_bounds
+from ahsync.completion.passing import interpolate
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import DECLARATIONS, Parameters
-from ahsync.timetable.agreement import check_agreement
-from ahsync.timetable.bounds import fill_bounds
-from ahsync.timetable.passing import interpolate
+from ahsync.rules.agreement import check_agreement
 
 _SETTINGS = ["headway", *(name for name, d in DECLARATIONS.items() if d.group == "completion")]
 
@@ -34,7 +34,7 @@ def _complete(case: Case, parameters: Parameters) -> tuple[tuple[Train, ...], tu
     }
     if estimated and parameters.passing_leeway:
         # Imported here so that reading a complete case does not wait for Pyomo.
-        from ahsync.timetable.spacing import space_out
+        from ahsync.completion.spacing import space_out
 
         timed = space_out(timed, estimated, parameters)
     trains, warnings = [], []

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from ahsync.analysis.baseline import assumptions, conflicts, track_excesses
+from ahsync.completion.complete import complete
 from ahsync.domain.case import Call, Station, Train
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.check import broken_rules
-from ahsync.timetable.completion import complete
+from ahsync.rules.check import broken_rules
 from tests.builders import at, case, flight, published, random_scenario, train
 
 LINE = [Station("A", 0), Station("B", 25), Station("C", 100)]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.headways import Conflict, headways_of
-from ahsync.timetable.runs import leeway, shift, steps_of
-from ahsync.timetable.tracks import crowds
+from ahsync.rules.headways import Conflict, headways_of
+from ahsync.rules.runs import leeway, shift, steps_of
+from ahsync.rules.tracks import crowds
 
 
 def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:

@@ -9,7 +9,7 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from ahsync.domain.case import Station
-from ahsync.timetable.runs import Run, Times
+from ahsync.rules.runs import Run, Times
 
 
 class Crowd(NamedTuple):

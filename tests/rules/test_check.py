@@ -6,8 +6,8 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Station
 from ahsync.domain.errors import RuleError
 from ahsync.domain.parameters import Parameters
-from ahsync.timetable.check import broken_rules, existing_conflicts
-from ahsync.timetable.runs import retimed
+from ahsync.rules.check import broken_rules, existing_conflicts
+from ahsync.rules.runs import retimed
 from tests.builders import case, flight, published, train
 
 SLOW = train("slow", "A 8:00, B 8:30-8:32, C 9:02", slack=9, dwell_slack=8)

@@ -8,10 +8,10 @@ from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegat
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.highs import LEAN, Expression, Model, Solver
-from ahsync.timetable.groups import connected_groups
-from ahsync.timetable.headways import Gaps, Headways, needed_gaps
-from ahsync.timetable.runs import Run, retimed
+from ahsync.model.groups import connected_groups
+from ahsync.model.highs import LEAN, Expression, Model, Solver
+from ahsync.rules.headways import Gaps, Headways, needed_gaps
+from ahsync.rules.runs import Run, retimed
 
 # A minute of lost headway costs this many minutes of moved passing times.
 _LOSS_WEIGHT = 20

@@ -1,0 +1,1 @@
+"""Filling in what a published timetable lacks: passing times and bounds."""

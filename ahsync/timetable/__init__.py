@@ -1,1 +1,0 @@
-"""The operating rules: completing a published timetable, and checking a changed one."""
