@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from ahsync.domain.errors import AhsyncError as AhsyncError
     from ahsync.domain.errors import InputError as InputError
     from ahsync.domain.parameters import Parameters as Parameters
-    from ahsync.formats.case_folder import read_case as read_case
-    from ahsync.formats.case_folder import write_case as write_case
     from ahsync.solving.solve import solve as solve
+    from ahsync.storage.case.folder import read_case as read_case
+    from ahsync.storage.case.folder import write_case as write_case
     from ahsync.storage.examples import example_case as example_case
     from ahsync.storage.results import read_result as read_result
     from ahsync.storage.results import write_result as write_result
@@ -34,11 +34,11 @@ else:
         "Sweep": "sweeps.api",
         "example_case": "storage.examples",
         "frontier": "sweeps.api",
-        "read_case": "formats.case_folder",
+        "read_case": "storage.case.folder",
         "read_result": "storage.results",
         "solve": "solving.solve",
         "sweep": "sweeps.api",
-        "write_case": "formats.case_folder",
+        "write_case": "storage.case.folder",
         "write_result": "storage.results",
     }
     __all__ = list(_HOMES)

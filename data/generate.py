@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.parameters import Parameters
-from ahsync.formats.case_folder import write_case
+from ahsync.storage.case.folder import write_case
 
 SEED = 2020
 RULES = Parameters()

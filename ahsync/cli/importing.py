@@ -8,7 +8,7 @@ from ahsync.cli.terminal import say
 from ahsync.domain.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from ahsync.importers.request import Source
+    from ahsync.exchange.request import Source
 
 _LAYOUTS = ("long", "stations-down", "stations-across")
 _TABLES = {"": "timetable", "station-": "stations", "flight-": "flights", "arrival-": "arrivals"}
@@ -69,9 +69,9 @@ def _export_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from ahsync.formats.case_folder import write_case
-    from ahsync.importers.importer import import_case
-    from ahsync.importers.request import Request
+    from ahsync.exchange.importer import import_case
+    from ahsync.exchange.request import Request
+    from ahsync.storage.case.folder import write_case
 
     _refuse_overwriting(args.out, [args.file, args.flights, args.arrivals, args.stations])
     options = {k.replace("_", "-"): v for k, v in vars(args).items() if isinstance(v, str)}
@@ -98,10 +98,10 @@ def _import(args: argparse.Namespace) -> None:
 
 
 def _export(args: argparse.Namespace) -> None:
-    from ahsync.formats.atomic import write_file
-    from ahsync.importers.gtfs.export import export_feed
-    from ahsync.importers.rail.table_out import table_bytes
+    from ahsync.exchange.gtfs.export import export_feed
+    from ahsync.exchange.rail.table_out import table_bytes
     from ahsync.storage.results import read_result
+    from ahsync.tables.atomic import write_file
 
     suffix = args.out.suffix.lower()
     if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != bool(args.feed):
@@ -120,9 +120,9 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _source(path: Path) -> "Source":
-    from ahsync.formats.archive import zip_files
-    from ahsync.formats.limits import read_file
-    from ahsync.importers.request import Source
+    from ahsync.exchange.request import Source
+    from ahsync.tables.archive import zip_files
+    from ahsync.tables.limits import read_file
 
     if (path / "stop_times.txt").is_file():  # a feed that was unpacked
         return Source(zip_files({f.name: read_file(f) for f in path.glob("*.txt")}), path.name)

@@ -10,11 +10,11 @@ from typing import Any
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
-from ahsync.formats.case_folder import read_case
-from ahsync.formats.delays import read_delays
-from ahsync.formats.limits import read_file
 from ahsync.rules.agreement import check_agreement
+from ahsync.storage.case.delays import read_delays
+from ahsync.storage.case.folder import read_case
 from ahsync.storage.examples import EXAMPLES, example_case
+from ahsync.tables.limits import read_file
 
 
 @contextmanager

@@ -9,12 +9,12 @@ from ahsync.cli.terminal import number, say, show_table, spinner
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import Parameters
-from ahsync.formats.atomic import write_file
-from ahsync.formats.csv_out import csv_bytes
 from ahsync.storage.results import check_writable
 from ahsync.sweeps.kept import KeptPoints
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import status_of, sweep_table
+from ahsync.tables.atomic import write_file
+from ahsync.tables.csv_out import csv_bytes
 
 
 def points_folder(out: Path) -> Path:

@@ -5,10 +5,10 @@ from argparse import Namespace
 from ahsync.cli.inputs import collecting
 from ahsync.cli.terminal import say
 from ahsync.domain.errors import InputError, Problem
-from ahsync.formats.atomic import write_file
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
 from ahsync.storage.results import check_writable, read_result
+from ahsync.tables.atomic import write_file
 
 
 def run(args: Namespace) -> None:

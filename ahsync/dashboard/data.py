@@ -15,12 +15,12 @@ from ahsync.dashboard.text import plain, problems_shown
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError
-from ahsync.formats.archive import Archive, zip_files
-from ahsync.formats.case_folder import case_files, read_case_files, station_choices, template_files
 from ahsync.reports import case_tables, summary, words
 from ahsync.reports.table import Table
+from ahsync.storage.case.folder import case_files, read_case_files, station_choices, template_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import SUMMARY, read_snapshot
+from ahsync.tables.archive import Archive, zip_files
 
 _REFUSED = "Nothing was changed: the loaded case stays as it is"
 _EXAMPLES = {"demo": "The line of the paper's size", "tiny": "Three trains, to check by hand"}

@@ -8,9 +8,9 @@ import polars as pl
 
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
-from ahsync.formats.case_folder import case_files, read_case_files
-from ahsync.formats.csv_out import csv_bytes
-from ahsync.formats.flights import ARRIVING, DEPARTING
+from ahsync.storage.case.flights import ARRIVING, DEPARTING
+from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.tables.csv_out import csv_bytes
 
 
 def flight_rows(case: Case, arriving: bool) -> pl.DataFrame:

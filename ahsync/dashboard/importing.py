@@ -12,15 +12,15 @@ from ahsync.analysis.result import Result
 from ahsync.dashboard.text import plain, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError
-from ahsync.formats import limits
-from ahsync.formats.findings import ChoiceError, Findings
-from ahsync.importers.air.codeshares import LIKELY
-from ahsync.importers.gtfs.export import export_feed
-from ahsync.importers.importer import build_case, read_timetable
-from ahsync.importers.rail.line import QUESTIONS, usual_ends
-from ahsync.importers.rail.network import Network
-from ahsync.importers.rail.wide_table import LAYOUTS
-from ahsync.importers.request import Request, Source
+from ahsync.exchange.air.codeshares import LIKELY
+from ahsync.exchange.gtfs.export import export_feed
+from ahsync.exchange.importer import build_case, read_timetable
+from ahsync.exchange.rail.line import QUESTIONS, usual_ends
+from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.wide_table import LAYOUTS
+from ahsync.exchange.request import Request, Source
+from ahsync.tables import limits
+from ahsync.tables.findings import ChoiceError, Findings
 
 T = TypeVar("T")
 

@@ -10,13 +10,13 @@ from ahsync.charts import diagram, gains, shifts
 from ahsync.dashboard import elements, frame, solving
 from ahsync.dashboard.importing import gtfs_download
 from ahsync.dashboard.workspace import Workspace
-from ahsync.formats.archive import zip_files
-from ahsync.formats.case_folder import case_files
-from ahsync.importers.rail.table_out import table_bytes
+from ahsync.exchange.rail.table_out import table_bytes
 from ahsync.reports import result_tables, summary, words
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
+from ahsync.storage.case.folder import case_files
 from ahsync.storage.results import snapshot_bytes
+from ahsync.tables.archive import zip_files
 
 _FOLLOWED = "followed_train"
 

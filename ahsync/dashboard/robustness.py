@@ -12,8 +12,8 @@ from ahsync.dashboard import controls, elements, frame, solving
 from ahsync.dashboard.text import show_problems
 from ahsync.dashboard.workspace import Workspace
 from ahsync.domain.errors import AhsyncError
-from ahsync.formats.delays import read_delays
 from ahsync.reports import comparison, result_tables, summary
+from ahsync.storage.case.delays import read_delays
 
 _PLANS = {"Plain plan": False, "Robust plan": True}
 _TRIAL_DELAY = 3.0

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from ahsync.domain.clock import clock
-from ahsync.formats.csv_out import csv_bytes
+from ahsync.tables.csv_out import csv_bytes
 
 
 @dataclass(frozen=True)

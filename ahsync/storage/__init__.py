@@ -1,1 +1,1 @@
-"""What is kept on disk: results, saved scenarios and the bundled examples."""
+"""Our own files: cases, results, saved scenarios and the bundled examples."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
-from ahsync.formats.case_folder import read_case
+from ahsync.storage.case.folder import read_case
 
 EXAMPLES = ("demo", "tiny")
 _PACKAGE = Path(__file__).resolve().parents[1]

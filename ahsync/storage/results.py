@@ -8,11 +8,11 @@ from pathlib import Path
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem, RuleError
-from ahsync.formats import limits
-from ahsync.formats.archive import unzip, zip_files
-from ahsync.formats.atomic import write_file, write_folder
-from ahsync.formats.case_folder import case_files, read_case_files
+from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.summary import FORMAT, Summary, altered_files, false_claims, rebuild, summarize
+from ahsync.tables import limits
+from ahsync.tables.archive import unzip, zip_files
+from ahsync.tables.atomic import write_file, write_folder
 
 SUMMARY = "summary.json"
 _CASES = ("input", "before", "after")

@@ -19,10 +19,10 @@ from platformdirs import user_data_path
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem
-from ahsync.formats.archive import zip_files
-from ahsync.formats.atomic import write_file
-from ahsync.formats.case_folder import case_files, read_case
+from ahsync.storage.case.folder import case_files, read_case
 from ahsync.storage.results import read_result, snapshot_bytes
+from ahsync.tables.archive import zip_files
+from ahsync.tables.atomic import write_file
 
 NAME_CHARACTERS = 100
 NOTE_CHARACTERS = 2_000

@@ -1,9 +1,9 @@
 import pytest
 
 from ahsync.cli import main
-from ahsync.formats.case_folder import read_case
+from ahsync.storage.case.folder import read_case
 from ahsync.storage.results import read_result
-from tests.importers.samples import FLIGHTS, LONG, feed, feed_files, stops
+from tests.exchange.samples import FLIGHTS, LONG, feed, feed_files, stops
 
 LINE = "--date 2024-03-06 --from City --to Coast --transfer Airport --flights flights.csv"
 

@@ -9,9 +9,9 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
 from ahsync.dashboard.frame import PAGES
-from ahsync.formats.case_folder import case_files, read_case_files
 from ahsync.reports.html import html_report
 from ahsync.solving.solve import solve
+from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import read_snapshot
 from tests.awkward import FORMULA, IMAGE, TAG, awkward_case

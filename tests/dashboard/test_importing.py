@@ -2,7 +2,7 @@ from streamlit.testing.v1 import AppTest
 
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
-from tests.importers.samples import FLIGHTS, LINE, LONG, feed, imported, stops
+from tests.exchange.samples import FLIGHTS, LINE, LONG, feed, imported, stops
 
 
 def wizard_script():

@@ -10,8 +10,8 @@ from streamlit.testing.v1 import AppTest
 from ahsync.dashboard.frame import PAGES
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import DECLARATIONS, Parameters
-from ahsync.formats.case_folder import case_files
 from ahsync.solving.solve import solve
+from ahsync.storage.case.folder import case_files
 from ahsync.storage.examples import bundled, example_case
 from ahsync.storage.results import snapshot_bytes
 from ahsync.storage.scenarios import Scenarios

@@ -7,9 +7,9 @@ import sys
 import pytest
 
 from ahsync.domain.parameters import Parameters
-from ahsync.formats.case_folder import read_case
 from ahsync.rules.check import existing_conflicts
 from ahsync.solving.solve import solve
+from ahsync.storage.case.folder import read_case
 from ahsync.storage.results import write_result
 
 NOT_BINDING = {

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from ahsync import InputError, Parameters, example_case, read_result, solve, write_result
-from ahsync.formats.archive import unzip, zip_files
 from ahsync.storage.results import read_snapshot, snapshot_bytes
+from ahsync.tables.archive import unzip, zip_files
 
 FIXTURES = Path(__file__).parent / "snapshots"
 MINIMAL, FULL = FIXTURES / "format-1-minimal.zip", FIXTURES / "format-1-full.zip"

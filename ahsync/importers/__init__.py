@@ -1,1 +1,0 @@
-"""Planners' own files to a case (`importer`), and a result back into their formats."""

@@ -1,0 +1,1 @@
+"""The case folder, with a module for each of its files."""

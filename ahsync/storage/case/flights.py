@@ -1,0 +1,68 @@
+"""flights.csv and arrivals.csv: a row for each flight and city."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ahsync.domain.case import Flight
+from ahsync.storage.case.stations import Names
+from ahsync.tables import cells, headers, limits
+from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.table import read_table
+
+DEPARTING = ("flight", "departure", "destination")
+ARRIVING = ("flight", "arrival", "origin")
+ALIASES = {
+    "flight": headers.FLIGHT,
+    "departure": f"{headers.SCHEDULED_DEPARTURE} > time scheduled 时间 计划时间",
+    "arrival": f"{headers.SCHEDULED_ARRIVAL} > time scheduled 时间 计划时间",
+    "destination": headers.DESTINATION,
+    "origin": headers.ORIGIN,
+    "station": "transfer_station 换乘站",
+    "weight": headers.FLIGHT_WEIGHT,
+}
+
+
+def read_flights(
+    data: bytes, name: str, arriving: bool, transfer: str, line: Names, findings: Findings
+) -> tuple[Flight, ...]:
+    needed = _, when, where = ARRIVING if arriving else DEPARTING
+    table = read_table(
+        data, name, headers.Columns(needed, ("station", "weight"), ALIASES), findings
+    )
+    flights, dates = [], set()
+    weights: dict[tuple[str, int | None, str | None], float] = {}
+    for row in table:
+        flight, time, city = row.name("flight"), row.time(when), row.name(where)
+        dates.add(cells.date_before(row[when]))
+        if time is None and not row.faulty:
+            row.problem(f"{quoted(flight)} has no {when} time.", "Give one, or delete the row.")
+        station = line.find(row, "station", "stations.csv") if row["station"] else None
+        station = None if station == transfer else station
+        weight = row.weight()
+        if weight is not None and weights.setdefault((flight, time, station), weight) != weight:
+            row.problem(f"{quoted(flight)} has two weights.", "Give its whole weight on each row.")
+        flights.append(Flight(flight, time or 0, (city,), arriving, station))
+        limits.refuse_above(limits.FLIGHTS, len(flights), "rows of flights", name)
+    if len(dates := dates - {""}) > 1:
+        remedy = "Keep one day, with 24:10 for ten past midnight, or use `ahsync import`."
+        findings.problem(f"Its flights have several dates: {some(sorted(dates))}.", remedy, name)
+    table.note_unused_columns()
+    flights = _join_cities(flights)
+    if 0 < len(weights) < len(flights):
+        findings.note("assumed", f"A flight of {name} with no weight has weight 1.")
+    return tuple(
+        replace(flight, weight=weights.get((flight.name, flight.time, flight.station), 1.0))
+        for flight in flights
+    )
+
+
+def _join_cities(flights: Iterable[Flight]) -> list[Flight]:
+    """Make one flight of those with the same name, time, direction and station."""
+    groups: dict[tuple[object, ...], list[Flight]] = {}
+    for flight in flights:
+        key = (flight.name, flight.time, flight.arriving, flight.station)
+        groups.setdefault(key, []).append(flight)
+    return [
+        replace(group[0], cities=tuple(dict.fromkeys(city for f in group for city in f.cities)))
+        for group in groups.values()
+    ]

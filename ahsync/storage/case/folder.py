@@ -1,0 +1,238 @@
+"""The case folder. Every case comes in through read_case_files, which checks all of it."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path, PurePosixPath
+
+from ahsync.domain.case import Call, Case, Flight, Station, Train
+from ahsync.domain.errors import InputError, Problem
+from ahsync.storage.case.delays import collect_delays
+from ahsync.storage.case.flights import read_flights
+from ahsync.storage.case.stations import Names, read_stations
+from ahsync.storage.case.timetable import read_trains, with_windows
+from ahsync.storage.case.writer import case_files
+from ahsync.tables import limits
+from ahsync.tables.archive import Archive, unzip, zip_files
+from ahsync.tables.atomic import write_file, write_folder
+from ahsync.tables.csv_out import guard, unguard
+from ahsync.tables.encoding import decode
+from ahsync.tables.findings import Findings, quoted, some, suggestion
+
+__all__ = [
+    "case_files",
+    "read_case",
+    "read_case_files",
+    "station_choices",
+    "template_files",
+    "write_case",
+]
+
+_UNTITLED = "Untitled case"
+_NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
+_FILES = (*_NEEDED, "trains.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
+
+
+def read_case(path: str | Path) -> Case:
+    """Read a case folder, or a zip of one. Raise an InputError with all of its problems."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            found = [file for file in sorted(path.iterdir()) if _role(file.name)]
+            files = {file.name: limits.read_file(file, limits.TABLE_BYTES) for file in found}
+            # A misnamed table is not read, but the user is told so.
+            others = (f.name for f in sorted(path.glob("[!.~]*")) if f.suffix in _TABLE_SUFFIXES)
+            files = dict.fromkeys(others, b"") | files
+            _refuse_a_result([file.name for file in path.iterdir()], str(path))
+        elif path.is_file() and path.suffix.lower() == ".zip":
+            files = {path.name: limits.read_file(path)}
+        else:
+            message = "This is no case folder." if path.exists() else "There is no such folder."
+            remedy = "Give a case's folder or zip, or make one with `ahsync import`."
+            raise InputError([Problem(message, remedy, str(path))])
+    except OSError as error:
+        message = f"The folder cannot be read: {error.strerror}."
+        raise InputError([Problem(message, "Check its path and rights.", str(path))]) from error
+    return read_case_files(files, name=path.resolve().name.removesuffix(".zip") or _UNTITLED)
+
+
+def read_case_files(
+    files: Mapping[str, bytes], transfer_station: str | None = None, name: str = _UNTITLED
+) -> Case:
+    """Read a case from its files by name, or from one zip.
+
+    `transfer_station` overrides that of case.toml, which may then be absent. `name` serves
+    if the case has none.
+    """
+    findings = Findings()
+    given = _by_role(files, findings)
+    for role in _NEEDED[1:] if transfer_station else _NEEDED:
+        if role not in given:
+            remedy = "Add it; the templates show how. Other formats go through the import."
+            findings.problem("The case lacks this file.", remedy, role)
+    case = Case(name, guard(transfer_station or ""), (), (), ())
+    if "case.toml" in given:
+        with findings.collecting():
+            case = _with_settings(case, given["case.toml"][0], findings)
+    if "stations.csv" in given:
+        with findings.collecting():
+            case = replace(case, stations=read_stations(*given["stations.csv"], findings))
+    line = Names(case.position)
+    case = _with_transfer_station(case, line, findings)
+    for role in _FILES[2:]:
+        if role in given:
+            with findings.collecting():
+                case = _with_table(case, role, *given[role], line, findings)
+    _check_connectable(case, findings)
+    findings.raise_problems()
+    return replace(case, notices=tuple(findings.notices))
+
+
+def station_choices(files: Mapping[str, bytes]) -> list[str]:
+    """The stations to choose from, if the files give a line but name no transfer station."""
+    findings = Findings()
+    with suppress(InputError):
+        given = _by_role(files, findings)
+        settings = given.get("case.toml", (b"",))[0]
+        named = _with_settings(Case("", "", (), (), ()), settings, findings).transfer_station
+        if "stations.csv" in given and not named:
+            return [station.name for station in read_stations(*given["stations.csv"], findings)]
+    return []
+
+
+def _role(name: str) -> str | None:
+    """Which file of a case this is. A table may be in any format that the reader takes."""
+    path = PurePosixPath(name.lower())
+    role = f"{path.stem}.csv" if path.suffix in _TABLE_SUFFIXES else path.name
+    return role if role in _FILES else None
+
+
+def _by_role(files: Mapping[str, bytes], findings: Findings) -> dict[str, tuple[bytes, str]]:
+    if len(files) == 1 and (only := next(iter(files))).lower().endswith(".zip"):
+        files = unzip(files[only], only)
+        _refuse_a_result(files, only)
+    given: dict[str, tuple[bytes, str]] = {}
+    for name, data in files.items():
+        if (role := _role(name)) in given:
+            message = f"It is a second {role}, beside {given[role][1]}."
+            findings.problem(message, "Give the files of one case, each once.", name)
+        elif role:
+            given[role] = data, name
+    if others := [name for name in files if not _role(name)]:
+        findings.note("left out", f"Files that are no part of a case: {some(others)}.")
+    return given
+
+
+def _refuse_a_result(members: Iterable[str], name: str) -> None:
+    if {"summary.json", "after"} <= {part for member in members for part in member.split("/")}:
+        remedy = "Give its folder input, before or after; unzip a snapshot first."
+        raise InputError([Problem("This is a result, not a case.", remedy, name)])
+
+
+def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:
+    example = 'Write lines such as: transfer_station = "Airport"'
+    limits.refuse_above(limits.MB, len(data), "bytes", "case.toml")
+    try:
+        settings = tomllib.loads(re.sub("\r\n?", "\n", decode(data, "case.toml", findings)))
+    except (ValueError, RecursionError) as error:
+        raise InputError([Problem(f"It is not TOML: {error}.", example, "case.toml")]) from error
+    settings = {key.lower(): value for key, value in settings.items()}
+    if unknown := [key for key in settings if key not in _SETTINGS]:
+        findings.note("left out", f"Keys of case.toml that are not used: {some(unknown)}.")
+    for key, kind in _SETTINGS.items():
+        value = (key == "transfer_station" and case.transfer_station) or settings.get(key)
+        if kind is str and type(value) in (str, int):
+            value = str(value).strip()
+        if type(value) is kind and value != "":
+            case = replace(case, **{key: value})  # type: ignore[arg-type]
+        elif key == "transfer_station":
+            findings.problem("It names no transfer_station.", example, "case.toml")
+        elif value not in (None, ""):
+            wanted = {str: "text in quotation marks", bool: "true or false", date: "YYYY-MM-DD"}
+            message = f"{key} cannot be {quoted(str(value))}."
+            findings.problem(message, f"Write {wanted[kind]}.", "case.toml")
+    return case
+
+
+def _with_transfer_station(case: Case, line: Names, findings: Findings) -> Case:
+    written = unguard(case.transfer_station)
+    if written and line.names and not line.get(written):
+        message = f"The transfer station {quoted(written)} is not in stations.csv."
+        remedy = f"{suggestion(written, line.names)}Name one of the line's stations."
+        findings.problem(message, remedy, "case.toml")
+    return replace(case, transfer_station=line.get(written) or "")
+
+
+def _with_table(
+    case: Case, role: str, data: bytes, name: str, line: Names, findings: Findings
+) -> Case:
+    match role:
+        case "timetable.csv":
+            return replace(case, trains=read_trains(data, name, line.names, findings))
+        case "trains.csv":
+            return replace(case, trains=with_windows(case.trains, data, name, findings))
+        case "train_delays.csv":
+            return replace(case, train_delays=collect_delays(data, name, findings))
+        case "flight_delays.csv":
+            return replace(case, flight_delays=collect_delays(data, name, findings))
+    flights = read_flights(
+        data, name, role == "arrivals.csv", case.transfer_station, line, findings
+    )
+    return replace(case, flights=case.flights + flights)
+
+
+def _check_connectable(case: Case, findings: Findings) -> None:
+    """A file that could not be read has its problem already, and gets no second one here."""
+    faulty = {_role((problem.file or "").split(",")[0]) for problem in findings.problems}
+    if not case.flights and not faulty & {"flights.csv", "arrivals.csv"}:
+        findings.problem("There are no flights.", "Add a row for each flight.", "flights.csv")
+    if not (case.transfer_station and case.trains):
+        return
+    calls = [call for train in case.trains for call in train.calls[1:]]
+    stops = {call.station for call in calls if call.stop and call.alighting}
+    if not stops & set(case.transfer_stations):
+        message = f"There is no feeder: no train sets down at {quoted(case.transfer_station)}."
+        remedy = "Add one that stops there and does not start there, or change transfer_station."
+        findings.problem(message, remedy, "timetable.csv")
+
+
+def write_case(case: Case, path: str | Path) -> None:
+    """Write a folder, or a zip if the name ends so. Only a case's own files are ever replaced."""
+    if Path(path).suffix.lower() == ".zip":
+        if Path(path).is_file() and not _only_case_files(_members(Path(path))):
+            message = "This exists and is no case, so it is not overwritten."
+            raise InputError([Problem(message, "Choose a new name.", str(path))])
+        write_file(path, zip_files(case_files(case)))
+    else:
+        write_folder(
+            path,
+            case_files(case),
+            lambda old: _only_case_files([file.name for file in old.iterdir()]),
+        )
+
+
+def _members(path: Path) -> list[str]:
+    return list(Archive(limits.read_file(path), path.name, limits.FEED_UNPACKED_BYTES).members)
+
+
+def _only_case_files(names: list[str]) -> bool:
+    return set(_NEEDED) <= set(names) <= {*_FILES, ".DS_Store"}
+
+
+def template_files() -> dict[str, bytes]:
+    """A small valid case to fill in, which shows the optional files too."""
+    stations = (Station("City", 0), Station("Airport", 40), Station("Coast", 95))
+    stopping = (Call("City", None, 420), Call("Airport", 438, 440), Call("Coast", 465, None))
+    express = (Call("City", None, 450), Call("Coast", 487, None))
+    trains = (Train("T1", stopping, window=20), Train("T2", express))
+    flights = (
+        Flight("XX101", 510, ("Northport",)),
+        Flight("XX205", 565, ("Midway", "Southport")),
+        Flight("XX102", 380, ("Northport",), arriving=True),
+    )
+    return case_files(Case("My line", "Airport", stations, trains, flights))

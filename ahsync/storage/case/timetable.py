@@ -1,0 +1,178 @@
+"""timetable.csv and trains.csv: rows become trains whose calls run forward along the line."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
+from itertools import pairwise
+
+from ahsync.domain.case import Call, Train
+from ahsync.domain.clock import MINUTES_PER_DAY, clock
+from ahsync.storage.case.stations import Names
+from ahsync.tables import headers, limits
+from ahsync.tables.cells import fold
+from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.table import Row, Table, read_table
+
+CALL_FIELDS = tuple(field.name for field in fields(Call))
+COLUMNS = headers.Columns(
+    ("train", "station", "arrival", "departure"),
+    (*CALL_FIELDS[3:], "sequence", "day"),
+    {
+        "train": headers.TRAIN,
+        "station": headers.STATION,
+        "arrival": headers.ARRIVAL,
+        "departure": headers.DEPARTURE,
+        "stop": "stops 停站 是否停站",
+        "sequence": "stop_sequence seq sno station_no 站序 站次 > 序号",
+        "day": "day_offset 天数 运行天数",
+    },
+)
+PASS_MARKS = frozenset(["|", "||", "‖", "│", "↓", "→", ">", "pass", "p", "通过", "通", "レ"])
+_WINDOWS = headers.Columns(("train",), ("window",), {"train": headers.TRAIN, "window": "时间窗"})
+# A time that falls back is on the next day if that makes a step of at most this; else it is wrong.
+_LONGEST_STEP_OVER_MIDNIGHT = 6 * 60
+_LONGEST_BOUND = 60 * limits.HOURS
+
+
+def read_trains(
+    data: bytes, name: str, line: Sequence[str], findings: Findings
+) -> tuple[Train, ...]:
+    table = read_table(data, name, COLUMNS, findings)
+    stations, position = Names(line), {station: place for place, station in enumerate(line)}
+    by_train = rows_by_train(table, table)
+    limits.refuse_above(limits.TRAINS, len(by_train), "trains", name)
+    if not by_train:
+        findings.problem("It has no trains.", "Add a row for each train and station.", name)
+    trains = []
+    for train, rows in by_train.items():
+        # Without a line, the stations cannot be checked, but the times still can.
+        names = [stations.find(r, "station", "stations.csv") if line else "" for r in rows]
+        calls = read_calls(train, rows, [station or "" for station in names])
+        if all(names):
+            _check_direction(train, rows, [position[call.station] for call in calls])
+        trains.append(Train(train, calls))
+    spans = (
+        position.get(t.calls[-1].station, 0) - position.get(t.calls[0].station, 0) for t in trains
+    )
+    limits.refuse_above(limits.CALLS, sum(spans) + len(trains), "stops and passes", name)
+    if late := [train.name for train in trains if ends_next_day(by_train[train.name], train.calls)]:
+        findings.note("assumed", f"These trains run past midnight: {some(late)}.")
+    table.note_unused_columns()
+    return tuple(trains)
+
+
+def rows_by_train(table: Table, given: Iterable[Row]) -> dict[str, list[Row]]:
+    """A row with no train goes on with the one above, as under a merged cell."""
+    trains: dict[str, list[Row]] = {}
+    written, rows, continued = "", list[Row](), []
+    for row in given:
+        if rows and not row["train"]:
+            continued.append(row.number)
+        elif not rows or row["train"] != written:
+            written, rows = row["train"], trains.setdefault(row.name("train"), [])
+        rows.append(row)
+    if continued:
+        message = f"Rows of {table.grid.place} with no train belong to the one above"
+        table.findings.note("assumed", f"{message}: {some(continued)}.")
+    if "sequence" in table:
+        for rows in trains.values():
+            numbers = [row["sequence"] for row in rows]
+            if all(n.isdecimal() and len(n) < 10 for n in numbers) and len(set(numbers)) == len(
+                rows
+            ):
+                rows.sort(key=lambda row: int(row["sequence"]))
+    return trains
+
+
+def read_calls(train: str, rows: Sequence[Row], stations: Sequence[str]) -> tuple[Call, ...]:
+    """The calls of one run, with the invariants of Call. What breaks them is reported."""
+    if len(rows) < 2:
+        rows[0].problem(f"{quoted(train)} has only one row.", "Give it two stations or more.")
+    calls = []
+    latest, latest_day = 0, rows[0]["day"]
+    for place, (row, station) in enumerate(zip(rows, stations, strict=True)):
+        call = _call(row, station)
+        first, last = place == 0, place == len(rows) - 1
+        if call.arrival is None and (call.stop or first or last) and not row.faulty:
+            remedy = "Give one. Only a pass (stop 0) between two stations may go without."
+            row.problem(f"{quoted(train)} has no time here.", remedy)
+        times = [None if first else call.arrival, None if last else call.departure]
+        for side, time in enumerate(times):
+            if time is not None:
+                new_day = side == 0 and row["day"] != latest_day
+                times[side] = latest = _following(latest, time, new_day, train, row)
+        if row.faulty:
+            latest = 0  # one wrong time is one problem, not one for each row after it
+        elif not call.stop and not first and not last and times[0] != times[1]:
+            remedy = "Give a pass one time, or set stop to 1."
+            row.problem(f"{quoted(train)} passes here, but its two times differ.", remedy)
+        latest_day = row["day"]
+        calls.append(replace(call, arrival=times[0], departure=times[1]))
+    return tuple(calls)
+
+
+def _call(row: Row, station: str) -> Call:
+    marked = [side for side in ("arrival", "departure") if fold(row[side]) in PASS_MARKS]
+    arrival = None if "arrival" in marked else row.time("arrival")
+    departure = None if "departure" in marked else row.time("departure")
+    assumed = tuple(row["assumed"].split())
+    if unknown := set(assumed) - set(CALL_FIELDS):
+        row.problem(f"assumed cannot hold {quoted(min(unknown))}.", "List names of columns.")
+    return Call(
+        station,
+        departure if arrival is None else arrival,
+        arrival if departure is None else departure,
+        row.switch("stop", default=not marked),
+        row.whole("pure_run", high=_LONGEST_BOUND),
+        *row.span("min_run", "max_run", _LONGEST_BOUND),
+        *row.span("min_dwell", "max_dwell", _LONGEST_BOUND),
+        row.switch("boarding"),
+        row.switch("alighting"),
+        assumed,
+    )
+
+
+def _following(latest: int, time: int, new_day: bool, train: str, row: Row) -> int:
+    if time >= latest:
+        return time
+    step = (time - latest) % MINUTES_PER_DAY
+    if time < MINUTES_PER_DAY and (new_day or step <= _LONGEST_STEP_OVER_MIDNIGHT):
+        return latest + step
+    message = f"{quoted(train)} runs backwards in time, from {clock(latest)} to {clock(time)}."
+    row.problem(message, "Correct the time or the order of rows. After midnight, write 24:10.")
+    return time
+
+
+def _check_direction(train: str, rows: Sequence[Row], places: Sequence[int]) -> None:
+    wrong = [row for row, (a, b) in zip(rows[1:], pairwise(places), strict=True) if b <= a]
+    if wrong and len(wrong) == len(rows) - 1 and places[-1] < places[0]:
+        remedy = "A case is one direction: delete the train, or reverse stations.csv."
+        rows[0].problem(f"{quoted(train)} runs in the wrong direction.", remedy)
+    elif wrong:
+        message = f"{quoted(train)} comes to {quoted(wrong[0]['station'])} twice or out of order."
+        wrong[0].problem(message, "Follow stations.csv, and give each run a name of its own.")
+
+
+def ends_next_day(rows: Sequence[Row], calls: Sequence[Call]) -> bool:
+    """Whether a run's last time was taken to be later than it is written."""
+    arrival = calls[-1].arrival or 0
+    return arrival >= MINUTES_PER_DAY and _call(rows[-1], "").arrival != arrival
+
+
+def is_untimed_pass(row: Row) -> bool:
+    call = _call(row, "")
+    return not call.stop and call.arrival is None
+
+
+def with_windows(
+    trains: Sequence[Train], data: bytes, name: str, findings: Findings
+) -> tuple[Train, ...]:
+    table = read_table(data, name, _WINDOWS, findings)
+    known = Names(train.name for train in trains)
+    windows: dict[str | None, int | None] = {}
+    for row in table:
+        window = row.whole("window", high=240)
+        train = known.find(row, "train", "timetable.csv") if trains else None
+        if train and windows.setdefault(train, window) != window:
+            row.problem(f"{quoted(train)} has two windows.", "List each train once.")
+    table.note_unused_columns()
+    return tuple(replace(train, window=windows.get(train.name)) for train in trains)

@@ -1,0 +1,80 @@
+"""A case as the files of its folder. An optional column is written only if it says something."""
+
+from collections.abc import Sequence
+from dataclasses import MISSING, fields
+
+import tomli_w
+
+from ahsync.domain.case import Call, Case, Flight, Station, Train
+from ahsync.domain.clock import clock
+from ahsync.storage.case.flights import ARRIVING, DEPARTING
+from ahsync.tables.csv_out import csv_bytes, guard
+
+
+def case_files(case: Case) -> dict[str, bytes]:
+    files = {
+        "case.toml": _settings(case),
+        "stations.csv": _csv(["station", "km"], [([s.name, s.km], s) for s in case.stations]),
+        "timetable.csv": _timetable(case.trains),
+        "flights.csv": _flights(DEPARTING, case.departures),
+    }
+    if case.arrivals:
+        files["arrivals.csv"] = _flights(ARRIVING, case.arrivals)
+    if windows := [(train.name, train.window) for train in case.trains if train.window is not None]:
+        files["trains.csv"] = csv_bytes(["train", "window"], windows, for_programs=True)
+    for name, delays in (("train", case.train_delays), ("flight", case.flight_delays)):
+        if delays:
+            files[f"{name}_delays.csv"] = csv_bytes(["delay"], ([delay] for delay in delays))
+    return files
+
+
+def _settings(case: Case) -> bytes:
+    # Guarded as in the tables, so that other programs find the same text in both.
+    settings: dict[str, object] = {"name": case.name}
+    settings["transfer_station"] = guard(case.transfer_station)
+    if case.synthetic:
+        settings["synthetic"] = True
+    if case.gtfs_date:
+        settings["gtfs_date"] = case.gtfs_date
+    return tomli_w.dumps(settings).encode(errors="replace")
+
+
+def _timetable(trains: Sequence[Train]) -> bytes:
+    header = ["train", "station", "arrival", "departure", "stop"]
+    rows = [
+        ((train.name, c.station, _time(c.arrival), _time(c.departure), c.stop), c)
+        for train in trains
+        for c in train.calls
+    ]
+    return _csv(header, rows)
+
+
+def _flights(header: Sequence[str], flights: Sequence[Flight]) -> bytes:
+    rows = [((f.name, clock(f.time), city), f) for f in flights for city in f.cities]
+    return _csv(header, rows)
+
+
+def _csv(
+    header: Sequence[str], rows: Sequence[tuple[Sequence[object], Station | Call | Flight]]
+) -> bytes:
+    """The given cells of each row, then those of its record's fields that any row sets."""
+    optional = [
+        field.name
+        for field in (fields(rows[0][1]) if rows else ())
+        if field.default is not MISSING and field.name not in (*header, "arriving")
+        if any(getattr(record, field.name) != field.default for _, record in rows)
+    ]
+    cells = ([*given, *(getattr(record, name) for name in optional)] for given, record in rows)
+    return csv_bytes([*header, *optional], (map(_cell, row) for row in cells), for_programs=True)
+
+
+def _time(minute: int | None) -> str | None:
+    return None if minute is None else clock(minute)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, tuple):
+        return " ".join(value)
+    if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value

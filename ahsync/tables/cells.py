@@ -1,0 +1,145 @@
+"""The many ways in which people write a time, a number, a yes or a date."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+from functools import lru_cache
+
+from ahsync.tables import limits
+
+_NOTHING = re.compile(
+    r"[-–—−_.…:/ ]*|-99:00(:00)?|n/?a|#n/a|nan|null|none|无|(始发|起点|终点|终到)站?"
+)
+_DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ tT]")
+_TIME = re.compile(
+    rf"(?P<date>{_DATE_BEFORE.pattern})?"
+    r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
+    r"(?:(?P<h>\d{1,3}) ?[:h时点] ?(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
+    r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
+    r"(?(date)(?:[-+](?!00)\d\d:\d\d)?)"  # an offset from UTC shows that the time is local
+    r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|uhr|h)? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
+)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_YES = {"1", "1.0", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
+_NO = {"0", "0.0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+class CellError(Exception):
+    """A cell cannot be read. The message is the remedy."""
+
+
+class DateOrderError(CellError):
+    """A date such as 01/02/2024, which reads two ways."""
+
+
+def fold(text: str) -> str:
+    """Text without the differences that people do not mean: case, width and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@lru_cache(maxsize=4096)
+def is_nothing(text: str) -> bool:
+    return bool(_NOTHING.fullmatch(fold(text)))
+
+
+@lru_cache(maxsize=1 << 18)
+def seconds(text: str) -> int:
+    """A time of day in seconds, which may pass 24:00. A date before it is not read."""
+    remedy = CellError("Write a time such as 07:05, or 24:10 for ten past midnight.")
+    if not (found := _TIME.fullmatch(fold(text))):
+        raise remedy
+    half = found["before"] or found["after"]
+    if found["hhmm"]:
+        hour, minute = divmod(int(found["hhmm"]), 100)
+        if half and len(found["hhmm"]) <= 2:
+            hour, minute = minute, 0
+    else:
+        hour, minute = int(found["h"] or found["dot_h"]), int(found["m"] or found["dot_m"])
+    if half and hour <= 12:
+        hour = hour % 12 + (12 if half in ("p", "pm", "下午") else 0)
+    elif half in ("a", "am", "上午"):
+        raise remedy
+    hour += 24 * (int(found["days"] or 0) + bool(found["next"]))
+    second = int(found["s"] or 0)
+    if minute > 59 or second > 59 or hour >= limits.HOURS:
+        raise remedy
+    return 3600 * hour + 60 * minute + second
+
+
+def date_before(text: str) -> str:
+    """The date that stands before a time, unless it is the day zero of a spreadsheet."""
+    found = _DATE_BEFORE.match(text)
+    return found[1] if found and not re.search("1899|190[04]", found[1]) else ""
+
+
+def number(text: str, decimal_comma: bool = False) -> float:
+    text = fold(text).replace("−", "-").replace("’", "'")
+    if grouped := _GROUPED.fullmatch(text):
+        only_separator = not grouped[2] and not grouped[3]
+        if only_separator and grouped[1] == "," and not decimal_comma:
+            raise CellError("Its comma may mark decimals or thousands: write 1.234 or 1234.")
+        if not only_separator or grouped[1] in "' ":
+            text = text.replace(grouped[1], "")
+    if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", text):
+        raise CellError("Write a number, with no unit.")
+    return float(text.replace(",", "."))
+
+
+def switch(text: str) -> bool:
+    if fold(text) not in _YES | _NO:
+        raise CellError("Write 1 for yes or 0 for no.")
+    return fold(text) in _YES
+
+
+@lru_cache(maxsize=4096)
+def day(text: str, order: str | None = None) -> date:
+    """A date. `order` ("dmy" or "mdy") settles one such as 01/02/2024."""
+    text = re.sub(r"[ t]\d\d?:\d\d.*", "", fold(text)).removesuffix(".0")
+    try:
+        if re.fullmatch(r"\d{5}", text):  # a spreadsheet's serial number
+            return date(1899, 12, 30) + timedelta(int(text))
+        if re.fullmatch(r"\d{8}", text):
+            return date(int(text[:4]), int(text[4:6]), int(text[6:]))
+        first, second, third = re.findall(r"\d+|[a-z]{3,}", text)
+        if len(first) == 4 and first.isdigit():
+            return date(int(first), _month(second), int(third))
+        if first.isalpha() or second.isalpha():
+            order = "mdy" if first.isalpha() else "dmy"
+        elif "." in text or int(first) > 12 or int(second) > 12:
+            order = order or ("mdy" if int(second) > 12 else "dmy")
+        elif not order and int(first) != int(second):
+            raise DateOrderError("Its day and month can be read both ways: write YYYY-MM-DD.")
+        month, of_month = (first, second) if order == "mdy" else (second, first)
+        return date(int(third) + (2000 if len(third) == 2 else 0), _month(month), int(of_month))
+    except (ValueError, OverflowError):
+        raise CellError("Write a date as YYYY-MM-DD.") from None
+
+
+def _month(text: str) -> int:
+    return int(text) if text.isdigit() else _MONTHS.index(text[:3]) + 1
+
+
+def weekdays(text: str) -> frozenset[int]:
+    """Days of the week with Monday as 1, from 1.3.5.., 1-5, Mon Wed, Mo-Fr, 一三五 or daily."""
+    text = fold(text).translate(str.maketrans("一二三四五六日至–", "1234567--"))
+    if text in ("daily", "每天", "每7"):
+        return frozenset(range(1, 8))
+    text = re.sub("周|星期", "", text).replace(" to ", "-")
+    if re.fullmatch("[01]{7}|[yn]{7}|[m.-][t.-][w.-][t.-][f.-][s.-][s.-]", text):
+        text = "".join("." if mark in "0n.-" else str(k) for k, mark in enumerate(text, 1))
+    for place, name in enumerate(WEEK, 1):
+        text = re.sub(rf"\b{name[:2]}[a-z]*", str(place), text)
+    # A zero holds the place of a day off. Elsewhere it is a Sunday, or a mask has lost its start.
+    in_place = all(mark in f"0.-{k}" for k, mark in enumerate(text.zfill(7), 1))
+    doubtful = ("0" in text and not in_place) or "11" in text
+    if doubtful or not re.fullmatch(r"[0-7 .,;/、_-]*[1-7][0-7 .,;/、_-]*", text):
+        raise CellError("Write the days as digits, such as 135, with Monday as 1 and Sunday as 7.")
+    # In a pattern with a place for each day, such as 1-3-5--, a dash is a day off.
+    days = {int(digit) for digit in re.findall("[1-7]", text)}
+    if not in_place or len(text) < 7:
+        for first, last in re.findall("([1-7]) ?- ?([1-7])", text):
+            span = (int(last) - int(first)) % 7
+            days |= {(int(first) + step - 1) % 7 + 1 for step in range(span)}
+    return frozenset(days)

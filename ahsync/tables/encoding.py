@@ -1,0 +1,68 @@
+"""Which encoding a text file has."""
+
+import codecs
+import re
+
+from ahsync.domain.errors import InputError, Problem
+from ahsync.tables.findings import Findings
+from ahsync.tables.limits import TABLE_BYTES
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FOREIGN = re.compile(r"[^\x00-\x7f]")
+_INSIDE_A_LATIN_WORD = re.compile(r"(?<=[A-Za-z])[^\x00-\x7f](?=[a-z])")
+
+
+def decode(data: bytes, name: str, findings: Findings) -> str:
+    try:
+        return data.decode(detect_encoding(data, name, findings))
+    except UnicodeError as error:
+        raise unreadable(name) from error
+
+
+def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
+    """`data` may be just the start of the file. A guess between code pages gets a notice."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > len(data[:4000]) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if _decoded(data, "utf-8") is not None:
+        return "utf-8"
+    lenient = data.decode("utf-8", errors="replace")
+    if lenient.count("\ufffd") * 4 < len(lenient) - len(lenient.encode("ascii", "ignore")):
+        row = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        message = "The file is UTF-8, but this row is not."
+        raise InputError([Problem(message, "Type the row again and save as UTF-8.", name, row)])
+    for encoding, label in (("gb18030", "GBK"), ("cp1252", "Windows-1252")):
+        text = _decoded(data, encoding)
+        if text and (encoding == "cp1252" or _is_chinese(text)):
+            remedy = "If names look wrong, save it as UTF-8."
+            findings.note("assumed", f"{name} is not UTF-8, and was read as {label}. {remedy}")
+            return encoding
+    raise unreadable(name)
+
+
+def unreadable(name: str) -> InputError:
+    message = "This is not text in UTF-8, UTF-16, GBK or Windows-1252."
+    return InputError([Problem(message, "Save it as CSV UTF-8 or as .xlsx.", name)])
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return codecs.getincrementaldecoder(encoding)().decode(data, final=len(data) < TABLE_BYTES)
+    except UnicodeError:
+        return None
+
+
+def _is_chinese(text: str) -> bool:
+    """Accented Latin often decodes as GBK too, but into rare characters, inside words."""
+    foreign = "".join(_FOREIGN.findall(text[:1_000_000]))
+    common = len(foreign.encode("gb2312", errors="ignore")) // 2
+    return common - len(_INSIDE_A_LATIN_WORD.findall(text[:1_000_000])) > 0.6 * len(foreign)

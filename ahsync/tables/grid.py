@@ -1,0 +1,120 @@
+"""A CSV file or a workbook as numbered rows of trimmed text, before any meaning is given to it."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import IO
+
+from ahsync.domain.errors import InputError, Problem
+from ahsync.tables import limits
+from ahsync.tables.archive import is_zip
+from ahsync.tables.encoding import detect_encoding, unreadable
+from ahsync.tables.findings import Findings
+
+Line = tuple[int, list[str]]
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+TOP_ROWS = 50
+_DELIMITERS = "\t;,|"
+_BLANKS = " \t\r\n\xa0\u3000\u2009\u202f\u200b\ufeff\x1a"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`lines()` goes through the rows that are not blank, afresh at each call."""
+
+    file: str
+    lines: Callable[[], Iterator[Line]]
+    sheet: str = ""
+    decimal_comma: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    def top(self) -> list[Line]:
+        return list(islice(self.lines(), TOP_ROWS))
+
+
+def read_grids(data: bytes, name: str, findings: Findings) -> list[Grid]:
+    """A grid for each sheet. The contents tell the format, not the name."""
+    limits.refuse_above(limits.TABLE_BYTES, len(data), "bytes", name)
+    if data.startswith(_OLD_EXCEL):
+        message = "This is an old Excel file, or one with a password."
+        raise InputError([Problem(message, "Save it as .xlsx or CSV, with no password.", name)])
+    if is_zip(data):
+        from ahsync.tables.workbook import read_sheets  # openpyxl is slow to import
+
+        sheets = read_sheets(data, name).items()
+        return [Grid(name, list(_trimmed(rows)).__iter__, sheet) for sheet, rows in sheets]
+    limits.refuse_above(limits.ROWS, max(data.count(b"\n"), data.count(b"\r")), "rows", name)
+    limits.refuse_above(limits.CELLS, max(map(data.count, _DELIMITERS.encode())), "cells", name)
+    return [text_grid(lambda: io.BytesIO(data), name, findings)]
+
+
+def text_grid(opener: Opener, name: str, findings: Findings) -> Grid:
+    """A grid that streams from its source, so that the file may be larger than memory."""
+    with opener() as stream:
+        encoding = detect_encoding(stream.read(limits.TABLE_BYTES), name, findings)
+
+    def texts() -> Iterator[str]:
+        with opener() as stream:
+            text = io.TextIOWrapper(stream, encoding, newline=None)
+            try:
+                while line := text.readline(limits.LINE_CHARACTERS + 1):
+                    if len(line) > limits.LINE_CHARACTERS or "\0" in line:
+                        raise unreadable(name)
+                    yield line
+            except UnicodeError as error:
+                raise unreadable(name) from error
+
+    delimiter = _delimiter(list(islice(filter(str.strip, texts()), TOP_ROWS)))
+    return Grid(name, lambda: _trimmed(_records(texts(), delimiter, name)), "", delimiter == ";")
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that Excel's `sep=` line names, or else the one that splits the most lines."""
+    if lines and (named := re.fullmatch(r'"?sep=([\t;,|])"?\n?', lines[0])):
+        return named[1]
+    bare = re.sub(r'"[^"]*"', "", "".join(lines)).strip().split("\n")
+    bare = [line.strip() for line in bare]
+
+    def splits(delimiter: str) -> tuple[int, int]:
+        counts = [line.count(delimiter) for line in bare]
+        return sum(map(bool, counts)), sum(counts)
+
+    best = max(_DELIMITERS, key=splits)
+    return best if splits(best)[0] > (len(bare) > 2) else ","
+
+
+def _records(texts: Iterator[str], delimiter: str, name: str) -> Iterator[Line]:
+    # The empty last line shows up inside a cell whose quotation mark is never closed.
+    reader = csv.reader(chain(texts, ["\n"]), delimiter=delimiter, skipinitialspace=True)
+    number = lines_read = 0
+    try:
+        for cells in reader:
+            if reader.line_num > lines_read + 1 and _swallows_rows(cells, delimiter):
+                raise csv.Error
+            number, lines_read = number + 1, reader.line_num
+            yield number, cells
+    except csv.Error as error:
+        message = "A quotation mark is never closed, or a cell is far too long."
+        raise InputError([Problem(message, "Mend the row.", name, number + 1)]) from error
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    too_many = max(2, len(cells) - 1)
+    return cells[-1].endswith("\n\n") or any(x.count(delimiter) >= too_many for x in later_lines)
+
+
+def _trimmed(lines: Iterable[Line]) -> Iterator[Line]:
+    for number, cells in lines:
+        cells = [cell.strip(_BLANKS) for cell in cells]
+        if any(cells):
+            yield number, cells

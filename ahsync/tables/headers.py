@@ -1,0 +1,78 @@
+"""The names that columns go by, in English and Chinese."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from ahsync.tables.cells import fold
+
+_UNIT = re.compile(r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|iata)[)\]]")
+
+
+@lru_cache(maxsize=4096)
+def header_key(text: str) -> str:
+    """A header without case, spacing, punctuation or its unit."""
+    return re.sub(r"[\W_]", "", _UNIT.sub("", fold(text)) or text)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The fields of a kind of table. Each goes by its own name and by its `aliases`.
+
+    Aliases are separated by spaces. Those before a ">" are preferred to those after it, and
+    the field's own name counts among the first.
+    """
+
+    needed: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self.needed + self.optional
+
+    def candidates(self, name: str, header: list[str]) -> list[int]:
+        """The columns that fit a field best. More than one is an ambiguity."""
+        keys = list(map(header_key, header))
+        for rank in f"{name} {self.aliases.get(name, '')}".split(">"):
+            wanted = set(map(header_key, rank.split()))
+            if found := [place for place, key in enumerate(keys) if key in wanted]:
+                return found
+        return []
+
+
+TRAIN = (
+    "train_no train_number train_num train_nr train_id train_name train_code tid 车次 车次号 列车 "
+    "列车车次 > trip_id trip service"
+)
+STATION = "station_name sname stop_name 站名 车站 车站名 车站名称 站点 > location stop_id"
+ARRIVAL = (
+    "arrival_time arr arr_time arrv_time arrive arrives arrive_time 到达时间 到达 到站时间 到点 到"
+)
+DEPARTURE = (
+    "departure_time dep dep_time depart_time depart departs 出发时间 出发 发车时间 "
+    "开车时间 离站时间 发点 开点 发 开"
+)
+KM = "kilometres kilometers distance_km 里程 公里 > mileage distance"
+FLIGHT = (
+    "flight_no flight_number flight_num flight_nr flight_id flt flt_no fl_num 航班号 航班 "
+    "flight_number_reporting_airline op_carrier_fl_num > mkt_carrier_fl_num"
+)
+SCHEDULED_DEPARTURE = (
+    "sched_dep_time crs_dep_time scheduled_departure scheduled_departure_time sched_dep std "
+    f"计划起飞 计划起飞时间 计划出发时间 计划离港时间 > {DEPARTURE} 起飞时间 起飞 离港时间"
+)
+SCHEDULED_ARRIVAL = (
+    "sched_arr_time crs_arr_time scheduled_arrival scheduled_arrival_time sched_arr sta "
+    f"计划到达 计划到达时间 计划降落时间 > {ARRIVAL} 降落时间 落地时间 到港时间"
+)
+DESTINATION = (
+    "dest to destination_city arrival_city 目的地 到达城市 到达地 降落城市 目的城市 "
+    "> destination_airport arrival_airport 到达机场 降落机场 到达站 > destination_code city 城市"
+)
+ORIGIN = (
+    "orig from origin_city departure_city 出发地 始发地 出发城市 起飞城市 始发城市 "
+    "> origin_airport departure_airport 出发机场 起飞机场 始发站 > origin_code"
+)
+FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"

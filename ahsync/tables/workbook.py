@@ -1,0 +1,103 @@
+"""The sheets of an xlsx file as text, each cell as its owner sees it."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import Any
+from zipfile import ZipFile
+
+from openpyxl import load_workbook
+from openpyxl.utils import range_boundaries
+
+from ahsync.domain.errors import InputError, Problem
+from ahsync.tables import limits
+from ahsync.tables.archive import unzip
+
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_FIRST_DAY = datetime(1899, 12, 31)
+
+
+def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]]:
+    """The numbered rows of each visible sheet."""
+    # openpyxl would unpack without limits, so it gets the members already unpacked.
+    with ZipFile(unpacked := io.BytesIO(), "w") as archive:
+        for member, content in unzip(data, name).items():
+            archive.writestr(member, content)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = load_workbook(unpacked, read_only=True, data_only=True)
+            return dict(_sheets(book, name))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        message = "This is no Excel workbook, or it is damaged."
+        raise InputError([Problem(message, "Save it again as .xlsx or CSV.", name)]) from error
+
+
+def _sheets(book: Any, name: str) -> Iterator[tuple[str, list[tuple[int, list[str]]]]]:
+    cells = 0
+    for sheet in book.worksheets:
+        if sheet.sheet_state != "visible":
+            continue
+        sheet.reset_dimensions()  # the declared size is often wrong
+        rows: list[list[str]] = []
+        for row in sheet.iter_rows():
+            cells += len(row) + 1
+            limits.refuse_above(limits.CELLS, cells, "cells", name)
+            limits.refuse_above(limits.ROWS * 2, len(rows), "rows", name)
+            rows.append([_text(cell) for cell in row])
+        # Read-only mode keeps memory low, but does not report merged cells.
+        with sheet._get_source() as source:
+            merged = _MERGED.findall(source.read())
+        width = max(map(len, rows), default=0)
+        for area in merged:
+            left, top, right, bottom = range_boundaries(area.decode())
+            block, right = rows[top - 1 : bottom], min(right, width + 1)
+            cells += len(block) * right
+            limits.refuse_above(limits.CELLS, cells, "cells", name)
+            _spread(block, left - 1, right)
+        yield sheet.title, list(enumerate(rows, 1))
+
+
+def _spread(block: list[list[str]], left: int, right: int) -> None:
+    """Give every cell of a merged area the value of its first."""
+    if block and left < len(block[0]):
+        value = block[0][left]
+        for row in block:
+            row += [""] * (right - len(row))
+            row[left:right] = [value] * (right - left)
+
+
+def _text(cell: Any) -> str:
+    match value := cell.value:
+        case None:
+            return ""
+        case bool():
+            return str(int(value))
+        case datetime() if value.year <= 1900:  # a time past 24:00
+            return _elapsed(value - _FIRST_DAY)
+        case datetime():
+            return value.isoformat(" ", "seconds")
+        case time():
+            return _elapsed(datetime.combine(_FIRST_DAY, value) - _FIRST_DAY)
+        case timedelta():
+            return _elapsed(value)
+        case int() | float():
+            return _number(value, cell.number_format or "")
+    return str(value)
+
+
+def _elapsed(span: timedelta) -> str:
+    minutes, seconds = divmod(round(span.total_seconds()), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
+
+
+def _number(value: float, style: str) -> str:
+    """Keep the zeros that a format shows: 007 is a name, and 7.10 a time."""
+    if re.fullmatch("0+", style) and value == int(value):
+        return str(int(value)).zfill(len(style))
+    if re.fullmatch(r"0+\.00", style) and value == round(value, 2):
+        return f"{value:.2f}"
+    return f"{value:.15g}"

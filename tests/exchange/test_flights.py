@@ -1,0 +1,211 @@
+import pytest
+
+from ahsync.domain.clock import clock
+from ahsync.tables.findings import ChoiceError
+from tests.exchange.samples import LONG, imported, ssim
+from tests.tables.samples import problems, told
+
+BTS = """year,month,day,dep_time,sched_dep_time,dep_delay,sched_arr_time,carrier,flight,origin,dest
+2019,10,2,32,35,-3,555,AA,277,SFO,DFW
+2019,10,2,NA,905,NA,1030,UA,12,SFO,LAX
+2019,10,3,700,700,0,830,UA,13,SFO,LAX
+2019,10,2,800,745,15,910,UA,14,LAX,SFO
+2019,10,1,2310,2300,10,45,UA,15,SEA,SFO
+2019,10,2,900,900,0,1000,UA,16,LAX,SEA
+"""
+
+
+def flights(text, merge=False, **options):
+    options = {name.replace("_", "-"): value for name, value in options.items()}
+    return listed(imported(LONG, text, options, merge=merge))
+
+
+def listed(case):
+    return [
+        f"{f.name} {clock(f.time)} {'from' if f.arriving else 'to'} {'+'.join(f.cities)}"
+        for f in case.flights
+    ]
+
+
+def test_bts_gives_scheduled_times_arrivals_and_delays():
+    case = imported(LONG, BTS, {"airport": "sfo", "date": "2019-10-02"})
+    assert listed(case) == [
+        "AA277 00:35 to DFW",
+        "UA12 09:05 to LAX",
+        "UA15 00:45 from SEA",
+        "UA14 09:10 from LAX",
+    ]
+    assert case.flight_delays == (-3,)
+
+
+def test_an_actual_time_is_never_taken_for_the_schedule():
+    text = "dep_time,dep_delay,carrier,flight,dest\n32,-3,AA,277,DFW\n"
+    assert "scheduled departure" in problems(flights, text)[0].message
+
+
+@pytest.mark.parametrize(
+    ("options", "asked"),
+    [
+        ({}, "airport"),
+        ({"airport": "JFK"}, "airport"),
+        ({"airport": "SFO"}, "flight-date"),
+        ({"airport": "SFO", "flight_date": "2020-01-01"}, "flight-date"),
+    ],
+)
+def test_the_airport_and_the_day_are_asked_for(options, asked):
+    with pytest.raises(ChoiceError, match=f"--{asked}") as caught:
+        flights(BTS, **options)
+    assert caught.value.option == asked
+
+
+def test_a_file_of_one_day_serves_for_another_and_says_so():
+    text = "date,flight,departure,destination\n2013-04-17,XX1,8:45,Oslo\n"
+    assert "stands in for 2014-04-16" in told(imported(LONG, text, {"date": "2014-04-16"}))
+
+
+def test_a_weekly_pattern_with_periods_and_a_through_flight():
+    text = (
+        "航班号,起飞时间,目的地,班期,valid_to\n"
+        "XX1,8:45,南昌,135,\nXX1,8:45,三亚,3,\nXX2,9:00,上海,67,\nXX3,9:30,昆明,3,2024-03-01\n"
+    )
+    assert flights(text, flight_date="2024-03-06") == ["XX1 08:45 to 南昌+三亚"]
+    assert flights(text, flight_date="2024-03-04") == ["XX1 08:45 to 南昌"]
+    assert "--flight-date" in problems(flights, text)[0].remedy
+
+
+def test_a_stopover_is_served_too():
+    text = "航班号,起飞时间,经停,目的地\nXX1,8:45,南昌,三亚\nXX2,9:00,直飞,上海\n"
+    assert flights(text) == ["XX1 08:45 to 南昌+三亚", "XX2 09:00 to 上海"]
+
+
+def test_the_order_of_a_date_comes_from_its_neighbours_or_the_user():
+    text = "date,flight,departure,destination\n01/02/2024,XX1,8:45,Oslo\n02/01/2024,XX2,9:00,Rome\n"
+    assert "--date-order" in problems(flights, text, date="2024-02-01")[0].remedy
+    assert flights(text, date="2024-02-01", date_order="dmy") == ["XX1 08:45 to Oslo"]
+    assert flights(text + "01/13/2024,XX3,9:00,Lima\n", date="2024-02-01") == ["XX2 09:00 to Rome"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "flight,departure,destination,operated_by\nYY9,8:45,Oslo,XX 001\nXX1,8:45,Oslo,\n",
+        "flight,departure,destination,codeshare\nYY9,8:45,Oslo,Y\nXX1,8:45,Oslo,N\n",
+        "flight,departure,destination,codeshares\nXX1,8:45,Oslo,YY9 ZZ7\nYY9,8:45,Oslo,\n",
+        "flight,departure,destination,operating carrier\nYY9,8:45,Oslo,XX\nXX1,8:45,Oslo,XX\n",
+        "flight,departure,destination\nXX1 / YY9,8:45,Oslo\n",
+    ],
+)
+def test_codeshares_that_the_file_marks_count_once(text):
+    case = imported(LONG, text)
+    assert listed(case) == ["XX1 08:45 to Oslo"]
+    assert "XX1 = YY9" in told(case, "merged")
+
+
+def test_likely_codeshares_are_merged_only_on_request():
+    text = "flight,departure,destination\nXX1,8:45,Oslo\nYY9,8:45,Oslo\nYY8,8:45,Rome\n"
+    assert len(flights(text)) == 3
+    assert "XX1 = YY9" in told(imported(LONG, text), "warning")
+    assert flights(text, merge=True) == ["XX1 08:45 to Oslo", "YY8 08:45 to Rome"]
+
+
+def test_flights_can_be_skipped_by_pattern():
+    text = "flight,departure,destination\nXX1,8:45,Oslo\nXX4102M,8:45,Rome\n"
+    assert "XX4102M" in told(imported(LONG, text), "warning")
+    assert flights(text, skip_flights="*[A-Z]") == ["XX1 08:45 to Oslo"]
+
+
+def test_arrivals_come_from_a_file_of_their_own_or_a_direction_column():
+    expected = ["XX1 08:45 to Oslo", "XX2 06:30 from Rome"]
+    board = "flight,A/D,time,city\nXX1,D,8:45,Oslo\nXX2,A,6:30,Rome\n"
+    leaving = "flight,departure,arrival,destination\nXX1,8:45,11:00,Oslo\n"
+    apart = imported(LONG, leaving, arrivals="flight,STA,from\nXX2,6:30,Rome\n")
+    assert flights(board) == listed(apart) == expected
+
+
+def test_passengers_come_before_seats_and_a_gap_gets_the_mean():
+    text = (
+        "flight,departure,destination,seats,pax\nA1,8:00,X,180,100\nA2,9:00,X,180,50\nA3,9:30,X,,\n"
+    )
+    case = imported(LONG, text)
+    assert [flight.weight for flight in case.flights] == [100, 50, 75]
+    assert "mean weight" in told(case, "assumed")
+
+
+THROUGH = (
+    (7, 1, "  3", "CDG", "2200", "+0100", "DXB", "0730", "+0400", {173: "J14Y100VV114"}),
+    (7, 2, "  3", "DXB", "0900", "+0400", "SIN", "2030", "+0800", {193: "1"}),
+)
+
+
+def test_ssim_gives_through_flights_seats_and_legs_of_the_next_day():
+    case = imported(LONG, ssim(*THROUGH), {"airport": "CDG", "date": "2024-03-06"})
+    assert (listed(case), case.flights[0].weight) == (["XX7 22:00 to DXB+SIN"], 114)
+    assert flights(ssim(*THROUGH).replace("\n", ""), airport="DXB", date="2024-03-07") == [
+        "XX7 09:00 to SIN",
+        "XX7 07:30 from CDG",
+    ]
+
+
+def test_ssim_does_not_add_the_date_variation_to_a_leg_with_its_own_days():
+    second = (7, 2, "   4", "DXB", "0900", "+0400", "SIN", "2030", "+0800", {193: "11"})
+    assert "XX7 09:00 to SIN" in flights(ssim(THROUGH[0], second), airport="DXB", date="2024-03-07")
+
+
+def test_ssim_counts_no_pallets_as_seats():
+    leg = (*THROUGH[0][:-1], {173: "F12Y200PP20LL8"})
+    case = imported(LONG, ssim(leg), {"date": "2024-03-06"})
+    assert case.flights[0].weight == 212
+
+
+def test_ssim_in_utc_becomes_local_time_and_date():
+    text = ssim((8, 1, "  3", "PEK", "2330", "+0800", "SFO", "1100", "-0800", {}), mode="U")
+    assert flights(text, airport="PEK", date="2024-03-07") == ["XX8 07:30 to SFO"]
+    assert flights(text, airport="SFO", date="2024-03-07") == ["XX8 03:00 from PEK"]
+
+
+def test_ssim_honours_fortnights_service_types_and_codeshares():
+    def leg(number, time, extras):
+        return number, 1, "  3", "CDG", time, "+0100", "OSL", "2000", "+0100", extras
+
+    text = ssim(
+        leg(1, "0800", {}), leg(2, "0900", {36: "2"}), leg(3, "1000", {14: "F"}), leg(4, "0800", {})
+    )
+    text += "4 XX    40101J".ljust(28) + "AB050CDGOSLXX    1"
+    assert flights(text, date="2024-03-06") == ["XX1 08:00 to OSL", "XX2 09:00 to OSL"]
+    assert flights(text, date="2024-03-13") == ["XX1 08:00 to OSL"]
+
+
+def test_a_broken_ssim_record_is_told_with_its_row_and_columns():
+    (problem,) = problems(flights, ssim(*THROUGH).replace("09000900", "09x00900"))
+    assert (problem.row, "Columns 40-43" in problem.remedy) == (5, True)
+
+
+def test_the_dates_in_a_lists_times_choose_the_day():
+    text = "flight,departure,to\nXX1,2024-05-01 09:00,Rome\nXX1,2024-05-02 09:10,Rome\n"
+    assert flights(text, flight_date="2024-05-02") == ["XX1 09:10 to Rome"]
+    with pytest.raises(ChoiceError):
+        flights(text)
+
+
+def test_a_weekly_list_may_have_a_column_for_each_day():
+    text = "flight,departure,to,Mon,Tue,Wed\nXX1,9:00,Rome,x,,Y\nXX2,9:30,Oslo,,✓,N\n"
+    assert flights(text, flight_date="2024-05-01") == ["XX1 09:00 to Rome"]
+
+
+@pytest.mark.parametrize("days", ["Mon to Fri", "MTWTF--", "YYYYYNN", "0010000", "30000"])
+def test_more_spellings_of_a_pattern_with_wednesday(days):
+    text = f"flight,departure,to,days\nXX1,9:00,Rome,{days}\nXX2,9:30,Oslo,7\n"
+    assert flights(text, flight_date="2024-05-01") == ["XX1 09:00 to Rome"]
+    assert flights(text, flight_date="2024-05-05") == ["XX2 09:30 to Oslo"]
+
+
+@pytest.mark.parametrize("days", ["06", "0123456", "10100", "111"])
+def test_sunday_as_zero_and_a_mask_without_its_zeros_are_refused(days):
+    (problem,) = problems(flights, f"flight,departure,to,days\nXX1,9:00,Rome,{days}\n")
+    assert "Sunday as 7" in problem.remedy
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_codeshares_that_name_each_other_merge_in_any_order(step):
+    rows = ["AA7,9:00,Oslo,BA2", "IB9,9:00,Oslo,BA2", "BA2,9:00,Oslo,"][::step]
+    assert len(flights("\n".join(["flight,departure,to,codeshare", *rows]))) == 1

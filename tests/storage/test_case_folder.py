@@ -1,0 +1,213 @@
+import csv
+import io
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from ahsync.completion.complete import complete
+from ahsync.domain.case import Call, Flight, Train
+from ahsync.domain.parameters import Parameters
+from ahsync.storage.case.folder import (
+    case_files,
+    read_case,
+    read_case_files,
+    station_choices,
+    template_files,
+    write_case,
+)
+from ahsync.tables.archive import zip_files
+from ahsync.tables.csv_out import csv_bytes
+from tests import builders
+from tests.awkward import awkward_case
+from tests.tables.samples import CASE, encoded, problems, told
+
+CLEAN = read_case_files(encoded(CASE))
+
+
+def read(**changed):
+    return read_case_files(encoded(CASE | {f"{name}.csv": new for name, new in changed.items()}))
+
+
+def cells(data):
+    return list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))
+
+
+def test_rows_become_trains_and_flights():
+    assert CLEAN.trains[0].name == "007"
+    assert CLEAN.trains[1].times == (1420, 1438, 1442, 1470)
+    assert CLEAN.flights == (Flight("XX1", 525, ("Oslo", "Rome")), Flight("XX2", 790, ("Lima",)))
+
+
+def test_end_calls_have_one_time_and_inner_calls_two_or_none():
+    timetable = (
+        "train,station,arrival,departure,stop\n"
+        "A,City,6:58,7:00,0\nA,Airport,,7:20,\nA,Coast,7:50,7:55,1\n"
+        "B,City,8:00,,1\nB,Airport,,,0\nB,Coast,,8:40,1\n"
+    )
+    first, second = read(timetable=timetable).trains
+    assert first.calls == (
+        Call("City", None, 420, stop=False),
+        Call("Airport", 440, 440),
+        Call("Coast", 470, None),
+    )
+    assert [(c.arrival, c.departure) for c in second.calls] == [
+        (None, 480),
+        (None, None),
+        (520, None),
+    ]
+
+
+def test_all_problems_come_together_each_with_its_file_and_row():
+    found = problems(
+        read,
+        stations="station,km,min_transfer,max_transfer\nCity,0\nAirport,40,90,60\nCoast,30\nCity\n",
+        timetable="train,station,arrival,departure,stop,min_run,max_run\n"
+        "A,City,,7:00\nA,Airprot,7:20,\n"
+        "B,City,,8:00\nB,Airport,7:20,7:22\nB,Coast,7:50\n"
+        "C,Coast,,9:00\nC,City,9:50,\n"
+        "D,City,,9:00\n"
+        "E,City,,9:00,1,9,5\nE,Airport,9:20,9:22,0\nE,Coast,,\n",
+        flights="flight,departure,destination\nXX1,8:75,Oslo\nXX2,,Rome\nXX3,9:00,\n",
+        trains="train,window\nZ,10\nA,999\n",
+    )
+    expected = {
+        "flights.csv": {2: "'8:75'", 3: "no departure", 4: "destination is missing"},
+        "stations.csv": {3: "min_transfer (90) is above", 4: "km 30", 5: "twice"},
+        "timetable.csv": {
+            **{3: "Did you mean 'Airport'", 5: "backwards", 7: "wrong direction", 9: "one row"},
+            **{10: "min_run (9) is above", 11: "passes here", 12: "no time"},
+        },
+        "trains.csv": {2: "'Z' is not in", 3: "from 0 to 240"},
+    }
+    assert [(p.file, p.row) for p in found] == [
+        (f, r) for f, rows in expected.items() for r in rows
+    ]
+    assert all(expected[problem.file][problem.row] in str(problem) for problem in found)
+
+
+def test_a_case_needs_a_feeder_and_a_flight():
+    found = problems(
+        read,
+        timetable="train,station,arrival,departure\nA,Airport,,7:00\nA,Coast,7:30,\n",
+        flights="flight,departure,destination\n",
+    )
+    assert [problem.message[:19] for problem in found] == [
+        "There are no flight",
+        "There is no feeder:",
+    ]
+
+
+@pytest.mark.parametrize(
+    "settings", ["transfer_station = Airport", 'name = "x"', 'transfer_station = "Moon"']
+)
+def test_a_bad_case_toml_is_one_problem(settings):
+    (problem,) = problems(read_case_files, encoded(CASE | {"case.toml": settings}))
+    assert problem.file == "case.toml"
+
+
+def test_the_transfer_station_can_be_chosen_in_place_of_case_toml():
+    files = encoded({name: text for name, text in CASE.items() if name != "case.toml"})
+    assert station_choices(files) == ["City", "Airport", "Coast"]
+    assert station_choices(encoded(CASE)) == station_choices({"x.zip": b"junk"}) == []
+    assert read_case_files(files, "Coast").transfer_station == "Coast"
+    assert [problem.file for problem in problems(read_case_files, files)] == ["case.toml"]
+
+
+def test_tracks_down_serves_as_tracks():
+    case = read(stations="station,tracks_down,tracks_up\nCity,5,4\nAirport,2,1\nCoast,,\n")
+    assert [station.tracks for station in case.stations] == [5, 2, None]
+    assert "tracks_down" in told(case, "assumed")
+    assert "tracks_up" in told(case, "left out")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_field_survives_a_round_trip(seed):
+    case, _ = builders.random_scenario(seed, extended=True)
+    case = replace(case, synthetic=True, train_delays=(0, 3), gtfs_date=date(2024, 3, 6))
+    assert read_case_files(case_files(case)) == case
+
+
+def test_what_completion_assumed_survives_a_round_trip():
+    today = complete(read_case_files(template_files()), Parameters())
+    assert any(call.assumed for train in today.trains for call in train.calls)
+    assert read_case_files(case_files(today)) == today
+
+
+def test_names_stay_text_and_come_back_whole():
+    case = awkward_case()
+    flights = [Flight(name, 500, (name,)) for name in ("'=x", "-", "@a", 'a "b", c', "007", "NA")]
+    case = replace(case, transfer_station="=1+1", flights=tuple(flights))
+    files = case_files(case)
+    assert read_case_files(files) == case
+    written = [
+        text for name in files if name.endswith("csv") for row in cells(files[name]) for text in row
+    ]
+    assert "007" in written
+    assert not any(text.startswith(tuple("=+-@")) for text in written)
+
+
+def test_separators_in_names_survive_a_round_trip():
+    names = ["a; b;c", "d|e|f", "g;h|i"]
+    train = Train("1;2", (Call(names[0], None, 5), Call(names[1], 9, None)))
+    case = builders.case([train], [builders.flight("F", "8:00")], names, names[1])
+    assert read_case_files(case_files(case)) == case
+
+
+def test_a_download_keeps_numbers_as_numbers_and_names_as_text():
+    data = csv_bytes(["=a"], [["007"], [-5], ["上海"], ["101"]])
+    assert data.startswith(b"\xef\xbb\xbf")
+    assert cells(data) == [["'=a"], ["'007"], ["-5"], ["上海"], ["101"]]
+
+
+def test_a_day_of_140_hours_and_1200_trains_is_within_the_limits():
+    trains = [builders.published(f"T{n}", f"A {n // 8}:00, B {n // 8}:20") for n in range(1200)]
+    case = builders.case(trains, [builders.flight("F", "141:00")])
+    assert read_case_files(case_files(case)) == case
+
+
+def test_a_zip_may_hold_a_folder_and_system_litter():
+    files = {f"my case/{name}": data for name, data in encoded(CASE).items()}
+    assert read_case_files({"a.zip": zip_files(files | {"__MACOSX/._x": b"\0"})}) == CLEAN
+
+
+@pytest.mark.parametrize("name", ["case", "case.zip"])
+def test_a_case_replaces_only_a_case(tmp_path, name):
+    write_case(awkward_case(), tmp_path / name)
+    write_case(CLEAN, tmp_path / name)
+    assert read_case(tmp_path / name) == CLEAN
+    own = tmp_path / ("case/notes.txt" if name == "case" else name)
+    own.write_bytes(data := zip_files({"notes.txt": b"mine"}))
+    assert "not overwritten" in problems(write_case, CLEAN, tmp_path / name)[0].message
+    assert own.read_bytes() == data
+
+
+def test_the_real_cases_read_and_survive_a_round_trip(shared):
+    counts = {"zhengding-2019": (123, 12, 117), "caltrain-sfo": (46, 41, 456)}
+    for name, expected in counts.items():
+        case = read_case(shared / "cases" / name)
+        assert (len(case.trains), len(case.feeders), len(case.flights)) == expected
+        assert read_case_files(case_files(case)) == case
+
+
+def test_flights_of_several_dates_are_not_taken_for_one_day():
+    text = "flight,departure,destination\nXX1,2024-05-01 08:45,Oslo\nXX2,2024-05-02 08:45,Rome\n"
+    (problem,) = problems(read_case_files, encoded(CASE | {"flights.csv": text}))
+    assert "several dates" in problem.message
+
+
+def test_a_misnamed_table_in_the_folder_is_named(tmp_path):
+    write_case(CLEAN, tmp_path)
+    (tmp_path / "train.csv").write_text("train,window\nT2,0\n")
+    assert "train.csv" in told(read_case(tmp_path), "left out")
+
+
+def test_a_result_in_place_of_a_case_is_one_problem():
+    snapshot = zip_files({"summary.json": b"{}", "after/case.toml": b"", "before/case.toml": b""})
+    (problem,) = problems(read_case_files, {"result.zip": snapshot})
+    assert "result" in problem.message
+
+
+def test_an_accent_stored_apart_makes_no_second_city():
+    text = "flight,departure,destination\nXX1,08:45,Z\u00fcrich\nXX1,08:45,Zu\u0308rich\n"
+    assert read_case_files(encoded(CASE | {"flights.csv": text})).flights[0].cities == ("Zürich",)

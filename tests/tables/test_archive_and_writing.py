@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import pytest
+
+from ahsync.tables import limits
+from ahsync.tables.archive import Archive, unzip, zip_files
+from ahsync.tables.atomic import write_file, write_folder
+from tests.tables.samples import problems
+
+
+def test_the_same_files_give_the_same_zip():
+    files = {"b/c.csv": b"1", "a.csv": b"2"}
+    assert zip_files(files) == zip_files(dict(reversed(files.items())))
+    assert unzip(zip_files(files), "x.zip") == files
+
+
+@pytest.mark.parametrize("name", ["../x", "/x", "a/../../x", "C:\\x", "..\\x"])
+def test_a_member_outside_its_folder_is_refused(name):
+    assert "outside" in problems(unzip, zip_files({name: b""}), "x.zip")[0].message
+
+
+def test_size_and_number_of_members_are_checked_before_unpacking():
+    assert "unpacked" in problems(Archive, zip_files({"a": bytes(2000)}), "x", 1000)[0].message
+    assert "unpacked" in problems(unzip, zip_files({"a": bytes(21_000_000)}), "x")[0].message
+    many = zip_files({str(n): b"" for n in range(limits.ARCHIVE_MEMBERS + 1)})
+    assert "files" in problems(unzip, many, "x.zip")[0].message
+
+
+def test_a_cut_off_zip_is_called_damaged():
+    assert "damaged" in problems(unzip, zip_files({"a": b"abc"})[:40], "x.zip")[0].message
+
+
+def test_a_failed_write_leaves_the_old_folder_and_nothing_else(tmp_path, monkeypatch):
+    write_folder(tmp_path / "out", {"a/b": b"old"}, lambda _: True)
+    rename = Path.rename
+
+    def failing(source, target):
+        if source.name == "new":
+            raise OSError(28, "No space left on device")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", failing)
+    (problem,) = problems(write_folder, tmp_path / "out", {"c": b"new"}, lambda _: True)
+    assert "No space" in problem.message
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["a", "b", "out"]
+    assert (tmp_path / "out/a/b").read_bytes() == b"old"
+
+
+def test_a_file_never_replaces_a_folder(tmp_path):
+    write_file(tmp_path / "new/file", b"1")
+    assert "not a file" in problems(write_file, tmp_path / "new", b"2")[0].message
+    assert (tmp_path / "new/file").read_bytes() == b"1"
