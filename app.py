@@ -1,5 +1,5 @@
 """The dashboard. Start it with `ahsync app`."""
 
-from ahsync.dashboard.frame import navigation
+from ahsync.dashboard.widgets.frame import navigation
 
 navigation().run()

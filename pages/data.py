@@ -1,6 +1,7 @@
 """Load a case, look into it, edit it, and see what was assumed."""
 
-from ahsync.dashboard import data, frame
+from ahsync.dashboard.pages import data
+from ahsync.dashboard.widgets import frame
 
 workspace = frame.open_page("data")
 data.load(workspace)

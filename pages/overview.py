@@ -1,6 +1,7 @@
 """What the tool does, how things stand today, and the next step."""
 
-from ahsync.dashboard import frame, overview
+from ahsync.dashboard.pages import overview
+from ahsync.dashboard.widgets import frame
 
 workspace = frame.open_page("overview", "Trains that meet flights")
 overview.introduction()

@@ -1,6 +1,7 @@
 """What delays do to the connections, and what planning for them gives up and gains."""
 
-from ahsync.dashboard import frame, robustness
+from ahsync.dashboard.pages import robustness
+from ahsync.dashboard.widgets import frame
 
 workspace = frame.open_page("robustness")
 robustness.delays(workspace)

@@ -1,6 +1,7 @@
 """Save, share and compare scenarios."""
 
-from ahsync.dashboard import frame, scenarios
+from ahsync.dashboard.pages import scenarios
+from ahsync.dashboard.widgets import frame
 
 workspace = frame.open_page("scenarios")
 scenarios.save(workspace)

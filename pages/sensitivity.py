@@ -1,6 +1,7 @@
 """How the answer depends on the parameters, and the price of the gain."""
 
-from ahsync.dashboard import elements, frame, sensitivity
+from ahsync.dashboard.pages import sensitivity
+from ahsync.dashboard.widgets import elements, frame
 
 workspace = frame.open_page("sensitivity")
 elements.tabs(

@@ -1,11 +1,12 @@
 """What we gain, what it costs the railway, and how sure that is."""
 
-from ahsync.dashboard import frame, outcome, solving
+from ahsync.dashboard.pages import solve
+from ahsync.dashboard.widgets import frame, solve_status
 
 workspace = frame.open_page("solve")
-result = solving.result_or_stop(workspace)
-interchange = outcome.headline(workspace, result)
-outcome.gain(result, interchange)
-outcome.cost(result)
-outcome.paths(result, interchange)
-outcome.certainty(result)
+result = solve_status.result_or_stop(workspace)
+interchange = solve.headline(workspace, result)
+solve.gain(result, interchange)
+solve.cost(result)
+solve.paths(result, interchange)
+solve.certainty(result)

@@ -3,9 +3,9 @@ import time
 
 import pytest
 
-from ahsync.dashboard.attendance import GRACE_SECONDS, Attendance
-from ahsync.dashboard.sweeping import Sweep
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.abandoned_work import GRACE_SECONDS, Attendance
+from ahsync.dashboard.state.running_sweep import Sweep
+from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.parameters import Parameters
 from ahsync.storage.examples import example_case
 from ahsync.workers.job import Job, JobQueue

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect, sync_playwright
 
-from ahsync.dashboard.frame import PAGES
+from ahsync.dashboard.widgets.frame import PAGES
 from ahsync.reports.html import html_report
 from ahsync.solving.solve import solve
 from ahsync.storage.case.folder import case_files, read_case_files

@@ -8,7 +8,7 @@ from tests.exchange.samples import FLIGHTS, LINE, LONG, feed, imported, stops
 def wizard_script():
     import streamlit as st
 
-    from ahsync.dashboard.importing import import_panel
+    from ahsync.dashboard.widgets.import_wizard import import_panel
 
     if case := import_panel():
         st.session_state.case = case
@@ -17,7 +17,7 @@ def wizard_script():
 def download_script():
     import streamlit as st
 
-    from ahsync.dashboard.importing import gtfs_download
+    from ahsync.dashboard.widgets.import_wizard import gtfs_download
 
     gtfs_download(st.session_state.result)
 

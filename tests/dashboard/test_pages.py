@@ -7,7 +7,7 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from ahsync.dashboard.frame import PAGES
+from ahsync.dashboard.widgets.frame import PAGES
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.solving.solve import solve

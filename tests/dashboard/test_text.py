@@ -1,7 +1,7 @@
 import pytest
 from markdown_it import MarkdownIt
 
-from ahsync.dashboard.text import plain
+from ahsync.dashboard.widgets.text import plain
 from tests.awkward import CHINESE, FORMULA, IMAGE, TAG
 
 JOINER = "\u2060"

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from ahsync.dashboard import edits, links
-from ahsync.dashboard.workspace import RESULTS_KEPT, Workspace
+from ahsync.dashboard.state import address, edits
+from ahsync.dashboard.state.workspace import RESULTS_KEPT, Workspace
 from ahsync.domain.case import Flight
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
@@ -47,7 +47,7 @@ def test_other_data_drops_only_the_parameters_that_cannot_apply(fresh):
 
 
 def test_the_untouched_example_needs_no_query(fresh):
-    assert links.query_of(fresh()) == {}
+    assert address.query_of(fresh()) == {}
 
 
 def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh):
@@ -55,28 +55,30 @@ def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh):
     mine.load(awkward_case())
     mine.change(window=7, v1=0.35, priority="coverage", keep_order=True, max_moved_trains=0)
     mine.change(locked_trains=(TAG, FORMULA), keep_flights=("A, B",))
-    links.restore(theirs, links.query_of(mine))
+    address.restore(theirs, address.query_of(mine))
     assert (theirs.case, theirs.parameters) == (mine.case, mine.parameters)
 
 
 def test_a_query_restores_a_result_without_solving(fresh):
     mine, theirs = fresh(), fresh("guest")
     mine.open(solve(awkward_case(), Parameters(window=20)))
-    assert links.query_of(mine) == links.query_of(mine)
-    links.restore(theirs, links.query_of(mine))
+    assert address.query_of(mine) == address.query_of(mine)
+    address.restore(theirs, address.query_of(mine))
     assert theirs.result.plan == mine.result.plan
 
 
 def test_bad_values_in_a_query_are_reported_together_and_none_is_used(fresh):
     workspace = fresh()
     with pytest.raises(InputError) as caught:
-        links.restore(workspace, {"window": ["-1"], "v1": ["much"], "v2": ["0.1"]})
+        address.restore(workspace, {"window": ["-1"], "v1": ["much"], "v2": ["0.1"]})
     assert len(caught.value.problems) == 2
     assert workspace.parameters == Parameters()
 
 
 def test_a_link_keeps_the_servers_base_path():
-    assert links.link_to("https://host/sync/scenarios", "7") == "https://host/sync/solve?scenario=7"
+    assert (
+        address.link_to("https://host/sync/scenarios", "7") == "https://host/sync/solve?scenario=7"
+    )
 
 
 @pytest.mark.parametrize("case", [awkward_case(), example_case()], ids=["awkward", "demo"])

@@ -13,8 +13,8 @@ import streamlit as st
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
 from ahsync.analysis.figures import Figures
 from ahsync.charts import style
-from ahsync.dashboard.text import plain
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import summary, words
 from ahsync.reports.table import Table
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import streamlit as st
 
 from ahsync.analysis.result import Result
-from ahsync.dashboard.text import plain, show_problems
+from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError
 from ahsync.exchange.air.codeshares import LIKELY

@@ -5,9 +5,10 @@ from datetime import datetime, timedelta, timezone
 import streamlit as st
 
 from ahsync.analysis.result import Result
-from ahsync.dashboard import elements, frame, links, solving
-from ahsync.dashboard.text import plain, problems_shown
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state import address
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, frame, solve_status
+from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.reports import comparison, summary, words
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.storage.scenarios import NAME_CHARACTERS, NOTE_CHARACTERS, Scenario, Scenarios
@@ -19,7 +20,7 @@ _MOST_COMPARED = 6
 def save(workspace: Workspace) -> None:
     elements.section("Save this scenario")
     if workspace.parameters in workspace.jobs:
-        solving.progress(workspace)
+        solve_status.progress(workspace)
         return
     if not (result := workspace.result):
         st.markdown("There is no result for this data and these parameters yet.")
@@ -118,7 +119,7 @@ def _actions(workspace: Workspace, scenario: Scenario) -> None:
             frame.go_to("solve")
     with st.popover("Share", key=f"share_{id}"):
         st.caption("Whoever has this link and can reach this server sees the result and its data.")
-        st.code(links.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
+        st.code(address.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
         elements.download(
             "Snapshot, for another machine",
             lambda: snapshot_bytes(store.result(id)),

@@ -10,9 +10,9 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from ahsync.dashboard import links
-from ahsync.dashboard.attendance import Attendance
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state import address
+from ahsync.dashboard.state.abandoned_work import Attendance
+from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.errors import AhsyncError
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios, data_folder
@@ -24,7 +24,7 @@ _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP
 _VISITORS_REMEMBERED = 16
 
 # Each visitor's latest workspace with its address, so that a reload finds its solves running.
-_latest: dict[str, tuple[links.Query, Workspace]] = {}
+_latest: dict[str, tuple[address.Query, Workspace]] = {}
 _lock = threading.Lock()
 
 
@@ -41,9 +41,9 @@ def current_workspace() -> Workspace:
 
 def publish(workspace: Workspace) -> None:
     """Keep the address bar a link to what is on the page."""
-    query: links.Query = {}
+    query: address.Query = {}
     try:
-        query = links.query_of(workspace)
+        query = address.query_of(workspace)
     except AhsyncError as error:
         report(error, "This work will not survive a reload")
     if query != _query():
@@ -93,14 +93,14 @@ def _attendance() -> Attendance:
 
 def _arrive() -> Workspace:
     query = _query()
-    address, earlier = _latest.get(_visitor(), ({}, None))
-    if earlier and address == query:
+    asked, earlier = _latest.get(_visitor(), ({}, None))
+    if earlier and asked == query:
         return earlier.copy()
     workspace = Workspace(
         Scenarios(data_folder(), _visitor(), is_shared()), _pool(), example_case()
     )
     try:
-        links.restore(workspace, query)
+        address.restore(workspace, query)
     except AhsyncError as error:
         report(error, "The link could not be followed")
     return workspace
@@ -115,5 +115,5 @@ def _visitor() -> str:
     return str(st.session_state.visitor)
 
 
-def _query() -> links.Query:
+def _query() -> address.Query:
     return {key: st.query_params.get_all(key) for key in st.query_params}

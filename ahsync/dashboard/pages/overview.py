@@ -5,9 +5,9 @@ import streamlit as st
 from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.figures import count_figures
 from ahsync.charts.day import day_chart
-from ahsync.dashboard import elements, frame
-from ahsync.dashboard.text import plain
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import summary, words
 
 

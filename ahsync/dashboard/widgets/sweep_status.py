@@ -6,10 +6,10 @@ from functools import partial
 import polars as pl
 import streamlit as st
 
-from ahsync.dashboard import elements, frame
-from ahsync.dashboard.sweeping import Sweep
-from ahsync.dashboard.text import plain, show_problems
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.running_sweep import Sweep
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import comparison, words
 from ahsync.sweeps.frontier import LIMITS, Against, frontier_points

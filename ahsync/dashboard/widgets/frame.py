@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from ahsync.dashboard import controls, session
-from ahsync.dashboard.text import plain, show_problems
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state import session
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import controls
+from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.errors import InputError
 from ahsync.reports import words
 from ahsync.rules.agreement import check_agreement

@@ -8,9 +8,9 @@ import streamlit as st
 from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
 from ahsync.charts.delays import chances_chart
-from ahsync.dashboard import controls, elements, frame, solving
-from ahsync.dashboard.text import show_problems
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import controls, elements, frame, solve_status
+from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import comparison, result_tables, summary
 from ahsync.storage.case.delays import read_delays
@@ -90,10 +90,10 @@ def plans_or_stop(workspace: Workspace) -> dict[str, Result]:
             if error := workspace.failures.get(parameters):
                 show_problems(error)
         if workspace.jobs:
-            solving.progress(workspace)
+            solve_status.progress(workspace)
         if not set(missing) <= set(workspace.jobs):
             st.markdown("Solve the plain and the robust plan to see what robustness costs.")
-            solving.solve_button(workspace, "Solve both plans", *missing)
+            solve_status.solve_button(workspace, "Solve both plans", *missing)
     if not plans:
         st.stop()
     return plans

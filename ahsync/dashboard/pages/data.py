@@ -9,10 +9,11 @@ import polars as pl
 import streamlit as st
 
 from ahsync.completion.complete import complete
-from ahsync.dashboard import edits, elements, frame
-from ahsync.dashboard.importing import import_panel
-from ahsync.dashboard.text import plain, problems_shown
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state import edits
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets.import_wizard import import_panel
+from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError
 from ahsync.reports import case_tables, summary, words

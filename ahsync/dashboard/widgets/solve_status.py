@@ -4,9 +4,9 @@ import streamlit as st
 
 from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
-from ahsync.dashboard import elements
-from ahsync.dashboard.text import plain, show_problems
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements
+from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import summary, words
 from ahsync.workers.job import Job

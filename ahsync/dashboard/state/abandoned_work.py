@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
 
 GRACE_SECONDS = 120  # time enough for a reload, or for a dropped connection to come back
 _ROUND_SECONDS = 10

@@ -9,9 +9,9 @@ import streamlit as st
 
 from ahsync.analysis.figures import count_figures
 from ahsync.charts.sweeps import grid_chart, sweep_chart
-from ahsync.dashboard import controls, elements
-from ahsync.dashboard.sweep_view import POINT, follow, start_frontier, start_grid
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import controls, elements
+from ahsync.dashboard.widgets.sweep_status import POINT, follow, start_frontier, start_grid
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import summary, words
 

@@ -7,9 +7,9 @@ import streamlit as st
 from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.result import Result
 from ahsync.charts import diagram, gains, shifts
-from ahsync.dashboard import elements, frame, solving
-from ahsync.dashboard.importing import gtfs_download
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, frame, solve_status
+from ahsync.dashboard.widgets.import_wizard import gtfs_download
 from ahsync.exchange.rail.table_out import table_bytes
 from ahsync.reports import result_tables, summary, words
 from ahsync.reports.html import html_report
@@ -43,7 +43,7 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     verdict, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
     verdict(summary.certainty(result), icon=f":material/{icon}:")
     if not result.proven:
-        solving.solve_button(workspace, "Solve again")
+        solve_status.solve_button(workspace, "Solve again")
         if any(stage.status == "time_limit" for stage in result.stages):
             st.caption("To give it longer, raise the time limit in Solver, under Advanced.")
     return interchange

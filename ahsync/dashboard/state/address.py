@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from urllib.parse import urlencode
 
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports.words import differences

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ahsync.analysis.result import Result
 from ahsync.charts import cities
-from ahsync.dashboard import elements
+from ahsync.dashboard.widgets import elements
 from ahsync.reports import result_tables
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from ahsync.dashboard.text import plain
-from ahsync.dashboard.workspace import Workspace
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ahsync.analysis.result import Result
-from ahsync.dashboard.sweeping import Sweep
+from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters

@@ -1,0 +1,1 @@
+"""The sections of each page, in a module named as the page is."""

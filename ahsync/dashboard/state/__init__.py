@@ -1,0 +1,1 @@
+"""What a visitor is working on, kept between two drawings of a page."""
