@@ -1,15 +1,23 @@
-"""A case: one direction of one line, its trains, and the flights at its transfer stations."""
+"""A case: one line, its trains in one or both directions, and the flights at its transfer stations."""
 
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Literal
 
 from ahsync.domain.errors import Notice
+
+# Down follows the order of the stations. "Direction" is taken: it tells departures from arrivals.
+Heading = Literal["down", "up"]
 
 
 @dataclass(frozen=True)
 class Station:
-    """A station of the line. A headway or transfer time left as None follows the parameters."""
+    """A station of the line. A headway or transfer time left as None follows the parameters.
+
+    `single_track` is about the segment to the next station. `tracks` serve all trains, and
+    `tracks_down` and `tracks_up` those of one heading.
+    """
 
     name: str
     km: float | None = None
@@ -21,11 +29,18 @@ class Station:
     max_transfer: int | None = None
     min_arrival_transfer: int | None = None
     max_arrival_transfer: int | None = None
+    single_track: bool = False
+    tracks_down: int | None = None
+    tracks_up: int | None = None
+
+    @property
+    def has_track_count(self) -> bool:
+        return (self.tracks, self.tracks_down, self.tracks_up) != (None, None, None)
 
 
 @dataclass(frozen=True)
 class Call:
-    """A train at a station, stopping or passing. Running times are to the next station.
+    """A train at a station, stopping or passing. Running times are to its next station.
 
     A train's first call has no arrival and its last no departure. Every other call has both,
     except a pass whose time is left to completion. `assumed` names the fields that completion
@@ -48,11 +63,16 @@ class Call:
 
 @dataclass(frozen=True)
 class Train:
-    """A run along the line, with at least two calls. `window` overrides the parameter."""
+    """A run along the line, with at least two calls. `window` overrides the parameter.
+
+    `comes_from` and `goes_to` name where it starts or ends beyond the case. None means here.
+    """
 
     name: str
     calls: tuple[Call, ...]
     window: int | None = None
+    comes_from: str | None = None
+    goes_to: str | None = None
 
     @cached_property
     def times(self) -> tuple[int, ...]:
@@ -87,6 +107,24 @@ class Flight:
 
 
 @dataclass(frozen=True)
+class Link:
+    """A turnaround or connection that every plan keeps, from an arrival to a departure.
+
+    At a train's first or last call, the one time there serves. A side with no train is something
+    outside the case, fixed at `time`.
+    """
+
+    kind: Literal["turnaround", "connection"]
+    from_train: str | None = None
+    from_station: str | None = None
+    to_train: str | None = None
+    to_station: str | None = None
+    time: int | None = None
+    least: int | None = None
+    most: int | None = None
+
+
+@dataclass(frozen=True)
 class Case:
     """Everything that is given. `flights` holds departing and arriving flights alike.
 
@@ -103,6 +141,7 @@ class Case:
     synthetic: bool = False
     notices: tuple[Notice, ...] = field(default=(), compare=False)
     gtfs_date: date | None = None
+    links: tuple[Link, ...] = ()
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -119,7 +158,7 @@ class Case:
 
     @cached_property
     def transfer_stations(self) -> tuple[str, ...]:
-        """The case's transfer station and all others that have flights, in running order."""
+        """The case's transfer station and all others that have flights, in the line's order."""
         names = {self.transfer_station, *map(self.station_of, self.flights)}
         return tuple(sorted(names, key=self.position.__getitem__))
 
@@ -131,6 +170,15 @@ class Case:
             for train in self.trains
             if any(train.arrival_at(station) is not None for station in self.transfer_stations)
         )
+
+    @cached_property
+    def headings(self) -> tuple[Heading, ...]:
+        """Those in which any train runs, down first."""
+        return tuple(sorted({self.heading_of(train) for train in self.trains}))
+
+    def heading_of(self, train: Train) -> Heading:
+        first, last = (self.position[train.calls[end].station] for end in (0, -1))
+        return "up" if last < first else "down"
 
     def station(self, name: str) -> Station:
         return self.stations[self.position[name]]

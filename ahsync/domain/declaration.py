@@ -9,7 +9,17 @@ from ahsync.domain.errors import InputError, Problem
 
 Kind = Literal["whole", "number", "switch", "choice", "names"]
 Group = Literal[
-    "main", "transfer", "rules", "completion", "demand", "arrivals", "delays", "limits", "solver"
+    "main",
+    "transfer",
+    "rules",
+    "railway",
+    "completion",
+    "demand",
+    "arrivals",
+    "delays",
+    "limits",
+    "levers",
+    "solver",
 ]
 
 _SWITCHES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}

@@ -70,6 +70,30 @@ class Parameters:
         "rules", "Penalty as printed",
         "Swap the two slopes of the penalty, as equations 25 and 26 are printed in the paper.")
 
+    min_turnaround: int | None = _minutes(
+        None, "railway", "Shortest turnaround",
+        "Infer which trainset runs which train, and leave each this long between two trains.",
+        top=60, high=720)
+    handover_window: int | None = _minutes(
+        None, "railway", "Window at handovers",
+        "An end of a train that goes on beyond the line moves by at most half of this, either way.",
+        top=60, high=240)
+    max_gap_growth: int | None = _minutes(
+        None, "railway", "Most growth of a gap in service",
+        "The wait from one train to the next at a station grows by at most this.",
+        top=30, high=720)
+    keep_series: bool = _switch(
+        "railway", "Keep clock-face series",
+        "Trains with the same stops at a regular interval keep that interval.")
+    journey_weight: float = declare(
+        0.0, "number", "railway", "Weight of longer journeys",
+        "In least change, a minute added to a journey counts as this many minutes of shift.",
+        high=100, usual=(0, 5), step=0.5)
+    crossing_margin: int = _minutes(
+        1, "railway", "Margin on single track",
+        "A train enters single track at least this long after an opposing one has left it.",
+        top=10, high=60)
+
     supplement: int = _minutes(
         2, "completion", "Running time supplement",
         "How much slower a train may run between two stations, where the case does not say (y).",
@@ -145,6 +169,18 @@ class Parameters:
         "limits", "Respect station tracks",
         "No more trains are at a station at once than it has tracks, unless they are so today.")
 
+    max_extra_stops: int = declare(
+        0, "whole", "levers", "Most extra stops",
+        "Up to this many trains that pass a transfer station may stop there.",
+        unit="stops", high=10_000, usual=(0, 10))
+    no_stop_trains: tuple[str, ...] = declare(
+        (), "names", "levers", "Trains with no extra stop",
+        "Trains that never get an extra stop, such as the flagship expresses.")
+    held_times: tuple[str, ...] = declare(
+        (), "names", "levers", "Held times",
+        "Times to solve around. G1=+5 holds all of G1's times 5 minutes after today's, and "
+        "G1=08:35 holds its arrival at the transfer station.")
+
     time_limit: float = declare(
         120.0, "number", "solver", "Time limit",
         "Stop after this long, with the best valid timetable so far and its gap.",
@@ -178,6 +214,11 @@ class Parameters:
             raise InputError(problems)
 
     @classmethod
+    def operable(cls, **values: Any) -> Self:
+        """The rules that a railway can run by. They are only other defaults: any can be set."""
+        return cls(**(OPERABLE | values))
+
+    @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> Self:
         """Build from stored values. A missing name takes its default; an unknown one is refused."""
         if unknown := [name for name in values if name not in DECLARATIONS]:
@@ -185,6 +226,18 @@ class Parameters:
             raise InputError(Problem(f"{name!r} is no parameter.", remedy) for name in unknown)
         return cls(**values)
 
+
+# These figures are our assumptions.
+OPERABLE: dict[str, Any] = {
+    "keep_order": True,
+    "keep_covered": True,
+    "keep_series": True,
+    "max_journey_growth": 3,
+    "min_turnaround": 15,
+    "handover_window": 10,
+    "max_gap_growth": 10,
+    "journey_weight": 1.0,
+}
 
 _RANGES = (
     ("min_transfer", "max_transfer"),

@@ -12,7 +12,9 @@ from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words
 
 _ADVANCED = {
+    "railway": "Railway rules",
     "limits": "Planner's limits",
+    "levers": "Extra stops and held times",
     "demand": "Demand",
     "arrivals": "Arriving flights",
     "delays": "Delays",

@@ -8,7 +8,7 @@ from ahsync.tables import cells, headers, limits
 from ahsync.tables.findings import Findings, quoted, suggestion
 from ahsync.tables.table import Hints, Row, read_table
 
-OPTIONAL = tuple(field.name for field in fields(Station))[1:]
+OPTIONAL = tuple(field.name for field in fields(Station))[1:-3]
 _COLUMNS = headers.Columns(
     ("station",),
     OPTIONAL,
