@@ -118,6 +118,10 @@ class Row:
             self.problem(f"The {name} cannot be {quoted(text)}.", remedy)
         return text
 
+    def text(self, name: str) -> str | None:
+        """A name that may be absent."""
+        return None if cells.is_nothing(self[name]) else self.name(name)
+
     def read(self, name: str, parse: Callable[[str], T]) -> T | None:
         text = self[name]
         if not text or cells.is_nothing(text := unguard(text)):
@@ -162,9 +166,9 @@ class Row:
         value = self.amount(name, low, high, whole=True)
         return None if value is None else int(value)
 
-    def span(self, low: str, high: str, most: int) -> tuple[int | None, int | None]:
+    def span(self, low: str, high: str, most: int, least: int = 0) -> tuple[int | None, int | None]:
         """A lower and an upper bound."""
-        bottom, top = self.whole(low, high=most), self.whole(high, high=most)
+        bottom, top = self.whole(low, least, most), self.whole(high, least, most)
         if bottom is not None and top is not None and bottom > top:
             message = f"{low} ({bottom}) is above {high} ({top})."
             self.problem(message, f"Lower {low} or raise {high}.")

@@ -65,7 +65,7 @@ def test_all_problems_come_together_each_with_its_file_and_row():
         timetable="train,station,arrival,departure,stop,min_run,max_run\n"
         "A,City,,7:00\nA,Airprot,7:20,\n"
         "B,City,,8:00\nB,Airport,7:20,7:22\nB,Coast,7:50\n"
-        "C,Coast,,9:00\nC,City,9:50,\n"
+        "C,Coast,,9:00\nC,Coast,9:50,\n"
         "D,City,,9:00\n"
         "E,City,,9:00,1,9,5\nE,Airport,9:20,9:22,0\nE,Coast,,\n",
         flights="flight,departure,destination\nXX1,8:75,Oslo\nXX2,,Rome\nXX3,9:00,\n",
@@ -75,7 +75,7 @@ def test_all_problems_come_together_each_with_its_file_and_row():
         "flights.csv": {2: "'8:75'", 3: "no departure", 4: "destination is missing"},
         "stations.csv": {3: "min_transfer (90) is above", 4: "km 30", 5: "twice"},
         "timetable.csv": {
-            **{3: "Did you mean 'Airport'", 5: "backwards", 7: "wrong direction", 9: "one row"},
+            **{3: "Did you mean 'Airport'", 5: "backwards", 8: "twice", 9: "one row"},
             **{10: "min_run (9) is above", 11: "passes here", 12: "no time"},
         },
         "trains.csv": {2: "'Z' is not in", 3: "from 0 to 240"},
@@ -114,11 +114,10 @@ def test_the_transfer_station_can_be_chosen_in_place_of_case_toml():
     assert [problem.file for problem in problems(read_case_files, files)] == ["case.toml"]
 
 
-def test_tracks_down_serves_as_tracks():
-    case = read(stations="station,tracks_down,tracks_up\nCity,5,4\nAirport,2,1\nCoast,,\n")
-    assert [station.tracks for station in case.stations] == [5, 2, None]
-    assert "tracks_down" in told(case, "assumed")
-    assert "tracks_up" in told(case, "left out")
+def test_each_heading_has_its_own_tracks():
+    case = read(stations="station,tracks_down,tracks_up,tracks\nCity,5,4\nAirport,,,3\nCoast\n")
+    found = [(s.tracks_down, s.tracks_up, s.tracks) for s in case.stations]
+    assert found == [(5, 4, None), (None, None, 3), (None, None, None)]
 
 
 @pytest.mark.parametrize("seed", range(20))

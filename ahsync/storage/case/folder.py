@@ -12,8 +12,10 @@ from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.errors import InputError, Problem
 from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
+from ahsync.storage.case.links import read_links
 from ahsync.storage.case.stations import Names, read_stations
-from ahsync.storage.case.timetable import read_trains, with_windows
+from ahsync.storage.case.timetable import read_trains
+from ahsync.storage.case.trains import with_details
 from ahsync.storage.case.writer import case_files
 from ahsync.tables import limits
 from ahsync.tables.archive import Archive, unzip, zip_files
@@ -33,7 +35,14 @@ __all__ = [
 
 _UNTITLED = "Untitled case"
 _NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
-_FILES = (*_NEEDED, "trains.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv")
+_FILES = (
+    *_NEEDED,
+    "trains.csv",
+    "links.csv",
+    "arrivals.csv",
+    "train_delays.csv",
+    "flight_delays.csv",
+)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
 
@@ -175,7 +184,9 @@ def _with_table(
         case "timetable.csv":
             return replace(case, trains=read_trains(data, name, line.names, findings))
         case "trains.csv":
-            return replace(case, trains=with_windows(case.trains, data, name, findings))
+            return replace(case, trains=with_details(case.trains, data, name, findings))
+        case "links.csv":
+            return replace(case, links=read_links(data, name, case.trains, line, findings))
         case "train_delays.csv":
             return replace(case, train_delays=collect_delays(data, name, findings))
         case "flight_delays.csv":

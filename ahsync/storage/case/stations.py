@@ -1,4 +1,4 @@
-"""stations.csv: the line, in running order."""
+"""stations.csv: the line, in the order that trains follow when they run down."""
 
 from collections.abc import Iterable
 from dataclasses import fields
@@ -8,14 +8,17 @@ from ahsync.tables import cells, headers, limits
 from ahsync.tables.findings import Findings, quoted, suggestion
 from ahsync.tables.table import Hints, Row, read_table
 
-OPTIONAL = tuple(field.name for field in fields(Station))[1:-3]
+OPTIONAL = tuple(field.name for field in fields(Station))[1:]
 _COLUMNS = headers.Columns(
     ("station",),
     OPTIONAL,
     {
         "station": f"{headers.STATION} name stop 名称",
         "km": headers.KM,
-        "tracks": "股道 股道数 到发线 > tracks_down",
+        "tracks": "股道 股道数 到发线",
+        "tracks_down": "下行股道 下行股道数",
+        "tracks_up": "上行股道 上行股道数",
+        "single_track": "单线",
         "weight": "权重 > passengers demand",
     },
 )
@@ -60,12 +63,9 @@ def read_stations(
             reached = station.km
     if len(stations) < 2:
         findings.problem("A line needs two stations or more.", "Add them.", name)
-    if (
-        "tracks" in table
-        and headers.header_key(table.header[table.places["tracks"]]) == "tracksdown"
-    ):
-        message = f"Trains that follow the order of {name} run down, so tracks_down is its tracks."
-        findings.note("assumed", f"{message} Name another column 'tracks' to use that instead.")
+    elif (last := list(stations.values())[-1]).single_track:
+        message = f"single_track marks the segment to the next station, and {last.name} has none."
+        findings.note("warning", f"{message} Check that the marks in {name} are not a row too low.")
     if "weight" in table and any(cells.is_nothing(row["weight"]) for row in table):
         findings.note("assumed", f"A station of {name} with no weight has weight 1.")
     table.note_unused_columns()
@@ -82,4 +82,7 @@ def _station(row: Row) -> Station:
         1.0 if (weight := row.weight()) is None else weight,
         *row.span("min_transfer", "max_transfer", 720),
         *row.span("min_arrival_transfer", "max_arrival_transfer", 720),
+        single_track=row.switch("single_track", default=False),
+        tracks_down=row.whole("tracks_down", 1, 1_000),
+        tracks_up=row.whole("tracks_up", 1, 1_000),
     )

@@ -1,4 +1,4 @@
-"""timetable.csv and trains.csv: rows become trains whose calls run forward along the line."""
+"""timetable.csv: rows become trains, each of which runs down or up the line."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
@@ -27,7 +27,6 @@ COLUMNS = headers.Columns(
     },
 )
 PASS_MARKS = frozenset(["|", "||", "‖", "│", "↓", "→", ">", "pass", "p", "通过", "通", "レ"])
-_WINDOWS = headers.Columns(("train",), ("window",), {"train": headers.TRAIN, "window": "时间窗"})
 # A time that falls back is on the next day if that makes a step of at most this; else it is wrong.
 _LONGEST_STEP_OVER_MIDNIGHT = 6 * 60
 _LONGEST_BOUND = 60 * limits.HOURS
@@ -48,10 +47,11 @@ def read_trains(
         names = [stations.find(r, "station", "stations.csv") if line else "" for r in rows]
         calls = read_calls(train, rows, [station or "" for station in names])
         if all(names):
-            _check_direction(train, rows, [position[call.station] for call in calls])
+            _check_heading(train, rows, [position[call.station] for call in calls])
         trains.append(Train(train, calls))
     spans = (
-        position.get(t.calls[-1].station, 0) - position.get(t.calls[0].station, 0) for t in trains
+        abs(position.get(t.calls[-1].station, 0) - position.get(t.calls[0].station, 0))
+        for t in trains
     )
     limits.refuse_above(limits.CALLS, sum(spans) + len(trains), "stops and passes", name)
     if late := [train.name for train in trains if ends_next_day(by_train[train.name], train.calls)]:
@@ -142,14 +142,21 @@ def _following(latest: int, time: int, new_day: bool, train: str, row: Row) -> i
     return time
 
 
-def _check_direction(train: str, rows: Sequence[Row], places: Sequence[int]) -> None:
-    wrong = [row for row, (a, b) in zip(rows[1:], pairwise(places), strict=True) if b <= a]
-    if wrong and len(wrong) == len(rows) - 1 and places[-1] < places[0]:
-        remedy = "A case is one direction: delete the train, or reverse stations.csv."
-        rows[0].problem(f"{quoted(train)} runs in the wrong direction.", remedy)
-    elif wrong:
-        message = f"{quoted(train)} comes to {quoted(wrong[0]['station'])} twice or out of order."
-        wrong[0].problem(message, "Follow stations.csv, and give each run a name of its own.")
+def _check_heading(train: str, rows: Sequence[Row], places: Sequence[int]) -> None:
+    steps = [b - a for a, b in pairwise(places)]
+    for (before, row), step in zip(pairwise(rows), steps, strict=True):
+        if step == 0:
+            message = f"{quoted(train)} comes to {quoted(row['station'])} twice."
+            row.problem(message, "Give its arrival and departure on one row.")
+            return
+        if step * steps[0] < 0:
+            message = f"{quoted(train)} reverses at {quoted(before['station'])}."
+            remedy = (
+                "Follow stations.csv forwards or backwards. If it does turn here, give the way "
+                "back a name of its own, and tie the two by a turnaround in links.csv."
+            )
+            row.problem(message, remedy)
+            return
 
 
 def ends_next_day(rows: Sequence[Row], calls: Sequence[Call]) -> bool:
@@ -161,18 +168,3 @@ def ends_next_day(rows: Sequence[Row], calls: Sequence[Call]) -> bool:
 def is_untimed_pass(row: Row) -> bool:
     call = _call(row, "")
     return not call.stop and call.arrival is None
-
-
-def with_windows(
-    trains: Sequence[Train], data: bytes, name: str, findings: Findings
-) -> tuple[Train, ...]:
-    table = read_table(data, name, _WINDOWS, findings)
-    known = Names(train.name for train in trains)
-    windows: dict[str | None, int | None] = {}
-    for row in table:
-        window = row.whole("window", high=240)
-        train = known.find(row, "train", "timetable.csv") if trains else None
-        if train and windows.setdefault(train, window) != window:
-            row.problem(f"{quoted(train)} has two windows.", "List each train once.")
-    table.note_unused_columns()
-    return tuple(replace(train, window=windows.get(train.name)) for train in trains)

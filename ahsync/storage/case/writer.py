@@ -1,13 +1,14 @@
 """A case as the files of its folder. An optional column is written only if it says something."""
 
 from collections.abc import Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, asdict, fields
 
 import tomli_w
 
 from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.clock import clock
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
+from ahsync.storage.case.links import LINK_FIELDS
 from ahsync.tables.csv_out import csv_bytes, guard
 
 
@@ -20,8 +21,11 @@ def case_files(case: Case) -> dict[str, bytes]:
     }
     if case.arrivals:
         files["arrivals.csv"] = _flights(ARRIVING, case.arrivals)
-    if windows := [(train.name, train.window) for train in case.trains if train.window is not None]:
-        files["trains.csv"] = csv_bytes(["train", "window"], windows, for_programs=True)
+    if detailed := [t for t in case.trains if t != Train(t.name, t.calls)]:
+        files["trains.csv"] = _csv(["train"], [([train.name], train) for train in detailed])
+    if case.links:
+        rows = ((asdict(link) | {"time": _time(link.time)}).values() for link in case.links)
+        files["links.csv"] = csv_bytes(LINK_FIELDS, rows, for_programs=True)
     for name, delays in (("train", case.train_delays), ("flight", case.flight_delays)):
         if delays:
             files[f"{name}_delays.csv"] = csv_bytes(["delay"], ([delay] for delay in delays))
@@ -55,7 +59,7 @@ def _flights(header: Sequence[str], flights: Sequence[Flight]) -> bytes:
 
 
 def _csv(
-    header: Sequence[str], rows: Sequence[tuple[Sequence[object], Station | Call | Flight]]
+    header: Sequence[str], rows: Sequence[tuple[Sequence[object], Station | Train | Call | Flight]]
 ) -> bytes:
     """The given cells of each row, then those of its record's fields that any row sets."""
     optional = [

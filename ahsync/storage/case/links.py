@@ -1,0 +1,90 @@
+"""links.csv: the turnarounds and connections that every plan keeps."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Literal
+
+from ahsync.domain.case import Link, Train
+from ahsync.storage.case.stations import Names
+from ahsync.tables import cells, limits
+from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.headers import Columns
+from ahsync.tables.table import Row, read_table
+
+LINK_FIELDS = tuple(field.name for field in fields(Link))
+_COLUMNS = Columns(
+    ("kind", "from_train", "to_train"),
+    ("from_station", "to_station", "time", "least", "most"),
+    {
+        "kind": "type 类型",
+        "from_train": "前序车次 到达车次",
+        "to_train": "后续车次 接续车次 出发车次",
+        "from_station": "到达站 > station 车站",
+        "to_station": "出发站 > station 车站",
+        "time": "时间 时刻",
+        "least": "min minimum at_least 最短 最小",
+        "most": "max maximum at_most 最长 最大",
+    },
+)
+_KINDS: dict[str, Literal["turnaround", "connection"]] = {
+    **dict.fromkeys(("turnaround", "turn around", "turn-around", "turnround"), "turnaround"),
+    **dict.fromkeys(("折返", "交路"), "turnaround"),
+    **dict.fromkeys(("connection", "transfer", "换乘"), "connection"),
+}
+_LONGEST = 60 * limits.HOURS
+
+
+def read_links(
+    data: bytes, name: str, trains: Sequence[Train], line: Names, findings: Findings
+) -> tuple[Link, ...]:
+    table = read_table(data, name, _COLUMNS, findings)
+    by_name = {train.name: train for train in trains}
+    known = Names(by_name)
+    links, needless = [], []
+    for row in table:
+        limits.refuse_above(limits.LINKS, len(links) + 1, "links", name)
+        kind = _KINDS.get(cells.fold(row["kind"]))
+        if not kind:
+            message = f"The kind cannot be {quoted(row['kind'])}."
+            row.problem(message, "Write turnaround or connection.")
+        time = row.time("time")
+        inside = [side for side in ("from", "to") if row.text(f"{side}_train")]
+        if not inside:
+            row.problem("It has no train on either side.", "Name a train, or delete the row.")
+        elif len(inside) == 1 and time is None and cells.is_nothing(row["time"]):
+            remedy = "Name that train, or give the time of what lies outside the case."
+            row.problem("One side has no train, and there is no time.", remedy)
+        elif len(inside) == 2 and time is not None:
+            needless.append(row.number)
+        start, end = (_side(row, side, kind, by_name, known, line) for side in ("from", "to"))
+        # A bound is negative where a link beyond the line binds the ends of its trains here.
+        bounds = row.span("least", "most", _LONGEST, -_LONGEST)
+        links.append(Link(kind or "connection", *start, *end, time, *bounds))
+    if needless:
+        message = f"A link between two trains does not use its time: {name}, row {some(needless)}."
+        findings.note("left out", message)
+    table.note_unused_columns()
+    return tuple(links)
+
+
+def _side(
+    row: Row, side: str, kind: str | None, trains: Mapping[str, Train], known: Names, line: Names
+) -> tuple[str | None, str | None]:
+    """A train and one of its stations. Outside the case, the station is only a label."""
+    column = f"{side}_station"
+    # A timetable or line that could not be read has its problem already.
+    if not (row.text(f"{side}_train") and trains and line.names):
+        return None, row.text(column)
+    train = trains.get(known.find(row, f"{side}_train", "timetable.csv") or "")
+    way = [call.station for call in train.calls] if train else []
+    station = None
+    if row.text(column):
+        station = line.find(row, column, "stations.csv")
+    elif way and kind == "turnaround":
+        station = way[-1 if side == "from" else 0]
+    elif way and kind:
+        row.problem(f"The {column} is missing.", "Name the station of the connection.")
+    if train and station and all(way) and station not in way:
+        message = f"{quoted(train.name)} has no row at {quoted(station)} in timetable.csv."
+        row.problem(message, f"Give one of its stations: {some(way)}.")
+    return (train.name if train else None), station

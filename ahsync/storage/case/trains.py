@@ -1,0 +1,41 @@
+"""trains.csv: a train's own window, and where it starts or ends beyond the case."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ahsync.domain.case import Train
+from ahsync.storage.case.stations import Names
+from ahsync.tables import headers
+from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.table import read_table
+
+_COLUMNS = headers.Columns(
+    ("train",),
+    ("window", "comes_from", "goes_to"),
+    {"train": headers.TRAIN, "window": "时间窗", "comes_from": "来自", "goes_to": "开往"},
+)
+
+
+def with_details(
+    trains: Sequence[Train], data: bytes, name: str, findings: Findings
+) -> tuple[Train, ...]:
+    table = read_table(data, name, _COLUMNS, findings)
+    plain = {train.name: train for train in trains}
+    known = Names(plain)
+    detailed: dict[str, Train] = {}
+    for row in table:
+        window = row.whole("window", high=240)
+        start, end = row.text("comes_from"), row.text("goes_to")
+        if trains and (found := known.find(row, "train", "timetable.csv")):
+            train = replace(plain[found], window=window, comes_from=start, goes_to=end)
+            if detailed.setdefault(found, train) != train:
+                row.problem(f"{quoted(found)} has two rows that differ.", "List each train once.")
+    if doubtful := [train.name for train in detailed.values() if _names_its_own_end(train)]:
+        message = f"These trains name their own first or last station in {name}: {some(doubtful)}."
+        findings.note("assumed", f"{message} It counts as a handover; blank means here.")
+    table.note_unused_columns()
+    return tuple((plain | detailed).values())
+
+
+def _names_its_own_end(train: Train) -> bool:
+    return train.comes_from == train.calls[0].station or train.goes_to == train.calls[-1].station
