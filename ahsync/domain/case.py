@@ -1,4 +1,4 @@
-"""A case: one line, its trains in one or both directions, and the flights at its transfer stations."""
+"""A case: one line, its trains in either direction, and the flights at its transfer stations."""
 
 from dataclasses import dataclass, field
 from datetime import date
