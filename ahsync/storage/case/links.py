@@ -40,7 +40,7 @@ def read_links(
     table = read_table(data, name, _COLUMNS, findings)
     by_name = {train.name: train for train in trains}
     known = Names(by_name)
-    links, needless = [], []
+    links, needless = list[Link](), []
     for row in table:
         limits.refuse_above(limits.LINKS, len(links) + 1, "links", name)
         kind = _KINDS.get(cells.fold(row["kind"]))
