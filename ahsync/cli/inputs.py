@@ -37,11 +37,10 @@ def read_scenario(
     for name, declaration in DECLARATIONS.items():
         if (given := getattr(args, name)) is not None:
             with collecting(problems):
-                settings[name] = declaration.parse(
-                    given if isinstance(given, str) else ",".join(given)
-                )
+                text = ",".join(given) if isinstance(given, list) else str(given)
+                settings[name] = declaration.parse(text)
     with collecting(problems):
-        parameters = Parameters(**settings)
+        parameters = (Parameters.operable if args.operable else Parameters)(**settings)
     with collecting(problems):
         case = _read_case(args.case)
     for name in ("train_delays", "flight_delays"):

@@ -10,15 +10,17 @@ from typing import Any
 
 from ahsync.cli.importing import add_commands
 from ahsync.domain.declaration import Declaration
-from ahsync.domain.parameters import DECLARATIONS
+from ahsync.domain.parameters import DECLARATIONS, OPERABLE
 
 _GROUP_TITLES = {
     "main": "window and penalty",
     "transfer": "transfers",
     "rules": "operating rules",
+    "railway": "trainsets, handovers and regular service",
     "completion": "completing a published timetable",
     "arrivals": "arriving flights",
     "limits": "a planner's limits",
+    "levers": "extra stops and held times",
 }
 
 
@@ -116,6 +118,7 @@ def _scenario(parser: argparse.ArgumentParser) -> None:
     """The case, and a flag for each parameter. Values stay text until all are checked together."""
     parser.usage = "%(prog)s CASE " + " ".join(parser.format_usage().split()[4:]) + " [parameters]"
     parser.add_argument("case", metavar="CASE", help="a case folder or zip; `demo` is the example")
+    parser.add_argument("--operable", action="store_true", help=_operable_help())
     names = dict.fromkeys(declaration.group for declaration in DECLARATIONS.values())
     groups = {name: parser.add_argument_group(_GROUP_TITLES.get(name, name)) for name in names}
     for declaration in DECLARATIONS.values():
@@ -125,10 +128,18 @@ def _scenario(parser: argparse.ArgumentParser) -> None:
         groups["delays"].add_argument(f"--{kind}-delays", type=Path, metavar="FILE", help=help)
 
 
+def _operable_help() -> str:
+    flags = (
+        DECLARATIONS[name].flag + ("" if value is True else f" {value:g}")
+        for name, value in OPERABLE.items()
+    )
+    return f"rules that a railway can run by. Any flag overrides these defaults: {' '.join(flags)}"
+
+
 def _flag(declaration: Declaration) -> dict[str, Any]:
     help = declaration.help.replace("%", "%%")
     if declaration.kind == "switch":
-        return {"action": "store_const", "const": "true", "help": help}
+        return {"action": argparse.BooleanOptionalAction, "help": help}
     if declaration.kind == "names":
         return {"action": "append", "metavar": "A,B", "help": help}
     if declaration.default is not None:

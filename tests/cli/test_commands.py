@@ -84,6 +84,14 @@ def test_every_parameter_is_a_flag():
     assert read_scenario(parse(line))[1] == wanted
 
 
+@pytest.mark.parametrize("command", ["check", "solve --out x", "frontier --out x.csv"])
+@pytest.mark.parametrize("line", ["--operable {}", "{} --operable"])
+def test_operable_only_changes_defaults(command, line):
+    flags = line.format("--no-keep-order --min-turnaround none --handover-window 0")
+    wanted = Parameters.operable(keep_order=False, min_turnaround=None, handover_window=0)
+    assert read_scenario(parse(f"{command} tiny {flags}"))[1] == wanted
+
+
 def test_all_problems_are_reported_together_and_nothing_is_written(run, tmp_path):
     write_case(example_case("tiny"), tmp_path / "case")
     timetable = tmp_path / "case/timetable.csv"
