@@ -1,0 +1,57 @@
+"""An event is a train's arrival or departure at a station. Every rule is about times of events."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ahsync.domain.case import Case, Train
+
+Times = tuple[int, ...]
+Ints = NDArray[np.int64]
+
+
+class Event(NamedTuple):
+    """A train's place in the case, and a place in its `times`. With no train, a fixed minute."""
+
+    train: int | None
+    index: int  # type: ignore[assignment]
+
+    def minute(self, case: Case) -> int:
+        return self.index if self.train is None else case.trains[self.train].times[self.index]
+
+    def station(self, case: Case) -> str | None:
+        if self.train is None:
+            return None
+        return case.trains[self.train].calls[(self.index + 1) // 2].station
+
+
+def stay(train: Train, station: str) -> tuple[int, int]:
+    """Where a complete train's arrival and departure stand in its times. At an end, they agree."""
+    leaving = 2 * [call.station for call in train.calls].index(station)
+    return max(leaving - 1, 0), min(leaving, len(train.times) - 1)
+
+
+class Events:
+    """The events of a complete case, numbered train after train, so that rules can be arrays."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        counts = [len(train.times) for train in case.trains]
+        ends = np.cumsum(counts, dtype=np.int64)
+        self.first: Ints = ends - counts
+        self.last: Ints = ends - 1
+        self.train: Ints = np.repeat(np.arange(len(counts)), counts)
+        self.today = flat(train.times for train in case.trains)
+        places = ([case.position[call.station] for call in t.calls] for t in case.trains)
+        self.station = flat(np.repeat(own, 2)[1:-1].tolist() for own in places)
+
+    def timetable(self, minutes: Ints) -> list[Times]:
+        every = minutes.tolist()
+        return [tuple(every[a : b + 1]) for a, b in zip(self.first, self.last, strict=True)]
+
+
+def flat(lists: Iterable[Sequence[int]]) -> Ints:
+    return np.fromiter(chain.from_iterable(lists), dtype=np.int64)

@@ -1,0 +1,77 @@
+"""Times that a planner holds, as the entries of `held_times` write them.
+
+G1=+5           all times of G1, 5 minutes after today's
+G1=+5/+5/+7/+7  a move for each of its times, passes included
+G1=08:35        its arrival at the transfer station
+"""
+
+import re
+
+from ahsync.domain.case import Case, Train
+from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.events import stay
+
+_MOVES = re.compile(r"[+-]?[0-9]{1,4}(/[+-]?[0-9]{1,4})*")
+_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
+_FORMS = "Write TRAIN=+5 to move all its times, or TRAIN=08:35 for its time at the airport."
+
+
+def hold_entry(old: Train, new: Train) -> str:
+    """The entry that holds a train of today's at these new times."""
+    moves = [f"{now - was:+d}" for was, now in zip(old.times, new.times, strict=True)]
+    return f"{old.name}={moves[0] if len(set(moves)) == 1 else '/'.join(moves)}"
+
+
+def held_train(entry: str) -> str:
+    return entry.rpartition("=")[0].strip()
+
+
+def check_entries(case: Case, parameters: Parameters) -> list[Problem]:
+    """What is wrong with the entries themselves. The case need not be complete."""
+    trains, problems = {train.name: train for train in case.trains}, []
+    names = [held_train(entry) for entry in parameters.held_times]
+    for place, (entry, name) in enumerate(zip(parameters.held_times, names, strict=True)):
+        what = _what(entry)
+        if not name or not (_MOVES.fullmatch(what) or _CLOCK.fullmatch(what)):
+            problems.append(Problem(f"held_times cannot have {entry!r}.", _FORMS))
+        elif name not in trains:
+            remedy = "Name it as timetable.csv does."
+            problems.append(Problem(f"There is no train {name!r} to hold.", remedy))
+        elif name in names[:place]:
+            problems.append(Problem(f"Train {name} is held twice.", "Keep one of the entries."))
+        elif fault := _misfit(case, trains[name], what):
+            problems.append(Problem(f"Train {name} {fault}.", _FORMS))
+    return problems
+
+
+def held_minutes(today: Case, parameters: Parameters) -> dict[int, dict[int, int]]:
+    """For each held train of a complete case, by its place, the minutes of its held events."""
+    if problems := check_entries(today, parameters):
+        raise InputError(problems)
+    entries = {held_train(entry): _what(entry) for entry in parameters.held_times}
+    return {
+        place: _minutes(today, train, entries[train.name])
+        for place, train in enumerate(today.trains)
+        if train.name in entries
+    }
+
+
+def _what(entry: str) -> str:
+    return entry.rpartition("=")[2].replace(" ", "")
+
+
+def _misfit(case: Case, train: Train, what: str) -> str | None:
+    first, last = sorted(case.position[train.calls[end].station] for end in (0, -1))
+    if ":" in what and not first <= case.position[case.transfer_station] <= last:
+        return f"does not come to {case.transfer_station}, so it has no time there to hold"
+    if (moves := what.count("/") + 1) not in (1, 2 * (last - first)):
+        return f"has {2 * (last - first)} times, but {moves} are held"
+    return None
+
+
+def _minutes(today: Case, train: Train, what: str) -> dict[int, int]:
+    if time := _CLOCK.fullmatch(what):
+        return {stay(train, today.transfer_station)[0]: 60 * int(time[1]) + int(time[2])}
+    moves = [int(move) for move in what.split("/")]
+    return {index: was + moves[index % len(moves)] for index, was in enumerate(train.times)}

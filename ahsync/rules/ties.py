@@ -1,0 +1,108 @@
+"""Ties: bounds on the time from one event to another. Today's timetable keeps every one."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.events import Event, stay
+
+PERIODS = (10, 12, 15, 20, 30, 60, 120)
+
+
+class Tie(NamedTuple):
+    """`least` <= the second event's time - the first's <= `most`. None is no bound."""
+
+    kind: Literal["turnaround", "connection", "gap", "series"]
+    first: Event
+    second: Event
+    least: int | None
+    most: int | None
+    given: bool = False
+
+    def length(self, case: Case) -> int:
+        return self.second.minute(case) - self.first.minute(case)
+
+    def allows(self, length: int) -> bool:
+        too_short = self.least is not None and length < self.least
+        return not too_short and (self.most is None or length <= self.most)
+
+
+def ties_of(today: Case, parameters: Parameters) -> list[Tie]:
+    """A complete case's links, and the ties that the parameters infer from its timetable."""
+    ties = list(given_links(today, parameters.min_turnaround))
+    if parameters.min_turnaround is not None:
+        ties += inferred_turnarounds(today, parameters.min_turnaround)
+    if parameters.max_gap_growth is not None:
+        ties += service_gaps(today, parameters.max_gap_growth)
+    if parameters.keep_series:
+        ties += series(today)
+    return ties
+
+
+def given_links(today: Case, min_turnaround: int | None) -> Iterator[Tie]:
+    """A tie for each link, in their order. A bound that today breaks is widened to admit it."""
+    places = {train.name: place for place, train in enumerate(today.trains)}
+
+    def event(name: str | None, station: str | None, side: int, time: int | None) -> Event:
+        if name is None or station is None:
+            return Event(None, time or 0)
+        return Event(places[name], stay(today.trains[places[name]], station)[side])
+
+    for link in today.links:
+        first = event(link.from_train, link.from_station, 0, link.time)
+        second = event(link.to_train, link.to_station, 1, link.time)
+        length, least = second.minute(today) - first.minute(today), link.least
+        if least is None:
+            least = (min_turnaround or 0) if link.kind == "turnaround" else 0
+        most = None if link.most is None else max(link.most, length)
+        yield Tie(link.kind, first, second, min(least, length), most, given=True)
+
+
+def inferred_turnarounds(today: Case, least: int) -> Iterator[Tie]:
+    """Each train that starts on the line takes the trainset that came to its station first."""
+    given = [link for link in today.links if link.kind == "turnaround"]
+    handed_on, taken_over = {link.from_train for link in given}, {link.to_train for link in given}
+    trains = list(enumerate(today.trains))
+    standing: defaultdict[str, deque[Event]] = defaultdict(deque)
+    for place, train in sorted(trains, key=lambda item: (item[1].times[-1], item[1].name)):
+        if not train.goes_to and train.name not in handed_on:
+            standing[train.calls[-1].station].append(Event(place, len(train.times) - 1))
+    for place, train in sorted(trains, key=lambda item: (item[1].times[0], item[1].name)):
+        queue = standing[train.calls[0].station]
+        needs_one = not train.comes_from and train.name not in taken_over
+        if needs_one and queue and train.times[0] - queue[0].minute(today) >= least:
+            yield Tie("turnaround", queue.popleft(), Event(place, 0), least, None)
+
+
+def service_gaps(today: Case, growth: int) -> Iterator[Tie]:
+    """From each train that picks up at a station to the next one of its heading."""
+    departures = defaultdict(list)
+    for place, train in enumerate(today.trains):
+        heading = today.heading_of(train)
+        for number, call in enumerate(train.calls[:-1]):
+            if call.stop and call.boarding:
+                departure = train.times[2 * number], train.name, Event(place, 2 * number)
+                departures[call.station, heading].append(departure)
+    for board in departures.values():
+        for (sooner, _, first), (later, _, second) in pairwise(sorted(board)):
+            yield Tie("gap", first, second, None, later - sooner + growth)
+
+
+def series(today: Case) -> Iterator[Tie]:
+    """A tie for each time at a stop, to the train that repeats them all one period on."""
+    repeats: defaultdict[object, dict[int, tuple[int, list[int]]]] = defaultdict(dict)
+    trains = []
+    for place, train in sorted(enumerate(today.trains), key=lambda item: item[1].name):
+        start, calls = train.times[0], [call for call in train.calls for _ in range(2)][1:-1]
+        stops = [index for index, call in enumerate(calls) if call.stop]
+        starts = repeats[tuple((calls[i].station, train.times[i] - start) for i in stops)]
+        starts.setdefault(start, (place, stops))
+        trains.append((start, place, stops, starts))
+    for start, place, stops, starts in sorted(trains, key=lambda item: item[:2]):
+        if period := next((period for period in PERIODS if start + period in starts), None):
+            other, its_stops = starts[start + period]
+            for own, its in zip(stops, its_stops, strict=True):
+                yield Tie("series", Event(place, own), Event(other, its), period, period)
