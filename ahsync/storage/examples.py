@@ -7,7 +7,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
 from ahsync.storage.case.folder import read_case
 
-EXAMPLES = ("demo", "tiny")
+EXAMPLES = ("demo", "tiny", "two-way")
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -19,7 +19,11 @@ def bundled(relative: str) -> Path:
 
 @cache
 def example_case(name: str = "demo") -> Case:
-    """A synthetic case: `demo` has the size of the paper's, and `tiny` can be checked by hand."""
+    """A synthetic case.
+
+    `demo` has the size of the paper's, `tiny` can be checked by hand, and `two-way` has both
+    directions, single track, turnarounds, handovers and a clock-face service.
+    """
     if name not in EXAMPLES:
         raise InputError([Problem(f"{name!r} is no example.", f"Use {' or '.join(EXAMPLES)}.")])
     return read_case(bundled("data") / name)

@@ -56,6 +56,12 @@ def test_the_tiny_case_has_the_answer_that_its_readme_works_out():
     assert result.shifts["departure_move"].to_list() == [15, -4, 0]
 
 
+def test_the_two_way_example_is_what_its_generator_gives():
+    case = example_case("two-way")
+    assert case == runpy.run_path(str(bundled("data/generate_two_way.py")))["generate"]()
+    assert (case.headings, case.synthetic, case.notices) == (("down", "up"), True, ())
+
+
 def test_an_unknown_example_is_refused():
     with pytest.raises(InputError, match="demo or tiny"):
         example_case("huge")
