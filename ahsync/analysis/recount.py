@@ -1,0 +1,71 @@
+"""Everything that can be counted from today's timetable and another, each when first asked for."""
+
+from functools import cached_property
+
+import polars as pl
+
+from ahsync.analysis import accessibility, changes, service
+from ahsync.analysis.figures import Figures, count_figures
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+
+
+class Recount:
+    """What a `Result` and a `Comparison` share. In the tables, times are minutes of the day."""
+
+    today: Case
+    plan: Case
+    parameters: Parameters
+
+    @cached_property
+    def before(self) -> Figures:
+        return count_figures(self.today, self.today, self.parameters)
+
+    @cached_property
+    def after(self) -> Figures:
+        return count_figures(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def timetable(self) -> pl.DataFrame:
+        """Every train at every station, before and after."""
+        return changes.timetable(self.today, self.plan)
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        """Every time that changed."""
+        return changes.changed_times(self.today, self.plan)
+
+    @cached_property
+    def shifts(self) -> pl.DataFrame:
+        """Each train's shift (equation 30, Figure 7)."""
+        return changes.shifts(self.today, self.plan)
+
+    @cached_property
+    def connections(self) -> pl.DataFrame:
+        """Every connection that is kept, gained or lost, with its penalty and chance."""
+        return service.compared_connections(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def synchronizations(self) -> pl.DataFrame:
+        """Synchronizations per train, before and after (Figure 5)."""
+        return service.per_train(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def flights(self) -> pl.DataFrame:
+        """Each flight: kept, gained, lost or unserved, and why it has no connection."""
+        return service.per_flight(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def penalties(self) -> pl.DataFrame:
+        """The penalty of business and of leisure passengers, before and after."""
+        return service.penalties(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def itineraries(self) -> pl.DataFrame:
+        """Every journey between a station and a city, before and after."""
+        return accessibility.itineraries(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def accessibility(self) -> pl.DataFrame:
+        """Accessible cities per station, and those gained and lost (Table 4)."""
+        return accessibility.per_station(self.today, self.itineraries)
