@@ -1,5 +1,7 @@
 """Which cities each station can reach by train and flight (the paper's section 4.3.5)."""
 
+from itertools import product
+
 import polars as pl
 
 from ahsync.analysis.connections import direction_of, interchanges
@@ -43,22 +45,30 @@ def itineraries(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame
     return pl.DataFrame(rows, _ITINERARY, orient="row")
 
 
-def per_station(today: Case, journeys: pl.DataFrame) -> pl.DataFrame:
+def per_station(today: Case, plan: Case, journeys: pl.DataFrame) -> pl.DataFrame:
     """A row for every station on the way to a departure, or from an arrival, served or not."""
     grouped = journeys.group_by("timetable", "direction", "station").agg(pl.col("city").unique())
     cities = {tuple(key): set(names) for *key, names in grouped.iter_rows()}
     rows = []
-    for arriving, flights in ((False, today.departures), (True, today.arrivals)):
-        if not (places := [today.position[today.station_of(flight)] for flight in flights]):
-            continue
+    for arriving in (False, True):
         direction = direction_of(arriving)
-        stations = today.stations[min(places) + 1 :] if arriving else today.stations[: max(places)]
-        for station in stations:
-            before = cities.get(("before", direction, station.name), set())
-            after = cities.get(("after", direction, station.name), set())
+        for station in _on_the_way(today, plan, arriving):
+            before = cities.get(("before", direction, station), set())
+            after = cities.get(("after", direction, station), set())
             counts = len(before), len(after), len(after) - len(before)
             gained, lost = sorted(after - before), sorted(before - after)
-            rows.append((direction, station.name, *counts, gained, lost))
+            rows.append((direction, station, *counts, gained, lost))
     schema = {"direction": str, "station": str, "before": int, "after": int, "change": int}
     lists = dict.fromkeys(["gained", "lost"], pl.List(pl.String))
     return pl.DataFrame(rows, {**schema, **lists}, orient="row")
+
+
+def _on_the_way(today: Case, plan: Case, arriving: bool) -> list[str]:
+    """The stations before a transfer station, or after it for arrivals, in any heading."""
+    places: set[int] = set()
+    for case in (today, plan):
+        stations = {case.station_of(f) for f in case.flights if f.arriving == arriving}
+        for place, heading in product(map(case.position.__getitem__, stations), case.headings):
+            earlier = (heading == "down") != arriving
+            places.update(range(place) if earlier else range(place + 1, len(case.stations)))
+    return [today.stations[place].name for place in sorted(places)]

@@ -2,17 +2,22 @@
 
 import polars as pl
 
-from ahsync.domain.case import Case
+from ahsync.analysis.counterparts import train_pairs
+from ahsync.domain.case import Call, Case
 from ahsync.rules.runs import shift
 
 _TIMES = ["arrival_before", "departure_before", "arrival_after", "departure_after"]
 
 
 def timetable(today: Case, plan: Case) -> pl.DataFrame:
+    """`stop` is the plan's. A call that only one of the two has lacks the other's times."""
+    before, after = (
+        {(train.name, call.station): call for train in case.trains for call in train.calls}
+        for case in (today, plan)
+    )
     rows = [
-        (old.name, was.station, was.stop, was.arrival, was.departure, now.arrival, now.departure)
-        for old, new in zip(today.trains, plan.trains, strict=True)
-        for was, now in zip(old.calls, new.calls, strict=True)
+        (*key, call.stop, *_times(before.get(key)), *_times(after.get(key)))
+        for key, call in (after | before | after).items()
     ]
     schema = {"train": str, "station": str, "stop": bool} | dict.fromkeys(_TIMES, int)
     return pl.DataFrame(rows, schema, orient="row")
@@ -20,11 +25,11 @@ def timetable(today: Case, plan: Case) -> pl.DataFrame:
 
 def changed_times(today: Case, plan: Case) -> pl.DataFrame:
     rows = []
-    for old, new in zip(today.trains, plan.trains, strict=True):
+    for old, new in train_pairs(today, plan):
         for was, now in zip(old.calls, new.calls, strict=True):
             for event in ("arrival", "departure"):
                 before, after = getattr(was, event), getattr(now, event)
-                passes = not was.stop and was.arrival == was.departure
+                passes = not (was.stop or now.stop) and was.arrival == was.departure
                 if before != after and not (passes and event == "departure"):
                     name = "pass" if passes else event
                     rows.append((old.name, was.station, name, before, after, after - before))
@@ -35,7 +40,7 @@ def changed_times(today: Case, plan: Case) -> pl.DataFrame:
 
 
 def shifts(today: Case, plan: Case) -> pl.DataFrame:
-    feeders = {train.name for train in today.feeders}
+    feeders = {train.name for train in (*today.feeders, *plan.feeders)}
     rows = [
         (
             old.name,
@@ -46,8 +51,12 @@ def shifts(today: Case, plan: Case) -> pl.DataFrame:
             new.times[-1] - old.times[-1],
             shift(old.times, new.times),
         )
-        for old, new in zip(today.trains, plan.trains, strict=True)
+        for old, new in train_pairs(today, plan)
     ]
     schema = {"train": str, "feeder": bool, "moved": bool, "first_departure": int}
     schema |= {"departure_move": int, "arrival_move": int, "shift": float}
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _times(call: Call | None) -> tuple[int | None, int | None]:
+    return (call.arrival, call.departure) if call else (None, None)

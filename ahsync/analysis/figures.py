@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
-from ahsync.analysis.connections import Connection, find_connections
+import polars as pl
+
+from ahsync.analysis.connections import Connection, direction_of, find_connections
+from ahsync.analysis.counterparts import train_pairs, with_heading
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.runs import shift
+
+_BY_HEADING = {"synchronizations": int, "coverage": int, "penalty": float}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +44,8 @@ def count_figures(today: Case, plan: Case, parameters: Parameters) -> Figures:
     found = find_connections(plan, parameters)
     departing = _service([link for link in found if not link.flight.arriving])
     arriving = _service([link for link in found if link.flight.arriving])
-    pairs = list(zip(today.trains, plan.trains, strict=True))
-    shifts = [shift(old.times, new.times) for old, new in pairs]
+    pairs = train_pairs(today, plan)
+    shifts = [shift(old.times, new.times) for old, new in pairs] or [0.0]
     values = departing | {f"arrival_{name}": value for name, value in arriving.items()}
     values |= {
         "moved_trains": sum(old.times != new.times for old, new in pairs),
@@ -49,6 +54,24 @@ def count_figures(today: Case, plan: Case, parameters: Parameters) -> Figures:
         "max_shift": max(shifts),
     }
     return Figures(**values)  # type: ignore[arg-type]
+
+
+def per_heading(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
+    """A flight that trains of both headings serve is covered in both rows."""
+    rows = []
+    for heading in sorted({*today.headings, *plan.headings}):
+        old, new = with_heading(today, heading), with_heading(plan, heading)
+        sides = count_figures(old, old, parameters), count_figures(old, new, parameters)
+        trains = heading, len(new.trains), len(new.feeders), sides[1].moved_trains
+        for arriving in sorted({flight.arriving for flight in (*today.flights, *plan.flights)}):
+            names = ("arrival_" * arriving + name for name in _BY_HEADING)
+            figures = (getattr(side, name) for name in names for side in sides)
+            rows.append((direction_of(arriving), *trains, sides[1].mean_shift, *figures))
+    schema: dict[str, type] = {"direction": str, "heading": str, "trains": int, "feeders": int}
+    schema |= {"moved_trains": int, "mean_shift": float}
+    for name, kind in _BY_HEADING.items():
+        schema |= {f"{name}_before": kind, f"{name}_after": kind}
+    return pl.DataFrame(rows, schema, orient="row")
 
 
 def _service(links: list[Connection]) -> dict[str, float]:

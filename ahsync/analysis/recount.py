@@ -4,8 +4,8 @@ from functools import cached_property
 
 import polars as pl
 
-from ahsync.analysis import accessibility, changes, service
-from ahsync.analysis.figures import Figures, count_figures
+from ahsync.analysis import accessibility, changes, levers, service
+from ahsync.analysis.figures import Figures, count_figures, per_heading
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 
@@ -43,22 +43,22 @@ class Recount:
     @cached_property
     def connections(self) -> pl.DataFrame:
         """Every connection that is kept, gained or lost, with its penalty and chance."""
-        return service.compared_connections(self.today, self.plan, self.parameters)
+        return service.compared_connections(self._sides)
 
     @cached_property
     def synchronizations(self) -> pl.DataFrame:
         """Synchronizations per train, before and after (Figure 5)."""
-        return service.per_train(self.today, self.plan, self.parameters)
+        return service.per_train(self._sides)
 
     @cached_property
     def flights(self) -> pl.DataFrame:
         """Each flight: kept, gained, lost or unserved, and why it has no connection."""
-        return service.per_flight(self.today, self.plan, self.parameters)
+        return service.per_flight(self._sides)
 
     @cached_property
     def penalties(self) -> pl.DataFrame:
         """The penalty of business and of leisure passengers, before and after."""
-        return service.penalties(self.today, self.plan, self.parameters)
+        return service.penalties(self._sides)
 
     @cached_property
     def itineraries(self) -> pl.DataFrame:
@@ -68,4 +68,28 @@ class Recount:
     @cached_property
     def accessibility(self) -> pl.DataFrame:
         """Accessible cities per station, and those gained and lost (Table 4)."""
-        return accessibility.per_station(self.today, self.itineraries)
+        return accessibility.per_station(self.today, self.plan, self.itineraries)
+
+    @cached_property
+    def headings(self) -> pl.DataFrame:
+        """The main figures for the trains that run down, and for those that run up."""
+        return per_heading(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def transfers(self) -> pl.DataFrame:
+        """The mean transfer of each served flight's best train, and the tight connections."""
+        return service.transfers(self._sides)
+
+    @cached_property
+    def extra_stops(self) -> pl.DataFrame:
+        """Each new stop at a transfer station, with what it adds and what it costs."""
+        return levers.extra_stops(self._sides)
+
+    @cached_property
+    def near_misses(self) -> pl.DataFrame:
+        """Each unserved flight, with the smallest move of its own that would connect it."""
+        return levers.near_misses(self._sides)
+
+    @cached_property
+    def _sides(self) -> service.Sides:
+        return service.Sides(self.today, self.plan, self.parameters)

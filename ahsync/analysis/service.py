@@ -1,6 +1,8 @@
 """What a plan does for passengers: connections, by train and by flight, before and after."""
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -12,6 +14,7 @@ from ahsync.analysis.connections import (
     is_optimized,
     required_flights,
 )
+from ahsync.analysis.counterparts import flights_now
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
@@ -19,20 +22,42 @@ from ahsync.rules.headways import headways_of
 
 OUT_OF_REACH = "no train can reach it within the window"
 TRADED_AWAY = "traded away"
+GONE = "it no longer flies"
+# A connection with fewer minutes to spare than this is tight.
+TIGHT_BELOW = 3
 
 _MEASURES = {"minute": int, "transfer": int, "spare": int, "penalty": float, "chance": float}
-_FLIGHT = {"direction": str, "station": str, "flight": str, "flight_time": int, "cities": str}
+FLIGHT_COLUMNS = {
+    "direction": str,
+    "station": str,
+    "flight": str,
+    "flight_time": int,
+    "cities": str,
+}
 
 
-def compared_connections(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
+class Sides:
+    """The connections of two timetables. In `before`, each flight is as the plan has it."""
+
+    def __init__(self, today: Case, plan: Case, parameters: Parameters) -> None:
+        self.today, self.plan, self.parameters = today, plan, parameters
+        now = flights_now(today, plan)
+        self.flights = tuple(dict.fromkeys((*now.values(), *plan.flights)))
+        self.interchanges = interchanges(replace(plan, flights=self.flights), parameters)
+        self.after = find_connections(plan, parameters)
+        self.before = find_connections(today, parameters)
+        if today.flights != plan.flights:
+            self.before = [replace(link, flight=now[link.flight]) for link in self.before]
+
+
+def compared_connections(sides: Sides) -> pl.DataFrame:
     before, after = (
-        {(link.train, link.flight): link for link in find_connections(case, parameters)}
-        for case in (today, plan)
+        {(link.train, link.flight): link for link in links} for links in (sides.before, sides.after)
     )
     rows = [
         (
             link.train,
-            *_describe(today, link.flight),
+            *describe_flight(sides.plan, link.flight),
             link.weight,
             _status(key in before, key in after),
             *_measures(before.get(key)),
@@ -40,61 +65,95 @@ def compared_connections(today: Case, plan: Case, parameters: Parameters) -> pl.
         )
         for key, link in (before | after).items()
     ]
-    schema = {"train": str} | _FLIGHT | {"weight": float, "status": str}
+    schema = {"train": str} | FLIGHT_COLUMNS | {"weight": float, "status": str}
     for side in ("before", "after"):
         schema |= {f"{name}_{side}": kind for name, kind in _MEASURES.items()}
     return pl.DataFrame(rows, schema, orient="row").sort("flight_time", "flight", "train")
 
 
-def per_train(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
+def per_train(sides: Sides) -> pl.DataFrame:
+    """A train that serves the station in only one of the two has no minute in the other."""
+    before, after = (
+        Counter((link.train, link.station, link.flight.arriving) for link in links)
+        for links in (sides.before, sides.after)
+    )
     rows = []
-    for interchange in interchanges(today, parameters):
-        here = []
-        for old, new in zip(today.trains, plan.trains, strict=True):
-            was, now = interchange.minute_of(old), interchange.minute_of(new)
-            if was is not None and now is not None:
-                before, after = (len(list(interchange.connections(old, at))) for at in (was, now))
-                here.append((was, now, old.name, before, after))
+    for interchange in sides.interchanges:
+        was, now = (
+            {
+                t.name: minute
+                for t in case.trains
+                if (minute := interchange.minute_of(t)) is not None
+            }
+            for case in (sides.today, sides.plan)
+        )
         place = direction_of(interchange.arriving), interchange.station
-        rows += [
-            (train, *place, was, now, before, after, after - before)
-            for was, now, train, before, after in sorted(here)
-        ]
+        first, last = now | was, was | now
+        for train in sorted(first, key=lambda train: (first[train], last[train], train)):
+            key = train, interchange.station, interchange.arriving
+            figures = before[key], after[key], after[key] - before[key]
+            rows.append((train, *place, was.get(train), now.get(train), *figures))
     counts = ["minute_before", "minute_after", "before", "after", "change"]
     schema = {"train": str, "direction": str, "station": str} | dict.fromkeys(counts, int)
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def per_flight(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
+def per_flight(sides: Sides) -> pl.DataFrame:
     before, after = (
-        Counter(link.flight for link in find_connections(case, parameters))
-        for case in (today, plan)
+        Counter(link.flight for link in links) for links in (sides.before, sides.after)
     )
-    reachable = reachable_flights(today, parameters)
+    reasons = dict.fromkeys(sides.flights, GONE) | dict.fromkeys(sides.plan.flights, OUT_OF_REACH)
+    reachable = reachable_flights(
+        replace(sides.today, flights=sides.plan.flights), sides.parameters
+    )
+    reasons |= dict.fromkeys(reachable, TRADED_AWAY)
     rows = [
         (
-            *_describe(today, flight),
+            *describe_flight(sides.plan, flight),
             flight.weight,
             before[flight],
             after[flight],
             _status(flight in before, flight in after),
-            None if flight in after else TRADED_AWAY if flight in reachable else OUT_OF_REACH,
+            None if flight in after else reasons[flight],
         )
-        for flight in today.flights
+        for flight in sides.flights
     ]
-    schema = _FLIGHT | {"weight": float, "before": int, "after": int, "status": str, "reason": str}
+    schema = FLIGHT_COLUMNS | {
+        "weight": float,
+        "before": int,
+        "after": int,
+        "status": str,
+        "reason": str,
+    }
     return pl.DataFrame(rows, schema, orient="row").sort("flight_time", "flight")
 
 
-def penalties(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame:
-    sides = [find_connections(case, parameters) for case in (today, plan)]
+def penalties(sides: Sides) -> pl.DataFrame:
+    both = sides.before, sides.after
     rows = [
-        (direction_of(arriving), group, *(_penalty(links, arriving, group) for links in sides))
-        for arriving in sorted({flight.arriving for flight in today.flights})
+        (direction_of(arriving), group, *(_penalty(links, arriving, group) for links in both))
+        for arriving in sorted({flight.arriving for flight in sides.flights})
         for group in ("business", "leisure")
     ]
     schema = {"direction": str, "passengers": str, "before": float, "after": float}
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def transfers(sides: Sides) -> pl.DataFrame:
+    """A flight's best train is that of least penalty, and of two such the one with less wait."""
+    rows = []
+    for arriving in sorted({flight.arriving for flight in sides.flights}):
+        row: dict[str, object] = {"direction": direction_of(arriving)}
+        for side, every in (("before", sides.before), ("after", sides.after)):
+            links = [link for link in every if link.flight.arriving == arriving]
+            best = {link.flight: link for link in sorted(links, key=_rank, reverse=True)}.values()
+            row[f"best_transfer_{side}"] = _mean([link.transfer for link in best])
+            row[f"best_penalty_{side}"] = _mean([link.penalty for link in best])
+            row[f"tight_{side}"] = sum(link.spare < TIGHT_BELOW for link in links)
+        rows.append(row)
+    kinds = {"best_transfer": float, "best_penalty": float, "tight": int}
+    schema = {f"{name}_{side}": kinds[name] for name in kinds for side in ("before", "after")}
+    return pl.DataFrame(rows, {"direction": str, **schema})
 
 
 def reachable_flights(today: Case, parameters: Parameters) -> set[Flight]:
@@ -131,7 +190,7 @@ def unmet_demands(today: Case, plan: Case, parameters: Parameters) -> list[str]:
     return faults
 
 
-def _describe(case: Case, flight: Flight) -> tuple[str, str, str, int, str]:
+def describe_flight(case: Case, flight: Flight) -> tuple[str, str, str, int, str]:
     direction, cities = direction_of(flight.arriving), ", ".join(flight.cities)
     return direction, case.station_of(flight), flight.name, flight.time, cities
 
@@ -149,3 +208,11 @@ def _measures(link: Connection | None) -> list[float | None]:
 def _penalty(links: list[Connection], arriving: bool, group: str) -> float:
     own = (getattr(link, f"{group}_penalty") for link in links if link.flight.arriving == arriving)
     return round(float(sum(own)), 6)
+
+
+def _rank(link: Connection) -> tuple[float, int]:
+    return round(link.penalty, 6), link.transfer
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return round(sum(values) / len(values), 6) if values else None

@@ -1,0 +1,55 @@
+"""Which trains and flights of two timetables are the same ones. A draft need not have them all."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from ahsync.domain.case import Case, Flight, Train
+
+
+def train_pairs(today: Case, plan: Case) -> list[tuple[Train, Train]]:
+    """Each train that both have between the same two ends, before and after."""
+    planned = {train.name: train for train in plan.trains}
+    return [
+        (old, new)
+        for old in today.trains
+        if (new := planned.get(old.name)) and (new is old or ends_of(new) == ends_of(old))
+    ]
+
+
+def ends_of(train: Train) -> tuple[str, str]:
+    return train.calls[0].station, train.calls[-1].station
+
+
+def journey_change(old: Train, new: Train) -> int:
+    return (new.times[-1] - new.times[0]) - (old.times[-1] - old.times[0])
+
+
+def flights_now(today: Case, plan: Case) -> dict[Flight, Flight]:
+    """Each of today's flights as the plan has it, or as it was if it is gone.
+
+    One that has changed is the plan's nearest in time with its name, if it still flies that way.
+    """
+    now = {flight: flight for flight in today.flights}
+    fresh: dict[tuple[str, bool], list[Flight]] = defaultdict(list)
+    for flight in plan.flights:
+        if flight not in now:
+            fresh[flight.name, flight.arriving].append(flight)
+    gone = set(today.flights) - set(plan.flights) if fresh else set()
+    options = [
+        (old, new)
+        for old in today.flights
+        if old in gone
+        for new in fresh[old.name, old.arriving]
+        if today.station_of(old) == plan.station_of(new)
+    ]
+    taken = set()
+    for old, new in sorted(options, key=lambda pair: abs(pair[0].time - pair[1].time)):
+        if old in gone and new not in taken:
+            now[old] = new
+            gone.remove(old)
+            taken.add(new)
+    return now
+
+
+def with_heading(case: Case, heading: str) -> Case:
+    return replace(case, trains=tuple(t for t in case.trains if case.heading_of(t) == heading))
