@@ -38,7 +38,11 @@ def build_parser() -> argparse.ArgumentParser:
         ("check", "read a case, and show today's figures and conflicts", _check),
         ("solve", "find the best timetable", _solve),
         ("sweep", "solve for many values of one or more parameters", _sweep),
-        ("frontier", "show what the gain costs in trains moved, or in flights served", _frontier),
+        (
+            "frontier",
+            "show the gain against trains moved, flights served or extra stops",
+            _frontier,
+        ),
         ("report", "write a result as an HTML report or an Excel workbook", _report),
     ):
         command = commands.add_parser(
@@ -88,12 +92,15 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
 def _frontier(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--against",
-        choices=("moved_trains", "coverage"),
+        choices=("moved_trains", "coverage", "extra_stops"),
         type=lambda text: text.replace("-", "_"),
         default="moved_trains",
         help="what synchronizations are traded against (default: moved_trains)",
     )
-    parser.epilog = "Here --time-limit holds for each point, and its default is 15."
+    parser.epilog = (
+        "Here --time-limit holds for each point, and its default is 15. "
+        "Against extra_stops, the frontier goes up to --max-extra-stops, or else to 5."
+    )
     _many_solves(parser)
 
 

@@ -16,7 +16,10 @@ from ahsync.tables.atomic import write_file, write_folder
 
 SUMMARY = "summary.json"
 _CASES = ("input", "before", "after")
-_MINIMAL_CASE = ("case.toml", "stations.csv", "timetable.csv", "flights.csv", "trains.csv")
+_MINIMAL_CASE = (
+    *("case.toml", "stations.csv", "timetable.csv", "flights.csv"),
+    *("trains.csv", "links.csv"),
+)
 _GET_AGAIN = "Get the result again from where it came from, or solve again."
 # What a summary of the wrong shape raises, wherever it is first touched.
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)

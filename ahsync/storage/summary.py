@@ -13,8 +13,9 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage, Status
+from ahsync.storage.format_1 import parameters_in_format_1
 
-FORMAT = 1
+FORMAT = 2
 Summary = dict[str, Any]
 
 _NEEDED = {
@@ -25,11 +26,12 @@ _ROUNDING = 0.006  # other writers may give figures to two decimals
 
 
 def summarize(result: Result, files: Mapping[str, bytes]) -> bytes:
+    old_parameters = parameters_in_format_1(result, files)
     summary = {
-        "format": FORMAT,
+        "format": 1 if old_parameters else FORMAT,
         "name": result.source.name,
         "synthetic": result.source.synthetic,
-        "parameters": asdict(result.parameters),
+        "parameters": old_parameters or asdict(result.parameters),
         "before": asdict(result.before),
         "after": asdict(result.after),
         "stages": [asdict(stage) for stage in result.stages],
@@ -94,12 +96,13 @@ def _stage(entry: Summary) -> Stage:
 
 def _shift_as_mean(stage: Stage, result: Result) -> Stage:
     """Other writers may give the shift stage as the total over all trains."""
-    if stage.objective != "shift" or not _same(stage.value, result.after.total_shift):
+    if stage.objective != "shift":
         return stage
-    if _same(stage.value, result.after.mean_shift):
+    mean = objective_values(result.today, result.plan, result.parameters)["shift"]
+    trains = len(result.today.trains)
+    if _same(stage.value, mean) or not _same(stage.value, mean * trains):
         return stage
-    bound = round(stage.bound / len(result.today.trains), 6)
-    return replace(stage, value=result.after.mean_shift, bound=bound)
+    return replace(stage, value=mean, bound=round(stage.bound / trains, 6))
 
 
 def _same(said: float, counted: float) -> bool:

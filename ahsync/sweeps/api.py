@@ -62,7 +62,7 @@ def frontier(
     keep: str | Path | None = None,
     on_point: Callable[[Point], None] | None = None,
 ) -> Sweep:
-    """The most synchronizations for each number of trains moved, or of flights served.
+    """The most synchronizations for each number of trains moved, flights served or extra stops.
 
     `seconds` is the time limit of each point. The rest is as in `sweep`.
     """

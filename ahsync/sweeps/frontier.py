@@ -1,4 +1,4 @@
-"""The price of the gain: synchronizations against trains moved, or against coverage."""
+"""The price of the gain: synchronizations against trains moved, coverage or extra stops."""
 
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import replace
@@ -12,16 +12,23 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.stops import extra_stops
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.run import Pool, run_points
 from ahsync.sweeps.table import sweep_table
 
-Against = Literal["moved_trains", "coverage"]
-LIMITS = {"moved_trains": ["max_moved_trains"], "coverage": ["min_coverage", "priority"]}
+Against = Literal["moved_trains", "coverage", "extra_stops"]
+LIMITS = {
+    "moved_trains": ["max_moved_trains"],
+    "coverage": ["min_coverage", "priority"],
+    "extra_stops": ["max_extra_stops"],
+}
 
 # With the ends, that is at most six rounds of this many seconds on two cores.
 POINT_SECONDS = 15.0
 _INNER_POINTS = 8
+# How far a frontier against extra stops goes, unless max_extra_stops says.
+MOST_STOPS = 5
 
 
 def frontier_points(
@@ -36,11 +43,14 @@ def frontier_points(
 ) -> Generator[Point, None, None]:
     """Solve the frontier's ends, then the limits that lie between them, each for `seconds`."""
     if against not in LIMITS:
-        remedy = f"Use {' or '.join(LIMITS)}."
+        remedy = f"Use one of: {', '.join(LIMITS)}."
         raise InputError([Problem(f"There is no frontier against {against!r}.", remedy)])
     base = replace(parameters, priority="synchronizations", time_limit=seconds)
     if against == "moved_trains":
         ends = [base, replace(base, max_moved_trains=0)]
+    elif against == "extra_stops":
+        base = replace(base, max_extra_stops=base.max_extra_stops or MOST_STOPS)
+        ends = [base, replace(base, max_extra_stops=0)]
     else:
         ends = [base, replace(base, priority="coverage")]
     run = partial(run_points, case, pool=pool, keep=keep, cancelled=cancelled)
@@ -53,6 +63,9 @@ def frontier_points(
     if against == "moved_trains":
         limits = _spread(1, free.after.moved_trains - 1, bias=2)
         yield from run(replace(base, max_moved_trains=limit) for limit in limits)
+    elif against == "extra_stops":
+        limits = _spread(1, len(extra_stops(free.today, free.plan)) - 1, bias=2)
+        yield from run(replace(base, max_extra_stops=limit) for limit in limits)
     elif widest := solved.get(ends[1]):
         limits = _spread(flights_served(free) + 1, flights_served(widest), bias=1)
         yield from run(replace(base, min_coverage=limit) for limit in limits)

@@ -13,7 +13,10 @@ from ahsync.domain.stage import Stage
 from ahsync.workers.pool import without_penalty_weights
 
 # A timetable stays valid when one of these grows, or is unset.
-_ALLOWANCES = ("window", "max_moved_trains", "max_total_shift", "max_journey_growth")
+_ALLOWANCES = (
+    *("window", "handover_window", "max_journey_growth", "max_gap_growth"),
+    *("max_moved_trains", "max_total_shift", "max_extra_stops"),
+)
 
 
 class Agenda:

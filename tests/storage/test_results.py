@@ -77,7 +77,7 @@ def test_a_zipped_folder_opens_with_its_top_folder_and_other_line_ends():
         (FULL, "after/flights.csv", "Haikou", "Sanya", "after/flights.csv was altered"),
         (FULL, "input/stations.csv", "60", "61", "input/stations.csv was altered"),
         (FULL, "summary.json", '"window": 30', '"window": 40', "summary.json was altered"),
-        (FULL, "summary.json", '"format": 1', '"format": 2', "newer version"),
+        (FULL, "summary.json", '"format": 1', '"format": 3', "newer version"),
         (FULL, "summary.json", "{", "", "damaged"),
         (MINIMAL, "summary.json", '"coverage": 3', '"coverage": 4', "gives after coverage as 4"),
         (MINIMAL, "summary.json", '"value": 11', '"value": 10', "penalty stage has the value 10"),
