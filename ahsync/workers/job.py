@@ -15,9 +15,11 @@ from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Status
 from ahsync.workers.process import Process
 
-# Seconds that a worker gets before it is killed: after Cancel, past its time limit, and past its
-# time limit while it has not even completed today's timetable.
+# A cancelled job ends after this many seconds, even if its worker has not stopped yet.
 CANCEL_GRACE = 0.6
+# Seconds that a worker gets before it is killed: after that, past its time limit, and past its
+# time limit while it has not even completed today's timetable.
+WINDING_DOWN_GRACE = 5.0
 DEADLINE_GRACE = 3.0
 FIRST_ANSWER_GRACE = 120.0
 _POLL = 0.05
@@ -27,12 +29,19 @@ class Job:
     """`best` is the best timetable so far, and final once `state` is `done`.
 
     A cancelled job ends `done`; its `best` is None if it was cancelled before its first answer.
+    A `spare` job is one that nobody has asked for: the pool cancels it to make room for others.
     """
 
     def __init__(
-        self, case: Case, parameters: Parameters, start: Result | None, queue: JobQueue
+        self,
+        case: Case,
+        parameters: Parameters,
+        start: Result | None,
+        queue: JobQueue,
+        spare: bool = False,
     ) -> None:
-        self.case, self.parameters, self.start = case, parameters, start
+        self.case, self.parameters, self.start, self.spare = case, parameters, start, spare
+        self.submitted = time.monotonic()
         self.state: Literal["queued", "running", "done", "failed"] = "queued"
         self.best: Result | None = None
         self.error: AhsyncError | None = None
@@ -44,6 +53,10 @@ class Job:
     def ahead(self) -> int:
         """How many jobs wait before this one."""
         return self._queue.ahead_of(self)
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled_at < math.inf
 
     def cancel(self) -> None:
         self._cancelled_at = min(self._cancelled_at, time.monotonic())
@@ -85,26 +98,33 @@ class Job:
             if kind == "failed":
                 raise content
             now = time.monotonic()
-            cancelled = self._cancelled_at <= now
-            if cancelled and (kind == "died" or now > self._cancelled_at + CANCEL_GRACE):
-                return self._cut_short(process, "cancelled", now - started)
-            if kind == "died":
-                raise AhsyncError(
-                    f"The solver's process ended unexpectedly (exit code {content}). "
-                    "It may have been killed or run out of memory. Solve again."
-                )
-            if cancelled and not told:
+            if self.cancelled and not told:
                 process.send("cancel")
                 told = True
+            if told and (kind == "died" or now > self._cancelled_at + CANCEL_GRACE):
+                self._cut_short("cancelled", now - started)
+                self.end()
+                return _wind_down(process)
+            if kind == "died":
+                raise AhsyncError(f"The solver's process ended unexpectedly: {content}.")
             if now > deadline:
-                return self._cut_short(process, "time_limit", now - started)
+                process.kill()
+                return self._cut_short("time_limit", now - started)
 
-    def _cut_short(self, process: Process, status: Status, seconds: float) -> None:
-        process.kill()
+    def _cut_short(self, status: Status, seconds: float) -> None:
         if self.best:
             self.best = _stopped(self.best, status, seconds)
         elif status == "time_limit":
             raise AhsyncError("The solver gave no answer in time. Raise the time limit.")
+
+
+def _wind_down(process: Process) -> None:
+    """Wait for a cancelled solve's last message: a new worker would need seconds to start."""
+    deadline = time.monotonic() + WINDING_DOWN_GRACE
+    while process.alive and time.monotonic() < deadline:
+        if process.receive(_POLL)[0] in ("done", "failed"):
+            return
+    process.kill()
 
 
 def _stopped(best: Result, status: Status, seconds: float) -> Result:
@@ -119,7 +139,7 @@ def _stopped(best: Result, status: Status, seconds: float) -> Result:
 
 
 class JobQueue:
-    """The jobs that wait for a worker, first come first served."""
+    """The jobs that wait for a worker, first come first served, and spare ones last."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections import deque
+from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
@@ -69,13 +70,16 @@ class WorkerPool:
         self.close()
 
     def warm_up(self) -> None:
-        """Start a worker now, so that the first solve does not wait for its imports."""
-        with self._queue.lock:
-            if not (self._closed or self._workers[0].job):
-                self._workers[0].start()
+        """Start two workers: one for the first solve, and one for the solve that outdates it."""
+        with self._queue.lock, suppress(OSError):  # the first job will say what is wrong
+            for worker in self._workers[:2]:
+                if not (self._closed or worker.process):
+                    worker.start()
 
-    def submit(self, case: Case, parameters: Parameters, start: Result | None = None) -> Job:
-        job = Job(case, parameters, start, self._queue)
+    def submit(
+        self, case: Case, parameters: Parameters, start: Result | None = None, spare: bool = False
+    ) -> Job:
+        job = Job(case, parameters, start, self._queue, spare)
         with self._queue.lock:
             if self._closed:
                 raise AhsyncError("The solver has been shut down.")
@@ -95,6 +99,7 @@ class WorkerPool:
 
     def _dispatch(self) -> None:
         """Give each waiting job to the free worker that can reuse the most."""
+        self._queue.jobs.sort(key=lambda job: job.spare)
         while self._queue.jobs and (free := [w for w in self._workers if not w.job]):
             job = self._queue.jobs.pop(0)
             work = hash(job.case), without_penalty_weights(job.parameters)
@@ -107,6 +112,9 @@ class WorkerPool:
             worker.job, job.state = job, "running"
             worker.solved.append(work)
             threading.Thread(target=self._run, args=(worker, process, job), daemon=True).start()
+        waiting = sum(not job.spare for job in self._queue.jobs)
+        for job in [w.job for w in self._workers if w.job and w.job.spare][:waiting]:
+            job.cancel()
 
     def _run(self, worker: _Worker, process: Process, job: Job) -> None:
         fault = None

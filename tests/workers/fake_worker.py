@@ -9,7 +9,7 @@ from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.stage import Stage
 from ahsync.workers.worker import serve
 
-ANSWERS, LISTENS, HANGS, REFUSES, CRASHES = 30, 1, 2, 3, 4
+ANSWERS, LISTENS, HANGS, REFUSES, CRASHES, DAWDLES = 30, 1, 2, 3, 4, 5
 
 
 def solve(case, parameters, *, start, on_progress, cancelled):
@@ -25,8 +25,11 @@ def solve(case, parameters, *, start, on_progress, cancelled):
         raise InputError([Problem("No.", "Ask for less.")])
     if parameters.window == CRASHES:
         raise ZeroDivisionError("a bug")
-    while parameters.window == HANGS or (parameters.window == LISTENS and not cancelled()):
+    listens = parameters.window in (LISTENS, DAWDLES)
+    while parameters.window == HANGS or (listens and not cancelled()):
         time.sleep(0.01)
+    if parameters.window == DAWDLES:
+        time.sleep(0.3)
     return today("cancelled" if cancelled() else "optimal")
 
 

@@ -9,7 +9,7 @@ from ahsync import AhsyncError, InputError, Parameters, example_case
 from ahsync.workers import job as job_module
 from ahsync.workers import process
 from ahsync.workers.pool import WorkerPool
-from tests.workers.fake_worker import ANSWERS, CRASHES, HANGS, LISTENS, REFUSES
+from tests.workers.fake_worker import ANSWERS, CRASHES, DAWDLES, HANGS, LISTENS, REFUSES
 from tests.workers.support import FAKE_COMMAND, eventually, is_gone, pid_of
 
 
@@ -50,13 +50,40 @@ def test_a_worker_stays_warm_through_cancel_and_errors(pool, monkeypatch):
     assert (pid_of(last), statuses(last)) == (first, {"optimal"})
 
 
-def test_cancel_keeps_the_best_so_far_when_the_solver_does_not_answer(pool):
+def test_cancel_keeps_the_best_so_far_when_the_solver_does_not_answer(pool, monkeypatch):
+    monkeypatch.setattr(job_module, "WINDING_DOWN_GRACE", 0.05)
     job = submit(pool, HANGS)
     stuck = pid_of(eventually(lambda: job.best))
     job.cancel()
     assert (statuses(job.wait()), job.state) == ({"cancelled"}, "done")
-    assert is_gone(stuck)
     assert statuses(submit(pool, ANSWERS).wait()) == {"optimal"}
+    assert is_gone(stuck)
+
+
+def test_a_worker_that_is_slow_to_cancel_is_not_started_anew(pool, monkeypatch):
+    monkeypatch.setattr(job_module, "CANCEL_GRACE", 0)
+    monkeypatch.setattr(job_module, "WINDING_DOWN_GRACE", 60)
+    job = submit(pool, DAWDLES)
+    first = pid_of(eventually(lambda: job.best))
+    job.cancel()
+    assert statuses(job.wait()) == {"cancelled"}
+    following = submit(pool, ANSWERS).wait()
+    assert (pid_of(following), following.parameters.window) == (first, ANSWERS)
+
+
+def test_a_spare_job_gives_way_to_one_that_was_asked_for(pool):
+    running, queued = (
+        pool.submit(example_case("tiny"), Parameters(window=LISTENS), spare=True) for _ in "ab"
+    )
+    assert not running.cancelled
+    assert statuses(submit(pool, ANSWERS).wait()) == {"optimal"}
+    assert (running.cancelled, queued.cancelled) == (True, False)
+
+
+def test_a_worker_that_cannot_start_gives_its_real_cause(monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", "import no_such_solver"])
+    with WorkerPool(1) as pool, pytest.raises(AhsyncError, match="No module named 'no_such_sol"):
+        submit(pool, ANSWERS).wait()
 
 
 def test_a_solver_that_overruns_its_time_limit_is_stopped(pool, monkeypatch):
@@ -69,7 +96,7 @@ def test_a_solver_that_overruns_its_time_limit_is_stopped(pool, monkeypatch):
 def test_a_killed_worker_gives_a_clear_error_and_the_next_solve_works(pool):
     job = submit(pool, HANGS)
     psutil.Process(pid_of(eventually(lambda: job.best))).kill()
-    with pytest.raises(AhsyncError, match="ended unexpectedly"):
+    with pytest.raises(AhsyncError, match="ended unexpectedly: it was killed"):
         job.wait()
     assert job.state == "failed"
     assert statuses(submit(pool, ANSWERS).wait()) == {"optimal"}
