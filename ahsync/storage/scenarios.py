@@ -6,6 +6,7 @@ needs to restore unsaved work; only the most recently used drafts are kept.
 
 import hashlib
 import json
+import logging
 import os
 import re
 import secrets
@@ -19,14 +20,14 @@ from platformdirs import user_data_path
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem
-from ahsync.storage.case.folder import case_files, read_case
-from ahsync.storage.results import read_result, snapshot_bytes
+from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import zip_files
 from ahsync.tables.atomic import write_file
 
 NAME_CHARACTERS = 100
 NOTE_CHARACTERS = 2_000
-DRAFTS_PER_VISITOR = 30
+DRAFTS_PER_VISITOR = 100
 DRAFTS = 1_000
 _ID = re.compile(r"[0-9a-f]{32}")
 
@@ -103,7 +104,7 @@ class Scenarios:
             for suffix in ("zip", "json"):
                 (self._saved / f"{id}.{suffix}").unlink(missing_ok=True)
         except OSError as error:
-            raise AhsyncError(f"The scenario cannot be deleted: {error.strerror}.") from error
+            raise self._failure("The scenario cannot be deleted", error.strerror) from error
 
     def keep(self, work: Case | Result) -> str:
         """Write a draft, and return its id."""
@@ -122,10 +123,12 @@ class Scenarios:
     def open(self, id: str) -> Case | Result:
         """A saved scenario or a draft. A result is checked and recounted."""
         path = self._used(id)
-        return read_case(path) if path.name.endswith(".case.zip") else read_result(path)
+        if path.name.endswith(".case.zip"):
+            return read_case_files({"draft.zip": self._read(path)})
+        return self.result(id)
 
     def result(self, id: str) -> Result:
-        return read_result(self._used(id))
+        return read_snapshot(self._read(self._used(id)), "The stored scenario")
 
     def _used(self, id: str) -> Path:
         if not (path := self._path(id)):
@@ -156,7 +159,25 @@ class Scenarios:
     def _write(self, path: Path, data: bytes) -> None:
         with suppress(OSError):  # write_file says what is wrong
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_file(path, data)
+        try:
+            write_file(path, data)
+        except InputError as error:
+            cause = getattr(error.__cause__, "strerror", "something else has its name")
+            raise self._failure("It cannot be stored", cause) from error
+
+    def _read(self, path: Path) -> bytes:
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            raise self._failure("The scenario cannot be read", error.strerror) from error
+
+    def _failure(self, what: str, cause: str | None) -> AhsyncError:
+        """The folder's name, and the advice that goes with it, are for whoever runs the server."""
+        advice = f"Mend {self.folder}, or start ahsync with another folder in AHSYNC_DATA_DIR."
+        if self.shared:
+            logging.getLogger(__name__).warning("%s: %s. %s", what, cause, advice)
+            advice = "Tell whoever runs this server. A downloaded snapshot keeps a result too."
+        return AhsyncError(f"{what}: {cause}. {advice}")
 
     def _prune(self, pattern: str, most: int) -> None:
         with suppress(OSError):  # another visitor may be pruning too

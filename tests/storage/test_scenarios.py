@@ -1,6 +1,10 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
-from ahsync.domain.errors import InputError
+from ahsync.domain.errors import AhsyncError, InputError
+from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage import scenarios
 from ahsync.storage.examples import example_case
@@ -80,3 +84,34 @@ def test_a_scenario_without_a_name_is_refused_and_writes_nothing(tmp_path, resul
     with pytest.raises(InputError, match="needs a name"):
         Scenarios(tmp_path, "planner", shared=False).save(result, "  ")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    shutil.copytree(Path(__file__).with_name("scenarios-format-1"), tmp_path, dirs_exist_ok=True)
+    store = Scenarios(tmp_path, "0" * 32, shared=True)
+    (saved,) = store.listed()
+    assert (saved.name, saved.note) == ("Twenty minutes", "The express stays.")
+    result = store.open(saved.id)
+    assert result.parameters == Parameters(
+        window=20, keep_order=True, locked_trains=("X2",), train_delay=3
+    )
+    assert (result.after.synchronizations, result.after.moved_trains, result.proven) == (3, 1, True)
+    assert store.open("7512737e51c9e4289be77eda29e9f42a") == result.source == example_case("tiny")
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_a_failed_save_names_the_folder_only_to_whoever_runs_the_server(tmp_path, result, shared):
+    (tmp_path / "scenarios").write_text("a file is in the way")
+    with pytest.raises(AhsyncError, match="cannot be stored") as caught:
+        Scenarios(tmp_path, "planner", shared).save(result, "lost")
+    assert (str(tmp_path) in str(caught.value)) != shared
+    assert ("whoever runs this server" in str(caught.value)) == shared
+
+
+def test_a_damaged_scenario_is_refused_without_its_path(tmp_path, result):
+    store = Scenarios(tmp_path, "planner", shared=True)
+    id = store.save(result, "damaged").id
+    (tmp_path / "scenarios" / f"{id}.zip").write_text("no zip")
+    with pytest.raises(InputError, match="The stored scenario") as caught:
+        store.open(id)
+    assert str(tmp_path) not in str(caught.value)
