@@ -3,7 +3,7 @@
 import platform
 from dataclasses import dataclass, field
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 
 from ahsync.analysis import service
 from ahsync.analysis.recount import Recount
@@ -16,8 +16,15 @@ from ahsync.rules.check import broken_rules
 
 @cache
 def installed_versions() -> dict[str, str]:
-    packages = {name: version(name) for name in ("ahsync", "pyomo", "highspy")}
+    packages = {name: _version(name) for name in ("ahsync", "pyomo", "highspy")}
     return packages | {"python": platform.python_version()}
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:  # a hosting service runs a checkout as it is
+        return "not installed"
 
 
 @dataclass(frozen=True, repr=False)

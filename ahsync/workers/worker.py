@@ -63,8 +63,12 @@ def _listen(requests: SimpleQueue[tuple[Any, threading.Event]]) -> None:
             else:
                 cancel = threading.Event()
                 requests.put((content, cancel))
-    finally:
+    except EOFError:
         os._exit(0)
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
 
 
 if __name__ == "__main__":
