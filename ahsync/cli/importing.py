@@ -54,6 +54,8 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("settling an unclear table").add_argument
     add("--layout", choices=_LAYOUTS, help="the shape of the timetable")
     add("--date-order", choices=("dmy", "mdy"), help="how to read a date such as 01/02/2024")
+    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, as cp1250")
+    add("--time-zone", metavar="NAME", help="the airport's, for times in UTC, as Europe/Lisbon")
     for prefix, table in _TABLES.items():
         add(f"--{prefix}sheet", metavar="NAME", help=f"the sheet with the {table}")
         help = f"which column of the {table} holds a field"

@@ -7,21 +7,18 @@ from ahsync.domain.errors import InputError, Notice, Problem
 from ahsync.exchange.air.selection import import_flights
 from ahsync.exchange.gtfs.feed import Feed
 from ahsync.exchange.gtfs.trips import read_network
+from ahsync.exchange.idle_flags import warn_of_idle_flags
 from ahsync.exchange.rail import runs
 from ahsync.exchange.rail.cutting import cut_trains
 from ahsync.exchange.rail.line import choose_line
-from ahsync.exchange.rail.long_table import COLUMNS, minutes, read_long
 from ahsync.exchange.rail.network import Network
-from ahsync.exchange.rail.wide_layout import looks_wide
-from ahsync.exchange.rail.wide_table import read_wide
+from ahsync.exchange.rail.table_in import read_table_network
 from ahsync.exchange.request import Request, Source, matches
 from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.case.stations import Names
 from ahsync.tables import limits
 from ahsync.tables.archive import Archive, is_zip
 from ahsync.tables.findings import Findings, count, quoted, some
-from ahsync.tables.grid import Grid, read_grids
-from ahsync.tables.table import choose_sheet, find_header
 
 _KINDS = ("kept", "merged", "assumed", "left out", "warning")
 
@@ -31,35 +28,22 @@ def import_case(request: Request) -> Case:
 
     Raises a ChoiceError where one more option would settle a doubt, else an InputError.
     """
-    findings = Findings()
+    findings = request.findings()
     return build_case(read_timetable(request, findings), request, findings)
 
 
 def is_feed(source: Source) -> bool:
     if not is_zip(source.data):
         return False
-    return "[Content_Types].xml" not in Archive(*source, limits.FEED_UNPACKED_BYTES).members
+    archive = Archive(*source, limits.FEED_UNPACKED_BYTES)
+    return not archive.is_workbook and len(archive.tables()) != 1
 
 
 def read_timetable(request: Request, findings: Findings) -> Network:
     if is_feed(request.timetable):
+        findings.used.add("date")
         return read_network(Feed(request.timetable, findings), request.date("date"))
-    hints = request.hints()
-
-    def fit(grid: Grid) -> float:
-        has_times = sum(minutes(text) is not None for _, texts in grid.top() for text in texts) > 1
-        return has_times + (find_header(grid, COLUMNS, hints)[0] == 1)
-
-    grid = choose_sheet(read_grids(*request.timetable, findings), fit, findings, hints)
-    layout = request.text("layout")
-    wide = layout != "long" if layout else not hints.columns and looks_wide(grid)
-    network = (read_wide if wide else read_long)(grid, request, findings)
-    findings.raise_problems()
-    shape = "wide" if wide else "long"
-    findings.note(
-        "kept", f"{grid.place} is a {shape} table of {count(len(network.trips), 'train')}."
-    )
-    return network
+    return read_table_network(request, findings)
 
 
 def build_case(network: Network, request: Request, findings: Findings) -> Case:
@@ -74,6 +58,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
         _check_feeders(trains, transfer, network.file, findings)
     flights, delays = import_flights(request, Names(line), findings)
     findings.raise_problems()
+    warn_of_idle_flags(request, findings)
     runs.warn_of_slow_trains(trains, findings)
     name = request.text("name") or f"{line[0]} to {line[-1]}"
     case = Case(name, transfer, stations, tuple(trains), tuple(flights), flight_delays=delays)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.errors import InputError, Problem
 from ahsync.tables import cells
-from ahsync.tables.findings import ChoiceError, quoted, some
+from ahsync.tables.findings import ChoiceError, Findings, quoted, some
 from ahsync.tables.table import Hints
 
 
@@ -32,6 +32,10 @@ class Request:
     options: Mapping[str, str] = field(default_factory=dict)
     via: tuple[str, ...] = ()
     merge_codeshares: bool = False
+    both_directions: bool = False
+
+    def findings(self) -> Findings:
+        return Findings(self.text("encoding"))
 
     def text(self, option: str) -> str:
         return self.options.get(option, "").strip()

@@ -13,6 +13,7 @@ from ahsync.domain.errors import InputError, Problem
 from ahsync.tables import limits
 from ahsync.tables.findings import quoted
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 # What zipfile raises for damaged, encrypted or exotic archives.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
@@ -45,6 +46,20 @@ class Archive:
         self.members = {"/".join(path): member for path, member in members}
         if len(self.members) < len(members):
             raise InputError([Problem("It holds one file twice.", "Zip the files again.", name)])
+
+    @property
+    def is_workbook(self) -> bool:
+        return "[Content_Types].xml" in self.members
+
+    def tables(self) -> list[str]:
+        """The members that could be tables, as opposed to the notes that come with them."""
+        paths = {member: PurePosixPath(member.lower()) for member in self.members}
+        return [
+            member
+            for member, path in paths.items()
+            if path.suffix in (*TABLE_SUFFIXES, ".ssim", ".sim", ".dat")
+            if not path.stem.startswith(("readme", "licen", "terms"))
+        ]
 
     @contextmanager
     def open(self, member: str) -> Iterator[IO[bytes]]:

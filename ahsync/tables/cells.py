@@ -14,16 +14,27 @@ _DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ t
 _TIME = re.compile(
     rf"(?P<date>{_DATE_BEFORE.pattern})?"
     r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
-    r"(?:(?P<h>\d{1,3}) ?[:h时点] ?(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
+    r"(?:(?P<h>\d{1,3})(?: ?[:h时点] ?| )(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
     r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
-    r"(?(date)(?:[-+](?!00)\d\d:\d\d)?)"  # an offset from UTC shows that the time is local
+    r"(?:(?<=:\d\d)[.,](?P<half>5))?(?: ?(?P<quarters>q+))?"
+    r"(?(date)(?: ?[-+](?!00)\d\d(?::?\d\d)?)?)"  # an offset from UTC shows that the time is local
     r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|uhr|h)? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
 )
+_QUARTERS = str.maketrans({"¼": "q", "½": "qq", "¾": "qqq"})
+_UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?)")
+UNCALCULATED = "#UNCALCULATED in "
+_ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#####")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _YES = {"1", "1.0", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "0.0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+_USUAL_DAYS = {
+    **dict.fromkeys(("all", "daily", "every day", "täglich", "每天", "每7"), "1-7"),
+    **dict.fromkeys(("weekday", "weekdays", "m-f", "工作7"), "1-5"),
+    **dict.fromkeys(("weekend", "weekends", "周末"), "6-7"),
+}
 
 
 class CellError(Exception):
@@ -48,7 +59,9 @@ def is_nothing(text: str) -> bool:
 def seconds(text: str) -> int:
     """A time of day in seconds, which may pass 24:00. A date before it is not read."""
     remedy = CellError("Write a time such as 07:05, or 24:10 for ten past midnight.")
-    if not (found := _TIME.fullmatch(fold(text))):
+    if in_utc(text):
+        raise CellError("It may be UTC. Write the local time, or import it with --time-zone.")
+    if not (found := _TIME.fullmatch(fold(text.translate(_QUARTERS)))):
         raise remedy
     half = found["before"] or found["after"]
     if found["hhmm"]:
@@ -62,10 +75,21 @@ def seconds(text: str) -> int:
     elif half in ("a", "am", "上午"):
         raise remedy
     hour += 24 * (int(found["days"] or 0) + bool(found["next"]))
-    second = int(found["s"] or 0)
+    second = int(found["s"] or 0) + 30 * bool(found["half"]) + 15 * len(found["quarters"] or "")
     if minute > 59 or second > 59 or hour >= limits.HOURS:
         raise remedy
     return 3600 * hour + 60 * minute + second
+
+
+def in_utc(text: str) -> str:
+    """A time without the sign that it is in UTC. Nothing if it has no such sign."""
+    found = _UTC.fullmatch(fold(text[:100]))
+    return found["time"] if found else ""
+
+
+def is_broken(text: str) -> bool:
+    """Whether a spreadsheet's formula left no value in this cell."""
+    return text.startswith((UNCALCULATED, *_ERRORS))
 
 
 def date_before(text: str) -> str:
@@ -124,17 +148,20 @@ def _month(text: str) -> int:
 def weekdays(text: str) -> frozenset[int]:
     """Days of the week with Monday as 1, from 1.3.5.., 1-5, Mon Wed, Mo-Fr, 一三五 or daily."""
     text = fold(text).translate(str.maketrans("一二三四五六日至–", "1234567--"))
-    if text in ("daily", "每天", "每7"):
-        return frozenset(range(1, 8))
-    text = re.sub("周|星期", "", text).replace(" to ", "-")
+    text = _USUAL_DAYS.get(text, text)
+    off = re.fullmatch(r"(?:daily,? )?(?:except|exc\.?|ex|x|not) ?([1-7mtwfs][^x]*)", text)
+    if off and (others := frozenset(range(1, 8)) - weekdays(off[1])):
+        return others
+    text = re.sub("周|星期| only$", "", text).replace(" to ", "-").replace(" and ", ",")
     if re.fullmatch("[01]{7}|[yn]{7}|[m.-][t.-][w.-][t.-][f.-][s.-][s.-]", text):
         text = "".join("." if mark in "0n.-" else str(k) for k, mark in enumerate(text, 1))
     for place, name in enumerate(WEEK, 1):
-        text = re.sub(rf"\b{name[:2]}[a-z]*", str(place), text)
+        starts = "|".join(f"{name}s"[:length] for length in range(2, len(name) + 2))
+        text = re.sub(rf"\b({starts})\b", str(place), text)
     # A zero holds the place of a day off. Elsewhere it is a Sunday, or a mask has lost its start.
     in_place = all(mark in f"0.-{k}" for k, mark in enumerate(text.zfill(7), 1))
     doubtful = ("0" in text and not in_place) or "11" in text
-    if doubtful or not re.fullmatch(r"[0-7 .,;/、_-]*[1-7][0-7 .,;/、_-]*", text):
+    if doubtful or not re.fullmatch(r"[0-7 .,;/、&+_-]*[1-7][0-7 .,;/、&+_-]*", text):
         raise CellError("Write the days as digits, such as 135, with Monday as 1 and Sunday as 7.")
     # In a pattern with a place for each day, such as 1-3-5--, a dash is a day off.
     days = {int(digit) for digit in re.findall("[1-7]", text)}

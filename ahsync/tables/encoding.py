@@ -4,9 +4,27 @@ import codecs
 import re
 
 from ahsync.domain.errors import InputError, Problem
-from ahsync.tables.findings import Findings
+from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.limits import TABLE_BYTES
 
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "cp850": "DOS, Western European",
+    "mac-roman": "Mac, Western European",
+}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,6 +53,8 @@ def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
+    if findings.encoding:
+        return _chosen(data, name, findings)
     lenient = data.decode("utf-8", errors="replace")
     if lenient.count("\ufffd") * 4 < len(lenient) - len(lenient.encode("ascii", "ignore")):
         row = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
@@ -43,15 +63,31 @@ def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
     for encoding, label in (("gb18030", "GBK"), ("cp1252", "Windows-1252")):
         text = _decoded(data, encoding)
         if text and (encoding == "cp1252" or _is_chinese(text)):
-            remedy = "If names look wrong, save it as UTF-8."
+            remedy = "If names look wrong, save it as UTF-8, or give --encoding."
             findings.note("assumed", f"{name} is not UTF-8, and was read as {label}. {remedy}")
             return encoding
     raise unreadable(name)
 
 
+def _chosen(data: bytes, name: str, findings: Findings) -> str:
+    encoding = findings.encoding
+    try:
+        b"a".decode(encoding, "ignore")  # unlike a look-up, this refuses codecs such as zlib
+    except (LookupError, ValueError):
+        remedy = f"Give a name such as {some(CODE_PAGES, 20)}."
+        raise InputError([Problem(f"--encoding cannot be {quoted(encoding)}.", remedy)]) from None
+    if _decoded(data, encoding) is None:
+        raise InputError([Problem(f"It is not text in {encoding}.", "Check --encoding.", name)])
+    findings.used.add("encoding")
+    findings.note("kept", f"{name} was read as {encoding}.")
+    return encoding
+
+
 def unreadable(name: str) -> InputError:
     message = "This is not text in UTF-8, UTF-16, GBK or Windows-1252."
-    return InputError([Problem(message, "Save it as CSV UTF-8 or as .xlsx.", name)])
+    return InputError(
+        [Problem(message, "Save it as CSV UTF-8 or as .xlsx, or give --encoding.", name)]
+    )
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -12,20 +12,30 @@ from ahsync.tables import limits
 class ChoiceError(InputError):
     """The input is ambiguous, and setting `option` to one of `choices` settles it.
 
-    The command line prints the problem, which names the flag. The dashboard asks `question`.
+    The command line prints the problem, which names the flag, and any `others` beside it.
+    The dashboard asks `question`.
     """
 
     def __init__(
-        self, problem: Problem, option: str, question: str, choices: Iterable[str]
+        self,
+        problem: Problem,
+        option: str,
+        question: str,
+        choices: Iterable[str],
+        others: Iterable[Problem] = (),
     ) -> None:
-        super().__init__([problem])
+        super().__init__([problem, *others])
         self.option = option
         self.question = question
         self.choices = tuple(choices)
 
 
 class Findings:
-    def __init__(self) -> None:
+    """Goes along with a reading. `encoding` is the user's word on text that is not Unicode."""
+
+    def __init__(self, encoding: str = "") -> None:
+        self.encoding = encoding
+        self.used: set[str] = set()  # the options that had an effect
         self.problems: list[Problem] = []
         self.notices: dict[Notice, None] = {}  # in order, and each once
 
@@ -40,6 +50,15 @@ class Findings:
         self, kind: Literal["kept", "merged", "assumed", "left out", "warning"], message: str
     ) -> None:
         self.notices[Notice(kind, message)] = None
+
+    def report(self, problems: Iterable[Problem]) -> None:
+        for problem in problems:
+            self.problem(problem.message, problem.remedy, problem.file, problem.row)
+
+    def absorb(self, other: "Findings") -> None:
+        """Take over what an earlier step found, but for its problems."""
+        self.notices |= other.notices
+        self.used |= other.used
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

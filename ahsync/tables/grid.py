@@ -11,9 +11,9 @@ from typing import IO
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.tables import limits
-from ahsync.tables.archive import is_zip
+from ahsync.tables.archive import Archive, is_zip
 from ahsync.tables.encoding import detect_encoding, unreadable
-from ahsync.tables.findings import Findings
+from ahsync.tables.findings import Findings, some
 
 Line = tuple[int, list[str]]
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -41,12 +41,22 @@ class Grid:
         return list(islice(self.lines(), TOP_ROWS))
 
 
-def read_grids(data: bytes, name: str, findings: Findings) -> list[Grid]:
-    """A grid for each sheet. The contents tell the format, not the name."""
-    limits.refuse_above(limits.TABLE_BYTES, len(data), "bytes", name)
-    if data.startswith(_OLD_EXCEL):
+def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = False) -> list[Grid]:
+    """A grid for each sheet. The contents tell the format, not the name.
+
+    A text file may be far larger if it is `streamed`: the caller then limits what it keeps.
+    """
+    opener, size = opened(data, name)
+    with opener() as stream:
+        start = stream.read(len(_OLD_EXCEL))
+    if start == _OLD_EXCEL:
         message = "This is an old Excel file, or one with a password."
         raise InputError([Problem(message, "Save it as .xlsx or CSV, with no password.", name)])
+    if streamed and not is_zip(start):
+        return [text_grid(opener, name, findings)]
+    limits.refuse_above(limits.TABLE_BYTES, size, "bytes", name)
+    with opener() as stream:
+        data = stream.read(size + 1)
     if is_zip(data):
         from ahsync.tables.workbook import read_sheets  # openpyxl is slow to import
 
@@ -55,6 +65,16 @@ def read_grids(data: bytes, name: str, findings: Findings) -> list[Grid]:
     limits.refuse_above(limits.ROWS, max(data.count(b"\n"), data.count(b"\r")), "rows", name)
     limits.refuse_above(limits.CELLS, max(map(data.count, _DELIMITERS.encode())), "cells", name)
     return [text_grid(lambda: io.BytesIO(data), name, findings)]
+
+
+def opened(data: bytes, name: str) -> tuple[Opener, int]:
+    """A file's table and its size: the file itself, or the one table in a zip."""
+    if not is_zip(data) or (archive := Archive(data, name, limits.FILE_BYTES)).is_workbook:
+        return lambda: io.BytesIO(data), len(data)
+    if len(tables := archive.tables()) != 1:
+        message = f"It holds several tables: {some(tables)}." if tables else "It holds no table."
+        raise InputError([Problem(message, "Give one table, as CSV or .xlsx.", name)])
+    return lambda: archive.open(tables[0]), archive.members[tables[0]].file_size
 
 
 def text_grid(opener: Opener, name: str, findings: Findings) -> Grid:

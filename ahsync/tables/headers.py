@@ -21,12 +21,14 @@ class Columns:
     """The fields of a kind of table. Each goes by its own name and by its `aliases`.
 
     Aliases are separated by spaces. Those before a ">" are preferred to those after it, and
-    the field's own name counts among the first.
+    the field's own name counts among the first. `along` names, for a field that changes from row
+    to row of one train, the train's field: that tells it from a column about the whole train.
     """
 
     needed: tuple[str, ...]
     optional: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
+    along: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -57,7 +59,8 @@ DEPARTURE = (
 KM = "kilometres kilometers distance_km 里程 公里 > mileage distance"
 FLIGHT = (
     "flight_no flight_number flight_num flight_nr flight_id flt flt_no fl_num 航班号 航班 "
-    "flight_number_reporting_airline op_carrier_fl_num > mkt_carrier_fl_num"
+    "flight_number_reporting_airline flight_number_marketing_airline mkt_carrier_fl_num "
+    "> op_carrier_fl_num flight_number_operating_airline"
 )
 SCHEDULED_DEPARTURE = (
     "sched_dep_time crs_dep_time scheduled_departure scheduled_departure_time sched_dep std "
@@ -75,4 +78,6 @@ ORIGIN = (
     "orig from origin_city departure_city 出发地 始发地 出发城市 起飞城市 始发城市 "
     "> origin_airport departure_airport 出发机场 起飞机场 始发站 > origin_code"
 )
+VALID_FROM = "start_date effective_from effective_date period_from 开始日期"
+VALID_TO = "valid_until end_date effective_to discontinue_date period_to 结束日期"
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"

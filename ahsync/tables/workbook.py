@@ -14,8 +14,14 @@ from openpyxl.utils import range_boundaries
 from ahsync.domain.errors import InputError, Problem
 from ahsync.tables import limits
 from ahsync.tables.archive import unzip
+from ahsync.tables.cells import UNCALCULATED
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+# A formula's cell: its attributes, and the value that was stored with it.
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c ([^<>]*)>\s*<(?:\w+:)?f(?:[^<>]*/>|[^<>]*>[^<]*<[^<>]*>)"
+    rb"\s*(?:<(?:\w+:)?v>([^<]*))?"
+)
 _FIRST_DAY = datetime(1899, 12, 31)
 
 
@@ -23,12 +29,14 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]
     """The numbered rows of each visible sheet."""
     # openpyxl would unpack without limits, so it gets the members already unpacked.
     with ZipFile(unpacked := io.BytesIO(), "w") as archive:
-        for member, content in unzip(data, name).items():
+        for member, content in (members := unzip(data, name)).items():
             archive.writestr(member, content)
+    # Programs that write formulas but cannot calculate them store 0, and ask Excel to.
+    stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', members.get("xl/workbook.xml", b"")))
     try:
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(unpacked, read_only=True, data_only=True)
-            return dict(_sheets(book, name))
+            return dict(_sheets(book, stale, name))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -36,8 +44,9 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]
         raise InputError([Problem(message, "Save it again as .xlsx or CSV.", name)]) from error
 
 
-def _sheets(book: Any, name: str) -> Iterator[tuple[str, list[tuple[int, list[str]]]]]:
+def _sheets(book: Any, stale: bool, name: str) -> Iterator[tuple[str, list[tuple[int, list[str]]]]]:
     cells = 0
+    day_zero = max(book.epoch, _FIRST_DAY)  # a workbook counts from 1900 or from 1904
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
             continue
@@ -47,10 +56,13 @@ def _sheets(book: Any, name: str) -> Iterator[tuple[str, list[tuple[int, list[st
             cells += len(row) + 1
             limits.refuse_above(limits.CELLS, cells, "cells", name)
             limits.refuse_above(limits.ROWS * 2, len(rows), "rows", name)
-            rows.append([_text(cell) for cell in row])
+            rows.append([_text(cell, day_zero) for cell in row])
         # Read-only mode keeps memory low, but does not report merged cells.
         with sheet._get_source() as source:
-            merged = _MERGED.findall(source.read())
+            merged = _MERGED.findall(xml := source.read())
+        for cell in _uncalculated(xml, stale):
+            column, row, *_ = range_boundaries(cell)
+            rows[row - 1][column - 1] = UNCALCULATED + cell
         width = max(map(len, rows), default=0)
         for area in merged:
             left, top, right, bottom = range_boundaries(area.decode())
@@ -59,6 +71,14 @@ def _sheets(book: Any, name: str) -> Iterator[tuple[str, list[tuple[int, list[st
             limits.refuse_above(limits.CELLS, cells, "cells", name)
             _spread(block, left - 1, right)
         yield sheet.title, list(enumerate(rows, 1))
+
+
+def _uncalculated(xml: bytes, stale: bool) -> Iterator[str]:
+    """The cells whose formula has no value. One that gave empty text is marked as text."""
+    for attributes, value in _FORMULA.findall(xml):
+        cell = re.search(rb'\br="([A-Z]+\d+)"', attributes)
+        if cell and ((not value and b't="str"' not in attributes) or (stale and value == b"0")):
+            yield cell[1].decode()
 
 
 def _spread(block: list[list[str]], left: int, right: int) -> None:
@@ -70,14 +90,14 @@ def _spread(block: list[list[str]], left: int, right: int) -> None:
             row[left:right] = [value] * (right - left)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, day_zero: datetime) -> str:
     match value := cell.value:
         case None:
             return ""
         case bool():
             return str(int(value))
-        case datetime() if value.year <= 1900:  # a time past 24:00
-            return _elapsed(value - _FIRST_DAY)
+        case datetime() if value - day_zero < timedelta(366):  # a time past 24:00
+            return _elapsed(value - day_zero)
         case datetime():
             return value.isoformat(" ", "seconds")
         case time():

@@ -176,7 +176,8 @@ def test_ssim_honours_fortnights_service_types_and_codeshares():
 
 
 def test_a_broken_ssim_record_is_told_with_its_row_and_columns():
-    (problem,) = problems(flights, ssim(*THROUGH).replace("09000900", "09x00900"))
+    text = ssim(*THROUGH).replace("09000900", "09x00900")
+    (problem,) = problems(flights, text, airport="CDG", date="2024-03-06")
     assert (problem.row, "Columns 40-43" in problem.remedy) == (5, True)
 
 

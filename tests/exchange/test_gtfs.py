@@ -128,7 +128,7 @@ def test_a_broken_trip_is_named():
 
 
 def test_a_zip_that_is_no_feed_says_what_it_lacks():
-    assert "stop_times.txt" in problems(from_feed, zip_files({"a.csv": b"x"}))[0].message
+    assert "stop_times.txt" in problems(from_feed, zip_files({"a.pdf": b"x"}))[0].message
 
 
 def stretched(case, start=-4, step=1):

@@ -17,7 +17,7 @@ from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.importer import build_case, read_timetable
 from ahsync.exchange.rail.line import QUESTIONS, usual_ends
 from ahsync.exchange.rail.network import Network
-from ahsync.exchange.rail.wide_table import LAYOUTS
+from ahsync.exchange.rail.wide_sheet import LAYOUTS
 from ahsync.exchange.request import Request, Source
 from ahsync.tables import limits
 from ahsync.tables.findings import ChoiceError, Findings
@@ -147,7 +147,7 @@ def _read(request: Request) -> tuple[Network, Findings]:
 
 def _build(request: Request, network: Network, earlier: Findings) -> Case:
     findings = Findings()
-    findings.notices |= earlier.notices
+    findings.absorb(earlier)
     return build_case(network, request, findings)
 
 

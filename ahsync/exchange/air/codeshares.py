@@ -47,6 +47,7 @@ def without_codeshares(
         message = f"{count(len(marked), 'codeshare')} that the file marks: {some(marked)}."
         findings.note("merged", message)
     if alike and likely:
+        findings.used.add("merge-codeshares")
         findings.note("merged", f"{count(len(alike), 'likely codeshare')}: {some(alike)}.")
     elif alike:
         message = f"Flights of different airlines with the same time and cities {LIKELY}"
@@ -67,8 +68,10 @@ def _flies(other: Listing, flight: Listing) -> bool:
 
 def _lookalike(flight: Listing, others: list[Listing]) -> int | None:
     for place, other in enumerate(others):
+        flown_apart = min(len(other.operator), len(flight.operator)) > 2
         if (
-            set(other.cities) == set(flight.cities)
+            not flown_apart
+            and set(other.cities) == set(flight.cities)
             and _key(other.name)[:2] != _key(flight.name)[:2]
         ):
             return place

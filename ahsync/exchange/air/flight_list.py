@@ -1,36 +1,50 @@
 """A table of flights: for one day, many dates or a weekly pattern, or as the US BTS has it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.exchange.air.listing import EVERY_DAY, Days, Listing
-from ahsync.exchange.dates import date_reader, day_of_time
+from ahsync.exchange.air.flight_dates import (
+    around,
+    date_texts,
+    days_of,
+    days_to_land,
+    guess_days_to_land,
+    warn_of_frequencies,
+)
+from ahsync.exchange.air.listing import Listing, airport_error
+from ahsync.exchange.dates import Days, date_reader, day_of_row, day_of_time
 from ahsync.exchange.request import Request, Source
+from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import flights
-from ahsync.tables import cells, headers
+from ahsync.tables import cells, headers, limits, printed
 from ahsync.tables.findings import Findings, count, some
-from ahsync.tables.table import Hints, Row, Table, column_error, read_table
+from ahsync.tables.grid import read_grids
+from ahsync.tables.table import Hints, Row, Table, column_error, find_table
 
 _ALIASES = flights.ALIASES | {
     "departure": headers.SCHEDULED_DEPARTURE,
     "arrival": headers.SCHEDULED_ARRIVAL,
     "time": "scheduled scheduled_time 时间 计划时间",
     "direction": "arr_dep dep_arr a_d d_a 进出港 进离港",
-    "carrier": "carrier_code airline_code reporting_airline op_unique_carrier op_carrier "
-    "unique_carrier > airline 航空公司 航司",
+    "carrier": "carrier_code airline_code reporting_airline marketing_airline_network "
+    "mkt_unique_carrier > mkt_carrier marketing_carrier marketing_airline > op_unique_carrier "
+    "unique_carrier > op_carrier > airline 航空公司 航司",
     "date": "flight_date fl_date 日期 航班日期",
     "year": "年",
     "month": "月",
     "day": "day_of_month 日",
     "days": "weekdays days_of_week days_of_operation operating_days frequency 班期 "
     "> weekday day_of_week 星期",
-    "valid_from": "start_date effective_from effective_date period_from 开始日期",
-    "valid_to": "valid_until end_date effective_to discontinue_date period_to 结束日期",
+    "valid_from": headers.VALID_FROM,
+    "valid_to": headers.VALID_TO,
     "operated_by": "operating_flight operated_as codeshare_of master_flight 主飞航班 主航班 "
-    "实际承运航班 > operating_carrier operating_airline 实际承运 > same_times_as",
+    "实际承运航班 > operating_carrier operating_airline 实际承运 > op_unique_carrier "
+    "> op_carrier > same_times_as",
+    "operating_number": "flight_number_operating_airline op_carrier_fl_num",
     "via": "stopover stopovers 经停 经停城市 经停站",
     "codeshare": "codeshares is_codeshare codeshare_status 共享 共享航班 代码共享 是否共享",
     "delay": "dep_delay departure_delay",
@@ -39,37 +53,39 @@ _ALIASES = flights.ALIASES | {
         for day, chinese in zip(cells.WEEK, "一二三四五六日", strict=True)
     },
 }
-_COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
+COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
 _NUMBER = re.compile(r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?", re.IGNORECASE)
-_DATE_PARTS = ("year", "month", "day")
 _ARRIVING = {"a", "arr", "arrival", "arrivals", "in", "inbound", "进港", "到达", "进"}
 _LEAVING = {"d", "dep", "departure", "departures", "out", "outbound", "出港", "离港", "出发", "出"}
 _DIRECT = {"direct", "nonstop", "non-stop", "0", "直飞"}
 _SHARED = {"1", "y", "yes", "true", "x", "*", "是", "共享", "codeshare", "iscodeshared"}
-# Flying west, the clock goes back by less than this; a larger step back is the next day.
-_MOST_TIME_ZONES = 3 * 60
+_MANY_ROWS = 50_000
 
 
 def read_list(
     source: Source, request: Request, hints: Hints, only_arrivals: bool, findings: Findings
 ) -> list[Listing]:
-    table = read_table(*source, _COLUMNS, findings, hints)
+    grids = read_grids(*source, findings, streamed=True)
+    table = find_table(grids, COLUMNS, findings, hints)
     sides = _sides(table, hints, only_arrivals)
-    rows = list(table)
-    parse = date_reader((text for row in rows for text in _dates(row)), request, source.name)
-    _warn_of_frequencies(table, rows)
+    rows = _of_the_airport(table, request)
+    parse = date_reader((text for row in rows for text in date_texts(row)), request, table)
+    warn_of_frequencies(table, rows)
     if day := request.date("flight-date") or request.date("date"):
-        rows = _around(day, rows, parse)
+        rows = around(day, rows, parse)
+    rows = in_local_time(rows, request, lambda row, name: day_of_row(row, name, parse))
+    printed.warn_of_twelve_hours((r["departure"] or r["time"] for r in rows), source.name, findings)
     listings, untimed = [], []
     for row in rows:
         found = list(_listings(row, sides, parse))
         listings += found
-        if not found and not row.faulty:
+        if not found:
             untimed.append(row.number)
     if untimed:
         message = f"{count(len(untimed), 'row')} of {source.name} with no scheduled time"
         findings.note("left out", f"{message}: {some(untimed)}.")
-    headed = {name: table.header[place] for name, place in table.places.items()}
+    columns = {place: name for name, place in reversed(table.places.items())}  # some serve twice
+    headed = {name: table.header[place] for place, name in sorted(columns.items())}
     if used := [
         f"{text} is the {name}" for name, text in headed.items() if cells.fold(text) != name
     ]:
@@ -78,33 +94,32 @@ def read_list(
     return listings
 
 
-def _dates(row: Row) -> Iterator[str]:
-    yield from (row[name] for name in ("date", "valid_from", "valid_to"))
-    yield from (cells.date_before(row[name]) for name in ("departure", "arrival", "time"))
-
-
-def _warn_of_frequencies(table: Table, rows: list[Row]) -> None:
-    header = table.header[table.places["days"]] if "days" in table else ""
-    if cells.fold(header) == "frequency" and all(len(row["days"]) < 2 for row in rows):
-        message = f"{header} was read as the day of the week, with Monday as 1. If it counts"
-        table.findings.note("warning", f"{message} flights, give --flight-column days=")
-
-
-def _around(day: date, rows: list[Row], parse: Callable[[str], date]) -> list[Row]:
-    """Spare reading a year's rows in full: keep a day's, and those that may land on it."""
-    keys = (tuple(row[name] for name in ("date", *_DATE_PARTS)) for row in rows)
-    known: dict[tuple[str, ...], Days] = {}
-    kept = []
-    for key, row in zip(keys, rows, strict=True):
-        days = known.get(key) or known.setdefault(key, _days(row, parse))
-        if not any(key) or days.first != days.last or days.has(day) or days.has(day, later=1):
-            kept.append(row)
-    if Days(day, day) not in known.values():
-        return rows
-    if others := len(rows) - len(kept):
-        message = f"{count(others, 'row')} of {rows[0].table.grid.place} for other dates."
-        rows[0].table.findings.note("left out", message)
-    return kept
+def _of_the_airport(table: Table, request: Request) -> list[Row]:
+    """All rows; but of a whole country's, as the BTS publishes them, only those of --airport."""
+    wanted, origins = request.text("airport").upper(), Counter[str]()
+    every, own, cells_kept = list[Row](), list[Row](), 0
+    for row in table.rows():
+        limits.refuse_above(limits.FEED_ROWS, row.number, "rows", table.grid.place)
+        origins[row["origin"].upper()] += 1
+        if len(every) <= _MANY_ROWS and len(every) * len(row.texts) <= limits.CELLS:
+            every.append(row)
+        alone = len(origins) == 1 and not wanted
+        if (
+            alone
+            or not row["origin"]
+            or wanted in (row["origin"].upper(), row["destination"].upper())
+        ):
+            own.append(row)
+            cells_kept += len(row.texts)
+            limits.refuse_above(limits.CELLS, cells_kept, "cells", table.grid.place)
+    if len(every) == origins.total():
+        return every
+    if (wanted and not own) or (len(origins) > 1 and not wanted):
+        raise airport_error(wanted, origins, table.grid.place)
+    if others := origins.total() - len(own):
+        message = f"{count(others, 'row')} of {table.grid.place} away from {wanted}."
+        table.findings.note("left out", message)
+    return own
 
 
 def _sides(table: Table, hints: Hints, only_arrivals: bool) -> list[bool]:
@@ -135,29 +150,54 @@ def _listings(row: Row, sides: list[bool], parse: Callable[[str], date]) -> Iter
         sides = [direction] if direction in sides else []
     elif len(sides) > 1 and "arrival" not in row.table:
         sides = [False]
-    name, *partners = _names(row)
-    days, weight = _days(row, parse), row.weight()
-    operator, station = _operator(row, name), row.name("station", needed=False) or None
-    leaves = row.time("departure")
     for arriving in sides:
-        _, when, where = flights.ARRIVING if arriving else flights.DEPARTING
-        other = "destination" if arriving else "origin"
-        time = row.time(when := when if row[when] else "time")
-        if time is None:
-            continue
-        if direction is not None and not row[where]:  # one column for the place, either way
-            where, other = other, where
-        later, own_days = 0, days
-        if day := day_of_time(row, when, parse):
-            own_days = Days(day, day)
-        elif arriving and time >= MINUTES_PER_DAY and leaves is not None:
-            later, time = divmod(time, MINUTES_PER_DAY)
-        elif arriving and leaves is not None and time < leaves - _MOST_TIME_ZONES:
-            later = 1
-        cities = tuple(dict.fromkeys([*_stopovers(row), row.name(where)]))
-        airport = row.name(other, needed=False)
-        where_and_when = name, time, cities, arriving, airport, own_days, later
-        yield Listing(*where_and_when, operator, weight, station, row, tuple(partners))
+        # Each end has its own faults, which matter only if it is at our airport.
+        own = replace(row, held=list(row.held or ()))
+        if listing := _listing(own, arriving, direction is not None, parse):
+            yield replace(listing, faults=tuple(own.held or ()))
+
+
+def _listing(
+    row: Row, arriving: bool, is_board: bool, parse: Callable[[str], date]
+) -> Listing | None:
+    _, when, where = flights.ARRIVING if arriving else flights.DEPARTING
+    other = "destination" if arriving else "origin"
+    time = row.time(when := when if row[when] else "time")
+    if time is None and not row.faulty:
+        return None
+    if is_board and not row[where]:  # one column for the place, either way
+        where, other = other, where
+    name, *partners = _names(row)
+    cities = tuple(dict.fromkeys([*_stopovers(row), row.name(where)]))
+    listing = Listing(
+        name,
+        time or 0,
+        cities,
+        arriving,
+        row.name(other, needed=False),
+        days_of(row, parse),
+        operator=_operator(row, name),
+        weight=row.weight(),
+        station=row.name("station", needed=False) or None,
+        row=row,
+        partners=tuple(partners),
+    )
+    if day := day_of_time(row, when, parse):
+        return replace(listing, days=Days(day, day))
+    if not arriving or time is None or (leaves := row.time("departure")) is None:
+        return listing
+    if day := day_of_time(row, "departure", parse):
+        listing = replace(listing, days=Days(day, day))
+    return _landing(listing, leaves)
+
+
+def _landing(arrival: Listing, leaves: int) -> Listing:
+    """A row's date is that on which its flight leaves."""
+    days, lands = divmod(arrival.time, MINUTES_PER_DAY)
+    later = days or days_to_land((arrival.cities[-1], arrival.airport), arrival.days, leaves, lands)
+    if later is not None:
+        return replace(arrival, time=lands, later=later)
+    return replace(arrival, later=guess_days_to_land(leaves, lands), guessed=lands < leaves)
 
 
 def _stopovers(row: Row) -> list[str]:
@@ -184,40 +224,10 @@ def _names(row: Row) -> list[str]:
 
 
 def _operator(row: Row, name: str) -> str:
-    named = _NUMBER.search(row["operated_by"][:1000])
+    number = row["operating_number"].removesuffix(".0") if len(row["operated_by"]) == 2 else ""
+    named = _NUMBER.search((row["operated_by"] + number)[:1000])
     if named and named[0].replace(" ", "").upper() != name.replace(" ", "").upper():
         return named[0]
     if re.fullmatch("[A-Z0-9]{2}", airline := row["operated_by"]) and not name.startswith(airline):
         return airline
     return "?" if cells.fold(row["codeshare"]) in _SHARED else ""
-
-
-def _days(row: Row, parse: Callable[[str], date]) -> Days:
-    day = row.read("date", parse)
-    if not day and all(row[part] for part in _DATE_PARTS):
-        try:
-            day = cells.day("-".join(row[part].removesuffix(".0") for part in _DATE_PARTS))
-        except cells.CellError:
-            row.problem("Its year, month and day are no date.", "Correct them.")
-    if day:
-        return Days(day, day)
-    pattern = "days" if "days" in row.table or "month" in row.table else "day"
-    first, last = row.read("valid_from", parse), row.read("valid_to", parse)
-    weekdays = row.read(pattern, cells.weekdays) or _ticked(row)
-    if "date" in row.table and not (weekdays or first or last or row.faulty):
-        row.table.findings.note("assumed", "A flight with no date is taken to operate every day.")
-    return Days(first or date.min, last or date.max, weekdays or EVERY_DAY)
-
-
-def _ticked(row: Row) -> frozenset[int]:
-    """The days of a table with a column for each."""
-    if not any(day in row.table for day in cells.WEEK):
-        return frozenset()
-    days = frozenset(k for k, day in enumerate(cells.WEEK, 1) if row.read(day, _is_tick))
-    if not days and not row.faulty:
-        row.problem("No day of the week is marked.", "Mark one, or delete the row.")
-    return days
-
-
-def _is_tick(text: str) -> bool:
-    return text in set("234567✓✔√●•*") or cells.switch(text)

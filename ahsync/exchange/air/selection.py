@@ -10,14 +10,15 @@ from ahsync.domain.case import Flight
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.air.codeshares import without_codeshares
 from ahsync.exchange.air.flight_list import read_list
-from ahsync.exchange.air.listing import Days, Listing
+from ahsync.exchange.air.listing import Listing, airport_error
 from ahsync.exchange.air.ssim import is_ssim, read_ssim
+from ahsync.exchange.dates import Days
 from ahsync.exchange.request import Request, Source, date_error, matches
 from ahsync.storage.case.delays import delays_of
 from ahsync.storage.case.stations import Names
 from ahsync.tables import limits
 from ahsync.tables.cells import fold
-from ahsync.tables.findings import ChoiceError, Findings, count, quoted, some
+from ahsync.tables.findings import Findings, count, quoted, some
 
 
 def import_flights(
@@ -30,19 +31,20 @@ def import_flights(
         listings = departures + _read(request.arrivals, True, request, findings)
     limits.refuse_above(limits.FLIGHTS, len(listings), "flights", request.flights.name)
     listings = [_at_its_station(x, line) for x in _without_unwanted(listings, request, findings)]
+    findings.report(dict.fromkeys(fault for listing in listings for fault in listing.faults))
     findings.raise_problems()
     flights = without_codeshares(_through(listings, findings), request.merge_codeshares, findings)
     if not flights:
         remedy = "Check the file, --airport and --flight-date."
         raise InputError([Problem("There are no flights.", remedy, request.flights.name)])
     timed = [f.row for f in flights if f.row and "delay" in f.row.table and not f.arriving]
-    if delays := delays_of(timed, findings):
+    if delays := delays_of([replace(row, held=None) for row in timed], findings):
         findings.note("kept", f"{count(len(delays), 'observed delay')}, as the flights' delays.")
     return _weighed(flights, findings), delays
 
 
 def _read(source: Source, arrivals: bool, request: Request, findings: Findings) -> list[Listing]:
-    if is_ssim(source.data):
+    if is_ssim(source):
         listings = [x for x in read_ssim(source, findings) if x.arriving or not arrivals]
     else:
         hints = request.hints("arrival-" if arrivals else "flight-")
@@ -75,12 +77,7 @@ def _at_the_airport(
         findings.note("assumed", f"{wanted} is taken to be {min(origins)}, as {file} calls it.")
         wanted = min(origins)
     if wanted not in airports:
-        message = (
-            f"It has no flights at {quoted(wanted)}." if wanted else "It has several airports."
-        )
-        busiest = [airport for airport, _ in airports.most_common()]
-        problem = Problem(message, f"Give --airport with one of: {some(busiest, 20)}.", file)
-        raise ChoiceError(problem, "airport", "Which airport?", sorted(airports))
+        raise airport_error(wanted, airports, file)
     kept = [listing for listing in listings if listing.airport.upper() in (wanted, "")]
     if others := sum(not x.arriving and not _touches(x, wanted) for x in listings if x.airport):
         findings.note("left out", f"{count(others, 'flight')} of {file} away from {wanted}.")
@@ -99,6 +96,7 @@ def _on_the_day(
     if patterns == {Days()}:
         return listings
     asked = request.date("flight-date")
+    findings.used.add("flight-date" if asked else "date")
     day = asked or request.date("date")
     if day is None or not any(listing.days.has(day, listing.later) for listing in listings):
         dates = {d for days in patterns - {Days()} for d in days.dates()}
@@ -112,6 +110,10 @@ def _on_the_day(
     findings.note("kept", f"The flights of {file} are those of {day:%A} {day}.")
     if any(listing.later and listing.arriving and listing.row for listing in listings):
         findings.note("assumed", f"The dates of {file} are those on which its flights leave.")
+    near = (x for x in listings if x.guessed and (x.days.has(day) or x.days.has(day, 1)))
+    if guessed := dict.fromkeys(listing.name for listing in near):
+        message = f"The day on which these flights of {file} land is a guess: {some(guessed)}."
+        findings.note("warning", f"{message} Name airports by IATA code, or write +1 or the date.")
     if others := len(listings) - len(kept):
         findings.note("left out", f"{count(others, 'listing')} of {file} for other days.")
     return kept
@@ -122,6 +124,7 @@ def _without_unwanted(
 ) -> list[Listing]:
     patterns = request.patterns("skip-flights")
     if skipped := dict.fromkeys(x.name for x in listings if matches(x.name, patterns)):
+        findings.used.add("skip-flights")
         message = f"{count(len(skipped), 'flight')} named by --skip-flights: {some(skipped)}."
         findings.note("left out", message)
     kept = [listing for listing in listings if listing.name not in skipped]
@@ -137,7 +140,9 @@ def _without_unwanted(
 def _at_its_station(listing: Listing, line: Names) -> Listing:
     if listing.row and listing.station and not line.get(listing.station):
         remedy = "Name one, or give --flight-column station= if the column means something else."
-        listing.row.problem(f"{quoted(listing.station)} is no station of the line.", remedy)
+        message, row = f"{quoted(listing.station)} is no station of the line.", listing.row
+        fault = Problem(message, remedy, row.table.grid.place, row.number)
+        return replace(listing, faults=(*listing.faults, fault))
     return replace(listing, station=line.get(listing.station or ""))
 
 

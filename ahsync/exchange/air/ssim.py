@@ -1,20 +1,25 @@
 """SSIM chapter 7: airline schedules in records of 200 characters."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.exchange.air.listing import Days, Listing
+from ahsync.domain.errors import Problem
+from ahsync.exchange.air.listing import Listing
+from ahsync.exchange.dates import Days
 from ahsync.exchange.request import Source
 from ahsync.tables import cells, limits
 from ahsync.tables.encoding import decode
 from ahsync.tables.findings import Findings, count, quoted
+from ahsync.tables.grid import opened
 
 _RECORD = 200
 _WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
+_VEHICLES = ("BUS", "HOV", "ICE", "LCH", "LMO", "RFS", "TGV", "TRN", "TRS")  # as aircraft types
 _NO_CABIN = re.compile(r"VV.*|(LL|PP)\d*")  # the version's name, containers and pallets
 _OPERATED_BY = "050"  # the data element that names a codeshare's operating flight
 
@@ -31,10 +36,13 @@ class Leg:
     days: Days
     seats: int | None
     operator: str
+    no_flight: str  # why it is no passenger flight
+    fault: Problem | None = None
 
 
-def is_ssim(data: bytes) -> bool:
-    start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
+def is_ssim(source: Source) -> bool:
+    with opened(*source)[0]() as stream:
+        start = stream.read(2000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     return bool(
         re.match(rb"1AIRLINE STANDARD|2[UL][A-Z0-9]{2}[A-Z ] {5}|3.{13}\d\d[A-Z]{3}\d\d", start)
     )
@@ -42,38 +50,47 @@ def is_ssim(data: bytes) -> bool:
 
 def read_ssim(source: Source, findings: Findings) -> list[Listing]:
     itineraries: dict[tuple[int, str], list[Leg]] = defaultdict(list)
-    mode, carriers, idle = "", 0, 0
+    carrier, carriers = "", 0
     for row, record in _records(source, findings):
         key = carriers, record[1:11] + record[127]
         if record[0] == "2":
-            mode, carriers = record[1], carriers + 1
-        elif record[0] == "3" and record[13] in _WITHOUT_PASSENGERS:
-            idle += 1
+            carrier, carriers = record, carriers + 1
         elif record[0] == "3":
-            if mode not in ("U", "L"):
+            if carrier[1:2] not in ("U", "L"):
                 remedy = "Keep the type 2 record, with U or L in column 2, before the flights."
                 findings.problem("It does not say if times are UTC.", remedy, source.name, row)
                 findings.raise_problems()
+            legs = itineraries[last := key]
             try:
-                legs = itineraries[last := key]
-                legs.append(_leg(record, mode == "U", legs[0].days if legs else None))
+                legs.append(_leg(record, carrier, legs[0].days if legs else None))
             except cells.CellError as error:
-                findings.problem("The flight leg cannot be read.", str(error), source.name, row)
+                fault = Problem("The flight leg cannot be read.", str(error), source.name, row)
+                legs.append(_unread_leg(record, fault))
         elif record[0] == "4" and record[30:33] == _OPERATED_BY and itineraries:
             legs = itineraries[last]
-            if legs and record[1:11] == last[1][:10]:
+            if record[1:11] == last[1][:10]:
                 legs[-1] = replace(
                     legs[-1], operator=_name(record[39:42], record[42:46], record[46])
                 )
-    if idle:
-        findings.note("left out", f"{count(idle, 'leg')} of {source.name} without passengers.")
-    return [listing for legs in itineraries.values() for listing in _listings(legs)]
+    kinds = Counter(leg.no_flight for legs in itineraries.values() for leg in legs)
+    for why in filter(None, kinds):
+        findings.note("left out", f"{count(kinds[why], 'leg')} of {source.name} {why}.")
+    return [
+        listing
+        for legs in itineraries.values()
+        for no_flight, flown in groupby(legs, lambda leg: leg.no_flight)
+        if not no_flight
+        for listing in _listings(list(flown))
+    ]
 
 
 def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
-    limits.refuse_above(limits.TABLE_BYTES, len(source.data), "bytes", source.name)
-    limits.refuse_above(limits.ROWS, source.data.count(b"\n"), "rows", source.name)
-    lines = re.split(r"\r\n?|\n", decode(*source, findings).rstrip())
+    opener, size = opened(*source)
+    limits.refuse_above(limits.TABLE_BYTES, size, "bytes", source.name)
+    with opener() as stream:
+        data = stream.read(size + 1)
+    limits.refuse_above(limits.ROWS, data.count(b"\n"), "rows", source.name)
+    lines = re.split(r"\r\n?|\n", decode(data, source.name, findings).rstrip())
     if len(lines) == 1:  # records may follow each other with no line breaks
         lines = [lines[0][start : start + _RECORD] for start in range(0, len(lines[0]), _RECORD)]
     for row, line in enumerate(lines, 1):
@@ -83,7 +100,24 @@ def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
         yield row, line.ljust(_RECORD)
 
 
-def _leg(record: str, utc: bool, first_days: Days | None) -> Leg:
+def _no_flight(record: str) -> str:
+    if record[13] in _WITHOUT_PASSENGERS:
+        return "without passengers"
+    return "by train, bus or boat" if record[13] == "U" or record[72:75] in _VEHICLES else ""
+
+
+def _unread_leg(record: str, fault: Problem) -> Leg:
+    """It stands at its airports on every day, so that its fault is told if it could matter."""
+    ends = (
+        code if re.fullmatch("[A-Z]{3}", code) else "" for code in (record[36:39], record[54:57])
+    )
+    name = _name(record[2:5], record[5:9], record[1])
+    return Leg(name, next(ends), next(ends), 0, 0, Days(), None, "", _no_flight(record), fault)
+
+
+def _leg(record: str, carrier: str, first_days: Days | None) -> Leg:
+    """`carrier` is the record that gives the time mode, and the period of open-ended legs."""
+
     def field(first: int, last: int, pattern: str, what: str) -> str:
         if not re.fullmatch(pattern, text := record[first - 1 : last], re.ASCII):
             raise cells.CellError(f"Columns {first}-{last} hold {quoted(text)}: write {what}.")
@@ -98,17 +132,20 @@ def _leg(record: str, utc: bool, first_days: Days | None) -> Leg:
 
     def day(first: int, open_end: date) -> date:
         text = field(first, first + 6, r"\d\d[A-Z]{3}\d\d", "a date such as 09JUN05")
-        return open_end if text == "00XXX00" else cells.day(text)
+        if text == "00XXX00":
+            text = carrier[first - 1 : first + 6]
+        return open_end if text.strip() in ("", "00XXX00") else cells.day(text)
 
     weekdays = frozenset(map(int, field(29, 35, "[ 1-7]+", "days 1 to 7").replace(" ", "")))
     weeks = int(field(36, 36, "[ 1-9]", "a digit or a blank").strip() or 1)
     days = Days(day(15, date.min), day(22, date.max), weekdays, weeks)
     variation = field(193, 193, "[ 0-9A]", "a digit, A or a blank").replace("A", "-1")
     # A later leg should have its own dates, which already hold the variation. Not all files comply.
-    later = int(variation.strip() or 0) if first_days in (None, days) else 0
+    is_first = first_days is None and record[11:13].strip("0 ") in ("", "1")
+    later = int(variation.strip() or 0) if is_first or first_days == days else 0
     leaves = minutes(40) + MINUTES_PER_DAY * later
     lands = minutes(62)
-    if utc:
+    if carrier[1] == "U":
         leaves, lands = leaves + offset(48), lands + offset(66)
     # The arrival's date variation is often left blank, but no leg takes a day or more.
     zones = offset(66) - offset(48)
@@ -125,6 +162,7 @@ def _leg(record: str, utc: bool, first_days: Days | None) -> Leg:
         days,
         sum(map(int, seats)) or None,
         "?" if record[148] in "LZ" else "",
+        _no_flight(record),
     )
 
 
@@ -135,6 +173,7 @@ def _name(airline: str, number: str, suffix: str) -> str:
 def _listings(legs: list[Leg]) -> Iterator[Listing]:
     """A through flight serves the cities of all its later legs, and comes from all earlier ones."""
     limits.refuse_above(limits.CITIES, len(legs), "legs in one flight", None)
+    faults = tuple(leg.fault for leg in legs if leg.fault)
     for place, leg in enumerate(legs):
         onward = [other.destination for other in legs[place:]]
         behind = [other.origin for other in legs[: place + 1]]
@@ -145,5 +184,14 @@ def _listings(legs: list[Leg]) -> Iterator[Listing]:
             later, time = divmod(time, MINUTES_PER_DAY)
             others = tuple(dict.fromkeys(city for city in cities if city != airport)) or (airport,)
             yield Listing(
-                leg.name, time, others, arriving, airport, leg.days, later, leg.operator, leg.seats
+                leg.name,
+                time,
+                others,
+                arriving,
+                airport,
+                leg.days,
+                later,
+                leg.operator,
+                leg.seats,
+                faults=faults,
             )

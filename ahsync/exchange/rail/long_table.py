@@ -1,142 +1,139 @@
 """A timetable with a row for each train and station."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
-from ahsync.domain.case import Call
-from ahsync.exchange.dates import date_reader, day_of_time
-from ahsync.exchange.rail.network import Network, Times
-from ahsync.exchange.request import Request, date_error
+from ahsync.domain.case import Station
+from ahsync.exchange.dates import day_of_row
+from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.running_days import DAYS, date_text, of_the_day, row_date_reader
+from ahsync.exchange.rail.table_trip import TableTrip, with_one_clock
+from ahsync.exchange.request import Request
+from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import timetable
-from ahsync.tables import cells, headers
-from ahsync.tables.findings import Findings, count
+from ahsync.tables import cells, headers, printed
+from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
-from ahsync.tables.table import Row, find_table
+from ahsync.tables.table import Row, Table, find_table
 
-COLUMNS = headers.Columns(
-    timetable.COLUMNS.needed,
-    (*timetable.COLUMNS.optional, "km", "date"),
-    {
+_ALIASES = {
+    "km": headers.KM,
+    "line_order": "",
+    "date": "service_date 日期 开行日期",
+    "days": DAYS,
+    "valid_from": headers.VALID_FROM,
+    "valid_to": headers.VALID_TO,
+}
+COLUMNS = replace(
+    timetable.COLUMNS,
+    optional=(*timetable.COLUMNS.optional, *_ALIASES),
+    aliases={
         **timetable.COLUMNS.aliases,
         "arrival": f"{headers.ARRIVAL} > time 时间",
         "departure": f"{headers.DEPARTURE} > time 时间",
-        "km": headers.KM,
-        "date": "service_date 日期 开行日期",
+        **_ALIASES,
     },
 )
 
 
-@dataclass(frozen=True)
-class TableTrip:
-    name: str
-    stops: tuple[str, ...]
-    rows: Sequence[Row]
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return (self.name,)
-
-    def times(self) -> Times:
-        return [(minutes(row["arrival"]), minutes(row["departure"])) for row in self.rows]
-
-    def calls(self, picks: Sequence[int], findings: Findings) -> tuple[Call, ...]:
-        table = replace(self.rows[0].table, findings=findings)
-        rows = [Row(table, self.rows[k].number, self.rows[k].texts) for k in picks]
-        stations = [self.stops[k] for k in picks]
-        # A train that passes the line's end with no time is known only up to its last time.
-        for end in (0, -1):
-            while rows and timetable.is_untimed_pass(rows[end]):
-                del rows[end], stations[end]
-        if len(rows) < 2:
-            findings.note("left out", f"{self.name} has fewer than two times on the line.")
-            return ()
-        calls = timetable.read_calls(self.name, rows, stations)
-        if timetable.ends_next_day(rows, calls):
-            message = (
-                f"In {table.grid.place}, a time that falls back at midnight is the next day's."
-            )
-            findings.note("assumed", message)
-        return () if any(row.faulty for row in rows) else calls
-
-    def km(self, stop: int) -> float | None:
-        row = self.rows[stop]
-        try:
-            return cells.number(row["km"], row.table.grid.decimal_comma)
-        except cells.CellError:
-            return None
-
-
-def minutes(text: str) -> int | None:
-    """A cell's time, if it holds one."""
-    try:
-        return cells.seconds(text) // 60 if text else None
-    except cells.CellError:
-        return None
-
-
 def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     table = find_table([grid], COLUMNS, findings, request.hints())
-    rows = list(table)
-    if any(map(_date_text, rows)):
-        rows = _of_the_day(rows, request, findings)
+    rows = _with_dates(table, list(table.rows()))
+    if rows and request.text("time-zone"):
+        parse = row_date_reader(rows, request)
+        rows = in_local_time(rows, request, lambda row, name: day_of_row(row, name, parse))
+    else:
+        rows = in_local_time(rows, request, lambda row, name: None)
+    stations = _station_names(rows)
+    line = _listed_line(rows, stations) if "line_order" in table else ()
+    if line:  # a station that no train reaches has a row of its own
+        rows = [row for row in rows if row["train"] or row["arrival"] or row["departure"]]
+    names = {}
+    runs = []
+    for name, own in timetable.rows_by_train(table, rows).items():
+        for run in _runs(own):
+            names[run[0].number] = name
+            runs.append(run)
+    runs = with_one_clock(of_the_day(runs, request, findings))
+    printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
+    trips = [_trip(names[run[0].number], run, stations) for run in runs]
+    if faulty := sorted({fault.row or 0 for trip in trips for fault in trip.faults}):
+        message = f"Rows of {grid.place} that cannot be read were left out with their trains"
+        findings.note("warning", f"{message}, none of which is seen on the line: {some(faulty)}.")
+    table.note_unused_columns()
+    place = {station.name: k for k, station in enumerate(line)}
+    ends = (trip.stops for trip in trips if line and trip.stops)
+    runs_up = any(place.get(stops[-1], 0) < place.get(stops[0], 0) for stops in ends)
+    return Network(grid.place, trips, line=line, both_ways=runs_up)
+
+
+def _with_dates(table: Table, rows: list[Row]) -> list[Row]:
+    """A blank date is the one above. A column "days" that only counts 1, 2, 3 names no weekdays."""
+    is_vague = "days" in table and cells.fold(table.header[table.places["days"]]) == "days"
+    if is_vague and {row["days"] for row in rows} <= {"", "0", "1", "2", "3"}:
+        del table.places["days"]
+    if "date" not in table:
+        return rows
+    above, dated = "", []
+    for row in rows:
+        above = row["date"] or above
+        dated.append(row if date_text(row) else row.changed({"date": above}))
+    return dated
+
+
+def _station_names(rows: list[Row]) -> dict[str, str]:
+    """The name for each way in which a station is written. A bad one is its row's fault."""
     spellings: dict[str, str] = {}
     stations: dict[str, str] = {}
     for row in rows:
-        if not row["station"] or row["station"] not in stations:
+        if row["station"] not in stations:
             name = row.name("station")
-            stations[row["station"]] = spellings.setdefault(cells.fold(name), name)
-    trips = [
-        TableTrip(name, tuple(stations[row["station"]] for row in run), run)
-        for name, own in timetable.rows_by_train(table, rows).items()
-        for run in _runs(own)
-    ]
-    table.note_unused_columns()
-    return Network(grid.place, trips)
+            if not row.faulty:
+                stations[row["station"]] = spellings.setdefault(cells.fold(name), name)
+    return stations
+
+
+def _listed_line(rows: list[Row], stations: dict[str, str]) -> tuple[Station, ...]:
+    """The stations by their line_order, as an export writes it."""
+    places: dict[str, int] = {}
+    kms: dict[str, float | None] = {}
+    for row in rows:
+        name, place = stations.get(row["station"]), row.whole("line_order", high=1_000_000)
+        if name and place is not None:
+            kms.setdefault(name, row.amount("km", -100_000, 100_000))
+            if places.setdefault(name, place) != place:
+                row.problem(f"{quoted(name)} has two places in line_order.", "Give it one.")
+    return tuple(Station(name, kms[name]) for name in sorted(places, key=places.__getitem__))
 
 
 def _runs(rows: list[Row]) -> Iterator[list[Row]]:
-    """A name may serve several runs: a new one starts, with no arrival, at an earlier station."""
-    start, visited = 0, set[str]()
-    for place, row in enumerate(rows):
-        again = row["station"] in visited and row["station"] != rows[place - 1]["station"]
-        if again and cells.is_nothing(row["arrival"]) and minutes(row["departure"]) is not None:
-            yield rows[start:place]
-            start, visited = place, set()
+    """A name may serve several runs, such as those of other days, or two versions of one."""
+    run, visited = rows[:1], {rows[0]["station"]}
+    for above, row in pairwise(rows):
+        again = row["station"] in visited and row["station"] != above["station"]
+        if _starts_afresh(row, above, run[0], again):
+            yield run
+            run, visited = [], set()
+        run.append(row)
         visited.add(row["station"])
-    yield rows[start:]
+    yield run
 
 
-def _date_text(row: Row) -> str:
-    return row["date"] or cells.date_before(row["departure"]) or cells.date_before(row["arrival"])
+def _starts_afresh(row: Row, above: Row, first: Row, again: bool) -> bool:
+    numbers = above["sequence"], row["sequence"]
+    if all(n.isdecimal() and len(n) < 10 for n in numbers) and int(numbers[1]) < int(numbers[0]):
+        return True
+    if row["days"] not in ("", first["days"]) or row["valid_from"] not in ("", first["valid_from"]):
+        return True
+    if cells.is_nothing(row["arrival"]) and printed.minutes(row["departure"]) is not None:
+        has_arrived = not cells.is_nothing(above["arrival"]) and row["station"] != above["station"]
+        renamed = bool(row["train"]) and not above["train"]
+        return again or (has_arrived and (renamed or date_text(row) != date_text(above)))
+    return again and date_text(row) != date_text(first)
 
 
-def _of_the_day(rows: list[Row], request: Request, findings: Findings) -> list[Row]:
-    """A train's rows go with its first row's date, so that a run over midnight stays whole."""
-    file = rows[0].table.grid.place
-    parse = date_reader(map(_date_text, rows), request, file)
-    by_day: dict[date, list[Row]] = {}
-    train, visited, day = "", set[str](), None
-    for row in rows:
-        if row["train"] not in ("", train) or row["station"] in visited:
-            written = row.read("date", parse) or day_of_time(row, "departure", parse)
-            day = written or day_of_time(row, "arrival", parse) or day
-            train, visited = row["train"] or train, set()
-        visited.add(row["station"])
-        if day:
-            by_day.setdefault(day, []).append(row)
-        elif not row.faulty:
-            row.problem("The date is missing.", "Fill it in.")
-    findings.raise_problems()
-    wanted = request.date("date")
-    if len(by_day) == 1 and wanted not in by_day:
-        wanted = min(by_day)
-        findings.note("kept", f"The trains are those of {wanted}, the only date of {file}.")
-    if wanted is None or wanted not in by_day:
-        message = f"No train runs on {wanted}." if wanted else "It has trains of several dates."
-        raise date_error(message, by_day, "date", file)
-    if others := len(rows) - len(by_day[wanted]):
-        findings.note(
-            "left out", f"{count(others, 'row')} of {file} for dates other than {wanted}."
-        )
-    return by_day[wanted]
+def _trip(name: str, run: list[Row], stations: dict[str, str]) -> TableTrip:
+    rows = [row for row in run if row["station"] in stations]
+    faults = tuple(fault for row in run for fault in row.held or ())
+    return TableTrip(name, tuple(stations[row["station"]] for row in rows), rows, faults)

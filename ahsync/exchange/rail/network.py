@@ -52,6 +52,7 @@ class Network:
     points: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     line: tuple[Station, ...] = ()
     gtfs_date: date | None = None
+    both_ways: bool = False  # the table is our export of a plan in both directions
 
     def stations(self) -> list[str]:
         if self.line:

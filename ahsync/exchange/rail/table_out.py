@@ -4,7 +4,7 @@ import io
 
 from xlsxwriter import Workbook
 
-from ahsync.domain.case import Call, Case
+from ahsync.domain.case import Call, Case, Station
 from ahsync.domain.clock import clock
 from ahsync.tables.csv_out import csv_bytes
 
@@ -18,46 +18,69 @@ def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
 
 
 def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
-    """The new calls, without the passing times that we estimated."""
+    """The new calls, extra stops included, without the passing times that we estimated."""
     given = {
         (train.name, call.station)
         for train in source.trains
         for call in train.calls
-        if call.stop or ((call.arrival, call.departure) != (None, None))
+        if (call.arrival, call.departure) != (None, None)
     }
     return {
-        train.name: {c.station: c for c in train.calls if (train.name, c.station) in given}
+        train.name: {
+            c.station: c for c in train.calls if c.stop or (train.name, c.station) in given
+        }
         for train in plan.trains
     }
 
 
 def _long(source: Case, plan: Case) -> list[list[str]]:
-    calls = [(t, call) for t, own in _published(source, plan).items() for call in own.values()]
+    """`line_order` and `km` list the line. So every station needs a row, if only with no time."""
+    published = _published(source, plan)
+    unlisted = set(plan.position) - {station for calls in published.values() for station in calls}
+    calls = []
+    for train in plan.trains:
+        for call in train.calls:
+            if call.station in published[train.name]:
+                calls.append((train.name, call))
+            elif call.station in unlisted:
+                calls.append((train.name, Call(call.station, None, None, stop=False)))
+                unlisted.remove(call.station)
+    calls += [
+        ("", Call(name, None, None, stop=False)) for name in plan.position if name in unlisted
+    ]
     rules = [r for r in ("boarding", "alighting") if not all(getattr(c, r) for _, c in calls)]
-    return [["train", "station", "arrival", "departure", "stop", *rules]] + [
+    return [["train", "station", "arrival", "departure", "stop", *rules, "line_order", "km"]] + [
         [train, call.station, _time(call.arrival), _time(call.departure)]
         + [str(int(getattr(call, switch))) for switch in ("stop", *rules)]
+        + [str(plan.position[call.station] + 1), _km(plan.station(call.station))]
         for train, call in calls
     ]
 
 
 def _wide(source: Case, plan: Case) -> list[list[str]]:
+    """Trains that run up are read from the bottom, and a row `heading` says which they are."""
     published, position = _published(source, plan), plan.position
 
     def cell(calls: dict[str, Call], station: str, side: str) -> str:
         if call := calls.get(station):
             time = _time(call.arrival if side == "arr" else call.departure)
             return time if call.stop or not time else f"({time})"
-        passes = position[next(iter(calls))] < position[station] < position[next(reversed(calls))]
-        return "|" if passes else ""
+        top, bottom = sorted(position[next(end)] for end in (iter(calls), reversed(calls)))
+        return "|" if top < position[station] < bottom else ""
 
     rows = [
-        [s.name, "" if s.km is None else f"{s.km:.15g}", side]
-        + [cell(calls, s.name, side) for calls in published.values()]
+        [s.name, _km(s), side] + [cell(calls, s.name, side) for calls in published.values()]
         for s in plan.stations
         for side in ("arr", "dep")
     ]
-    return [["station", "km", "", *published], *rows[1:-1]]
+    header = ["station", "km", "", *published]
+    if "up" not in plan.headings:
+        return [header, *rows[1:-1]]
+    return [header, ["heading", "", "", *map(plan.heading_of, plan.trains)], *rows]
+
+
+def _km(station: Station) -> str:
+    return "" if station.km is None else f"{station.km:.15g}"
 
 
 def _time(minute: int | None) -> str:

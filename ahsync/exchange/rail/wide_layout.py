@@ -1,20 +1,17 @@
 """Where a wide timetable has its names, its marks of arrival and departure, and its times."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
-from ahsync.domain.errors import InputError, Problem
-from ahsync.exchange.rail.long_table import COLUMNS, minutes
-from ahsync.storage.case.timetable import PASS_MARKS
-from ahsync.tables import cells, limits
-from ahsync.tables.findings import Findings, some
-from ahsync.tables.grid import Grid
+from ahsync.exchange.rail.long_table import COLUMNS
+from ahsync.tables import cells, printed
 from ahsync.tables.headers import header_key
 
-_ARRIVAL = r"arrival|arrives?|arr|an|a|到达|到站|到点|到"
-_DEPARTURE = r"departure|departs?|dep|ab|d|出发|发车|发点|开点|发|开"
+_ARRIVAL = r"arrival|arrives?|arr|ar|an|a|到达|到站|到点|到"
+_DEPARTURE = r"departure|departs?|dep|dp|lv|ab|d|出发|发车|发点|开点|发|开"
 _SIDE = re.compile(rf"(?:(?P<arrival>{_ARRIVAL})|{_DEPARTURE})\.?", re.IGNORECASE)
 # In "Airport arr" the last word is a mark; in "Terminal A" it is not.
 _LABEL = re.compile(
@@ -22,12 +19,11 @@ _LABEL = re.compile(
     r"(arrival|arrives?|arr|an|departure|departs?|dep|ab|到达|出发|到|发)\.?[)）]?",
     re.IGNORECASE,
 )
-_TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.])")
-_MISTYPED = re.compile(r"(?<![\d.])\d\d?[:：.;]\d\d(?![\d.])")
+_TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.]|\d{4})")
 # Rows and columns whose figures could pass for times.
-_FACTS = re.compile(
-    "miles?|seats|days|platforms?|plat|tracks?|gleis|duration|(journey|travel|running)time"
-    "|total|合计|站台|股道|定员|历时|运行时间|全程时间"
+_FIGURES = re.compile(
+    "miles?|seats|platforms?|plat|tracks?|gleis|duration|(journey|travel|running)time|total"
+    "|(station|stop)?(code|id)|no|nr|number|zone|序号|合计|站台|股道|定员|历时|运行时间|全程时间"
 )
 
 
@@ -36,8 +32,10 @@ class Cell(NamedTuple):
     row: int
 
 
-@dataclass(frozen=True)
-class Heading:
+Matrix = list[list[Cell]]
+
+
+class Edge(NamedTuple):
     """A row or a column: whose it is, and whether it holds only arrivals or only departures."""
 
     place: int
@@ -45,146 +43,192 @@ class Heading:
     side: str
 
 
-def looks_wide(grid: Grid) -> bool:
-    """A long table names its columns, or at least repeats its trains down one of them."""
-    top = [texts for _, texts in grid.top()]
-    for texts in top:
-        if sum(len(COLUMNS.candidates(name, texts)) == 1 for name in COLUMNS.needed) >= 3:
-            return False
-    firsts = Counter(next(filter(None, texts)) for texts in top[1:])
-    names = {texts[1] for texts in top[1:] if len(texts) > 1 and _is_name(texts[1])}
-    if len(names) > 1 and max(firsts.values()) > 1 and len(names) * 2 > len(firsts):
-        return False
-    return max(firsts.values(), default=3) <= 2 or all(_side(t) for t, n in firsts.items() if n > 2)
+@dataclass(frozen=True)
+class Layout:
+    """A matrix with the trains' names in its first row, and the stations' in its first column."""
+
+    matrix: Matrix
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        return [[cell.text for cell in row] for row in self.matrix]
+
+    @cached_property
+    def km_column(self) -> int | None:
+        return next((k for k, name in enumerate(self.texts[0]) if fact_of(name) == "km"), None)
+
+    @cached_property
+    def trains(self) -> list[list[Edge]]:
+        """Each has one column, or one for its arrivals and one for its departures."""
+        trains: list[list[Edge]] = []
+        for edge in _edges(self.texts[0], self._side_row, self._timed_columns):
+            last = trains[-1][-1] if trains else None
+            if last and (last.name, last.side, edge.side) == (edge.name, "arrival", "departure"):
+                trains[-1].append(edge)
+            else:
+                trains.append([edge])
+        return trains
+
+    @cached_property
+    def stations(self) -> list[list[Edge]]:
+        """The rows of each. One at which no train calls stays on the line."""
+        labels = [row[0] for row in self.texts]
+        marks = self._column(self._side_columns[0]) if self._side_columns else [""] * len(labels)
+        places = []
+        for r in self._body:
+            found = [self.texts[r][k] for k in self._timed_columns]
+            empty = all(map(cells.is_nothing, found)) and not (
+                fact_of(labels[r]) or is_half(labels[r])
+            )
+            if (empty and (labels[r] or marks[r])) or self._has_times(labels[r], marks[r], found):
+                places.append(r)
+        edges = _edges(labels, marks, places)
+        return [list(rows) for _, rows in groupby(edges, lambda edge: edge.name)]
+
+    def unused(self) -> list[list[str]]:
+        """The label and cells of each row or column that is neither a train's nor a station's."""
+        rows = {edge.place for station in self.stations for edge in station}
+        columns = {0, self.km_column, *self._timed_columns, *self._side_columns}
+        found = [self._column(k) for k in range(len(self.texts[0])) if k not in columns]
+        found += [
+            [self.texts[r][k] for k in (0, *self._timed_columns)]
+            for r in self._body
+            if r not in rows
+        ]
+        return [
+            texts
+            for texts in found
+            if fact_of(texts[0]) not in ("days", "heading") and not any(map(is_half, texts))
+        ]
+
+    def text(self, row: Edge, column: Edge) -> str:
+        """A cell, with the AM or PM that a column of them has beside it."""
+        text, *beside = self.texts[row.place][column.place : column.place + 2]
+        if beside and is_half(beside[0]) and column.place + 1 not in self._timed_columns:
+            return f"{text} {beside[0]}" if printed.minutes(text) is not None else text
+        return "" if is_half(text) else text
+
+    def side(self, row: Edge, column: Edge) -> str:
+        """With stations in the middle, each direction has its own column of marks."""
+        if len(self._side_columns) > 1:
+            nearest = min(self._side_columns, key=lambda k: abs(k - column.place))
+            return side_of(self.texts[row.place][nearest])
+        return row.side or column.side
+
+    def fact(self, kind: str, column: Edge) -> str:
+        """What the first row of that kind says of a train."""
+        return self.texts[self._facts[kind]][column.place] if kind in self._facts else ""
+
+    def halves(self, train: list[Edge]) -> dict[int, str]:
+        """The AM and PM in a train's column, by row. Above the stations, one heads many trains."""
+        column, found = train[0].place, {}
+        for r, row in enumerate(self.texts):
+            spans = r < self.stations[0][0].place or is_half(row[0])
+            nearby = reversed(row[: column + 1]) if spans else [row[column]]
+            if half := next(filter(is_half, nearby), None):
+                found[r] = half
+        return found
+
+    @cached_property
+    def _facts(self) -> dict[str, int]:
+        return {fact_of(self.texts[r][0]): r for r in reversed(self._body)}
+
+    @cached_property
+    def _side_row(self) -> list[str]:
+        rows = (row for row in self.texts[1:2] if are_sides(row[1:]))
+        return next(rows, [""] * len(self.texts[0]))
+
+    @cached_property
+    def _body(self) -> range:
+        return range(1 + any(self._side_row), len(self.texts))
+
+    @cached_property
+    def _side_columns(self) -> list[int]:
+        body = self._body.start
+        return [k for k in range(1, len(self.texts[0])) if are_sides(self._column(k)[body:])]
+
+    @cached_property
+    def _timed_columns(self) -> list[int]:
+        rows = [row for row in self.texts[self._body.start :] if not fact_of(row[0])]
+        return [
+            k
+            for k, name in enumerate(self.texts[0])
+            if k and k not in self._side_columns
+            if self._has_times(name, self._side_row[k], [row[k] for row in rows])
+        ]
+
+    @cached_property
+    def _has_colons(self) -> bool:
+        figures = [text for r in self._body for text in self.texts[r][1:]]
+        return sum(":" in t for t in figures) > sum(len(t) == 3 and t.isdigit() for t in figures)
+
+    def _has_times(self, name: str, mark: str, found: list[str]) -> bool:
+        """Among times such as 7:05, a small number is a platform, unless it is marked as a time."""
+        if side_of(mark) or split_label(name)[1]:
+            return not all(map(cells.is_nothing, found))
+        entries = (t for t in found if not (self._has_colons and len(t) < 4 and t.isdigit()))
+        return not fact_of(name) and any(is_entry(t) or printed.looks_like_time(t) for t in entries)
+
+    def _column(self, place: int) -> list[str]:
+        return [row[place] for row in self.texts]
 
 
-def _is_name(text: str) -> bool:
-    return any(map(str.isalpha, text)) and not (_side(text) or _is_entry(text))
+def _edges(labels: list[str], marks: list[str], places: list[int]) -> list[Edge]:
+    """A blank label goes on with the one before it, even if that has no times."""
+    edges, name, wanted = list[Edge](), "", set(places)
+    for place, (label, mark) in enumerate(zip(labels, marks, strict=True)):
+        own, side = (label, side_of(mark)) if side_of(mark) else split_label(label)
+        if not own or (side_of(own) and own.lower() not in ("a", "d") and edges):
+            side = side or side_of(own)
+        elif place in wanted or (place and not fact_of(own) and not is_half(own)):
+            name = own
+        if place in wanted:
+            edges.append(Edge(place, name, side))
+    return edges
 
 
-def read_matrix(grid: Grid, findings: Findings) -> list[list[Cell]]:
-    """The rectangle from the header down, without titles, footnotes and empty columns."""
-    lines = list(grid.lines())
-    while lines and len(set(lines[-1][1]) - {""}) < 2:
-        findings.note("left out", f"Row {lines.pop()[0]} of {grid.place} holds only a remark.")
-    used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
-    limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
-    matrix = [[Cell("".join(texts[p : p + 1]), row) for p in used] for row, texts in lines]
-    if (top := _header_row(matrix)) is None:
-        remedy = "Give a GTFS feed, or a table with trains, stations and times."
-        raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
-    header = matrix[top]
-    if top:
-        findings.note("left out", f"The title rows of {grid.place}, above row {header[0].row}.")
-    kept = [k for k in range(len(used)) if any(row[k].text for row in matrix[top:])]
-    if before := _before_the_names(matrix[top:], kept):
-        names = some(header[k].text for k in before)
-        findings.note("left out", f"Columns of {grid.place} that are not used: {names}.")
-    return [[row[k] for k in kept if k not in before] for row in matrix[top:]]
-
-
-def _header_row(matrix: list[list[Cell]]) -> int | None:
-    """The first row of full width, unless one just below is labelled as that of the names."""
-    texts = [[cell.text for cell in row] for row in matrix[:-1]]
-    full = (k for k, row in enumerate(texts) if len(set(row) - {""}) > 1 and any(row[-2:]))
-    if (top := next(full, None)) is None:
-        return None
-    for place, row in enumerate(texts[top : top + 5], top):
-        label, *names = [text for text in row if text]
-        labelled = is_corner(label) or header_key(label) in ("no", "nr", "number")
-        if labelled and row[-1] and names and not _are_sides(names):
-            return place if len(set(row)) >= len(set(texts[top])) else top
-    return top
+@lru_cache(maxsize=4096)
+def fact_of(label: str) -> str:
+    """What a row or column holds that is no train's and no station's, by its label."""
+    for field, kind in (("km", "km"), ("days", "days"), ("date", "days")):
+        if COLUMNS.candidates(field, [label]):
+            return kind
+    key = header_key(label)
+    return "heading" if key == "heading" else "figures" if _FIGURES.fullmatch(key) else ""
 
 
 def is_corner(text: str) -> bool:
     return any(COLUMNS.candidates(name, [text]) for name in ("train", "station"))
 
 
-def _before_the_names(matrix: list[list[Cell]], places: list[int]) -> list[int]:
-    """Columns, such as a running number, to the left of the one that is headed as the names."""
-    header = [cell.text for cell in matrix[0]]
-    named = next((k for k in places if is_corner(header[k])), places[0])
-    below = [row[named].text for row in matrix[1:]]
-    if not header[places[0]] or not any(below) or _are_sides(below):
-        return []
-    return [k for k in places if k < named and k not in COLUMNS.candidates("km", header)]
+def is_half(text: str) -> bool:
+    return bool(printed.HALF_OF_DAY.fullmatch(text))
 
 
-def find_headings(
-    matrix: list[list[Cell]], km_column: int | None
-) -> tuple[list[Heading], list[Heading], list[str]]:
-    """The trains' columns and the stations' rows, and the names of those that are neither."""
-    texts = [[cell.text for cell in row] for row in matrix]
-    label, *inner = [k for k in range(len(texts[0])) if k != km_column]
-    side_row = next((row for row in texts[1:2] if _are_sides([row[k] for k in inner])), None)
-    body = range(2 if side_row else 1, len(texts))
-    side_column = next((k for k in inner if _are_sides([texts[r][k] for r in body])), None)
-    figures = [text for r in body for text in texts[r]]
-    colons = sum(":" in t for t in figures) > sum(len(t) == 3 and t.isdigit() for t in figures)
-    sides = [row[side_column] if side_column else "" for row in texts]
-
-    def holds_times(name: str, mark: str, found: list[str]) -> bool:
-        """Among times such as 7:05, a small number is a platform, unless it is marked as a time."""
-        numbers = colons and not (_side(mark) or split_label(name)[1])
-        entries = (text for text in found if not (numbers and len(text) < 4 and text.isdigit()))
-        is_fact = _FACTS.fullmatch(header_key(name))
-        return not is_fact and any(_is_entry(t) or _MISTYPED.search(t) for t in entries)
-
-    marks = side_row or [""] * len(texts[0])
-    timed = [k for k in inner if holds_times(texts[0][k], marks[k], [texts[r][k] for r in body])]
-    remarks = {
-        r
-        for r in body
-        if not holds_times(texts[r][label], sides[r], found := [texts[r][k] for k in timed])
-        and not (all(map(cells.is_nothing, found)) and _could_be_station(texts[r][label], sides[r]))
-    }
-    columns = _named([(k, texts[0][k], marks[k]) for k in timed])
-    rows = _named([(r, texts[r][label], sides[r]) for r in body if r not in remarks])
-    ignored = [texts[0][k] for k in inner if k != side_column and k not in timed]
-    ignored += [texts[r][label] for r in sorted(remarks)]
-    return columns, rows, [name or "one with no name" for name in ignored]
+def are_sides(texts: list[str]) -> bool:
+    """Most are marks of arrival or departure; a remark or a title may stand among them."""
+    return 2 * sum(bool(side_of(text)) for text in texts) > sum(map(bool, texts))
 
 
-def _could_be_station(name: str, mark: str) -> bool:
-    """A station at which no train calls stays on the line."""
-    return bool(name or mark) and not _FACTS.fullmatch(header_key(name))
-
-
-def _are_sides(texts: list[str]) -> bool:
-    """Most are marks of arrival or departure; a remark or a heading may stand among them."""
-    return 2 * sum(bool(_side(text)) for text in texts) > sum(map(bool, texts))
-
-
-def _side(text: str) -> str:
+def side_of(text: str) -> str:
     found = _SIDE.fullmatch(text)
     return "" if not found else "arrival" if found["arrival"] else "departure"
 
 
 def split_label(label: str) -> tuple[str, str]:
     found = _LABEL.fullmatch(label)
-    return (found[1], _side(found[2])) if found else (label, "")
+    return (found[1], side_of(found[2])) if found else (label, "")
 
 
-def _named(labels: list[tuple[int, str, str]]) -> list[Heading]:
-    """A blank label goes on with the one before it, as under a merged cell."""
-    headings: list[Heading] = []
-    for place, label, mark in labels:
-        name, side = (label, _side(mark)) if _side(mark) else split_label(label)
-        if headings and (not name or (_side(name) and name.lower() not in ("a", "d"))):
-            name, side = headings[-1].name, side or _side(name)
-        headings.append(Heading(place, name, side))
-    return headings
+def is_entry(text: str) -> bool:
+    first = times_of(text)[0]
+    return cells.fold(text) in printed.PASS_MARKS or printed.minutes(first) is not None
 
 
-def _is_entry(text: str) -> bool:
-    return (
-        cells.fold(text) in PASS_MARKS or minutes(times_of(text)[0].strip("()[]（）")) is not None
-    )
-
-
-def times_of(text: str) -> list[str]:
+@lru_cache(maxsize=1 << 16)
+def times_of(text: str) -> tuple[str, ...]:
     """A cell may hold both times, as 07:05/07:07."""
     parts = _TWO_TIMES.split(text[:100])
-    both = len(parts) == 2 and any(minutes(part) is not None for part in parts)
-    return parts if both and minutes(text) is None and not cells.is_nothing(text) else [text]
+    both = len(parts) == 2 and any(printed.minutes(part) is not None for part in parts)
+    is_one = printed.minutes(text) is not None or cells.is_nothing(text) or text in parts
+    return tuple(parts) if both and not is_one and not re.match(r"\d\d?/\d\d$", text) else (text,)

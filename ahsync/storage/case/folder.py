@@ -18,7 +18,7 @@ from ahsync.storage.case.timetable import read_trains
 from ahsync.storage.case.trains import with_details
 from ahsync.storage.case.writer import case_files
 from ahsync.tables import limits
-from ahsync.tables.archive import Archive, unzip, zip_files
+from ahsync.tables.archive import TABLE_SUFFIXES, Archive, unzip, zip_files
 from ahsync.tables.atomic import write_file, write_folder
 from ahsync.tables.csv_out import guard, unguard
 from ahsync.tables.encoding import decode
@@ -43,19 +43,21 @@ _FILES = (
     "train_delays.csv",
     "flight_delays.csv",
 )
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
 
 
-def read_case(path: str | Path) -> Case:
-    """Read a case folder, or a zip of one. Raise an InputError with all of its problems."""
+def read_case(path: str | Path, *, encoding: str = "") -> Case:
+    """Read a case folder, or a zip of one. Raise an InputError with all of its problems.
+
+    `encoding` is the code page of those files that are not Unicode, such as "cp1250".
+    """
     path = Path(path)
     try:
         if path.is_dir():
             found = [file for file in sorted(path.iterdir()) if _role(file.name)]
             files = {file.name: limits.read_file(file, limits.TABLE_BYTES) for file in found}
             # A misnamed table is not read, but the user is told so.
-            others = (f.name for f in sorted(path.glob("[!.~]*")) if f.suffix in _TABLE_SUFFIXES)
+            others = (f.name for f in sorted(path.glob("[!.~]*")) if f.suffix in TABLE_SUFFIXES)
             files = dict.fromkeys(others, b"") | files
             _refuse_a_result([file.name for file in path.iterdir()], str(path))
         elif path.is_file() and path.suffix.lower() == ".zip":
@@ -67,18 +69,22 @@ def read_case(path: str | Path) -> Case:
     except OSError as error:
         message = f"The folder cannot be read: {error.strerror}."
         raise InputError([Problem(message, "Check its path and rights.", str(path))]) from error
-    return read_case_files(files, name=path.resolve().name.removesuffix(".zip") or _UNTITLED)
+    name = path.resolve().name.removesuffix(".zip") or _UNTITLED
+    return read_case_files(files, name=name, encoding=encoding)
 
 
 def read_case_files(
-    files: Mapping[str, bytes], transfer_station: str | None = None, name: str = _UNTITLED
+    files: Mapping[str, bytes],
+    transfer_station: str | None = None,
+    name: str = _UNTITLED,
+    encoding: str = "",
 ) -> Case:
     """Read a case from its files by name, or from one zip.
 
     `transfer_station` overrides that of case.toml, which may then be absent. `name` serves
     if the case has none.
     """
-    findings = Findings()
+    findings = Findings(encoding)
     given = _by_role(files, findings)
     for role in _NEEDED[1:] if transfer_station else _NEEDED:
         if role not in given:
@@ -102,9 +108,9 @@ def read_case_files(
     return replace(case, notices=tuple(findings.notices))
 
 
-def station_choices(files: Mapping[str, bytes]) -> list[str]:
+def station_choices(files: Mapping[str, bytes], encoding: str = "") -> list[str]:
     """The stations to choose from, if the files give a line but name no transfer station."""
-    findings = Findings()
+    findings = Findings(encoding)
     with suppress(InputError):
         given = _by_role(files, findings)
         settings = given.get("case.toml", (b"",))[0]
@@ -117,7 +123,7 @@ def station_choices(files: Mapping[str, bytes]) -> list[str]:
 def _role(name: str) -> str | None:
     """Which file of a case this is. A table may be in any format that the reader takes."""
     path = PurePosixPath(name.lower())
-    role = f"{path.stem}.csv" if path.suffix in _TABLE_SUFFIXES else path.name
+    role = f"{path.stem}.csv" if path.suffix in TABLE_SUFFIXES else path.name
     return role if role in _FILES else None
 
 

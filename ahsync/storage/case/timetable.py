@@ -8,14 +8,14 @@ from ahsync.domain.case import Call, Train
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
 from ahsync.storage.case.stations import Names
 from ahsync.tables import headers, limits
-from ahsync.tables.cells import fold
 from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.printed import minutes, split_pass
 from ahsync.tables.table import Row, Table, read_table
 
 CALL_FIELDS = tuple(field.name for field in fields(Call))
 COLUMNS = headers.Columns(
     ("train", "station", "arrival", "departure"),
-    (*CALL_FIELDS[3:], "sequence", "day"),
+    (*CALL_FIELDS[3:], "pass", "sequence", "day"),
     {
         "train": headers.TRAIN,
         "station": headers.STATION,
@@ -24,9 +24,10 @@ COLUMNS = headers.Columns(
         "stop": "stops 停站 是否停站",
         "sequence": "stop_sequence seq sno station_no 站序 站次 > 序号",
         "day": "day_offset 天数 运行天数",
+        "pass": "passing_time pass_time 通过时间",
     },
+    along=dict.fromkeys(("arrival", "departure"), "train"),
 )
-PASS_MARKS = frozenset(["|", "||", "‖", "│", "↓", "→", ">", "pass", "p", "通过", "通", "レ"])
 # A time that falls back is on the next day if that makes a step of at most this; else it is wrong.
 _LONGEST_STEP_OVER_MIDNIGHT = 6 * 60
 _LONGEST_BOUND = 60 * limits.HOURS
@@ -111,9 +112,10 @@ def read_calls(train: str, rows: Sequence[Row], stations: Sequence[str]) -> tupl
 
 
 def _call(row: Row, station: str) -> Call:
-    marked = [side for side in ("arrival", "departure") if fold(row[side]) in PASS_MARKS]
-    arrival = None if "arrival" in marked else row.time("arrival")
-    departure = None if "departure" in marked else row.time("departure")
+    (arrival, one), (departure, other) = _time(row, "arrival"), _time(row, "departure")
+    passes = one or other
+    if arrival is None and departure is None and minutes(row["pass"]) is not None:
+        arrival, passes = _time(row, "pass")[0], True
     assumed = tuple(row["assumed"].split())
     if unknown := set(assumed) - set(CALL_FIELDS):
         row.problem(f"assumed cannot hold {quoted(min(unknown))}.", "List names of columns.")
@@ -121,7 +123,7 @@ def _call(row: Row, station: str) -> Call:
         station,
         departure if arrival is None else arrival,
         arrival if departure is None else departure,
-        row.switch("stop", default=not marked),
+        row.switch("stop", default=not passes),
         row.whole("pure_run", high=_LONGEST_BOUND),
         *row.span("min_run", "max_run", _LONGEST_BOUND),
         *row.span("min_dwell", "max_dwell", _LONGEST_BOUND),
@@ -129,6 +131,15 @@ def _call(row: Row, station: str) -> Call:
         row.switch("alighting"),
         assumed,
     )
+
+
+def _time(row: Row, field: str) -> tuple[int | None, bool]:
+    """A time, and whether it is printed as a pass."""
+    text, passes = split_pass(row[field])
+    plain = row.changed({field: text}) if passes else row
+    time = plain.time(field)
+    row.faulty = plain.faulty
+    return time, passes
 
 
 def _following(latest: int, time: int, new_day: bool, train: str, row: Row) -> int:

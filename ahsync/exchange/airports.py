@@ -1,0 +1,26 @@
+"""Where an airport lies and which time zone it has, by its IATA code."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+if TYPE_CHECKING:
+    from airportsdata import Airport
+
+
+def airport_point(code: str) -> tuple[float, float] | None:
+    """Latitude and longitude."""
+    airport = _airports().get(code.upper())
+    return (airport["lat"], airport["lon"]) if airport else None
+
+
+def airport_zone(code: str) -> ZoneInfo | None:
+    airport = _airports().get(code.upper())
+    return ZoneInfo(airport["tz"]) if airport else None
+
+
+@cache
+def _airports() -> "dict[str, Airport]":
+    import airportsdata
+
+    return airportsdata.load("IATA")

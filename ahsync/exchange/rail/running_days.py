@@ -1,0 +1,89 @@
+"""Which trains of a table run on the day of the import."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from ahsync.exchange.dates import Days, date_reader, dates_in, day_of_time, read_days
+from ahsync.exchange.request import Request, date_error
+from ahsync.tables import cells
+from ahsync.tables.findings import Findings, count, quoted, some
+from ahsync.tables.rows import Row
+
+DAYS = (
+    "running_dates run_dates operating_dates service_dates dates running_days operating_days "
+    "days_of_operation days_of_week service_days weekdays runs_on runs 运行日期 运行日 开行日 "
+    "开行规律 班期"
+)
+_ALWAYS = (Days(),)
+
+
+def date_text(row: Row) -> str:
+    return row["date"] or cells.date_before(row["departure"]) or cells.date_before(row["arrival"])
+
+
+def row_date_reader(rows: Sequence[Row], request: Request) -> Callable[[str], date]:
+    texts = {date_text(row) for row in rows}
+    texts |= {row[name] for name in ("days", "valid_from", "valid_to") for row in rows}
+    dates = (day for text in sorted(texts) for day in dates_in(text) or [text])
+    return date_reader(dates, request, rows[0].table)
+
+
+def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> list[list[Row]]:
+    """A run goes by its first row, so that one over midnight stays whole."""
+    if not runs:
+        return runs
+    firsts = [run[0] for run in runs]
+    file, wanted = firsts[0].table.grid.place, request.date("date")
+    parse = row_date_reader(firsts, request)
+    unread: dict[str, None] = {}
+    whens = [_when(row, parse, unread) for row in firsts]
+    if unread:
+        message = f"Days in {file} that cannot be read: {some(unread)}. Their trains count as"
+        findings.note("warning", f"{message} running; write days as Mo-Fr, 12345 or YYYY-MM-DD.")
+    patterns = {days for when in whens for days in when} - set(_ALWAYS)
+    if any(row["days"] for row in firsts) or patterns:
+        findings.used.add("date")
+    elif wanted:
+        findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")
+    if not patterns:
+        return runs
+    if not wanted and all(days.is_weekly for days in patterns):
+        if len(set(whens)) > 1:
+            message = f"The trains of {file} run on different days of the week, and all were kept."
+            findings.note("warning", f"{message} Give --date to keep those of one day.")
+        return runs
+    if not wanted or not any(days.has(wanted) for when in set(whens) for days in when):
+        dates = {day for days in patterns for day in days.dates()}
+        if len(dates) != 1 or (_ALWAYS in whens) or any(days.is_weekly for days in patterns):
+            message = (
+                f"No train runs on {wanted}."
+                if wanted
+                else "Some of its trains run on certain dates only."
+            )
+            raise date_error(message, dates, "date", file)
+        message = f"The trains are those of {min(dates)}, the only date of {file}"
+        findings.note(
+            *(("warning", f"{message}, not {wanted}.") if wanted else ("kept", f"{message}."))
+        )
+        wanted = min(dates)
+    kept = [run for run, when in zip(runs, whens, strict=True) if any(d.has(wanted) for d in when)]
+    if others := len(runs) - len(kept):
+        findings.note("left out", f"{count(others, 'train')} of {file} not running on {wanted}.")
+    return kept
+
+
+def _when(row: Row, parse: Callable[[str], date], unread: dict[str, None]) -> tuple[Days, ...]:
+    """A bad date is a fault of its train, which is then taken to run, so that the fault is told."""
+    if written := row.read("date", lambda text: read_days(text, parse)):
+        return written
+    if day := day_of_time(row, "departure", parse) or day_of_time(row, "arrival", parse):
+        return (Days(day, day),)
+    try:
+        when = _ALWAYS if cells.is_nothing(row["days"]) else read_days(row["days"], parse)
+    except cells.CellError:
+        when, unread[quoted(row["days"])] = _ALWAYS, None
+    first, last = row.read("valid_from", parse), row.read("valid_to", parse)
+    return tuple(
+        Days(max(days.first, first or date.min), min(days.last, last or date.max), days.weekdays)
+        for days in when
+    )

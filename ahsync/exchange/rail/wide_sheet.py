@@ -1,0 +1,167 @@
+"""Finding a wide timetable on its sheet, and turning it so that stations run down its left edge."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from ahsync.domain.errors import InputError, Problem
+from ahsync.exchange.rail.long_table import COLUMNS
+from ahsync.exchange.rail.wide_layout import (
+    Cell,
+    Matrix,
+    are_sides,
+    fact_of,
+    is_corner,
+    is_entry,
+    is_half,
+    side_of,
+    split_label,
+)
+from ahsync.exchange.request import Request
+from ahsync.tables import cells, limits
+from ahsync.tables.csv_out import unguard
+from ahsync.tables.findings import ChoiceError, Findings, some
+from ahsync.tables.grid import Grid
+from ahsync.tables.headers import header_key
+
+LAYOUTS = ("long", "stations-down", "stations-across")
+
+
+def looks_wide(grid: Grid) -> bool:
+    """A long table names its columns, or at least has several stations for each train."""
+    top = [texts for _, texts in grid.top()]
+    for texts in top:
+        named = [name for name in COLUMNS.needed if COLUMNS.candidates(name, texts)]
+        sides = sum(bool(side_of(text)) for text in texts)
+        if len(named) == len(COLUMNS.needed) or (len(named) == 3 and sides <= 2):
+            return False
+    firsts = Counter(next(filter(None, texts)) for texts in top[1:])
+    margin = min((texts.index(next(filter(None, texts))) for texts in top[1:]), default=0)
+    seconds = defaultdict(set)
+    for first, *others in (texts[margin:] for texts in top[1:]):
+        if others and _is_name(others[0]):
+            seconds[first].add(others[0])
+    if any(len(names) > 1 for names in seconds.values()) and 2 * len(
+        set().union(*seconds.values())
+    ) > len(firsts):
+        return False
+    repeated = [text for text, times in firsts.items() if times > 2]
+    return bool(firsts) and all(
+        side_of(t) or is_half(t) or fact_of(t) or is_entry(t) for t in repeated
+    )
+
+
+def _is_name(text: str) -> bool:
+    return any(map(str.isalpha, text)) and not (side_of(text) or is_entry(text) or is_half(text))
+
+
+def blocks(grid: Grid) -> list[Grid]:
+    """The parts of a sheet that each begin with a header, such as one for each direction."""
+    lines = list(grid.lines())
+    labels = [next(filter(None, texts)) for _, texts in lines]
+    heads = [k for k, label in enumerate(labels) if is_corner(label) and len(set(lines[k][1])) > 1]
+    starts = [0, *(k for k in heads[1:] if labels[k] == labels[heads[0]] and k > heads[0] + 2)]
+    parts = (lines[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
+    return [replace(grid, lines=part.__iter__) for part in parts]
+
+
+def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
+    """The trains' names in the first row and the stations' in the first column, with no titles."""
+    lines = list(grid.lines())
+    while lines and _is_footnote(lines[-1][1]):
+        findings.note("left out", f"Row {lines.pop()[0]} of {grid.place} holds only a remark.")
+    used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
+    limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
+    matrix = [[Cell("".join(texts[p : p + 1]), row) for p in used] for row, texts in lines]
+    if (top := _header_row(matrix)) is None:
+        remedy = "Give a GTFS feed, or a table with trains, stations and times."
+        raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
+    above = [row for row in matrix[:top] if _is_about_the_trains([cell.text for cell in row])]
+    if titles := [row[0].row for row in matrix[:top] if row not in above]:
+        findings.note("left out", f"Title rows of {grid.place}: {some(titles)}.")
+    # A row of arr and dep must stay right below the names.
+    sides = 1 + are_sides([cell.text for cell in matrix[top + 1]][1:])
+    matrix = [*matrix[top : top + sides], *above, *matrix[top + sides :]]
+    columns = [list(column) for column in zip(*matrix, strict=True) if any(c.text for c in column)]
+    columns.insert(0, columns.pop(_label_column([[cell.text for cell in c] for c in columns])))
+    matrix = [list(row) for row in zip(*columns, strict=True)]
+    return columns if _stations_across(matrix, request, grid.place) else matrix
+
+
+def _is_footnote(texts: list[str]) -> bool:
+    own = set(texts) - {""}
+    return len(own) < 2 and not any(is_entry(text) or is_half(text) for text in own)
+
+
+def _is_about_the_trains(texts: list[str]) -> bool:
+    label, *others = filter(None, texts)
+    return any(map(is_half, [label, *others])) or (bool(others) and fact_of(label) == "days")
+
+
+def _header_row(matrix: Matrix) -> int | None:
+    """The first row of full width, unless one just below is labelled as that of the names."""
+    texts = [[cell.text for cell in row] for row in matrix[:-1]]
+    full = (
+        k
+        for k, row in enumerate(texts)
+        if len(set(row) - {""}) > 1 and any(row[-2:]) and not _is_about_the_trains(row)
+    )
+    if (top := next(full, None)) is None:
+        return None
+    for place, row in enumerate(texts[top : top + 5], top):
+        label, *names = [text for text in row if text]
+        labelled = is_corner(label) or header_key(label) in ("no", "nr", "number")
+        if labelled and row[-1] and names and not are_sides(names):
+            return place if len(set(row)) >= len(set(texts[top])) else top
+    return top
+
+
+def _label_column(columns: list[list[str]]) -> int:
+    """The one that is headed as the names, wherever it stands. Else the first that has names."""
+
+    def share(test: Callable[[str], object], column: list[str]) -> float:
+        return sum(bool(test(text)) for text in column[1:]) / max(1, sum(map(bool, column[1:])))
+
+    def has_times(column: list[str]) -> bool:
+        return share(lambda text: ":" in text and is_entry(text), column) > 0.5
+
+    for place, column in enumerate(columns):
+        has_names = any(column[1:]) and not are_sides(column[1:]) and not has_times(column)
+        if is_corner(column[0]) and has_names:
+            return place
+    first = columns[0]
+    named = [k for k, column in enumerate(columns) if share(_is_name, column) > 0.5]
+    if named and (
+        has_times(first) or fact_of(first[0]) == "km" or (first[0] and not columns[named[0]][0])
+    ):
+        return named[0]
+    return 0
+
+
+def _stations_across(matrix: Matrix, request: Request, file: str) -> bool:
+    """Stations are along the edge with the transfer station, beside the km, or with few digits."""
+    if layout := request.text("layout"):
+        return layout == "stations-across"
+    across, down = [cell.text for cell in matrix[0][1:]], [row[0].text for row in matrix[1:]]
+    transfer = cells.fold(request.text("transfer"))
+    named = [
+        any(cells.fold(unguard(split_label(text)[0])) == transfer for text in edge)
+        for edge in (across, down)
+    ]
+    if transfer and named[0] != named[1]:
+        return named[0]
+    kms = [bool(COLUMNS.candidates("km", edge)) for edge in (across, down)]
+    if kms[0] != kms[1]:
+        return kms[1]
+    numbered = [_share_with_digits(edge) for edge in (across, down)]
+    if abs(numbered[0] - numbered[1]) > 0.4:
+        return numbered[0] < numbered[1]
+    remedy = f"Give --layout with one of: {some(LAYOUTS)}."
+    problem = Problem("It is not clear which way the stations run.", remedy, file)
+    raise ChoiceError(problem, "layout", "How is the table laid out?", LAYOUTS)
+
+
+def _share_with_digits(texts: list[str]) -> float:
+    names = [text for text in texts if text and not (fact_of(text) or is_half(text))]
+    return sum(bool(re.search(r"\d", text)) for text in names) / max(1, len(names))
