@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from secrets import token_hex
 from shutil import rmtree
-from tempfile import mkdtemp
 
 from ahsync.domain.errors import InputError, Problem
 
@@ -52,7 +52,9 @@ def _staging(path: str | Path) -> Iterator[tuple[Path, Path]]:
     try:
         target = Path(path).resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        stage = Path(mkdtemp(prefix=".ahsync-", dir=target.parent))
+        # No mkdtemp: on Windows, what is made in its private folder stays private when moved.
+        stage = target.parent / f".ahsync-{token_hex(8)}"
+        stage.mkdir()
         try:
             yield target, stage
         finally:

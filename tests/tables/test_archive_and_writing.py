@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,21 @@ def test_a_file_never_replaces_a_folder(tmp_path):
     write_file(tmp_path / "new/file", b"1")
     assert "not a file" in problems(write_file, tmp_path / "new", b"2")[0].message
     assert (tmp_path / "new/file").read_bytes() == b"1"
+
+
+def test_what_is_written_has_the_permissions_of_any_new_file(tmp_path, monkeypatch):
+    """Windows makes a folder of mode 700 private, and all that is moved out of it."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(os, "mkdir", lambda path, mode: (modes.append(mode), mkdir(path, mode)))
+    write_folder(tmp_path / "result", {"after/a.csv": b""}, lambda _: True)
+    write_file(tmp_path / "file", b"")
+    (tmp_path / "usual").mkdir()
+    (tmp_path / "usual/file").touch()
+    folders, files = (
+        ("usual", "result", "result/after"),
+        ("usual/file", "file", "result/after/a.csv"),
+    )
+    assert set(modes) == {0o777}
+    assert all(
+        len({(tmp_path / n).stat().st_mode for n in names}) == 1 for names in (folders, files)
+    )
