@@ -7,7 +7,10 @@ from functools import lru_cache
 
 from ahsync.tables.cells import fold
 
-_UNIT = re.compile(r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|iata)[)\]]")
+_UNIT = re.compile(
+    r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|iata|z|zulu)[)\]]"
+    r"|(?<![a-z])(utc|gmt)(?![a-z])"
+)
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,10 @@
+import io
+
 import pytest
+from xlsxwriter import Workbook
 
 from ahsync.domain.clock import clock
+from ahsync.tables.archive import zip_files
 from ahsync.tables.findings import ChoiceError
 from tests.exchange.samples import LONG, imported, ssim
 from tests.tables.samples import problems, told
@@ -210,3 +214,119 @@ def test_sunday_as_zero_and_a_mask_without_its_zeros_are_refused(days):
 def test_codeshares_that_name_each_other_merge_in_any_order(step):
     rows = ["AA7,9:00,Oslo,BA2", "IB9,9:00,Oslo,BA2", "BA2,9:00,Oslo,"][::step]
     assert len(flights("\n".join(["flight,departure,to,codeshare", *rows]))) == 1
+
+
+def leg(number, extras, way="CDG OSL", place=1, days="1234567"):
+    origin, destination = way.split()
+    return number, place, days, origin, "0800", "+0100", destination, "1000", "+0100", extras
+
+
+def test_an_open_period_in_ssim_is_that_of_the_carriers_record():
+    seasons = {"01MAR2431MAR24": 1, "01APR2430APR24": 2}
+    text = "".join(
+        ssim(leg(number, {15: "00XXX0000XXX00"})).replace("2LXX" + " " * 24, f"2LXX{period:>24}")
+        for period, number in seasons.items()
+    )
+    assert flights(text, date="2024-03-31") == ["XX1 08:00 to OSL"]
+    assert flights(text, date="2024-04-01") == ["XX2 08:00 to OSL"]
+
+
+def test_a_train_or_bus_in_ssim_is_no_flight_and_no_destination():
+    text = ssim(leg(1, {}), leg(1, {14: "U"}, "OSL XZO", 2), leg(2, {14: "U"}), leg(3, {73: "TGV"}))
+    assert flights(text, airport="CDG", date="2024-03-06") == ["XX1 08:00 to OSL"]
+
+
+@pytest.mark.parametrize("first", [[], [leg(7, {14: "P"}, "LYS CDG", days=" 2")]])
+def test_a_leg_keeps_its_own_day_if_the_one_before_is_a_ferry_or_absent(first):
+    text = ssim(*first, leg(7, {193: "11"}, place=2, days="  3"))
+    assert flights(text, airport="CDG", date="2024-03-06") == ["XX7 08:00 to OSL"]
+
+
+def test_a_fault_counts_only_in_a_flight_that_is_kept():
+    text = ssim(leg(1, {}), leg(2, {40: "08x0"}, "LYS NCE"))
+    assert flights(text, airport="CDG", date="2024-03-06") == ["XX1 08:00 to OSL"]
+    day = {"airport": "SFO", "date": "2019-10-02"}
+    for old, new in (
+        ("900,900,0", "900,9x9,0"),
+        ("UA,13,SFO,LAX", "UA,13,SFO,"),
+        ("1030", "10:3o"),
+    ):
+        assert flights(BTS.replace(old, new), **day) == flights(BTS, **day)
+    assert [p.row for p in problems(flights, BTS.replace("905", "9x5"), **day)] == [3]
+
+
+@pytest.mark.parametrize(
+    ("row", "day"),
+    [
+        ("NRT,SFO,17:00,09:30", "04"),
+        ("AKL,HNL,10:00,20:00", "03"),
+        ("SFO,SYD,22:30,08:30", "06"),
+        ("LAX,NRT,11:00,15:30", "05"),
+        ("ATL,BHM,10:00,09:50", "04"),
+    ],
+)
+def test_the_airports_time_zones_give_the_day_of_landing(row, day):
+    origin, airport, _, lands = row.split(",")
+    text = f"date,flight,origin,destination,departure,arrival\n2026-03-04,XX8,{row}\n"
+    assert flights(text, airport=airport, flight_date=f"2026-03-{day}") == [
+        f"XX8 {lands} from {origin}"
+    ]
+
+
+def test_without_time_zones_the_day_of_landing_is_called_a_guess():
+    text = "date,flight,origin,destination,departure,arrival\n"
+    text += "2026-03-04,XX8,Tokyo,Here,17:00,09:30\n2026-03-04,XX9,Here,Tokyo,11:00,15:00\n"
+    assert "a guess: XX8" in told(imported(LONG, text, {"airport": "Here"}), "warning")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "flight,departure,to\nXX1,2025-07-14T22:40:00+00:00,Rome\n",
+        "flight,departure,to\nXX1,2025-07-14T22:40:00.000Z,Rome\n",
+        "date,flight,departure,to\n2025-07-14,XX1,2240Z,Rome\n",
+        "date,flight,STD (UTC),to\n2025-07-14,XX1,22:40,Rome\n",
+    ],
+)
+def test_times_in_utc_need_a_time_zone(text):
+    with pytest.raises(ChoiceError, match=r"may be UTC.*--time-zone") as caught:
+        flights(text)
+    assert "Europe/Paris" in caught.value.choices
+    assert flights(text, time_zone="Europe/Paris", flight_date="2025-07-15") == [
+        "XX1 00:40 to Rome"
+    ]
+    assert flights(text, time_zone="UTC") == ["XX1 22:40 to Rome"]
+    assert "Europe/Paris" in problems(flights, text, time_zone="Europe/Pari")[0].message
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_workbook_may_count_from_either_year(from_1904):
+    with Workbook(data := io.BytesIO(), {"date_1904": from_1904}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["flight", "to", "departure"])
+        sheet.write_row(1, 0, ["XX2", "Rome", 24.5 / 24], book.add_format({"num_format": "hh:mm"}))
+    assert flights(data.getvalue()) == ["XX2 24:30 to Rome"]
+
+
+def test_a_whole_countrys_zip_is_read_for_one_airport(monkeypatch):
+    day = {"airport": "SFO", "date": "2019-10-02"}
+    expected, data = flights(BTS, **day), zip_files({"a.csv": BTS.encode(), "readme.html": b""})
+    monkeypatch.setattr("ahsync.exchange.air.flight_list._MANY_ROWS", 2)
+    monkeypatch.setattr("ahsync.tables.limits.TABLE_BYTES", len(BTS) - 1)
+    assert flights(data, **day) == expected
+    assert "SFO, LAX, SEA" in problems(flights, data)[0].remedy
+    two = zip_files({"a.csv": b"", "b.csv": b""})
+    assert "a.csv, b.csv" in problems(flights, two)[0].message
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Marketing_Airline_Network,Flight_Number_Marketing_Airline,Operating_Airline ,"
+        "Flight_Number_Operating_Airline",
+        "MKT_UNIQUE_CARRIER,MKT_CARRIER_FL_NUM,OP_UNIQUE_CARRIER,OP_CARRIER_FL_NUM",
+    ],
+)
+def test_the_marketing_carrier_names_a_flight(header):
+    case = imported(LONG, f"{header},Dest,CRSDepTime\nUA,51,OO,71,LAX,900\nAS,33,OO,72,LAX,900\n")
+    assert (listed(case), told(case, "warning")) == (["UA51 09:00 to LAX", "AS33 09:00 to LAX"], "")

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from ahsync.completion.complete import complete
-from ahsync.domain.case import Call, Flight, Train
+from ahsync.domain.case import Call, Flight, Link, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.storage.case.folder import (
     case_files,
@@ -210,3 +210,58 @@ def test_a_result_in_place_of_a_case_is_one_problem():
 def test_an_accent_stored_apart_makes_no_second_city():
     text = "flight,departure,destination\nXX1,08:45,Z\u00fcrich\nXX1,08:45,Zu\u0308rich\n"
     assert read_case_files(encoded(CASE | {"flights.csv": text})).flights[0].cities == ("Zürich",)
+
+
+BOTH_WAYS = CASE["timetable.csv"] + "U1,Coast,,08:15\nU1,Airport,08:40,08:42\nU1,City,09:00,\n"
+LINKS = "kind,from_train,from_station,to_train,to_station,time,least,most\n"
+
+
+def test_both_headings_single_track_handovers_and_links_are_read_and_written():
+    case = read(
+        timetable=BOTH_WAYS,
+        stations="station,single_track\nCity,\nAirport,yes\nCoast,0\n",
+        trains="train,comes_from,goes_to\n007,Capital,-\nu1,,Depot\n",
+        links=LINKS + "Turnaround,007,,u1,,,15,\nconnection,,Harbour,T2,city,23:20,-5,2000\n",
+    )
+    assert list(map(case.heading_of, case.trains)) == ["down", "down", "up"]
+    assert [station.single_track for station in case.stations] == [False, True, False]
+    ends = [(train.comes_from, train.goes_to) for train in case.trains]
+    assert ends == [("Capital", None), (None, None), (None, "Depot")]
+    assert case.links == (
+        Link("turnaround", "007", "Coast", "U1", "Coast", least=15),
+        Link("connection", None, "Harbour", "T2", "City", 1400, -5, 2000),
+    )
+    assert read_case_files(case_files(case)) == case
+
+
+def test_bad_links_and_a_train_that_reverses_are_told_together():
+    rows = {
+        "connection,U11,City,T2,City,,,": "Did you mean 'U1'",
+        "connection,U1,Cty,T2,City,,,": "'Cty' is not in stations.csv",
+        "connection,U1,City,T2,City,,9,5": "least (9) is above most (5)",
+        "connection,,City,,City,09:00,,": "no train on either side",
+        "connection,U1,City,,,,,": "there is no time",
+        "connection,U1,,T2,City,,,": "from_station is missing",
+        "connection,U1,City,X,Airport,,,": "'X' has no row at 'Airport'",
+        "coupling,U1,City,T2,City,,,": "turnaround or connection",
+    }
+    others = "X,City,,9:00\nX,Coast,9:40,\nY,City,,9:00\nY,Coast,9:40,9:50\nY,Airport,10:20,\n"
+    *links, reversal = problems(read, timetable=BOTH_WAYS + others, links=LINKS + "\n".join(rows))
+    assert [(p.file, p.row) for p in links] == [("links.csv", row) for row in range(2, 10)]
+    assert all(words in str(p) for p, words in zip(links, rows.values(), strict=True))
+    assert (reversal.file, reversal.row) == ("timetable.csv", 15)
+    assert "reverses at 'Coast'" in reversal.message
+
+
+def test_what_may_be_a_slip_in_the_new_columns_is_named():
+    case = read(
+        stations="station,single_track\nCity,0\nAirport,1\nCoast,1\n",
+        trains="train,comes_from\nT2,City\n",
+        links=LINKS + "turnaround,007,,T2,,08:00,,\n",
+    )
+    assert all(words in told(case) for words in ("Coast has none", "own first", "not use its time"))
+
+
+def test_the_templates_show_every_file_about_trains():
+    case = read_case_files(template_files())
+    assert (case.headings, len(case.links), case.notices) == (("down", "up"), 2, ())

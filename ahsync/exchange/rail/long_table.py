@@ -8,7 +8,7 @@ from ahsync.domain.case import Station
 from ahsync.exchange.dates import day_of_row
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import DAYS, date_text, of_the_day, row_date_reader
-from ahsync.exchange.rail.table_trip import TableTrip, with_one_clock
+from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.request import Request
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import timetable
@@ -55,7 +55,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         for run in _runs(own):
             names[run[0].number] = name
             runs.append(run)
-    runs = with_one_clock(of_the_day(runs, request, findings))
+    runs = timetable.with_one_clock(of_the_day(runs, request, findings))
     printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
     trips = [_trip(names[run[0].number], run, stations) for run in runs]
     if faulty := sorted({fault.row or 0 for trip in trips for fault in trip.faults}):

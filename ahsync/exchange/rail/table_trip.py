@@ -1,6 +1,5 @@
 """A train of a table, long or wide, as a row for each of its stations."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,8 +10,6 @@ from ahsync.storage.case import timetable
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings
 from ahsync.tables.rows import Row
-
-SIDES = ("arrival", "departure")
 
 
 @dataclass(frozen=True)
@@ -62,27 +59,3 @@ class TableTrip:
             return cells.number(row["km"], row.table.grid.decimal_comma)
         except cells.CellError:
             return None
-
-
-def with_one_clock(runs: list[list[Row]]) -> list[list[Row]]:
-    """Where only some times of a run say AM or PM, the others follow them.
-
-    In a table that has times such as 17:05, a lone a or p among bare times is a footnote.
-    """
-    texts = {row[side] for run in runs for row in run for side in SIDES}
-    if not (halved := set(filter(printed.has_half, texts))):
-        return runs
-    bare = {text: time for text in texts - halved if (time := printed.minutes(text)) is not None}
-    has_evening = max(bare.values(), default=0) >= 13 * 60
-
-    def settled(run: list[Row]) -> list[Row]:
-        own = [row[side] for row in run for side in SIDES]
-        if has_evening and any(text in bare for text in own):
-            own = [re.sub(r"(?i)(?<=\d) ?([ap])$", r"(\1)", text) for text in own]
-        own = printed.spread_halves(own)
-        return [
-            row.changed({"arrival": arrival, "departure": departure})
-            for row, arrival, departure in zip(run, own[::2], own[1::2], strict=True)
-        ]
-
-    return list(map(settled, runs))

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 
 from ahsync.domain.errors import InputError, Problem
@@ -77,11 +76,11 @@ def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
     if (top := _header_row(matrix)) is None:
         remedy = "Give a GTFS feed, or a table with trains, stations and times."
         raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
-    above = [row for row in matrix[:top] if _is_about_the_trains([cell.text for cell in row])]
+    above = [row for row in matrix[:top] if not _is_title([cell.text for cell in row])]
     if titles := [row[0].row for row in matrix[:top] if row not in above]:
         findings.note("left out", f"Title rows of {grid.place}: {some(titles)}.")
     # A row of arr and dep must stay right below the names.
-    sides = 1 + are_sides([cell.text for cell in matrix[top + 1]][1:])
+    sides = 1 + are_sides([cell.text for row in matrix[top + 1 : top + 2] for cell in row[1:]])
     matrix = [*matrix[top : top + sides], *above, *matrix[top + sides :]]
     columns = [list(column) for column in zip(*matrix, strict=True) if any(c.text for c in column)]
     columns.insert(0, columns.pop(_label_column([[cell.text for cell in c] for c in columns])))
@@ -94,22 +93,32 @@ def _is_footnote(texts: list[str]) -> bool:
     return len(own) < 2 and not any(is_entry(text) or is_half(text) for text in own)
 
 
+def _is_title(texts: list[str]) -> bool:
+    return not (_is_about_the_trains(texts) or _has_times(texts) or fact_of(texts[0]) == "km")
+
+
 def _is_about_the_trains(texts: list[str]) -> bool:
+    """AM and PM, or days, which may stand above the names."""
     label, *others = filter(None, texts)
-    return any(map(is_half, [label, *others])) or (bool(others) and fact_of(label) == "days")
+    return all(map(is_half, others or [label])) or (bool(others) and fact_of(label) == "days")
+
+
+def _has_times(texts: list[str]) -> bool:
+    """Whether most cells after the label are plainly times."""
+    return 2 * sum(":" in text and is_entry(text) for text in texts[1:]) > sum(map(bool, texts[1:]))
 
 
 def _header_row(matrix: Matrix) -> int | None:
-    """The first row of full width, unless one just below is labelled as that of the names."""
-    texts = [[cell.text for cell in row] for row in matrix[:-1]]
+    """The first row of full width, unless a later one is labelled as that of the names."""
+    texts = [[cell.text for cell in row] for row in matrix]
     full = (
         k
-        for k, row in enumerate(texts)
+        for k, row in enumerate(texts[:-1])
         if len(set(row) - {""}) > 1 and any(row[-2:]) and not _is_about_the_trains(row)
     )
     if (top := next(full, None)) is None:
         return None
-    for place, row in enumerate(texts[top : top + 5], top):
+    for place, row in enumerate(texts[top : None if _has_times(texts[top]) else top + 5], top):
         label, *names = [text for text in row if text]
         labelled = is_corner(label) or header_key(label) in ("no", "nr", "number")
         if labelled and row[-1] and names and not are_sides(names):
@@ -119,23 +128,17 @@ def _header_row(matrix: Matrix) -> int | None:
 
 def _label_column(columns: list[list[str]]) -> int:
     """The one that is headed as the names, wherever it stands. Else the first that has names."""
-
-    def share(test: Callable[[str], object], column: list[str]) -> float:
-        return sum(bool(test(text)) for text in column[1:]) / max(1, sum(map(bool, column[1:])))
-
-    def has_times(column: list[str]) -> bool:
-        return share(lambda text: ":" in text and is_entry(text), column) > 0.5
-
     for place, column in enumerate(columns):
-        has_names = any(column[1:]) and not are_sides(column[1:]) and not has_times(column)
+        has_names = any(column[1:]) and not are_sides(column[1:]) and not _has_times(column)
         if is_corner(column[0]) and has_names:
             return place
     first = columns[0]
-    named = [k for k, column in enumerate(columns) if share(_is_name, column) > 0.5]
-    if named and (
-        has_times(first) or fact_of(first[0]) == "km" or (first[0] and not columns[named[0]][0])
-    ):
-        return named[0]
+    for place, column in enumerate(columns):
+        if 2 * sum(map(_is_name, column[1:])) > sum(map(bool, column[1:])):
+            is_beside = (
+                _has_times(first) or fact_of(first[0]) == "km" or (first[0] and not column[0])
+            )
+            return place if is_beside else 0
     return 0
 
 

@@ -6,12 +6,13 @@ from ahsync.domain.case import Station
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import of_the_day
-from ahsync.exchange.rail.table_trip import TableTrip, with_one_clock
+from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.rail.wide_layout import Edge, Layout, fact_of, is_corner
 from ahsync.exchange.rail.wide_sheet import read_matrix
 from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.request import Request
 from ahsync.exchange.zones import in_local_time
+from ahsync.storage.case.timetable import with_one_clock
 from ahsync.tables import cells, limits, printed
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid

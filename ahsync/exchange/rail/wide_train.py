@@ -5,8 +5,8 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
-from ahsync.exchange.rail.table_trip import SIDES
 from ahsync.exchange.rail.wide_layout import Edge, Layout, times_of
+from ahsync.storage.case.timetable import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.rows import Row, Table
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ahsync.domain.case import Flight
 from ahsync.storage.case.stations import Names
-from ahsync.tables import cells, headers, limits
+from ahsync.tables import cells, headers, limits, printed
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.table import read_table
 
@@ -29,10 +29,11 @@ def read_flights(
     table = read_table(
         data, name, headers.Columns(needed, ("station", "weight"), ALIASES), findings
     )
-    flights, dates = [], set()
+    flights, dates, times = [], set(), []
     weights: dict[tuple[str, int | None, str | None], float] = {}
     for row in table:
         flight, time, city = row.name("flight"), row.time(when), row.name(where)
+        times.append(row[when])
         dates.add(cells.date_before(row[when]))
         if time is None and not row.faulty:
             row.problem(f"{quoted(flight)} has no {when} time.", "Give one, or delete the row.")
@@ -46,6 +47,7 @@ def read_flights(
     if len(dates := dates - {""}) > 1:
         remedy = "Keep one day, with 24:10 for ten past midnight, or use `ahsync import`."
         findings.problem(f"Its flights have several dates: {some(sorted(dates))}.", remedy, name)
+    printed.warn_of_twelve_hours(times, name, findings)
     table.note_unused_columns()
     flights = _join_cities(flights)
     if 0 < len(weights) < len(flights):

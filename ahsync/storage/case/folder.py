@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path, PurePosixPath
 
-from ahsync.domain.case import Call, Case, Flight, Station, Train
+from ahsync.domain.case import Call, Case, Flight, Link, Station, Train
 from ahsync.domain.errors import InputError, Problem
 from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
@@ -243,13 +243,22 @@ def _only_case_files(names: list[str]) -> bool:
 
 def template_files() -> dict[str, bytes]:
     """A small valid case to fill in, which shows the optional files too."""
-    stations = (Station("City", 0), Station("Airport", 40), Station("Coast", 95))
+    stations = (Station("City", 0), Station("Airport", 40, single_track=True), Station("Coast", 95))
     stopping = (Call("City", None, 420), Call("Airport", 438, 440), Call("Coast", 465, None))
     express = (Call("City", None, 450), Call("Coast", 487, None))
-    trains = (Train("T1", stopping, window=20), Train("T2", express))
+    back = (Call("Coast", None, 495), Call("Airport", 520, 522), Call("City", 540, None))
+    trains = (
+        Train("T1", stopping, window=20),
+        Train("T2", express, comes_from="Capital", goes_to="Border"),
+        Train("T3", back),
+    )
+    links = (
+        Link("turnaround", "T1", "Coast", "T3", "Coast", least=15),
+        Link("connection", "T3", "City", time=555, least=5, most=30),
+    )
     flights = (
         Flight("XX101", 510, ("Northport",)),
         Flight("XX205", 565, ("Midway", "Southport")),
         Flight("XX102", 380, ("Northport",), arriving=True),
     )
-    return case_files(Case("My line", "Airport", stations, trains, flights))
+    return case_files(Case("My line", "Airport", stations, trains, flights, links=links))
