@@ -25,8 +25,8 @@ _UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?
 UNCALCULATED = "#UNCALCULATED in "
 _ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#####")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
-_YES = {"1", "1.0", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
-_NO = {"0", "0.0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
+_YES = {"1", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
+_NO = {"0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -112,9 +112,10 @@ def number(text: str, decimal_comma: bool = False) -> float:
 
 
 def switch(text: str) -> bool:
-    if fold(text) not in _YES | _NO:
+    word = re.sub(r"(?<=^[01])([.,]0+)?(e[-+]?0+)?$", "", fold(text))
+    if word not in _YES | _NO:
         raise CellError("Write 1 for yes or 0 for no.")
-    return fold(text) in _YES
+    return word in _YES
 
 
 @lru_cache(maxsize=4096)
@@ -161,6 +162,8 @@ def weekdays(text: str) -> frozenset[int]:
     # A zero holds the place of a day off. Elsewhere it is a Sunday, or a mask has lost its start.
     in_place = all(mark in f"0.-{k}" for k, mark in enumerate(text.zfill(7), 1))
     doubtful = ("0" in text and not in_place) or "11" in text
+    if re.fullmatch("[1-6][1-7]{4}", text):  # out of order, it is a spreadsheet's number for a date
+        doubtful |= list(text) != sorted(set(text))
     if doubtful or not re.fullmatch(r"[0-7 .,;/、&+_-]*[1-7][0-7 .,;/、&+_-]*", text):
         raise CellError("Write the days as digits, such as 135, with Monday as 1 and Sunday as 7.")
     # In a pattern with a place for each day, such as 1-3-5--, a dash is a day off.

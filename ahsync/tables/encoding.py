@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ahsync.domain.errors import InputError, Problem
-from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.findings import ChoiceError, Findings, quoted, some
 from ahsync.tables.limits import TABLE_BYTES
 
 CODE_PAGES = {
@@ -25,6 +25,7 @@ CODE_PAGES = {
     "cp850": "DOS, Western European",
     "mac-roman": "Mac, Western European",
 }
+ENCODING_QUESTION = "Which code page do the files have?"
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -33,6 +34,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _FOREIGN = re.compile(r"[^\x00-\x7f]")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]+[A-Za-z]{0,20}")
+_GARBLED = re.compile(r"[\xc0-\xff]{4}|[ƒ‚][A-Za-z][ƒ‚]")  # another script, seen as Western letters
 _INSIDE_A_LATIN_WORD = re.compile(r"(?<=[A-Za-z])[^\x00-\x7f](?=[a-z])")
 
 
@@ -44,7 +47,7 @@ def decode(data: bytes, name: str, findings: Findings) -> str:
 
 
 def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
-    """`data` may be just the start of the file. A guess between code pages gets a notice."""
+    """`data` may be just the start of the file. A guess between code pages gets a warning."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -61,12 +64,16 @@ def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
         message = "The file is UTF-8, but this row is not."
         raise InputError([Problem(message, "Type the row again and save as UTF-8.", name, row)])
     for encoding, label in (("gb18030", "GBK"), ("cp1252", "Windows-1252")):
-        text = _decoded(data, encoding)
-        if text and (encoding == "cp1252" or _is_chinese(text)):
-            remedy = "If names look wrong, save it as UTF-8, or give --encoding."
-            findings.note("assumed", f"{name} is not UTF-8, and was read as {label}. {remedy}")
+        text = _decoded(data, encoding) or ""
+        word = _FOREIGN_WORD.search(text)
+        if word and (_is_chinese(text) if encoding == "gb18030" else not _GARBLED.search(text)):
+            message = f"{name} is not UTF-8, and was read as {label}, as in {quoted(word[0])}."
+            remedy = "If that is wrong, give --encoding, or save it as UTF-8."
+            findings.note("warning", f"{message} {remedy}")
             return encoding
-    raise unreadable(name)
+    if b"\0" in data:
+        raise unreadable(name)
+    raise ChoiceError(unreadable(name).problems[0], "encoding", ENCODING_QUESTION, CODE_PAGES)
 
 
 def _chosen(data: bytes, name: str, findings: Findings) -> str:

@@ -190,6 +190,8 @@ RUNS_ON_WEDNESDAY_THE_10TH = {
     "2024-01-11": False,
     "weekends": False,
     "X3": False,
+    "45301": True,
+    "45313": False,
 }
 
 

@@ -4,6 +4,7 @@ from datetime import time, timedelta
 
 import pytest
 
+from ahsync.domain.errors import InputError
 from ahsync.storage.case.delays import read_delays
 from ahsync.storage.case.folder import read_case_files
 from ahsync.tables import limits
@@ -135,3 +136,18 @@ def test_delays_skip_missing_figures_and_keep_early_ones():
     assert read_delays(b"flight,dep_delay,arr_delay\n1,-3,9\n2,NA,9\n3,31,9\n", "x") == (-3, 31)
     assert [p.row for p in problems(read_delays, b"delay\n4\nlate\n", "x")] == [3]
     assert "no delay" in problems(read_delays, b"delay\nNA\n", "x")[0].message
+
+
+@pytest.mark.parametrize(
+    ("city", "encoding"), [("Сочи Адлер", "cp1251"), ("ソウル", "cp932"), ("부산", "cp949")]
+)
+def test_another_code_page_is_never_misread_in_silence(city, encoding):
+    files = encoded(
+        CASE | {"flights.csv": CASE["flights.csv"].replace("Lima", city).encode(encoding)}
+    )
+    try:
+        words = told(read_case_files(files), "warning")
+    except InputError as error:
+        words = str(error)
+    assert "--encoding" in words
+    assert read_case_files(files, encoding=encoding).flights[1].cities == (city,)

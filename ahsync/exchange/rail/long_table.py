@@ -58,9 +58,12 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     runs = timetable.with_one_clock(of_the_day(runs, request, findings))
     printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
     trips = [_trip(names[run[0].number], run, stations) for run in runs]
-    if faulty := sorted({fault.row or 0 for trip in trips for fault in trip.faults}):
-        message = f"Rows of {grid.place} that cannot be read were left out with their trains"
-        findings.note("warning", f"{message}, none of which is seen on the line: {some(faulty)}.")
+    faults = [fault for trip in trips for fault in trip.faults]
+    if all(trip.faults for trip in trips):
+        findings.report(faults)
+    elif faulty := sorted({fault.row or 0 for fault in faults}):
+        message = f"Rows of {grid.place} that cannot be read are left out with their trains"
+        findings.note("warning", f"{message}: {some(faulty)}. Check that none is a feeder.")
     table.note_unused_columns()
     place = {station.name: k for k, station in enumerate(line)}
     ends = (trip.stops for trip in trips if line and trip.stops)
