@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ahsync.domain.errors import AhsyncError as AhsyncError
     from ahsync.domain.errors import InputError as InputError
     from ahsync.domain.parameters import Parameters as Parameters
+    from ahsync.exchange.files import export_timetable as export_timetable
+    from ahsync.exchange.files import import_case as import_case
     from ahsync.solving.solve import solve as solve
     from ahsync.storage.case.folder import read_case as read_case
     from ahsync.storage.case.folder import write_case as write_case
@@ -33,7 +35,9 @@ else:
         "Result": "analysis.result",
         "Sweep": "sweeps.api",
         "example_case": "storage.examples",
+        "export_timetable": "exchange.files",
         "frontier": "sweeps.api",
+        "import_case": "exchange.files",
         "read_case": "storage.case.folder",
         "read_result": "storage.results",
         "solve": "solving.solve",

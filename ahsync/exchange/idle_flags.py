@@ -11,6 +11,7 @@ _WHY_IDLE = {
     "encoding": "every file is Unicode",
     "sheet": "the timetable is no workbook",
     "column": "the timetable is no long table",
+    "member": "the timetable is no GTFS feed",
     "flight-sheet": "the flights are in no workbook",
     "flight-column": "the flights are in no table",
     "arrival-sheet": "the arrivals are in no workbook",

@@ -12,10 +12,23 @@ from ahsync.tables import cells
 from ahsync.tables.findings import ChoiceError, Findings, quoted, some
 from ahsync.tables.table import Hints
 
+OPTIONS = (
+    *("name", "transfer", "date", "from", "to", "between", "trains", "member"),
+    *("airport", "flight-date", "skip-flights", "layout", "date-order", "encoding", "time-zone"),
+    *(
+        f"{table}{what}"
+        for table in ("", "station-", "flight-", "arrival-")
+        for what in ("sheet", "column")
+    ),
+)
+
 
 class Source(NamedTuple):
     data: bytes
     name: str
+
+
+NO_FILE = Source(b"", "flights")  # lines can be proposed before the flights are known
 
 
 @dataclass(frozen=True)
@@ -26,19 +39,26 @@ class Request:
     """
 
     timetable: Source
-    flights: Source
+    flights: Source = NO_FILE
     arrivals: Source | None = None
     stations: Source | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     via: tuple[str, ...] = ()
     merge_codeshares: bool = False
     both_directions: bool = False
+    previous_day: bool = False
 
     def findings(self) -> Findings:
         return Findings(self.text("encoding"))
 
     def text(self, option: str) -> str:
         return self.options.get(option, "").strip()
+
+    def answers(self, option: str) -> list[str]:
+        """To a question that may come several times, as "via", "via 2" and so on."""
+        return [
+            self.text(key) for key in self.options if key.split()[0] == option and self.text(key)
+        ]
 
     def hints(self, prefix: str = "") -> Hints:
         start = f"{prefix}column "

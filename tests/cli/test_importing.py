@@ -1,9 +1,13 @@
+import shlex
+from datetime import date
+
 import pytest
 
+import ahsync
 from ahsync.cli import main
 from ahsync.storage.case.folder import read_case
 from ahsync.storage.results import read_result
-from tests.exchange.samples import FLIGHTS, LONG, feed, feed_files, stops
+from tests.exchange.samples import FLIGHTS, LONG, TRIPS, feed, feed_files, stops
 
 LINE = "--date 2024-03-06 --from City --to Coast --transfer Airport --flights flights.csv"
 
@@ -40,6 +44,45 @@ def test_an_unpacked_feed_is_taken_too(run, tmp_path):
         (tmp_path / name).write_bytes(data)
     run(f"import . {LINE} --out case")
     assert len(read_case("case").trains) == 4
+
+
+def test_the_account_comes_first_and_both_directions_are_kept_on_request(run):
+    lines = run(f"import feed.zip {LINE} --both-directions --out case").splitlines()
+    assert lines[0].startswith("Kept: 4 trips set down at Airport on 2024-03-06")
+    assert lines[1].startswith("Warning: ")
+    assert read_case("case").headings == ("down", "up")
+
+
+def test_transfer_alone_lists_the_lines_and_their_flags_import_them(run, tmp_path):
+    listed = run("import feed.zip --transfer Airport").splitlines()
+    assert listed[1].startswith("1. West to East: 3 feeders among 4 trains")
+    assert listed[3].startswith("   --date 2024-03-")
+    assert (
+        main([*shlex.split(f"import feed.zip {listed[3]}"), "--flights=flights.csv", "--out=a"])
+        == 0
+    )
+    assert (len(read_case("a").feeders), len(read_case("a").trains)) == (3, 4)
+    assert "could be Airport" in run("import feed.zip")
+    (tmp_path / "feed.zip").write_bytes(feed(TRIPS | {"farm": "F 14:00, A 14:15"}))
+    command = (
+        "import feed.zip --date 2024-03-06 --transfer Airport --flights flights.csv --out case"
+    )
+    assert "--from West --to East --transfer Airport" in run(command, status=1)
+    assert not (tmp_path / "case").exists()
+
+
+def test_the_library_imports_and_exports_as_the_commands_do(run):
+    run(f"import feed.zip {LINE} --out case")
+    line = {"from_station": "City", "to_station": "Coast", "transfer": "Airport"}
+    case = ahsync.import_case("feed.zip", "flights.csv", date=date(2024, 3, 6), **line)
+    assert case == read_case("case")
+    result = ahsync.solve(case)
+    notices = ahsync.export_timetable(result, "new.zip", feed="feed.zip", layout="long")
+    assert notices[0].message == "--layout has no effect on GTFS."
+    again = ahsync.import_case("new.zip", "flights.csv", date="2024-03-06", **line)
+    assert stops(again) == stops(result.plan)
+    with pytest.raises(ahsync.InputError, match="Did you mean 'transfer'"):
+        ahsync.import_case("feed.zip", "flights.csv", transfr="Airport")
 
 
 def test_a_doubt_names_the_flag_that_settles_it_and_writes_nothing(run, tmp_path):

@@ -1,9 +1,17 @@
 """One small railway as a feed, a long table and a wide one, and some flights."""
 
+import csv
+import io
+from itertools import accumulate
+from types import SimpleNamespace
+
+from ahsync.completion.complete import complete
 from ahsync.domain.clock import clock
+from ahsync.domain.parameters import Parameters
 from ahsync.exchange.importer import import_case
 from ahsync.exchange.request import Request, Source
-from ahsync.tables.archive import zip_files
+from ahsync.rules.runs import retimed
+from ahsync.tables.archive import unzip, zip_files
 from tests.tables.samples import encoded
 
 FLIGHTS = "flight,departure,destination\nXX1,08:45,Oslo\nXX2,09:50,Rome\n"
@@ -48,11 +56,21 @@ TRIPS = {
     "back": "K 9:00, A 9:30, C 9:50",
     "valley": "C 10:00, V 10:40, A 11:20-11:22, K 11:50",
 }
+EVERY_20 = "trip_id,start_time,end_time,headway_secs\nlocal,12:00:00,13:00:00,1200\n"
 LINE = {"date": "2024-03-06", "from": "City", "to": "Coast", "transfer": "Airport"}
 
 
-def feed_files(trips=TRIPS, **others):
-    """A stop is "ID", "ID 7:00" or "ID 7:00-7:02", then perhaps "pickup,drop_off"."""
+def feed_files(trips=TRIPS, listed=None, **others):
+    """A stop is "ID", "ID 7:00" or "ID 7:00-7:02", then perhaps "pickup,drop_off".
+
+    `listed` gives some trips' cells of trips.txt, as {"local": {"block_id": "1"}}.
+    """
+    listed = listed or {}
+    usual = {"route_id": "R", "service_id": "week", "trip_id": ""}
+    header = usual | {
+        column: "" for own in listed.values() for column in own if column not in usual
+    }
+    rows = [header, *((header | {"trip_id": t} | listed.get(t, {})).values() for t in trips)]
     stop_times = [
         "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"
     ]
@@ -65,7 +83,7 @@ def feed_files(trips=TRIPS, **others):
         "agency.txt": "agency_name,agency_url,agency_timezone\nRail,https://example.org,UTC\n",
         "stops.txt": STOPS,
         "routes.txt": "route_id,route_short_name,route_type\nR,Red,3\n",
-        "trips.txt": "route_id,service_id,trip_id\n" + "".join(f"R,week,{t}\n" for t in trips),
+        "trips.txt": "".join(",".join(row) + "\n" for row in rows),
         "stop_times.txt": "\n".join(stop_times),
         "calendar.txt": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
         "start_date,end_date\nweek,1,1,1,1,1,0,0,20240304,20240315\n",
@@ -74,8 +92,8 @@ def feed_files(trips=TRIPS, **others):
     return encoded(files | {f"{name}.txt": text for name, text in others.items()})
 
 
-def feed(trips=TRIPS, **others):
-    return zip_files(feed_files(trips, **others))
+def feed(trips=TRIPS, listed=None, **others):
+    return zip_files(feed_files(trips, listed, **others))
 
 
 def ssim(*legs, mode="L"):
@@ -92,11 +110,63 @@ def ssim(*legs, mode="L"):
     return "".join(record.ljust(200) + "\n" for record in records)
 
 
-def imported(timetable=LONG, flights=FLIGHTS, options=None, *, via=(), merge=False, **files):
+def request(
+    timetable=LONG,
+    flights=FLIGHTS,
+    options=None,
+    *,
+    via=(),
+    merge=False,
+    both=False,
+    previous_day=False,
+    **files,
+):
     files = encoded({"timetable": timetable, "flights": flights} | files)
     sources = {name: Source(data, name) for name, data in files.items()}
     options = {"transfer": "Airport"} | (options or {})
-    return import_case(Request(**sources, options=options, via=via, merge_codeshares=merge))
+    switches = {"merge_codeshares": merge, "both_directions": both, "previous_day": previous_day}
+    return Request(**sources, options=options, via=via, **switches)
+
+
+def imported(*files, **others):
+    return import_case(request(*files, **others))
+
+
+def from_feed(data=None, flights=FLIGHTS, *, via=(), both=False, previous_day=False, **options):
+    switches = {"via": via, "both": both, "previous_day": previous_day}
+    return imported(data or feed(), flights, LINE | options, **switches)
+
+
+def long_table(trips):
+    """From trips as a feed's are written, with names in place of ids."""
+    rows = ["train,station,arrival,departure"]
+    for train, way in trips.items():
+        for station, times in map(str.split, way.split(", ")):
+            rows.append(f"{train},{station},{times.split('-')[0]},{times.split('-')[-1]}")
+    return "\n".join(rows)
+
+
+def result_of(case, moves=None, step=0, parameters=None):
+    """A plan that no rule has checked. `moves` are minutes, for all trains or by name.
+
+    Each train then loses `step` minutes at every time of a stop.
+    """
+    parameters = parameters or Parameters()
+    today = complete(case, parameters)
+
+    def moved(train):
+        move = moves.get(train.name, 0) if isinstance(moves, dict) else moves or 0
+        calls = [call for call in train.calls for _ in range(2)][1:-1]
+        lost = accumulate(step * (k > 0 and call.stop) for k, call in enumerate(calls))
+        return tuple(time + move + more for time, more in zip(train.times, lost, strict=True))
+
+    plan = retimed(today, list(map(moved, today.trains)))
+    return SimpleNamespace(source=case, today=today, plan=plan, parameters=parameters)
+
+
+def feed_table(data, name):
+    text = unzip(data, "feed.zip").get(name, b"").decode()
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def stops(case):

@@ -1,66 +1,31 @@
-import csv
-import io
-from dataclasses import replace
-from datetime import date
+"""What the rows of a feed mean."""
 
 import pytest
 
 from ahsync.completion.complete import complete
 from ahsync.domain.parameters import Parameters
-from ahsync.exchange.gtfs.export import export_feed
-from ahsync.exchange.request import Source
-from ahsync.tables.archive import unzip, zip_files
+from ahsync.solving.solve import solve
+from ahsync.tables.archive import zip_files
 from ahsync.tables.findings import ChoiceError
-from tests.exchange.samples import LINE, STOPS, TRIPS, feed, feed_files, imported, stops
+from tests.exchange.samples import (
+    EVERY_20,
+    STOPS,
+    TRIPS,
+    WIDE,
+    feed,
+    feed_files,
+    from_feed,
+    imported,
+    stops,
+)
 from tests.tables.samples import problems, told
 
-EVERY_20 = "trip_id,start_time,end_time,headway_secs\nlocal,12:00:00,13:00:00,1200\n"
+LOCAL = "C 8:00, M 8:10, A 8:20-8:22, K 8:50"
+MODES = "route_id,route_short_name,route_type\nR,Red,{}\nB,Blue,{}\n"
 
 
-def from_feed(data=None, via=(), **options):
-    return imported(data or feed(), options=LINE | options, via=via)
-
-
-def test_the_line_and_every_trip_that_uses_part_of_it():
-    case = from_feed()
-    assert [(s.name, round(s.km)) for s in case.stations] == [
-        ("City Central", 0),
-        ("Mill", 14),
-        ("Airport", 29),
-        ("Coast", 57),
-    ]
-    assert stops(case) == {
-        "local": "City Central 07:00, Mill 07:10-07:11, Airport 07:20-07:22, Coast 07:50",
-        "express": "City Central 08:00, Coast 08:40",
-        "valley": "Airport 11:22, Coast 11:50",
-        "night": "Mill 23:50, Airport 23:59-24:01, Coast 24:30",
-    }
-    assert "other direction: back" in told(case, "left out")
-    assert "Valley" in told(case, "left out")
-    assert "Mill (M, M2)" in told(case, "merged")
-
-
-def test_via_picks_the_other_railway():
-    case = from_feed(via=("Valley",))
-    assert list(case.position) == ["City Central", "Valley", "Airport", "Coast"]
-
-
-def test_a_line_that_no_trip_runs_whole_and_stations_that_no_trip_shares():
-    trips = {"a": "W 7:00, M 7:20, A 7:30", "b": "W 8:00, C 8:10, A 8:30", "c": "A 9:00, K 9:30"}
-    case = from_feed(feed(trips), **{"from": "W"})
-    assert list(case.position) == ["West", "City Central", "Mill", "Airport", "Coast"]
-
-
-def test_a_station_where_trains_only_start_is_placed_by_the_other_direction():
-    trips = {"a": "C 7:00, A 7:18", "b": "M 8:00, A 8:10", "back": "A 9:00, M 9:10, C 9:20"}
-    assert stops(from_feed(feed(trips), to="A"))["b"] == "Mill 08:00, Airport 08:10"
-
-
-def test_a_train_from_a_branch_is_a_feeder_if_it_comes_along_the_line():
-    case = from_feed(feed(TRIPS | {"farm": "F 14:00, A 14:15"}))
-    assert [train.name for train in case.feeders] == ["local", "farm", "night"]
-    entry = case.feeders[1].calls[0]
-    assert (entry.station, entry.stop, entry.assumed) == ("Mill", False, ("departure",))
+def agency(zone):
+    return f"agency_name,agency_url,agency_timezone\nRail,https://example.org,{zone}\n"
 
 
 def test_ids_a_nested_folder_and_rows_in_any_order():
@@ -131,66 +96,137 @@ def test_a_zip_that_is_no_feed_says_what_it_lacks():
     assert "stop_times.txt" in problems(from_feed, zip_files({"a.pdf": b"x"}))[0].message
 
 
-def stretched(case, start=-4, step=1):
-    """A plan in which each train leaves earlier, then loses `step` minutes at every event."""
-
-    def moved(train):
-        times = iter(time + start + step * place for place, time in enumerate(train.times))
-        calls = [
-            replace(c, arrival=c.arrival and next(times), departure=c.departure and next(times))
-            for c in train.calls
-        ]
-        return replace(train, calls=tuple(calls))
-
-    return replace(case, trains=tuple(map(moved, complete(case, Parameters()).trains)))
+def test_the_only_feed_inside_a_zip_is_read_and_several_are_listed():
+    other = feed({"other": LOCAL})
+    assert from_feed(zip_files({"1/rail.zip": feed(), "notes.txt": b"x"})) == from_feed()
+    both = zip_files({"1/rail.zip": feed(), "2/rail.zip": other})
+    with pytest.raises(ChoiceError, match="--member") as caught:
+        from_feed(both)
+    assert caught.value.choices == ("1/rail.zip", "2/rail.zip")
+    assert list(stops(from_feed(both, member="2"))) == ["other"]
+    folders = {f"{k}/{name}": data for k in "ab" for name, data in feed_files().items()}
+    assert from_feed(zip_files(folders), member="b") == from_feed()
 
 
-def exported(data, start=-4):
-    case = from_feed(data)
-    plan = stretched(case, start)
-    return plan, export_feed(Source(data, "feed.zip"), case, plan, case.gtfs_date)
+def test_a_timing_point_is_a_pass_unless_the_train_waits():
+    trips = {"a": "C 7:00, M 7:10 1,1, A 7:20", "b": "C 8:00, M 8:10-8:13 1,1, A 8:23"}
+    case = from_feed(feed(trips), to="A")
+    assert [(t.calls[1].stop, t.calls[1].arrival) for t in case.trains] == [
+        (False, 430),
+        (True, 490),
+    ]
+    assert complete(case, Parameters()).trains[0].calls[1].max_dwell is None
 
 
-def table(data, name):
-    return list(csv.DictReader(io.StringIO(unzip(data, "out.zip")[name].decode())))
+@pytest.mark.parametrize(("rail", "road"), [(2, 714), (2, 3), (106, 200), (3, 714)])
+def test_a_replacement_bus_is_named_and_left_out(rail, road):
+    trips = {"train": LOCAL, "bus": "C 7:55, M 8:12, A 8:30, K 9:10"}
+    case = from_feed(feed(trips, {"bus": {"route_id": "B"}}, routes=MODES.format(rail, road)))
+    assert list(stops(case)) == ["train"]
+    assert "marked as a bus or other road or water service: bus" in told(case, "left out")
+    assert "1 feeder; 1 marked as a bus" in case.notices[0].message
 
 
-def test_importing_the_export_gives_the_plan_at_every_stop():
-    others = {
-        "twin": TRIPS["express"],
-        "farm": "F 14:00, A 14:15, K 14:45",
-        "blank": "C 16:00:40, M, A 16:20:50-16:21:10, K 16:50:59",
-    }
-    plan, data = exported(feed(TRIPS | others, frequencies=EVERY_20))
-    assert stops(from_feed(data)) == stops(plan)
-    assert table(data, "frequencies.txt") == []
+def test_a_route_marked_as_a_bus_that_keeps_pace_with_the_trains_is_one():
+    trips = {"train": LOCAL, "marked": "C 9:00, M 9:11, A 9:21-9:22, K 9:50"}
+    case = from_feed(feed(trips, {"marked": {"route_id": "B"}}, routes=MODES.format(2, 3)))
+    assert list(stops(case)) == ["train", "marked"]
+    assert "taken for trains: Blue" in told(case, "assumed")
 
 
-def test_times_beyond_the_line_move_with_the_end_that_they_adjoin():
-    _, data = exported(feed())
-    times = {
-        (row["trip_id"], row["stop_id"]): (row["arrival_time"], row["departure_time"])
-        for row in table(data, "stop_times.txt")
-    }
-    assert times["local", "W"] == ("06:41:00", "06:41:00")
-    assert times["local", "C1"] == ("06:54:00", "06:56:00")
-    assert times["local", "K"] == ("07:51:00", "07:53:00")
-    assert times["local", "E"] == ("08:06:00", "08:06:00")
-    assert times["back", "A"] == ("9:30:00", "9:30:00")
+@pytest.mark.parametrize(
+    ("column", "texts", "names"),
+    [
+        ("trip_headsign", ("ICE 71 to Coast", "ICE 73 to Coast"), ["ICE 71", "ICE 73"]),
+        ("trip_headsign", ("8801", "COAST 8803"), ["8801", "8803"]),
+        ("trip_headsign", ("RE 1 Coast", "RE 1 Coast"), ["a", "b"]),
+        ("trip_headsign", ("30TH ST.", "Terminal 2"), ["a", "b"]),
+        ("block_id", ("3801", "3803"), ["3801", "3803"]),
+        ("block_id", ("3801", "3801"), ["a", "b"]),
+        ("trip_short_name", ("G1", ""), ["G1", "b"]),
+    ],
+)
+def test_a_train_goes_by_a_number_that_is_its_own(column, texts, names):
+    listed = {trip: {column: text} for trip, text in zip("ab", texts, strict=True)}
+    data = feed({"a": LOCAL, "b": "C 9:00, A 9:20, K 9:50"}, listed)
+    assert list(stops(from_feed(data))) == names
+    assert list(stops(from_feed(data, trains="b"))) == names[1:]
 
 
-def test_the_export_holds_that_date_alone_and_the_other_files_unchanged():
-    source = feed_files(transfers="from_trip_id,to_trip_id\nlocal,back\nlocal,sunday\n")
-    source["trips.txt"] += b"R,other,sunday\n"
-    _, data = exported(zip_files(source))
-    assert "service: 2024-03-06." in problems(from_feed, data, date="2024-03-07")[0].remedy
-    assert [row["trip_id"] for row in table(data, "trips.txt")] == list(TRIPS)
-    assert [row["to_trip_id"] for row in table(data, "transfers.txt")] == ["back"]
-    assert unzip(data, "out.zip")["stops.txt"] == source["stops.txt"]
+def test_times_are_those_of_the_airports_zone():
+    zoned = STOPS.replace("parent_station", "parent_station,stop_timezone")
+    zoned = zoned.replace("8.4,", "8.4,,America/Los_Angeles")
+    trips = {"a": "C 11:00, A 11:20, K 11:50", "early": "C 1:00, A 1:20, K 1:50"}
+    case = from_feed(feed(trips, stops=zoned, agency=agency("America/New_York")))
+    assert stops(case) == {"a": "City Central 08:00, Airport 08:20, Coast 08:50"}
+    assert "moved by -3 h" in told(case, "assumed")
+    assert "before midnight by the airport's clock (early)" in told(case, "warning")
+    unknown = feed(trips, stops=zoned, agency=agency("Eastern"))
+    assert "'Eastern' is not known" in problems(from_feed, unknown)[0].message
 
 
-def test_another_feed_and_a_start_before_midnight_are_refused():
-    case, other = from_feed(), Source(feed(TRIPS | {"express": "C 8:01, K 8:40"}), "other.zip")
-    assert "express" in problems(export_feed, other, case, case, date(2024, 3, 6))[0].message
-    early = feed({"early": "W 0:02, C 0:15, A 0:35, K 1:00"})
-    assert "before 00:00" in problems(exported, early)[0].message
+@pytest.mark.parametrize(("day", "hour"), [("20240331", 1), ("20240330", 27), ("20241027", 0)])
+def test_trains_on_the_other_side_of_a_change_of_the_clocks_are_warned_of(day, hour):
+    trips = {"night": f"C {hour}:10, A {hour}:30, K {hour}:55", "day": LOCAL}
+    dates = f"service_id,date,exception_type\nweek,{day},1\n"
+    case = from_feed(feed(trips, calendar_dates=dates, agency=agency("Europe/Berlin")), date=day)
+    assert "1 train are an hour off the airport's clock and its flights: night" in told(
+        case, "warning"
+    )
+    assert "hour off" not in told(from_feed(feed(trips, agency=agency("Europe/Berlin"))), "warning")
+
+
+def test_yesterdays_trips_are_warned_of_or_added_as_trains_that_cannot_move():
+    data = feed({"late": "C 28:30, A 28:50-28:56, K 29:20", "over": "C 23:50, A 24:10, K 24:40"})
+    flights = "flight,departure,destination\nXX1,06:10,Oslo\nXX2,05:45,Rome\n"
+    assert "lacks 2 trips of the day before" in told(from_feed(data, flights), "warning")
+    assert not told(from_feed(data, flights, date="2024-03-04"), "warning")  # none ran on Sunday
+    case = from_feed(data, flights, previous_day=True)
+    assert (
+        stops(case)["late (previous day)"] == "City Central 04:30, Airport 04:50-04:56, Coast 05:20"
+    )
+    assert stops(case)["over (previous day)"] == "Airport 00:10, Coast 00:40"
+    result = solve(case, Parameters())
+    assert (result.after.synchronizations, stops(result.plan)) == (1, stops(case))
+
+
+FAR = {"far": "V 6:00, F 6:30"}
+FAULTS = {
+    "an unknown stop": {"trips": {"far": "V 6:00, GONE 6:10, F 6:30"}},
+    "a time": {"trips": {"far": "V 6:00, F soon"}},
+    "a calendar": {
+        "listed": {"far": {"service_id": "odd"}},
+        "calendar_dates": "service_id,date,exception_type\nodd,2024x,1\n",
+    },
+    "a frequency": {"frequencies": "trip_id,start_time,end_time,headway_secs\nfar,6:00:00,,0\n"},
+    "a stop's row": {"stops": STOPS.replace("F,Farm,50.03,8.1,", "F,Farm,Old,50.03,8.1,,x")},
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_stops_an_import_only_if_its_trip_is_kept(fault):
+    given = dict(FAULTS[fault])
+    far = given.pop("trips", FAR)["far"]
+    data = feed({"a": LOCAL, "far": far, "link": "V 7:00, F 7:30, A 7:45"}, **given)
+    assert list(stops(from_feed(data))) == ["a"]
+    assert problems(from_feed, data, **{"from": "V", "to": "A"})[0].row
+
+
+def test_a_fault_in_a_trip_that_a_flag_leaves_out_stops_nothing():
+    data = feed({"a": LOCAL, "odd": "C 15:00, A soon", "back": "A 16:00, C never"})
+    assert list(stops(from_feed(data, between="07:00-09:00"))) == ["a"]
+    assert list(stops(from_feed(data, trains="a,back"))) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("flag", "load"),
+    [
+        ("layout", lambda: from_feed(layout="long")),
+        ("member", lambda: from_feed(member="x")),
+        ("member", lambda: imported(options={"member": "x"})),
+        ("previous-day", lambda: imported(previous_day=True)),
+        ("via", lambda: imported(WIDE, via=("City",))),
+    ],
+)
+def test_a_flag_without_effect_is_warned_of(flag, load):
+    assert f"--{flag} has no effect" in told(load(), "warning")

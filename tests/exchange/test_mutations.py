@@ -2,7 +2,6 @@
 
 import random
 from functools import cache
-from itertools import pairwise
 
 import pytest
 
@@ -16,9 +15,18 @@ from ahsync.storage.examples import example_case
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files
 from tests import builders
-from tests.exchange.samples import LINE, LONG, TRIPS, WIDE, feed_files, imported, ssim
+from tests.exchange.samples import (
+    EVERY_20,
+    LINE,
+    LONG,
+    TRIPS,
+    WIDE,
+    feed_files,
+    imported,
+    result_of,
+    ssim,
+)
 from tests.exchange.test_flights import BTS, THROUGH
-from tests.exchange.test_gtfs import EVERY_20
 from tests.exchange.test_tables import WIDE_FORMS, transposed
 from tests.tables.samples import mutated, workbook
 
@@ -60,7 +68,7 @@ def case_folder(rng):
 def gtfs(rng):
     data = rezipped(feed_files(TRIPS | {"farm": "F 14:00, A 14:15"}, frequencies=EVERY_20), rng)
     case = imported(data, options=LINE)
-    export_feed(Source(data, "feed.zip"), case, case, case.gtfs_date)
+    export_feed(Source(data, "feed.zip"), result_of(case))
     return case
 
 
@@ -94,9 +102,8 @@ def assert_sound(case):
         assert train.calls[0].arrival is None is train.calls[-1].departure
         assert len(train.times) >= 2
         assert list(train.times) == sorted(train.times)
-        assert all(
-            case.position[a.station] < case.position[b.station] for a, b in pairwise(train.calls)
-        )
+        places = [case.position[call.station] for call in train.calls]
+        assert sorted(set(places)) in (places, places[::-1])
     assert read_case_files(case_files(case)) == case
 
 

@@ -5,8 +5,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.request import Source
 from ahsync.storage.case.folder import read_case
-from tests.exchange.samples import FLIGHTS, imported, stops
-from tests.exchange.test_gtfs import stretched
+from tests.exchange.samples import FLIGHTS, imported, result_of, stops
 from tests.tables.samples import told
 
 
@@ -38,9 +37,9 @@ def test_new_jersey_there_and_back(shared):
     )
     case = imported(feed, raw(shared, "flights/ewr-2013-04-17.csv"), options)
     assert counts(case) == (78, 375, 1472, 373)
-    plan = stretched(case, step=0)
-    again = export_feed(Source(feed, "feed.zip"), case, plan, case.gtfs_date)
-    assert stops(imported(again, FLIGHTS, options)) == stops(plan)
+    result = result_of(case, -4)
+    again = export_feed(Source(feed, "feed.zip"), result).data
+    assert stops(imported(again, FLIGHTS, options)) == stops(result.plan)
 
 
 def test_the_national_table(shared):
@@ -49,9 +48,10 @@ def test_the_national_table(shared):
     flights = raw(shared, "flights/sjw-2019-weekly.csv")
     options = {"transfer": "正定机场", "between": "06:30-20:00", "flight-date": "2019-04-10"}
     case = imported(table, flights, options | {"trains": "G*,D*"}, stations=stations)
-    assert (len(case.trains), *counts(case)) == (123, 12, 117, 69, 64)
-    published = read_case(shared / "cases/zhengding-2019-published")
-    assert set(stops(case).values()) == set(stops(published).values())
+    assert (len(case.trains), *counts(case)) == (123, 13, 117, 76, 71)
+    # The published case lacks the arrival of G6719, which comes from a branch.
+    published = set(stops(read_case(shared / "cases/zhengding-2019-published")).values())
+    assert [name for name, own in stops(case).items() if own not in published] == ["G6719"]
     assert "29 trains" in told(imported(table, flights, options, stations=stations), "warning")
 
 

@@ -202,7 +202,7 @@ def _with_line(request: Request, network: Network) -> Request | None:
     if request.stations:
         return request
     known, options = network.stations(), dict(request.options)
-    for option, usual in zip(("from", "to"), usual_ends(network), strict=True):
+    for option, usual in zip(("from", "to"), usual_ends(network.trips), strict=True):
         options[option] = _select(option, QUESTIONS[option], known, usual) or ""
     if not (options["from"] and options["to"]):
         return None
@@ -240,7 +240,7 @@ def _confirmed(case: Case, request: Request) -> bool:
 
 def gtfs_download(result: Result) -> None:
     """Offer the feed with the new times, if the case came from one. A link carries no feed."""
-    if not (day := result.source.gtfs_date):
+    if not result.source.gtfs_date:
         return
     made = st.session_state.get("import_exported")
     if made and made[0] == result.plan:
@@ -255,7 +255,7 @@ def gtfs_download(result: Result) -> None:
     if feed and st.button("Prepare GTFS", icon=":material/build:", width="stretch"):
         try:
             with st.spinner("Writing the feed"):
-                data = export_feed(feed, result.source, result.plan, day)
+                data = export_feed(feed, result).data
         except InputError as error:
             st.session_state.pop("import_feed", None)
             show_problems(error)

@@ -1,32 +1,34 @@
-"""A GTFS zip: its tables, streamed through the table reader, and its calendar."""
+"""A GTFS zip, whose tables are streamed through the table reader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date, timedelta
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.request import Source
-from ahsync.tables import cells, limits
-from ahsync.tables.archive import Archive
-from ahsync.tables.findings import Findings, some
+from ahsync.tables import limits
+from ahsync.tables.archive import Archive, is_zip
+from ahsync.tables.findings import ChoiceError, Findings, quoted, some
 from ahsync.tables.grid import Grid, text_grid
 from ahsync.tables.headers import Columns
-from ahsync.tables.table import Hints, Row, find_table
-
-_LONGEST_LISTING = 3660  # days; some calendars run to the year 9999
+from ahsync.tables.rows import Row
+from ahsync.tables.table import Hints, find_table
 
 
 class Feed:
-    def __init__(self, source: Source, findings: Findings) -> None:
+    """`member` chooses among the feeds of a zip that holds several, as folders or as zips."""
+
+    def __init__(self, source: Source, findings: Findings, member: str = "") -> None:
         self.name, self.findings = source.name, findings
         self.archive = Archive(*source, limits.FEED_UNPACKED_BYTES)
-        paths = {member: PurePosixPath(member.lower()) for member in self.archive.members}
-        folders = {path.parent for path in paths.values() if path.name == "stop_times.txt"}
-        if len(folders) > 1:
-            message = f"It holds several feeds: {some(sorted(folders))}."
-            raise InputError([Problem(message, "Zip one of them alone.", self.name)])
-        self.members = {p.name: m for m, p in paths.items() if not folders or p.parent in folders}
+        folder = self._chosen(member)
+        if folder.lower().endswith(".zip"):
+            size = self.archive.members[folder].file_size
+            limits.refuse_above(limits.FILE_BYTES, size, "bytes", self.name)
+            inner = self.archive.read(folder)
+            self.archive, folder = Archive(inner, self.name, limits.FEED_UNPACKED_BYTES), "."
+        paths = {member: PurePosixPath(member) for member in self.archive.members}
+        self.members = {p.name.lower(): m for m, p in paths.items() if str(p.parent) == folder}
         missing = [n for n in ("stops.txt", "trips.txt", "stop_times.txt") if n not in self.members]
         if not {"calendar.txt", "calendar_dates.txt"} & set(self.members):
             missing.append("calendar.txt or calendar_dates.txt")
@@ -34,68 +36,65 @@ class Feed:
             message = f"This is no GTFS feed: it lacks {some(missing)}."
             raise InputError([Problem(message, "Give the feed's zip as published.", self.name)])
 
+    def _chosen(self, member: str) -> str:
+        feeds = feeds_in(self.archive)
+        named = [name for name in feeds if member in (name, *PurePosixPath(name).parts)]
+        if len(feeds) < 2:
+            if member and not named:
+                self.findings.note("warning", f"--member has no effect: {self.name} is one feed.")
+            return next(iter(feeds), ".")
+        if len(named) == 1 or member in named:
+            return member if member in named else named[0]
+        message = f"It has no one feed {quoted(member)}." if member else "It holds several feeds."
+        problem = Problem(message, f"Give --member with one of: {some(feeds, 30)}.", self.name)
+        raise ChoiceError(problem, "member", "Which of its feeds?", feeds)
+
     def grid(self, name: str) -> Grid:
         return text_grid(lambda: self.archive.open(self.members[name]), name, self.findings)
 
     def rows(self, name: str, needed: str, optional: str = "") -> Iterator[Row]:
-        """The rows of a table, with the fields named. An absent or empty file has none."""
+        """The rows of a table, with the fields named. An absent or empty file has none.
+
+        A row keeps its problems to itself, in `faults`: most rows concern no train of the line.
+        """
         if name not in self.members or not (grid := self.grid(name)).top():
             return
         columns = Columns(tuple(needed.split()), tuple(optional.split()))
+        if not needed:  # the header is then known by whichever fields it has
+            known = [f for f in columns.optional if columns.candidates(f, grid.top()[0][1])]
+            if not known:
+                return
+            columns = Columns(tuple(known))
         most = limits.FEED_TRIPS if name in ("stops.txt", "trips.txt") else limits.FEED_ROWS
-        for row in find_table([grid], columns, self.findings, Hints()):
-            if row.number > most:
-                limits.refuse_above(most, row.number, "rows", name)
+        table = replace(find_table([grid], columns, self.findings, Hints()), findings=Findings())
+        for number, texts in grid.lines():
+            if number <= table.header_row or texts == table.header:
+                continue
+            if number > most:
+                limits.refuse_above(most, number, "rows", name)
+            row = Row(table, number, texts)
+            if any(texts[len(table.header) :]):
+                remedy = "Put quotation marks around a value that holds the separator."
+                row.problem("It has more cells than the header.", remedy)
             yield row
+            table.findings.problems.clear()
 
 
-@dataclass
-class Calendar:
-    weekly: list[tuple[str, date, date, tuple[bool, ...]]] = field(default_factory=list)
-    added: dict[date, set[str]] = field(default_factory=dict)
-    removed: dict[date, set[str]] = field(default_factory=dict)
-
-    def services(self, day: date) -> set[str]:
-        usual = {
-            s for s, start, end, on in self.weekly if start <= day <= end and on[day.weekday()]
-        }
-        return usual - self.removed.get(day, set()) | self.added.get(day, set())
-
-    def dates(self, used: set[str]) -> set[date]:
-        """The dates on which any of these services runs."""
-        found = {day for day, services in self.added.items() if services & used}
-        periods: dict[tuple[date, date, tuple[bool, ...]], set[str]] = {}
-        for service, start, end, on in self.weekly:
-            if service in used:
-                periods.setdefault((start, end, on), set()).add(service)
-        for (start, end, on), services in periods.items():
-            days = (
-                start + timedelta(k) for k in range(min((end - start).days + 1, _LONGEST_LISTING))
-            )
-            found |= {d for d in days if on[d.weekday()] and services - self.removed.get(d, set())}
-        return found
+def faults(row: Row) -> tuple[Problem, ...]:
+    """The problems of the row that a feed has just given."""
+    return tuple(row.table.findings.problems)
 
 
-def read_calendar(feed: Feed) -> Calendar:
-    calendar = Calendar()
-    for row in feed.rows("calendar.txt", f"service_id start_date end_date {' '.join(cells.WEEK)}"):
-        start, end = _date(row, "start_date"), _date(row, "end_date")
-        on = tuple(row.switch(day, default=False) for day in cells.WEEK)
-        if start and end:
-            calendar.weekly.append((row["service_id"], start, end, on))
-    services: dict[str, str] = {}  # one string for each id, however often it is named
-    for row in feed.rows("calendar_dates.txt", "service_id date exception_type"):
-        changes = {"1": calendar.added, "2": calendar.removed}.get(row["exception_type"])
-        if changes is None:
-            row.problem("The exception_type is not 1 or 2.", "Write 1 to add and 2 to remove.")
-        elif day := _date(row, "date"):
-            service = row["service_id"]
-            changes.setdefault(day, set()).add(services.setdefault(service, service))
-    return calendar
+def feeds_in(archive: Archive) -> list[str]:
+    """The folders that hold a feed, or else the zips inside."""
+    paths = [PurePosixPath(member) for member in archive.members]
+    folders = {str(path.parent) for path in paths if path.name.lower() == "stop_times.txt"}
+    return sorted(folders or (str(path) for path in paths if path.suffix.lower() == ".zip"))
 
 
-def _date(row: Row, name: str) -> date | None:
-    day = row.read(name, cells.day)
-    if not day and not row.faulty:
-        row.problem(f"The {name} is missing.", "Write it as YYYYMMDD.")
-    return day
+def is_feed(source: Source) -> bool:
+    """Whether a file is meant as a feed: a zip that is no workbook, and not just one table."""
+    if not is_zip(source.data):
+        return False
+    archive = Archive(*source, limits.FEED_UNPACKED_BYTES)
+    return not archive.is_workbook and (len(archive.tables()) != 1 or bool(feeds_in(archive)))

@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import NamedTuple
 
-from ahsync.exchange.gtfs.feed import Feed
+from ahsync.domain.errors import Problem
+from ahsync.exchange.gtfs.feed import Feed, faults
 from ahsync.exchange.rail.network import great_circle
 from ahsync.tables import cells
-from ahsync.tables.table import Row
+from ahsync.tables.rows import Row
 
 Point = tuple[float, float]
 
@@ -20,12 +22,22 @@ class Stop:
     name: str
     point: Point | None
     parent: str
+    zone: str
+    faults: tuple[Problem, ...]
 
 
-def read_stations(feed: Feed) -> tuple[dict[str, str], dict[str, Point]]:
-    """The station of each stop id, and the place of each station."""
-    rows = feed.rows("stops.txt", "stop_id", "stop_name stop_lat stop_lon parent_station")
-    stops = {row["stop_id"]: _stop(row) for row in rows}
+class Stations(NamedTuple):
+    """The station of each stop id, the place and time zone of each station, and faulty ids."""
+
+    ids: dict[str, str]
+    points: dict[str, Point]
+    zones: dict[str, str]
+    faults: dict[str, tuple[Problem, ...]]
+
+
+def read_stations(feed: Feed) -> Stations:
+    optional = "stop_name stop_lat stop_lon parent_station stop_timezone"
+    stops = {row["stop_id"]: _stop(row) for row in feed.rows("stops.txt", "stop_id", optional)}
     tops = {key: _top(key, stops) for key in stops}
     homes = _twins({top: stops[top] for top in tops.values()})
     members: dict[str, list[str]] = defaultdict(list)
@@ -39,7 +51,9 @@ def read_stations(feed: Feed) -> tuple[dict[str, str], dict[str, Point]]:
     for key in sorted(stops, key=lambda key: key != homes[tops[key]]):
         if point := stops[key].point:
             points.setdefault(ids[key], point)
-    return ids, points
+    zones = {ids[top]: stops[top].zone for top in homes if stops[top].zone}
+    faulty = {key: own for key in stops if (own := stops[key].faults or stops[tops[key]].faults)}
+    return Stations(ids, points, zones, faulty)
 
 
 def _stop(row: Row) -> Stop:
@@ -49,7 +63,9 @@ def _stop(row: Row) -> Stop:
         point = 0, 0
     known = any(point) and abs(point[0]) <= 90 and abs(point[1]) <= 180
     name = row.name("stop_name", needed=False) or row.name("stop_id")
-    return Stop(name, point if known else None, row["parent_station"])
+    return Stop(
+        name, point if known else None, row["parent_station"], row["stop_timezone"], faults(row)
+    )
 
 
 def _top(key: str, stops: dict[str, Stop]) -> str:

@@ -1,17 +1,20 @@
 """The line and its transfer station: from a stations file, the timetable's list, or its ends."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 from statistics import median
 
-from ahsync.domain.case import Station
+from ahsync.domain.case import Heading, Station
 from ahsync.domain.errors import InputError, Problem
-from ahsync.exchange.rail.network import Network
-from ahsync.exchange.rail.route import find_route
+from ahsync.exchange.rail.network import Network, Trip
+from ahsync.exchange.rail.patterns import Patterns
+from ahsync.exchange.rail.route import Fork, Route, RouteFinder
+from ahsync.exchange.rail.spelling import is_slip
 from ahsync.exchange.request import Request
 from ahsync.storage.case.stations import Names, read_stations
-from ahsync.tables.findings import Findings, count, some
+from ahsync.tables.findings import ChoiceError, Findings, count, some
 
 QUESTIONS = {
     "from": "Where does the line start?",
@@ -19,43 +22,130 @@ QUESTIONS = {
     "via": "Which station does the line run through?",
     "transfer": "Which station serves the airport?",
 }
+# Another way is asked about, or warned of, if it has more than this share of the line's trips.
+_ASK_ABOVE, _WARN_ABOVE = 1 / 2, 1 / 10
 
 
-def choose_line(
-    network: Network, request: Request, findings: Findings
-) -> tuple[tuple[Station, ...], str]:
-    def choose(option: str, among: Sequence[str], text: str = "") -> str:
-        text = text or request.text(option)
-        return network.choose(option, text, among, QUESTIONS[option], findings)
+class ForkError(ChoiceError):
+    """The line could take either of two ways. `ways` has a station of each."""
 
-    known = network.stations()
+    def __init__(self, fork: Fork, answered: int) -> None:
+        self.ways = fork.ours[0], fork.theirs[0]
+        remedy = (
+            f"Give --via with a station of the way that you mean, as {' or '.join(self.ways)}. "
+            "If all lie on one railway, give the line as --stations."
+        )
+        problem = Problem(f"{_described(fork)}: the line could take either way.", remedy)
+        option = f"via {answered + 1}" if answered else "via"
+        super().__init__(problem, option, QUESTIONS["via"], fork.ours + fork.theirs)
+
+
+def _described(fork: Fork) -> str:
+    return f"Some trains run by {some(fork.ours, 5)}, and others by {some(fork.theirs, 5)}"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A `listed` line was given as a list, which may omit stations that lie on it."""
+
+    stations: tuple[Station, ...]
+    transfer: str
+    headings: tuple[Heading, ...]
+    listed: bool
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {station.name: place for place, station in enumerate(self.stations)}
+
+    def towards(self, heading: Heading) -> str:
+        return f"towards {self.stations[-1 if heading == 'down' else 0].name}"
+
+
+def choose_line(network: Network, patterns: Patterns, request: Request, findings: Findings) -> Line:
+    """`patterns` are those of the trips that are wanted."""
+    chooser = _Chooser(network, patterns, request, findings)
     if request.stations:
-        line = _listed(network, request, known, findings)
+        stations = _listed(network, request, chooser.known, findings)
     elif network.line:
-        first = known.index(choose("from", known, request.text("from") or known[0]))
-        last = known.index(choose("to", known, request.text("to") or known[-1]))
-        line = network.line[first : last + 1] if first < last else _reversed(network, last, first)
+        stations = chooser.part_of_the_list()
     else:
-        start, end = usual_ends(network)
-        start = choose("from", known, request.text("from") or start)
-        end = choose("to", [name for name in known if name != start], request.text("to") or end)
-        via = [choose("via", known, text) for text in request.via]
-        route = find_route(network, [start, *via, end], trial := Findings())
-        airport = network.lookalikes(request.text("transfer"), known)
-        if len(airport) == 1 and airport[0] not in route and not via:
-            route = find_route(network, [start, *airport, end], trial := Findings())
-        findings.notices |= trial.notices
-        line = _measured(network, route, findings)
-    names = [station.name for station in line]
+        stations = _measured(network, patterns, chooser.route(), findings)
+    names = [station.name for station in stations]
     if len(names) < 2:
         raise InputError([Problem("The line has only one station.", "Check --from and --to.")])
     findings.note("kept", f"The line has {count(len(names), 'station')}: {some(names, 60)}.")
-    # A name that is exactly that of a station elsewhere must not pass for one on the line.
-    exact = Names(known).get(request.text("transfer"))
-    among = names[1:]
-    if exact and exact not in among:
-        among = [name for name in among if name not in network.lookalikes(exact, among)]
-    return line, choose("transfer", among)
+    headings: tuple[Heading, ...] = ("down", "up") if request.both_directions else ("down",)
+    return Line(stations, chooser.transfer(names), headings, bool(request.stations or network.line))
+
+
+@dataclass(frozen=True)
+class _Chooser:
+    network: Network
+    patterns: Patterns
+    request: Request
+    findings: Findings
+
+    @cached_property
+    def known(self) -> list[str]:
+        return self.network.stations() if self.network.line else self.patterns.stations()
+
+    def choose(self, option: str, among: Sequence[str], text: str) -> str:
+        return self.network.choose(option, text, among, QUESTIONS[option], self.findings)
+
+    def transfer(self, line: Sequence[str]) -> str:
+        text, among = self.request.text("transfer"), line[not self.request.both_directions :]
+        # A name that is exactly that of a station elsewhere must not pass for one on the line.
+        exact = Names(self.known).get(text)
+        if exact and exact not in among:
+            among = [name for name in among if name not in self.network.lookalikes(exact, among)]
+        return self.choose("transfer", among, text)
+
+    def part_of_the_list(self) -> tuple[Station, ...]:
+        known, text = self.known, self.request.text
+        first = known.index(self.choose("from", known, text("from") or known[0]))
+        last = known.index(self.choose("to", known, text("to") or known[-1]))
+        if self.request.via:
+            message = f"--via has no effect: {self.network.file} lists the line's stations."
+            self.findings.note("warning", message)
+        if first < last:
+            return self.network.line[first : last + 1]
+        return _reversed(self.network, last, first)
+
+    def route(self) -> tuple[str, ...]:
+        request, known = self.request, self.known
+        start, end = usual_ends(self.patterns.trips)
+        start = self.choose("from", known, request.text("from") or start)
+        end = self.choose(
+            "to", [name for name in known if name != start], request.text("to") or end
+        )
+        waypoints = [start, *(self.choose("via", known, text) for text in request.via), end]
+        through = [self.choose("via", known, text) for text in request.answers("via")]
+        finder = RouteFinder(self.network, self.patterns, not request.both_directions)
+        airport = self.network.lookalikes(request.text("transfer"), known)
+        if len(airport) != 1:
+            airport = [self.transfer(finder.find(waypoints, through).stations)]
+        route = finder.find(waypoints, [*airport, *through])
+        self._settle(route, len(through))
+        return route.stations
+
+    def _settle(self, route: Route, answered: int) -> None:
+        """Ask between two readings that are as good, and name the ways that were not taken."""
+        forks = [fork for fork in route.forks if fork.share > _WARN_ABOVE]
+        for fork in forks:
+            slips = (any(is_slip(odd, name) for name in fork.ours) for odd in fork.theirs)
+            if not self.network.ids and all(slips):
+                continue
+            if fork.share > _ASK_ABOVE:
+                raise ForkError(fork, answered)
+            message = f"{_described(fork)}. The line takes the first, busier way."
+            self.findings.note("warning", f"{message} Give --via {fork.theirs[0]} for the other.")
+        forked = {station for fork in forks for station in fork.theirs}
+        if others := [station for station in route.elsewhere if station not in forked]:
+            message = f"Stations on another way between the line's stations: {some(others, 12)}."
+            self.findings.note("left out", f"{message} Give one as --via to take that way.")
+        if route.placed:
+            message = "No train shows the order of some stations, so their coordinates gave it"
+            self.findings.note("assumed", f"{message}: {some(route.placed)}.")
 
 
 def _listed(
@@ -83,18 +173,18 @@ def _reversed(network: Network, first: int, last: int) -> tuple[Station, ...]:
     return tuple(replace(s, km=None if s.km is None else round(far - s.km, 3)) for s in stations)
 
 
-def usual_ends(network: Network) -> tuple[str, str]:
+def usual_ends(trips: Iterable[Trip]) -> tuple[str, str]:
     """The ends need no asking if the timetable is of one direction of one line."""
-    if network.line:
-        return network.line[0].name, network.line[-1].name
-    patterns = {trip.stops for trip in network.trips}
+    patterns = {trip.stops for trip in trips}
     left = {stop for stops in patterns for stop in stops[:-1]}
     reached = {stop for stops in patterns for stop in stops[1:]}
     starts, ends = left - reached, reached - left
     return (starts.pop(), ends.pop()) if len(starts) == len(ends) == 1 else ("", "")
 
 
-def _measured(network: Network, route: Sequence[str], findings: Findings) -> tuple[Station, ...]:
+def _measured(
+    network: Network, patterns: Patterns, route: Sequence[str], findings: Findings
+) -> tuple[Station, ...]:
     """Stations with their km: the timetable's own, or else straight lines between coordinates."""
     lengths = [network.distance(*leg) for leg in pairwise(route)]
     if all(lengths):
@@ -103,12 +193,13 @@ def _measured(network: Network, route: Sequence[str], findings: Findings) -> tup
         return tuple(Station(name, round(km, 2)) for name, km in zip(route, kms, strict=True))
     position = {name: place for place, name in enumerate(route)}
     legs: dict[str, dict[str, list[float]]] = {name: {} for name in route}
-    for trip in network.trips:
+    for trip in (trip for pattern in patterns.calling(*route) for trip in pattern.trips):
         for k, (here, there) in enumerate(pairwise(trip.stops)):
-            if position.get(here, len(route)) < position.get(there, -1):
+            if here != there and here in position and there in position:
                 near, far = trip.km(k), trip.km(k + 1)
+                first, second = sorted((here, there), key=position.__getitem__)
                 if near is not None and far is not None and near != far:
-                    legs[there].setdefault(here, []).append(abs(far - near))
+                    legs[second].setdefault(first, []).append(abs(far - near))
     known = {route[0]: 0.0}
     for name in route[1:]:
         guesses = [known[h] + km for h, kms in legs[name].items() if h in known for km in kms]

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from ahsync.domain.case import Call, Station
 from ahsync.domain.errors import Problem
@@ -15,8 +15,6 @@ from ahsync.tables.findings import ChoiceError, Findings, quoted, some, suggesti
 
 Times = list[tuple[int | None, int | None]]
 _EARTH_KM = 6371
-# A station lies between two others if the way through it is at most this many times longer.
-ON_THE_WAY = 1.2
 
 
 class Trip(Protocol):
@@ -35,11 +33,37 @@ class Trip(Protocol):
     def times(self) -> Times:
         """Each stop's arrival and departure in minutes, unchecked."""
 
+    def sets_down(self, stop: int) -> bool:
+        """Whether passengers may get off at a stop."""
+
     def calls(self, picks: Sequence[int], findings: Findings) -> tuple[Call, ...]:
         """The checked calls at some of the stops. None at all if the trip is left out."""
 
     def km(self, stop: int) -> float | None:
         """How far the trip has come at a stop, if its file says."""
+
+
+class Halt(NamedTuple):
+    """A trip at a stop: its place among the network's trips, and the stop's among its own."""
+
+    trip: int
+    stop: int
+
+
+class Join(NamedTuple):
+    """A vehicle that goes on as another trip, or passengers who change to one.
+
+    `seconds` is today's time from the arrival to the departure. The source demands `needed` of
+    it, and `usual` is what it allows others there. Passengers stay aboard if it runs `through`.
+    """
+
+    kind: Literal["turnaround", "connection"]
+    arrival: Halt
+    departure: Halt
+    seconds: int
+    needed: int = 0
+    usual: int = 0
+    through: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,6 +77,7 @@ class Network:
     line: tuple[Station, ...] = ()
     gtfs_date: date | None = None
     both_ways: bool = False  # the table is our export of a plan in both directions
+    joins: Sequence[Join] = ()
 
     def stations(self) -> list[str]:
         if self.line:

@@ -1,165 +1,202 @@
-"""Working out a line's stations from the trips that run between its ends.
+"""Working out a line's stations from the trips, by one rule.
 
-The quickest trip gives a skeleton. Other trips then add the stations that it passes: a trip
-that leaves the line and rejoins it adds those in between, unless it took another railway.
+The line starts as a skeleton through the stations that the user names. Another station joins it
+once the trips show that it lies between two neighbours. One that they show only between stations
+further apart is on another way, and if that way is as good a reading, the user must choose.
 """
 
-import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
-from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.domain.errors import InputError, Problem
-from ahsync.exchange.rail.network import ON_THE_WAY, Network, Trip
+from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.patterns import Pattern, Patterns, Ride
+from ahsync.exchange.rail.skeleton import Skeleton
 from ahsync.tables import limits
-from ahsync.tables.findings import Findings, quoted, some
 
-# On one railway, running times differ by at most this factor, plus these minutes for each stop.
-_SLOWER = 1.3
-_MINUTES_PER_STOP = 5
+# Coordinates put a station on the track if the way through it is at most this many times longer.
+_ON_THE_TRACK = 1.02
+
+
+class Sighting(NamedTuple):
+    """Trips that show a station somewhere between two places of the line.
+
+    `ride` is their way from the one to the other. It is None if they come to the station after
+    their last stop on the line or before their first, and so show only its side. They are
+    `close` if those places are neighbours, or if it is the very next stop beyond.
+    """
+
+    low: int
+    high: int
+    trips: int
+    forward: bool
+    close: bool
+    ride: Ride | None = None
+
+
+class Fork(NamedTuple):
+    """Another way between two stations of the line. `share` is its trips against those of ours."""
+
+    ours: tuple[str, ...]
+    theirs: tuple[str, ...]
+    share: float
+
+
+class Route(NamedTuple):
+    """`placed` are the stations that only their coordinates put in order."""
+
+    stations: tuple[str, ...]
+    placed: tuple[str, ...]
+    forks: tuple[Fork, ...]
+    elsewhere: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Path:
-    """Stations in order, with the running minutes from each to the next."""
+class RouteFinder:
+    """With `one_way`, trips of the other direction only help to put stations in order."""
 
-    stations: tuple[str, ...]
-    minutes: tuple[float, ...]
+    network: Network
+    patterns: Patterns
+    one_way: bool
 
-    def part(self, first: int, last: int) -> "Path":
-        return Path(self.stations[first : last + 1], self.minutes[first:last])
+    def find(self, waypoints: Sequence[str], through: Sequence[str] = ()) -> Route:
+        """The line along `waypoints`, which also has the stations `through`, wherever they fit."""
+        skeleton = Skeleton(self.patterns, self.one_way, self.network.file)
+        named = skeleton.in_order(waypoints, through)
+        line, placed = skeleton.stations(named), list[str]()
+        while True:
+            limits.refuse_above(limits.STATIONS, len(line), "stations", self.network.file)
+            sightings = self._sightings(line)
+            if not (new := self._shown_between(line, sightings)):
+                new = self._on_the_track(line, sightings)
+                placed += new.values()
+            if not new:
+                break
+            for gap in sorted(new, reverse=True):
+                line.insert(gap + 1, new[gap])
+        forks = tuple(self._forks(line, named, sightings))
+        elsewhere = tuple(s for s, own in sightings.items() if any(x.ride for x in own))
+        if self.one_way:
+            line = [s for s in line if s in named or self._trips_at([s], line)]
+        return Route(tuple(line), tuple(s for s in placed if s in line), forks, elsewhere)
 
-    def __add__(self, onward: "Path") -> "Path":
-        return Path(self.stations + onward.stations[1:], self.minutes + onward.minutes)
+    def _sightings(self, line: Sequence[str]) -> dict[str, list[Sighting]]:
+        position = {station: place for place, station in enumerate(line)}
+        found = defaultdict(list)
+        for pattern in self.patterns.calling(*line):
+            for station, sighting in _sighted(pattern, position):
+                found[station].append(sighting)
+        return found
 
+    def _is_at_pace(self, ride: Ride) -> bool:
+        """A ride far slower than the quickest between its ends took another railway."""
+        quickest = self.patterns.quickest(ride.stations[0], ride.stations[-1]) or ride
+        return not ride.is_far_slower_than(quickest.minutes)
 
-def find_route(network: Network, waypoints: Sequence[str], findings: Findings) -> tuple[str, ...]:
-    paths = [_path(trip) for trip in {trip.stops: trip for trip in network.trips}.values()]
-    through: dict[str, list[Path]] = defaultdict(list)
-    for path in paths:
-        for station in set(path.stations):
-            through[station].append(path)
-    line = Path((waypoints[0],), ())
-    for start, end in pairwise(waypoints):
-        line += _direct(through[start], start, end) or _shortest(network, through, start, end)
-    if len(set(line.stations)) < len(line.stations) or not line.minutes:
-        message = f"The way along {some(waypoints)} comes to a station twice."
-        remedy = "Give --from, each --via and --to in running order."
-        raise InputError([Problem(message, remedy, network.file)])
-    line, others = _filled(network, line, through, backwards=False)
-    if others:
-        message = f"Stations on another way between the line's ends: {some(others, 12)}."
-        findings.note("left out", f"{message} Give one as --via to take that way instead.")
-    # Where trains of this direction only start or end, those of the other show the way.
-    both_ways, _ = _filled(network, line, through, backwards=True)
-    position = {station: place for place, station in enumerate(both_ways.stations)}
-    legs = {leg for path in paths for leg in pairwise(path.stations)}
-    used = {
-        s for a, b in legs if position.get(a, len(position)) < position.get(b, -1) for s in (a, b)
-    }
-    return tuple(s for s in both_ways.stations if s in used or s in line.stations)
+    def _gaps(self, sightings: Sequence[Sighting]) -> tuple[list[int], tuple[int, int]]:
+        """The gaps of the line in which a station may lie, and the trips that run through it.
 
+        Close sightings count first, and nearly all of them must agree. The rest only narrow it
+        down, as a trip that goes round a ring shows stations where they are not.
+        """
+        if not (passing := [s for s in sightings if s.ride and self._is_at_pace(s.ride)]):
+            return [], (0, 0)
+        sound = passing + [seen for seen in sightings if not seen.ride]
+        close = [seen for seen in sound if seen.close]
 
-def _filled(
-    network: Network, line: Path, through: dict[str, list[Path]], backwards: bool
-) -> tuple[Path, list[str]]:
-    """The line with every station that belongs to it, and the stations of other ways."""
-    while True:
-        limits.refuse_above(limits.STATIONS, len(line.stations), "stations", network.file)
-        paths = list({id(path): path for s in line.stations for path in through[s]}.values())
-        if backwards:
-            paths = [Path(path.stations[::-1], path.minutes[::-1]) for path in paths]
-        found = sorted(_detours(line, paths), key=lambda pair: (pair[0], sum(pair[1].minutes)))
-        grown = (_with_detour(network, line, detour) for _, detour in found)
-        if not (longer := next(filter(None, grown), None)):
-            return line, list(dict.fromkeys(s for _, way in found for s in way.stations[1:-1]))
-        line = longer
+        def agreeing(gap: int, among: Sequence[Sighting]) -> int:
+            return sum(seen.trips for seen in among if seen.low <= gap < seen.high)
 
+        votes = {
+            gap: (agreeing(gap, close), agreeing(gap, sound))
+            for gap in sorted({gap for seen in passing for gap in range(seen.low, seen.high)})
+        }
+        most = max(votes.values())
+        against = sum(seen.trips for seen in close) - most[0]
+        gaps = [gap for gap in votes if votes[gap] == most and most[1] > 2 * against]
+        ours = sum(seen.trips for seen in passing if seen.forward or not self.one_way)
+        return gaps, (ours, sum(seen.trips for seen in passing))
 
-def _path(trip: Trip) -> Path:
-    """Stops without a time share their leg's minutes equally."""
-    minutes = [1.0] * (len(trip.stops) - 1)
-    times = ((a if a is not None else d, d if d is not None else a) for a, d in trip.times())
-    timed = [(k, a, d) for k, (a, d) in enumerate(times) if a is not None and d is not None]
-    for (start, _, leaves), (end, arrives, _) in pairwise(timed):
-        minutes[start:end] = [(arrives - leaves) % MINUTES_PER_DAY / (end - start)] * (end - start)
-    return Path(trip.stops, tuple(minutes))
+    def _shown_between(
+        self, line: Sequence[str], sightings: dict[str, list[Sighting]]
+    ) -> dict[int, str]:
+        """For each gap, the station with the most trips of those that can lie in no other."""
+        candidates = defaultdict(list)
+        for station, own in sightings.items():
+            gaps, trips = self._gaps(own)
+            if len(gaps) == 1:
+                candidates[gaps[0]].append((trips, station))
+        return {gap: _busiest(own) for gap, own in candidates.items()}
 
+    def _on_the_track(
+        self, line: Sequence[str], sightings: dict[str, list[Sighting]]
+    ) -> dict[int, str]:
+        """Stations that no train shares, as on a skip-stop service, are ordered by their places."""
+        found: dict[int, str] = {}
+        for station, own in sightings.items():
+            for gap in self._gaps(own)[0]:
+                ratio = self.network.lengthening(line[gap], station, line[gap + 1])
+                if ratio is not None and 1 <= round(ratio, 6) <= _ON_THE_TRACK:
+                    found.setdefault(gap, station)
+                    break
+        return found
 
-def _direct(paths: list[Path], start: str, end: str) -> Path | None:
-    rides = (
-        path.part(first, path.stations.index(end, first))
-        for path in paths
-        for first, station in enumerate(path.stations)
-        if station == start and end in path.stations[first:]
-    )
-    simple = (ride for ride in rides if len(set(ride.stations)) == len(ride.stations))
-    return min(simple, key=lambda ride: sum(ride.minutes), default=None)
+    def _forks(
+        self, line: Sequence[str], named: Sequence[str], sightings: dict[str, list[Sighting]]
+    ) -> Iterator[Fork]:
+        """The other ways that are about as quick, and that no named station rules out."""
+        ways: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+        for station, own in sightings.items():
+            gaps, (trips, _) = self._gaps(own)
+            ours = tuple(line[gaps[0] + 1 : gaps[-1] + 1]) if gaps and trips else ()
+            if ours and set(ours).isdisjoint(named):
+                ways[ours][station] = trips
+        for ours, theirs in ways.items():
+            busiest = sorted(theirs, key=lambda station: -theirs[station])
+            yield Fork(ours, tuple(busiest), theirs[busiest[0]] / (self._trips_at(ours, line) or 1))
 
+    def _trips_at(self, stations: Sequence[str], line: Sequence[str]) -> int:
+        """The trips along the line, in a direction that is wanted, that call at any of these."""
+        position = {station: place for place, station in enumerate(line)}
 
-def _shortest(network: Network, through: dict[str, list[Path]], start: str, end: str) -> Path:
-    """Dijkstra's way over legs of several trips: by distance if known, else by time."""
-    legs: dict[str, Path] = {}
-    queue = [(0.0, start, start, 0.0)]
-    while queue and end not in legs:
-        cost, here, previous, minutes = heapq.heappop(queue)
-        if here in legs:
-            continue
-        legs[here] = Path((previous, here), (minutes,))
-        for path in through[here]:
-            for (first, there), minutes in zip(pairwise(path.stations), path.minutes, strict=True):
-                if first == here and there not in legs:
-                    step = network.distance(here, there) or minutes
-                    heapq.heappush(queue, (cost + step, there, here, minutes))
-    if end not in legs:
-        message = f"No trains lead from {quoted(start)} to {quoted(end)}."
-        raise InputError([Problem(message, "Check the stations and the date.", network.file)])
-    way = legs[end]
-    while way.stations[0] != start:
-        way = legs[way.stations[0]] + way
-    return way
+        def counts(pattern: Pattern) -> bool:
+            legs = pairwise(stop for stop in pattern.stops if stop in position)
+            return any(
+                (position[a] < position[b] or not self.one_way) and (a in stations or b in stations)
+                for a, b in legs
+            )
 
-
-def _detours(line: Path, paths: list[Path]) -> Iterator[tuple[int, Path]]:
-    """The parts of trips that leave the line and rejoin it, each after the legs that it spans."""
-    position = {station: place for place, station in enumerate(line.stations)}
-    for path in paths:
-        on_line = [(k, position[stop]) for k, stop in enumerate(path.stations) if stop in position]
-        for (first, leaves), (last, rejoins) in pairwise(on_line):
-            if last > first + 1 and rejoins > leaves:
-                detour = path.part(first, last)
-                if len(set(detour.stations)) == len(detour.stations):
-                    yield rejoins - leaves, detour
-
-
-def _with_detour(network: Network, line: Path, detour: Path) -> Path | None:
-    """The line with a detour's stations, or None if they lie on another railway."""
-    first, last = (line.stations.index(detour.stations[end]) for end in (0, -1))
-    part = line.part(first, last)
-    for slow, quick in ((detour, part), (part, detour)):
-        allowance = _MINUTES_PER_STOP * (len(slow.stations) - 1)
-        if sum(slow.minutes) > _SLOWER * sum(quick.minutes) + allowance:
-            return None
-    merged = detour if last == first + 1 else _interleaved(network, part, detour)
-    return merged and line.part(0, first) + merged + line.part(last, len(line.minutes))
+        return sum(len(p.trips) for p in self.patterns.calling(*stations) if counts(p))
 
 
-def _interleaved(network: Network, part: Path, detour: Path) -> Path | None:
-    """Order two sets of stations of which no train serves both: by place if known, else by time."""
-    stations, clock = list(part.stations), [0.0, *accumulate(part.minutes)]
-    scale, earliest = clock[-1] / (sum(detour.minutes) or 1), 0
-    for new, minutes in zip(detour.stations[1:-1], accumulate(detour.minutes), strict=False):
-        gaps = range(earliest, len(stations) - 1)
-        ratios = [(network.lengthening(stations[g], new, stations[g + 1]), g) for g in gaps]
-        if all(ratio is not None for ratio, _ in ratios):
-            ratio, gap = min(ratios)
-            if (ratio or 0) > ON_THE_WAY:
-                return None
-        else:
-            gap = next((g for g in gaps if minutes * scale <= clock[g + 1]), gaps[-1])
-        stations.insert(gap + 1, new)
-        clock.insert(gap + 1, min(max(minutes * scale, clock[gap]), clock[gap + 1]))
-        earliest = gap + 1
-    return Path(tuple(stations), tuple(later - sooner for sooner, later in pairwise(clock)))
+def _sighted(pattern: Pattern, position: dict[str, int]) -> Iterator[tuple[str, Sighting]]:
+    """Each of a pattern's stops that is off the line, with where it shows it to lie."""
+    stops, trips = pattern.stops, len(pattern.trips)
+    on_line = [(k, position[stop]) for k, stop in enumerate(stops) if stop in position]
+    legs = [(j, k, a, b) for (j, a), (k, b) in pairwise(on_line) if a != b]
+    for j, k, a, b in legs:
+        if k > j + 1:
+            seen = Sighting(min(a, b), max(a, b), trips, a < b, abs(a - b) == 1, pattern.ride(j, k))
+            yield from ((stop, seen) for stop in dict.fromkeys(stops[j + 1 : k]))
+
+    def beyond(others: Sequence[str], place: int, below: bool) -> Iterator[tuple[str, Sighting]]:
+        low, high = (-1, place) if below else (place, len(position))
+        for distance, stop in enumerate(dict.fromkeys(others)):
+            yield stop, Sighting(low, high, trips, forward=False, close=distance == 0)
+
+    # A leg with stops off the line may run round a ring, so it does not show which way is onward.
+    if legs and legs[0][:2] == (on_line[0][0], on_line[0][0] + 1):
+        j, _, a, b = legs[0]
+        yield from beyond(stops[:j][::-1], a, below=a < b)
+    if legs and legs[-1][:2] == (on_line[-1][0] - 1, on_line[-1][0]):
+        _, k, a, b = legs[-1]
+        yield from beyond(stops[k + 1 :], b, below=b < a)
+
+
+def _busiest(candidates: list[tuple[tuple[int, int], str]]) -> str:
+    """Of equals the middle one, so that a stopping service halves its gap at each round."""
+    most = max(trips for trips, _ in candidates)
+    equals = [station for trips, station in candidates if trips == most]
+    return equals[len(equals) // 2]

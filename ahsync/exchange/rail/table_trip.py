@@ -31,6 +31,12 @@ class TableTrip:
             for row in self.rows
         ]
 
+    def sets_down(self, stop: int) -> bool:
+        given = self.rows[stop]
+        row = Row(replace(given.table, findings=Findings()), given.number, given.texts)
+        call = timetable.read_call(row, "")
+        return call.stop and call.alighting
+
     def calls(self, picks: Sequence[int], findings: Findings) -> tuple[Call, ...]:
         if self.faults:
             findings.report(self.faults)

@@ -119,7 +119,7 @@ def read_calls(train: str, rows: Sequence[Row], stations: Sequence[str]) -> tupl
     calls = []
     latest, latest_day = 0, rows[0]["day"]
     for place, (row, station) in enumerate(zip(rows, stations, strict=True)):
-        call = _call(row, station)
+        call = read_call(row, station)
         first, last = place == 0, place == len(rows) - 1
         if call.arrival is None and (call.stop or first or last) and not row.faulty:
             remedy = "Give one. Only a pass (stop 0) between two stations may go without."
@@ -139,7 +139,7 @@ def read_calls(train: str, rows: Sequence[Row], stations: Sequence[str]) -> tupl
     return tuple(calls)
 
 
-def _call(row: Row, station: str) -> Call:
+def read_call(row: Row, station: str) -> Call:
     (arrival, one), (departure, other) = _time(row, "arrival"), _time(row, "departure")
     passes = one or other
     if arrival is None and departure is None and minutes(row["pass"]) is not None:
@@ -201,9 +201,9 @@ def _check_heading(train: str, rows: Sequence[Row], places: Sequence[int]) -> No
 def ends_next_day(rows: Sequence[Row], calls: Sequence[Call]) -> bool:
     """Whether a run's last time was taken to be later than it is written."""
     arrival = calls[-1].arrival or 0
-    return arrival >= MINUTES_PER_DAY and _call(rows[-1], "").arrival != arrival
+    return arrival >= MINUTES_PER_DAY and read_call(rows[-1], "").arrival != arrival
 
 
 def is_untimed_pass(row: Row) -> bool:
-    call = _call(row, "")
+    call = read_call(row, "")
     return not call.stop and call.arrival is None

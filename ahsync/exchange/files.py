@@ -1,0 +1,149 @@
+"""Importing and exporting by path, for the library and the command line."""
+
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.exchange import importer, proposals
+from ahsync.exchange.gtfs.export import export_feed
+from ahsync.exchange.rail.table_out import table_bytes
+from ahsync.exchange.rail.wide_sheet import LAYOUTS
+from ahsync.exchange.request import OPTIONS, Request, Source
+from ahsync.tables.archive import zip_files
+from ahsync.tables.atomic import write_file
+from ahsync.tables.findings import quoted, some, suggestion
+from ahsync.tables.limits import read_file
+
+Option = str | datetime.date | Mapping[str, str] | None
+
+_ENDS = {"from_station": "from", "to_station": "to"}  # `from` is Python's own word
+
+
+def import_case(
+    timetable: str | Path,
+    flights: str | Path,
+    *,
+    arrivals: str | Path | None = None,
+    stations: str | Path | None = None,
+    via: str | Sequence[str] = (),
+    both_directions: bool = False,
+    previous_day: bool = False,
+    merge_codeshares: bool = False,
+    **options: Option,
+) -> Case:
+    """Make a case from a GTFS feed or a table, and a flight list, as `ahsync import` does.
+
+    Each of its flags is a keyword, with `_` for `-`: `transfer`, `date`, `from_station`,
+    `to_station`, `column={"train": "Zug"}` and so on. Read the case's `notices`.
+    """
+    request = Request(
+        read_source(timetable),
+        read_source(flights),
+        read_source(arrivals) if arrivals else None,
+        read_source(stations) if stations else None,
+        _as_flags(options),
+        (via,) if isinstance(via, str) else tuple(via),
+        merge_codeshares,
+        both_directions,
+        previous_day,
+    )
+    return importer.import_case(request)
+
+
+def export_timetable(
+    result: Result,
+    path: str | Path,
+    *,
+    feed: str | Path | None = None,
+    layout: str | None = None,
+    encoding: str = "",
+) -> tuple[Notice, ...]:
+    """Write a result's timetable: NAME.zip as GTFS, from its `feed`, or NAME.csv or NAME.xlsx.
+
+    Returns what the export contradicts and what it could not check, warnings first.
+    """
+    path, notices = Path(path), tuple[Notice, ...]()
+    suffix = export_suffix(path, bool(feed))
+    if layout and layout not in LAYOUTS:
+        raise InputError(
+            [Problem(f"The layout cannot be {quoted(layout)}.", f"Give {some(LAYOUTS)}.")]
+        )
+    refuse_overwriting(path, [Path(feed) if feed else None])
+    if feed:
+        data, notices = export_feed(read_source(feed), result, encoding)
+    else:
+        data = table_bytes(result.source, result.plan, layout or "long", excel=suffix == ".xlsx")
+    write_file(path, data)
+    if layout if feed else encoding:
+        why = "--layout has no effect on GTFS" if feed else "--encoding has no effect on a table"
+        notices = (Notice("warning", f"{why}."), *notices)
+    return notices
+
+
+def export_suffix(path: Path, has_feed: bool) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != has_feed:
+        remedy = "Give --out NAME.zip with --feed for GTFS, or NAME.csv or NAME.xlsx without."
+        raise InputError([Problem("The format is not clear.", remedy)])
+    return suffix
+
+
+def lines_through(request: Request) -> str:
+    """The lines through the airport as text. A day or a station that is not given is proposed."""
+    day = None if request.text("date") else proposals.usual_day(request)
+    if day:
+        request = replace(request, options={**request.options, "date": str(day)})
+    network = importer.read_timetable(request, request.findings())
+    likely = proposals.airport_stations(network, request.text("airport"))
+    text = ""
+    if likely and not request.text("transfer"):
+        request = replace(request, options={**request.options, "transfer": likely[0]})
+        text = f"The airport's station could be {some(likely)}. --transfer chooses.\n"
+    if not (lines := proposals.propose_lines(network, request)):
+        message = (
+            f"No line was found on which trains set down at {quoted(request.text('transfer'))}."
+        )
+        raise InputError([Problem(message, "Check --transfer, --date and --trains.", network.file)])
+    head = f"Lines through {lines[0].transfer}, where {lines[0].set_down:,} trips set down:"
+    return f"{text}{head}\n{proposals.listing(lines, network.gtfs_date)}"
+
+
+def read_source(path: str | Path) -> Source:
+    path = Path(path)
+    if (path / "stop_times.txt").is_file():  # a feed that was unpacked
+        files = (file for suffix in ("txt", "geojson") for file in path.glob(f"*.{suffix}"))
+        return Source(zip_files({file.name: read_file(file) for file in files}), path.name)
+    return Source(read_file(path), path.name)
+
+
+def refuse_overwriting(out: Path, inputs: Iterable[Path | None]) -> None:
+    if any(path and path.resolve().is_relative_to(out.resolve()) for path in inputs):
+        raise InputError(
+            [Problem(f"Writing {out} would replace an input.", "Choose another --out.")]
+        )
+
+
+def _as_flags(options: Mapping[str, Option]) -> dict[str, str]:
+    keywords = {
+        flag.replace("-", "_"): flag for flag in OPTIONS if flag not in _ENDS.values()
+    } | _ENDS
+    flags, problems = dict[str, str](), []
+    for keyword, value in options.items():
+        flag = keywords.get(keyword) or (keyword if keyword in OPTIONS else "")
+        if not flag:
+            remedy = f"{suggestion(keyword, list(keywords))}Use: {some(keywords, 40)}."
+            problems.append(Problem(f"An import has no option {quoted(keyword)}.", remedy))
+        elif value is not None and isinstance(value, Mapping) != flag.endswith("column"):
+            wanted = 'a mapping, as {"train": "Zug"}' if flag.endswith("column") else "text"
+            problems.append(Problem(f"{keyword} cannot be {value!r}.", f"Give {wanted}."))
+        elif isinstance(value, Mapping):
+            flags |= {f"{flag} {field.lower()}": str(header) for field, header in value.items()}
+        elif value is not None:
+            flags[flag] = str(value)
+    if problems:
+        raise InputError(problems)
+    return flags

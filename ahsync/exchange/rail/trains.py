@@ -1,0 +1,105 @@
+"""The trains of a line: every trip is cut to it, and is either kept or put under a reason."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from ahsync.domain.case import Call, Heading
+from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.exchange.rail import account as reasons
+from ahsync.exchange.rail.account import Account, Reason
+from ahsync.exchange.rail.cutting import Cutter, Piece
+from ahsync.exchange.rail.line import Line
+from ahsync.exchange.rail.network import Network, Trip
+from ahsync.exchange.rail.patterns import Patterns
+from ahsync.exchange.rail.runs import Run, calls_of, merge_twins, through_trains, with_unique_names
+from ahsync.exchange.request import Request
+from ahsync.tables import limits
+from ahsync.tables.findings import Findings, count, some
+
+
+def runs_along(
+    network: Network,
+    patterns: Patterns,
+    unwanted: Mapping[int, Reason],
+    line: Line,
+    request: Request,
+    findings: Findings,
+) -> tuple[list[Run], Account]:
+    """`patterns` are those of all trips but the `unwanted`. Only kept trips' faults are told."""
+    cutter = Cutter(patterns, line.position, line.transfer, line.listed)
+    pieces = [
+        piece
+        for number, trip in enumerate(network.trips)
+        if number not in unwanted
+        for piece in cutter.pieces(number, trip)
+    ]
+    account, between = Account(network, line, dict(unwanted), pieces), request.between()
+    runs, dropped = list[Run](), dict[int, Reason]()
+    for chain in through_trains(pieces, network.joins):
+        heading = chain[-1].heading
+        if heading not in line.headings:
+            reason = reasons.OTHER_DIRECTION if heading else reasons.FEW_STATIONS
+        elif between and not _starts_within(chain[0], between):
+            reason = Reason(f"starting on the line outside {request.text('between')}")
+        elif calls := calls_of(chain, findings):
+            runs.append(_run(chain, heading, calls))
+            limits.refuse_above(limits.TRAINS, len(runs), "trains on the line", network.file)
+            continue
+        else:
+            reason = reasons.BAD_TIMES
+        dropped |= {piece.number: reason for piece in chain if piece.number not in dropped}
+        account.unfed |= {piece.number: reason for piece in chain if piece.feeds}
+    _note_shapes(runs, line, findings)
+    kept = {piece.number for run in runs for piece in run.pieces}
+    for number, trip in enumerate(network.trips):
+        if number not in kept and number not in unwanted:
+            account.absent[number] = dropped.get(number) or _why_no_piece(trip, line)
+    runs = with_unique_names(merge_twins(runs, line.position, findings), findings)
+    return runs, account
+
+
+def _run(chain: Sequence[Piece], heading: Heading, calls: tuple[Call, ...]) -> Run:
+    """A through train goes by the name under which it comes to the airport."""
+    named = next((piece for piece in chain if piece.feeds), chain[0])
+    return Run(named.trip.name, heading, calls, tuple(chain))
+
+
+def _starts_within(piece: Piece, span: range) -> bool:
+    """A span over midnight takes in 00:30 as well as 24:30. A bad time is left to be told."""
+    arrival, departure = piece.trip.times()[piece.picks[0]]
+    start = arrival if departure is None else departure
+    return start is None or start in span or start + MINUTES_PER_DAY in span
+
+
+def _why_no_piece(trip: Trip, line: Line) -> Reason:
+    places = [line.position[stop] for stop in trip.stops if stop in line.position]
+    if len(set(places)) < 2:
+        return reasons.FEW_STATIONS
+    if places[-1] < places[0] and "up" not in line.headings:
+        return reasons.OTHER_DIRECTION
+    return reasons.DAY_BEFORE if (trip.times()[0][1] or 0) < 0 else reasons.ANOTHER_WAY
+
+
+def _note_shapes(runs: Sequence[Run], line: Line, findings: Findings) -> None:
+    """Name the trips that are not simply one train with all of their stops on the line."""
+    by_trip: dict[int, list[Piece]] = defaultdict(list)
+    for piece in (piece for run in runs for piece in run.pieces):
+        by_trip[piece.number].append(piece)
+    notes: dict[str, list[str]] = defaultdict(list)
+    for own in by_trip.values():
+        trip, picks = own[0].trip, {k for piece in own for k in piece.picks}
+        stations = {trip.stops[k] for k in picks}
+        if any(stop in line.position and stop not in stations for stop in trip.stops):
+            notes["in part, at stops out of order or reached by another way"].append(trip.name)
+        if any(piece.picks[-1] - piece.picks[0] >= len(piece.picks) for piece in own):
+            where = "that the list of stations lacks" if line.listed else "of a detour"
+            notes[f"in part, at stops {where}"].append(trip.name)
+    for words, names in notes.items():
+        findings.note("left out", f"{count(len(names), 'train')} {words}: {some(names, 4)}.")
+    if several := [own[0].trip.name for own in by_trip.values() if own[1:]]:
+        message = "A trip that turns back, or comes onto the line again, is a train each time"
+        findings.note("assumed", f"{message}, with a link between them: {some(several)}.")
+    chains = [dict.fromkeys(p.trip.name for p in run.pieces) for run in runs if run.pieces[1:]]
+    if chains:
+        message = f"{count(len(chains), 'through train')} written as several trips"
+        findings.note("merged", f"{message}: {some(' + '.join(names) for names in chains)}.")

@@ -1,0 +1,142 @@
+"""The rail half of an import: the trips that are wanted, their line, and the trains on it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ahsync.domain.case import Call, Case, Train
+from ahsync.domain.errors import InputError, Problem
+from ahsync.exchange.gtfs.buses import bus_routes
+from ahsync.exchange.gtfs.clocks import PREVIOUS_DAY, Clock, by_the_clock, clock_at, note_the_clock
+from ahsync.exchange.gtfs.reading import FeedNetwork
+from ahsync.exchange.gtfs.trips import FeedTrip
+from ahsync.exchange.rail.account import Account, Reason
+from ahsync.exchange.rail.entries import with_entries
+from ahsync.exchange.rail.line import Line
+from ahsync.exchange.rail.links import links_of, trains_of
+from ahsync.exchange.rail.network import Network, Trip
+from ahsync.exchange.rail.patterns import Patterns
+from ahsync.exchange.rail.runs import Run, warn_of_slow_runs
+from ahsync.exchange.rail.trains import runs_along
+from ahsync.exchange.request import Request, matches
+from ahsync.tables.findings import Findings, count, quoted, some
+
+_BUS = Reason("marked as a bus or other road or water service")
+
+
+class Selection(NamedTuple):
+    """`why_not` gives the reason for a trip that is not wanted. `patterns` are of the rest."""
+
+    why_not: Callable[[Trip], Reason | None]
+    patterns: Patterns
+
+    def unwanted(self, network: Network) -> dict[int, Reason]:
+        reasons = enumerate(map(self.why_not, network.trips))
+        return {number: reason for number, reason in reasons if reason}
+
+
+def select_trips(network: Network, request: Request, findings: Findings) -> Selection:
+    if not network.trips:
+        raise InputError([Problem("It has no trains.", "Check the file.", network.file)])
+    wanted = request.patterns("trains")
+
+    def is_named(trip: Trip) -> bool:
+        return not wanted or any(matches(label, wanted) for label in trip.labels)
+
+    if not (trips := list(filter(is_named, network.trips))):
+        message = f"No train matches --trains {quoted(request.text('trains'))}."
+        remedy = f"Use * for any text. Its trains are: {some(t.name for t in network.trips)}."
+        raise InputError([Problem(message, remedy, network.file)])
+    texts, known = (
+        [*map(request.text, ("transfer", "from", "to")), *request.via],
+        network.stations(),
+    )
+    named = [found[0] for text in texts if len(found := network.lookalikes(text, known)) == 1]
+    buses = bus_routes([trip for trip in trips if isinstance(trip, FeedTrip)], named, findings)
+
+    def why_not(trip: Trip) -> Reason | None:
+        if not is_named(trip):
+            return Reason(f"not matching {request.text('trains')}")
+        return _BUS if isinstance(trip, FeedTrip) and trip.route in buses else None
+
+    return Selection(why_not, Patterns([trip for trip in trips if not why_not(trip)]))
+
+
+class Traffic(NamedTuple):
+    """The runs on a line. For a feed, the account's network has the airport's `clock`."""
+
+    runs: list[Run]
+    account: Account
+    clock: Clock | None
+
+
+def traffic_on(
+    network: Network, selection: Selection, line: Line, request: Request, findings: Findings
+) -> Traffic:
+    unwanted, patterns, clock = selection.unwanted(network), selection.patterns, None
+    if isinstance(network, FeedNetwork):
+        clock = clock_at(network, line.transfer)
+        yesterday = [trip for trip in network.yesterday if not selection.why_not(trip)]
+        network = by_the_clock(replace(network, yesterday=yesterday), clock)
+        if late := _previous_day(network, patterns, line, request, findings):
+            patterns = Patterns([*patterns.trips, *late])
+            network = replace(network, trips=[*network.trips, *late])
+    elif request.previous_day:
+        findings.note("warning", f"--previous-day has no effect: {network.file} is no GTFS feed.")
+    return Traffic(*runs_along(network, patterns, unwanted, line, request, findings), clock)
+
+
+def case_of(traffic: Traffic, findings: Findings) -> Case:
+    """A case that still lacks its flights."""
+    network, line, clock = traffic.account.network, traffic.account.line, traffic.clock
+    warn_of_slow_runs(traffic.runs, findings)
+    name = f"{line.stations[0].name} to {line.stations[-1].name}"
+    case = Case(name, line.transfer, line.stations, (), (), gtfs_date=network.gtfs_date)
+    runs = with_entries(traffic.runs, case, line.listed, findings)
+    trains = [_fixed(t) if t.name.endswith(PREVIOUS_DAY) and clock else t for t in trains_of(runs)]
+    trains.sort(key=lambda train: train.times[0])
+    if clock:
+        note_the_clock(clock, line.transfer, trains, findings)
+    _note_twin_stops(network, line, findings)
+    return replace(case, trains=tuple(trains), links=links_of(network, runs, findings))
+
+
+def _previous_day(
+    network: FeedNetwork, patterns: Patterns, line: Line, request: Request, findings: Findings
+) -> list[FeedTrip]:
+    """Yesterday's trips that are on the line after midnight, if they are asked for."""
+    night = replace(network, trips=network.yesterday, joins=())
+    near = Patterns([*patterns.trips, *night.trips]) if night.trips else patterns
+    runs, _ = runs_along(night, near, {}, line, request, Findings())
+    late = [night.trips[n] for n in sorted({piece.number for run in runs for piece in run.pieces})]
+    names = some(trip.name.removesuffix(PREVIOUS_DAY) for trip in late)
+    trips = f"{count(len(late), 'trip')} of the day before on the line after midnight"
+    if request.previous_day and late:
+        findings.note("kept", f"{trips}, which cannot move: {names}.")
+        return late
+    if request.previous_day:
+        findings.note("warning", f"--previous-day has no effect: there are {trips}.")
+    elif late:
+        remedy = "--previous-day adds them, as trains that cannot move."
+        findings.note("warning", f"The case lacks {trips}: {names}. {remedy}")
+    return []
+
+
+def _fixed(train: Train) -> Train:
+    """With its ends and its waits fixed, no time of a train can move."""
+
+    def held(call: Call) -> Call:
+        if not call.stop or call.arrival is None or call.departure is None:
+            return call
+        dwell = call.departure - call.arrival
+        return replace(call, min_dwell=dwell, max_dwell=dwell)
+
+    return replace(train, calls=tuple(map(held, train.calls)), window=0)
+
+
+def _note_twin_stops(network: Network, line: Line, findings: Findings) -> None:
+    ids: dict[str, list[str]] = {station: [] for station in line.position}
+    for key, station in network.ids.items():
+        ids.get(station, []).append(key)
+    if twins := [f"{station} ({some(keys, 4)})" for station, keys in ids.items() if keys[1:]]:
+        findings.note("merged", f"Stops that are one station: {some(twins, 4)}.")

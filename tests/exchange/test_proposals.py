@@ -1,0 +1,78 @@
+from datetime import date
+
+from ahsync.exchange.importer import import_case, read_timetable
+from ahsync.exchange.proposals import airport_stations, propose_lines, usual_day
+from tests.exchange.samples import STOPS, TRIPS, WIDE, feed, long_table, request
+
+DAY = {"date": "2024-03-06"}
+
+
+def network(asked):
+    return read_timetable(asked, asked.findings())
+
+
+def proposed(asked):
+    return [(p.name, p.feeders, p.trains) for p in propose_lines(network(asked), asked)]
+
+
+def test_lines_are_ranked_by_their_feeders_and_importing_one_gives_its_counts():
+    trips = {f"f{hour}": f"F {hour}:00, A {hour}:15" for hour in range(12, 18)}
+    asked = request(feed(TRIPS | trips), options=DAY, both=True)
+    lines = propose_lines(network(asked), asked)
+    assert [line.feeders for line in lines] == sorted(
+        (line.feeders for line in lines), reverse=True
+    )
+    assert {"Farm", "West"} <= {line.stations[end].name for line in lines for end in (0, -1)}
+    for line in lines:
+        case = import_case(line.applied(asked))
+        assert (len(case.feeders), len(case.trains)) == (line.feeders, line.trains)
+        assert (case.stations, line.set_down) == (line.stations, 10)
+        assert line.points["Airport"] == (50, 8.4)
+
+
+def test_both_sides_of_a_fork_are_proposed():
+    way = "South {0}:00, {1} {0}:18, Airport {0}:40"
+    asked = request(long_table({"e": way.format(7, "East"), "h": way.format(8, "Old_Heath")}))
+    lines = propose_lines(network(asked), asked)
+    assert [line.flags for line in lines] == [
+        f"--from South --to Airport --transfer Airport --via {via}" for via in ("East", "Old_Heath")
+    ]
+
+
+def test_where_all_trains_end_at_the_airport_a_line_runs_on_through_it():
+    trips = {"in": "C 7:00, A 7:20", "on": "A 8:00, K 8:30", "back": "K 9:00, A 9:30"}
+    assert proposed(request(feed(trips), options=DAY, both=True)) == [
+        ("City Central and Coast", 2, 3)
+    ]
+
+
+def test_a_table_that_lists_its_stations_is_one_line():
+    assert proposed(request(WIDE)) == [("City to Coast", 2, 3)]
+
+
+def test_the_airports_station_is_known_by_its_name_or_its_place():
+    assert airport_stations(network(request(feed(), options=DAY))) == ["Airport"]
+    plain = feed(stops=STOPS.replace("A,Airport,50,8.4", "A,Halt,50.05,8.57"))
+    assert airport_stations(network(request(plain, options=DAY))) == []
+    assert airport_stations(network(request(plain, options=DAY)), "FRA") == ["Halt"]
+
+
+def test_a_usual_day_is_midweek_and_no_holiday():
+    holidays = "".join(f"extra,202403{day},2\n" for day in (12, 13))
+    week = (
+        "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+    )
+    week += "".join(f"{service},1,1,1,1,1,1,1,20240304,20240315\n" for service in ("week", "extra"))
+    extra = {"local": {"service_id": "extra"}}
+    asked = request(
+        feed(
+            TRIPS,
+            extra,
+            calendar=week,
+            calendar_dates=f"service_id,date,exception_type\n{holidays}",
+        )
+    )
+    assert usual_day(asked) in [date(2024, 3, day) for day in (5, 6, 7, 14)]
+    assert usual_day(asked, [date(2024, 3, 12), date(2024, 3, 15)]) == date(2024, 3, 15)
+    assert usual_day(asked, [date(2024, 3, 9)]) == usual_day(asked)
+    assert usual_day(request()) is None

@@ -1,0 +1,102 @@
+"""Random networks with branches, rings and both directions, whose line and feeders are known."""
+
+import random
+from itertools import pairwise
+from typing import NamedTuple
+
+import pytest
+
+from ahsync.domain.clock import clock
+from ahsync.exchange.gtfs.export import export_feed
+from ahsync.exchange.request import Source
+from tests.exchange.samples import LINE, feed, imported, long_table, result_of, stops
+
+
+class Railway(NamedTuple):
+    """Each trip is its stations with their times, and its heading if it uses the line."""
+
+    line: list[str]
+    airport: str
+    trips: dict[str, tuple[list[tuple[str, int]], str | None]]
+
+
+def random_railway(rng):
+    """A trunk longer than the line, with branches, and another railway round the airport."""
+    trunk = [f"T{k}" for k in range(rng.randint(7, 12))]
+    first, last = rng.randint(0, 1), len(trunk) - 1 - rng.randint(0, 1)
+    hub = rng.randint(first + 2, last - 1)
+    ways = [trunk, trunk[: hub + 1], trunk[rng.randint(0, hub) :]]
+    for branch in range(rng.randint(1, 3)):
+        junction, own = (
+            rng.randint(first, last),
+            [f"B{branch}x{k}" for k in range(rng.randint(1, 3))],
+        )
+        ways.append(rng.choice([own + trunk[junction:], trunk[: junction + 1] + own]))
+    leaves, rejoins = rng.randint(first, hub - 1), rng.randint(hub + 1, last)
+    other = [f"R{k}" for k in range(rng.randint(1, 4))]
+    ways.append([trunk[leaves], *other, trunk[rejoins]])
+    ring = [*trunk[leaves : rejoins + 1], *reversed(other)]
+    start = rng.randrange(len(ring))
+    ways.append(ring[start:] + ring[: start + 1])
+    # Without these stops, nothing would show that a train takes the other railway.
+    always = trunk[leaves], other[0], trunk[rejoins]
+    line, trips = trunk[first : last + 1], {}
+    for number in range(rng.randint(14, 24)):
+        way = trunk if number < 2 else rng.choice(ways)
+        way = way[:: rng.choice([1, -1]) if number > 1 else 1 - 2 * number]
+        stops_at = [
+            k
+            for k, station in enumerate(way)
+            if number < 2 or k in (0, len(way) - 1) or station in always or rng.random() < 0.7
+        ]
+        minute, timed = 300 + 37 * number, []
+        for before, k in pairwise([0, *stops_at]):
+            minute += 5 * (k - before) + 1
+            timed.append((way[k], minute))
+        trips[f"N{number}"] = timed, way
+    return Railway(line, trunk[hub], trips)
+
+
+def feeding(railway, headings):
+    """The arrivals at the airport of trips that run along the line to it or from it."""
+    found = set()
+    for timed, way in railway.trips.values():
+        stations = [station for station, _ in timed]
+        if railway.airport not in stations[1:] or len(set(stations) & set(railway.line)) < 2:
+            continue
+        here = len(way) - 1 - way[::-1].index(railway.airport)
+        beside = [
+            (k, way[k])
+            for k in (here - 1, here + 1)
+            if 0 <= k < len(way) and way[k] in railway.line
+        ]
+        k, neighbour = beside[0]
+        down = (railway.line.index(neighbour) < railway.line.index(railway.airport)) == (k < here)
+        if ("down" if down else "up") in headings:
+            found.add(timed[stations.index(railway.airport, 1)][1])
+    return found
+
+
+def files(railway):
+    texts = {
+        name: ", ".join(f"{station} {clock(minute)}" for station, minute in timed)
+        for name, (timed, _) in railway.trips.items()
+    }
+    names = sorted({station for timed, _ in railway.trips.values() for station, _ in timed})
+    return long_table(texts), feed(texts, stops="stop_id\n" + "\n".join(names))
+
+
+@pytest.mark.parametrize("both", [False, True])
+def test_the_line_and_its_feeders_are_found_and_the_export_comes_back(both):
+    for seed in range(40):
+        railway = random_railway(random.Random(seed))
+        options = {"from": railway.line[0], "to": railway.line[-1], "transfer": railway.airport}
+        table, data = files(railway)
+        case = imported(data, options=LINE | options, both=both)
+        assert list(case.position) == railway.line, seed
+        arrivals = {train.arrival_at(railway.airport) for train in case.feeders}
+        assert arrivals == feeding(railway, ("down", "up")[: 1 + both]), seed
+        assert stops(imported(table, options=options, both=both)) == stops(case), seed
+        result = result_of(case, 3)
+        new = export_feed(Source(data, "feed.zip"), result).data
+        assert stops(imported(new, options=LINE | options, both=both)) == stops(result.plan), seed
