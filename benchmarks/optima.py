@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import ahsync
 from ahsync.solving.answers import forget
+
+import ahsync
 from benchmarks.measure import SHARED
 
 FIGURES = ("synchronizations", "coverage", "penalty")

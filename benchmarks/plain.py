@@ -9,11 +9,12 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from ahsync.model.orders import stretches
+from ahsync.solving.watch import Watch
+
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.model.orders import stretches
 from ahsync.solving.instance import Instance
-from ahsync.solving.watch import Watch
 
 # CP-SAT takes whole coefficients only.
 SCALE = 100

@@ -6,8 +6,8 @@ import polars as pl
 
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.check import existing_conflicts
-from ahsync.rules.headways import headways_of
+from ahsync.rules.conflicts import existing_conflicts
+from ahsync.rules.events import Events
 from ahsync.rules.tracks import excesses
 
 _ASSUMABLE = ["arrival", "departure", "min_run", "max_run", "min_dwell", "max_dwell"]
@@ -23,14 +23,10 @@ def conflicts(today: Case, parameters: Parameters) -> pl.DataFrame:
 
 def track_excesses(today: Case, parameters: Parameters) -> pl.DataFrame:
     """The trains that are at a station together today, although it has fewer tracks."""
-    stations = today.stations
+    events = Events(today)
     rows = [
-        (
-            stations[place].name,
-            stations[place].tracks,
-            ", ".join(today.trains[t].name for t in trains),
-        )
-        for place, trains in excesses(headways_of(today, parameters).runs, stations)
+        (today.stations[place].name, tracks, ", ".join(events.train_name(e) for e, _ in stays))
+        for place, tracks, stays in excesses(events, events.today)
     ]
     return pl.DataFrame(rows, {"station": str, "tracks": int, "trains": str}, orient="row")
 

@@ -82,13 +82,20 @@ class Interchange:
             settings.v2 * (1 - settings.business_share) * max(-excess, 0),
         )
 
+    def demand(self, train: Train) -> float:
+        """The heaviest origin, not their sum: with weights of 1, a connection then counts once."""
+        origins = (self.case.station(call.station).weight for call in self.served_calls(train))
+        return max(origins, default=1.0)
+
+    def chance(self, spare: int) -> float:
+        """That a connection holds, with these minutes above the shortest transfer."""
+        return self._chances[min(spare, len(self._chances) - 1)]
+
     def connections(self, train: Train, minute: int) -> Iterator[Connection]:
         """The synchronizations that the train has if it is here at that minute (equation 21)."""
         sign = -1 if self.arriving else 1
         first, last = sorted((minute + sign * self.shortest, minute + sign * self.longest))
-        # The heaviest origin, not their sum: with weights of 1, a connection then counts once.
-        origins = (self.case.station(call.station).weight for call in self.served_calls(train))
-        demand = max(origins, default=1.0)
+        demand = self.demand(train)
         reached = slice(bisect_left(self._times, first), bisect_right(self._times, last))
         for flight in self.flights[reached]:
             transfer = abs(flight.time - minute)
@@ -102,7 +109,7 @@ class Interchange:
                 spare,
                 *self.penalties(transfer),
                 weight=demand * flight.weight,
-                chance=self._chances[min(spare, len(self._chances) - 1)],
+                chance=self.chance(spare),
             )
 
 

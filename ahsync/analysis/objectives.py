@@ -4,7 +4,7 @@ from ahsync.analysis.connections import Connection, find_connections, is_optimiz
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Objective
-from ahsync.rules.runs import shift
+from ahsync.rules.runs import growth, shift
 
 
 def objective_order(parameters: Parameters) -> tuple[Objective, ...]:
@@ -22,15 +22,16 @@ def flight_worth(flight: Flight, parameters: Parameters) -> float:
 
 
 def objective_values(today: Case, plan: Case, parameters: Parameters) -> dict[Objective, float]:
-    """Equations 3, 4 and 5, and the mean of 30."""
+    """Equations 3, 4 and 5, and the mean of least change: 30, with journeys that grow."""
     every = find_connections(plan, parameters)
     links = [link for link in every if is_optimized(link.flight.arriving, parameters)]
     covered = dict.fromkeys(link.flight for link in links)
-    pairs = zip(today.trains, plan.trains, strict=True)
+    pairs = [(old.times, new.times) for old, new in zip(today.trains, plan.trains, strict=True)]
+    change = sum(shift(*p) + parameters.journey_weight * max(growth(*p), 0) for p in pairs)
     values: dict[Objective, float] = {
         "synchronizations": sum(connection_worth(link, parameters) for link in links),
         "coverage": sum(flight_worth(flight, parameters) for flight in covered),
         "penalty": sum(link.penalty for link in links),
-        "shift": sum(shift(old.times, new.times) for old, new in pairs) / len(today.trains),
+        "shift": change / len(today.trains),
     }
     return {objective: round(value, 6) for objective, value in values.items()}

@@ -18,7 +18,8 @@ from ahsync.analysis.counterparts import flights_now
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.headways import headways_of
+from ahsync.rules.runs import run_of
+from ahsync.rules.stops import stop_patterns, with_stops
 
 OUT_OF_REACH = "no train can reach it within the window"
 TRADED_AWAY = "traded away"
@@ -158,12 +159,17 @@ def transfers(sides: Sides) -> pl.DataFrame:
 
 def reachable_flights(today: Case, parameters: Parameters) -> set[Flight]:
     """The flights that some train could serve within its own bounds, if the line were empty."""
-    runs = headways_of(today, parameters).runs
+    runs = [
+        (with_stops(train, stops, parameters), run)
+        for train in today.trains
+        for stops in stop_patterns(today, train, parameters)
+        if (run := run_of(train, parameters, stops)).is_possible
+    ]
     reachable: set[Flight] = set()
     for interchange in interchanges(today, parameters):
         spans = [
             (run.earliest[event := interchange.event_of(train)], run.latest[event])
-            for train, run in zip(today.trains, runs, strict=True)
+            for train, run in runs
             if interchange.minute_of(train) is not None
         ]
         for flight in interchange.flights:

@@ -11,8 +11,7 @@ from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import number, say, show_table
 from ahsync.completion.complete import complete
 from ahsync.domain.clock import clock
-from ahsync.rules.check import existing_conflicts
-from ahsync.rules.headways import Conflict
+from ahsync.rules.conflicts import Conflict, existing_conflicts
 
 _MOST_CONFLICTS = 20
 

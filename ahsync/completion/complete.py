@@ -13,7 +13,11 @@ from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.rules.agreement import check_agreement
 
-_SETTINGS = ["headway", *(name for name, d in DECLARATIONS.items() if d.group == "completion")]
+_SETTINGS = [
+    "headway",
+    "crossing_margin",
+    *(name for name, d in DECLARATIONS.items() if d.group == "completion"),
+]
 
 
 def complete(case: Case, parameters: Parameters) -> Case:

@@ -15,9 +15,10 @@ def interpolate(case: Case, train: Train, parameters: Parameters) -> Train:
     """Give a train a timed call at every station that it runs through."""
     listed = {call.station: call for call in train.calls}
     first, last = (case.position[train.calls[end].station] for end in (0, -1))
-    names = [station.name for station in case.stations[first : last + 1]]
+    low, high, step = min(first, last), max(first, last), 1 if first < last else -1
+    names = [station.name for station in case.stations[low : high + 1]][::step]
     calls = [listed.get(name) or Call(name, None, None, stop=False) for name in names]
-    lengths = segment_lengths(case)[first:last]
+    lengths = segment_lengths(case)[low:high][::step]
     timed = [
         place for place, call in enumerate(calls) if (call.arrival, call.departure) != (None, None)
     ]

@@ -1,16 +1,17 @@
 """Moving estimated passing times a little, so that they show no conflict that is not real."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
+import numpy as np
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegativeReals, VarList
 
+from ahsync.completion.groups import connected_groups
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.model.groups import connected_groups
-from ahsync.model.highs import LEAN, Expression, Model, Solver
-from ahsync.rules.headways import Gaps, Headways, needed_gaps
+from ahsync.model import highs
+from ahsync.model.program import Expression, Program, costs_of, variables_of
+from ahsync.rules.events import Events, flat
+from ahsync.rules.precedences import KEPT, full_precedences
 from ahsync.rules.runs import Run, retimed
 
 # A minute of lost headway costs this many minutes of moved passing times.
@@ -19,32 +20,102 @@ _LOSS_WEIGHT = 20
 _FASTEST = 0.8
 _NODES = 200
 
-Event = tuple[int, int]
-
-
-class _Encounter(NamedTuple):
-    """Two trains on a segment, by the events at which they enter it."""
-
-    one: Event
-    other: Event
-    needed: Gaps
+# Two trains on a segment: for each order and end, two events and the time due between them.
+_Encounter = list[list[list[int]]]
 
 
 def space_out(case: Case, estimated: set[tuple[int, str]], parameters: Parameters) -> Case:
     """Minimize lost headway. Only the times of the given trains and stations may move."""
-    runs = [_run(case, train, estimated, parameters) for train in range(len(case.trains))]
-    timetable = [list(run.times) for run in runs]
-    legs = {encounter: _legs(runs, encounter) for encounter in _encounters(case, runs, parameters)}
-    groups = connected_groups(filter(None, legs.values()))
+    line = _Line(case, estimated, parameters)
+    touching = [(own, legs) for own in line.encounters(parameters) if (legs := line.legs(own))]
+    groups = connected_groups(legs for _, legs in touching)
     group_of = {leg: place for place, group in enumerate(groups) for leg in group}
     encounters: list[list[_Encounter]] = [[] for _ in groups]
-    for encounter, own in legs.items():
-        if own:
-            encounters[group_of[own[0]]].append(encounter)
-    for group, among in zip(groups, encounters, strict=True):
-        for (train, event), minute in _solve(runs, sorted(group), among).items():
-            timetable[train][event] = minute
-    return retimed(case, [tuple(times) for times in timetable])
+    for encounter, legs in touching:
+        encounters[group_of[legs[0]]].append(encounter)
+    models = [
+        line.model(sorted(legs), among) for legs, among in zip(groups, encounters, strict=True)
+    ]
+    minutes = line.events.today.copy()
+    for (_, events), outcome in zip(models, highs.run([task for task, _ in models]), strict=True):
+        if outcome.values is not None:
+            minutes[events] = minutes[np.add(events, 1)] = np.rint(outcome.values[: len(events)])
+    return retimed(case, line.events.timetable(minutes))
+
+
+class _Line:
+    def __init__(self, case: Case, estimated: set[tuple[int, str]], parameters: Parameters) -> None:
+        self.events = Events(case)
+        runs = [_run(case, train, estimated, parameters) for train in range(len(case.trains))]
+        self.today: list[int] = self.events.today.tolist()
+        self.earliest = [time for run in runs for time in run.earliest]
+        self.latest = [time for run in runs for time in run.latest]
+        self.fastest = [least for run in runs for least, _ in ((0, 0), *run.steps)]
+
+    def encounters(self, parameters: Parameters) -> list[_Encounter]:
+        """Those in which neither order is sure to hold, train by train."""
+        earliest, latest = flat([self.earliest]), flat([self.latest])
+        rules = full_precedences(self.events, parameters, earliest, latest).unsure(earliest, latest)
+        bounds = np.stack([rules.before, rules.after, rules.least], axis=-1)
+        turned = rules.before[:, KEPT, 0] > rules.after[:, KEPT, 0]
+        bounds[turned] = bounds[turned, ::-1]
+        one, other = bounds[:, 0, 0, 0], bounds[:, 0, 0, 1]
+        order = np.lexsort((one, self.events.train[other], self.events.train[one]))
+        return list(bounds[order].tolist())
+
+    def legs(self, encounter: _Encounter) -> list[int]:
+        """The stretches of movable times that an encounter touches, each by its first event."""
+        legs = []
+        for order in encounter:
+            entering = order[0][0] - order[0][0] % 2
+            if event := next((e for e in (entering, entering + 1) if self._is_free(e)), None):
+                while self._is_free(event - 1):
+                    event -= 1
+                legs.append(event)
+        return legs
+
+    def model(self, legs: list[int], encounters: list[_Encounter]) -> tuple[highs.Task, list[int]]:
+        """A task, and the passes that its first columns time."""
+        model = ConcreteModel()
+        model.time, model.order = VarList(domain=Integers), VarList(domain=Binary)
+        model.move, model.loss = VarList(domain=NonNegativeReals), VarList(domain=NonNegativeReals)
+        model.rows = ConstraintList()
+        free: dict[int, Expression] = {}
+        for first in legs:
+            free |= self._add_leg(model, first)
+        for encounter in encounters:
+            self._add_lost_headway(model, free, encounter)
+        objective = _LOSS_WEIGHT * sum(model.loss.values()) + sum(model.move.values())
+        cost, options = costs_of(objective, variables_of(model)), {"mip_max_nodes": _NODES}
+        return highs.Task(Program.of(model), cost, highs.LEAN | options), list(free)[::2]
+
+    def _is_free(self, event: int) -> bool:
+        return self.earliest[event] < self.latest[event]
+
+    def _add_leg(self, model: Expression, event: int) -> dict[int, Expression]:
+        times: dict[int, Expression] = {}
+        previous = self.today[event - 1]
+        while self._is_free(event):
+            time, move = model.time.add(), model.move.add()
+            time.bounds = self.earliest[event], self.latest[event]
+            model.rows.add(time - previous >= self.fastest[event])
+            model.rows.add(move >= time - self.today[event])
+            model.rows.add(move >= self.today[event] - time)
+            times[event] = times[event + 1] = previous = time
+            event += 2
+        return times
+
+    def _add_lost_headway(
+        self, model: Expression, free: dict[int, Expression], encounter: _Encounter
+    ) -> None:
+        ahead = model.order.add()
+        for orders in zip(*encounter, strict=True):
+            loss = model.loss.add()
+            for (before, after, needed), applies in zip(orders, (ahead, 1 - ahead), strict=True):
+                gap = free.get(after, self.today[after]) - free.get(before, self.today[before])
+                worst = needed - (self.earliest[after] - self.latest[before])
+                if worst > 0:
+                    model.rows.add(gap + loss >= needed - worst * (1 - applies))
 
 
 def _run(case: Case, place: int, estimated: set[tuple[int, str]], parameters: Parameters) -> Run:
@@ -60,92 +131,8 @@ def _run(case: Case, place: int, estimated: set[tuple[int, str]], parameters: Pa
     low, high = (
         tuple(t + way * reach * f for t, f in zip(times, free, strict=True)) for way in (-1, 1)
     )
-    run = Run(case.position[train.calls[0].station], times, steps, low, high)
-    return run.narrowed(0, times[0], times[0])
+    return Run(steps, low, high).narrowed()
 
 
 def _fastest(minutes: int) -> int:
     return max(min(minutes, 1), int(_FASTEST * minutes))
-
-
-def _encounters(case: Case, runs: Sequence[Run], parameters: Parameters) -> list[_Encounter]:
-    rule = Headways(runs, needed_gaps(case, parameters), keep_order=False)
-    found = []
-    for one, other in rule.close_pairs():
-        least = rule.gaps((one, other), runs[one].latest, runs[other].earliest)
-        most = rule.gaps((one, other), runs[one].earliest, runs[other].latest)
-        for (segment, *low), (_, *high) in zip(least, most, strict=True):
-            needed = rule.needed[segment]
-            after = all(gap >= need for gap, need in zip(low, needed, strict=True))
-            before = all(-gap >= need for gap, need in zip(high, needed, strict=True))
-            if not (after or before):
-                events = ((train, runs[train].departure_on(segment)) for train in (one, other))
-                found.append(_Encounter(next(events), next(events), needed))
-    return found
-
-
-def _legs(runs: Sequence[Run], encounter: _Encounter) -> list[Event]:
-    """The stretches of movable times that an encounter touches, each by its first event."""
-    legs = []
-    for train, start in (encounter.one, encounter.other):
-        run = runs[train]
-        if event := next((e for e in (start, start + 1) if _is_free(run, e)), None):
-            while _is_free(run, event - 1):
-                event -= 1
-            legs.append((train, event))
-    return legs
-
-
-def _is_free(run: Run, event: int) -> bool:
-    return run.earliest[event] < run.latest[event]
-
-
-def _solve(
-    runs: Sequence[Run], legs: list[Event], encounters: list[_Encounter]
-) -> dict[Event, int]:
-    model = ConcreteModel()
-    model.time, model.order = VarList(domain=Integers), VarList(domain=Binary)
-    model.move, model.loss = VarList(domain=NonNegativeReals), VarList(domain=NonNegativeReals)
-    model.rows = ConstraintList()
-    free: dict[Event, Expression] = {}
-    for train, first in legs:
-        free |= {
-            (train, event): time for event, time in _add_leg(model, runs[train], first).items()
-        }
-    for encounter in encounters:
-        _add_lost_headway(model, runs, free, encounter)
-    solver = Solver(model)
-    objective = _LOSS_WEIGHT * sum(model.loss.values()) + sum(model.move.values())
-    if not solver.minimize(objective, mip_max_nodes=_NODES, **LEAN).found:
-        return {}
-    return {event: round(time.value) for event, time in free.items()}
-
-
-def _add_leg(model: Model, run: Run, event: int) -> dict[int, Expression]:
-    times: dict[int, Expression] = {}
-    previous = run.times[event - 1]
-    while _is_free(run, event):
-        time, move = model.time.add(), model.move.add()
-        time.bounds = run.earliest[event], run.latest[event]
-        model.rows.add(time - previous >= run.steps[event - 1][0])
-        model.rows.add(move >= time - run.times[event])
-        model.rows.add(move >= run.times[event] - time)
-        times[event] = times[event + 1] = previous = time
-        event += 2
-    return times
-
-
-def _add_lost_headway(
-    model: Model, runs: Sequence[Run], free: dict[Event, Expression], encounter: _Encounter
-) -> None:
-    ahead = model.order.add()
-    for end, needed in enumerate(encounter.needed):
-        loss = model.loss.add()
-        one, other = ((train, event + end) for train, event in (encounter.one, encounter.other))
-        for (lead, a), (follower, b), applies in ((one, other, ahead), (other, one, 1 - ahead)):
-            gap = free.get((follower, b), runs[follower].times[b]) - free.get(
-                (lead, a), runs[lead].times[a]
-            )
-            worst = needed - (runs[follower].earliest[b] - runs[lead].latest[a])
-            if worst > 0:
-                model.rows.add(gap + loss >= needed - worst * (1 - applies))

@@ -3,8 +3,7 @@
 It is the oracle of the tests and the baseline of the benchmark, so it takes no short cut.
 """
 
-from itertools import combinations
-
+import numpy as np
 from pyomo.core import (
     Binary,
     ConcreteModel,
@@ -19,20 +18,20 @@ from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Objective
-from ahsync.model.highs import Expression
-from ahsync.rules.headways import Headways
-from ahsync.rules.runs import Times, leeway, steps_of
+from ahsync.model.program import Expression
+from ahsync.rules.events import Events
+from ahsync.rules.precedences import Precedences, precedences_of
+from ahsync.rules.runs import leeway, steps_of
 
 
 class PaperModel:
     """`t[i, e]` is the paper's d for an even event e of train i, and its a for an odd one."""
 
-    def __init__(self, today: Case, parameters: Parameters, headways: Headways) -> None:
+    def __init__(self, today: Case, parameters: Parameters) -> None:
         self.today, self.parameters = today, parameters
-        latest = max(*(run.latest[-1] for run in headways.runs), *(f.time for f in today.flights))
-        self.big_m = (
-            latest + max(map(max, headways.needed)) + int(DECLARATIONS["max_transfer"].high)
-        )
+        last = (train.times[-1] + leeway(train, parameters)[1] for train in today.trains)
+        latest = max(*last, *(flight.time for flight in today.flights))
+        self.big_m = latest + int(DECLARATIONS["headway"].high + DECLARATIONS["max_transfer"].high)
         events = [(i, e) for i, train in enumerate(today.trains) for e in range(len(train.times))]
         model = self.pyomo = ConcreteModel()
         model.t = Var(events, domain=NonNegativeIntegers, bounds=(0, latest))
@@ -42,7 +41,8 @@ class PaperModel:
         model.rows = ConstraintList()
         self._add_running_and_dwell()
         self._add_windows()
-        self._add_headways(headways)
+        all_day = np.zeros(len(events), dtype=np.int64), np.full(len(events), latest)
+        self._add_headways(precedences_of(Events(today), parameters, *all_day))
         for interchange in interchanges(today, parameters):
             if not interchange.arriving:
                 self._add_flights(interchange)
@@ -62,12 +62,6 @@ class PaperModel:
     def moves(self) -> Expression:
         return sum(self.pyomo.move.values())
 
-    def timetable(self) -> list[Times]:
-        return [
-            tuple(round(self.pyomo.t[i, e].value) for e in range(len(train.times)))
-            for i, train in enumerate(self.today.trains)
-        ]
-
     def _add_running_and_dwell(self) -> None:
         """Equations 6-9."""
         t = self.pyomo.t
@@ -78,21 +72,20 @@ class PaperModel:
     def _add_windows(self) -> None:
         """Equations 10-15."""
         for i, train in enumerate(self.today.trains):
-            reach = leeway(train, self.parameters)
-            for e in (0, len(train.times) - 1):
+            for e, reach in zip(
+                (0, len(train.times) - 1), leeway(train, self.parameters), strict=True
+            ):
                 self.pyomo.rows.add((-reach, self.pyomo.t[i, e] - train.times[e], reach))
 
-    def _add_headways(self, headways: Headways) -> None:
+    def _add_headways(self, precedences: Precedences) -> None:
         """Equations 16-20. With O for i before j, 20 makes 1 - O stand for j before i."""
-        t, rows, big_m = self.pyomo.t, self.pyomo.rows, self.big_m
-        for i, j in combinations(range(len(self.today.trains)), 2):
-            for segment, meeting in headways.meetings((i, j)).items():
-                order = self.pyomo.O.add()
-                a, b = (headways.runs[train].departure_on(segment) for train in (i, j))
-                both = zip(meeting.ahead or (), meeting.behind or (), strict=True)
-                for end, (ahead, behind) in enumerate(both):
-                    rows.add(t[j, b + end] - t[i, a + end] + big_m * (1 - order) >= ahead)
-                    rows.add(t[i, a + end] - t[j, b + end] + big_m * order >= behind)
+        t, rows, big_m = list(self.pyomo.t.values()), self.pyomo.rows, self.big_m
+        bounds = np.stack([precedences.before, precedences.after, precedences.least], axis=-1)
+        for kept, swapped in bounds.tolist():
+            order = self.pyomo.O.add()
+            for ends, applies in ((kept, order), (swapped, 1 - order)):
+                for before, after, least in ends:
+                    rows.add(t[after] - t[before] + big_m * (1 - applies) >= least)
 
     def _add_flights(self, interchange: Interchange) -> None:
         """Equations 1, 2 and 22-26."""

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.held import check_entries
 
 
 def check_agreement(case: Case, parameters: Parameters) -> None:
-    if problems := [*_unknown_names(case, parameters), *_missing_data(case, parameters)]:
+    problems = [*_unknown_names(case, parameters), *_missing_data(case, parameters)]
+    if problems := problems + check_entries(case, parameters):
         raise InputError(problems)
 
 
@@ -25,8 +27,13 @@ def transfer_range(
 
 
 def _unknown_names(case: Case, parameters: Parameters) -> Iterator[Problem]:
-    for name in sorted(set(parameters.locked_trains) - {train.name for train in case.trains}):
-        yield Problem(f"There is no train {name!r} to lock.", "Name it as timetable.csv does.")
+    for names, what in (
+        (parameters.locked_trains, "lock"),
+        (parameters.no_stop_trains, "rule out"),
+    ):
+        for name in sorted(set(names) - {train.name for train in case.trains}):
+            remedy = "Name it as timetable.csv does."
+            yield Problem(f"There is no train {name!r} to {what}.", remedy)
     for name in sorted(set(parameters.keep_flights) - {flight.name for flight in case.flights}):
         yield Problem(f"There is no flight {name!r} to serve.", "Name it as flights.csv does.")
 
@@ -39,7 +46,7 @@ def _missing_data(case: Case, parameters: Parameters) -> Iterator[Problem]:
         )
     if parameters.direction == "departures" and not case.departures:
         yield Problem("The case has no departing flights.", "Set direction to arrivals.")
-    if parameters.respect_tracks and all(station.tracks is None for station in case.stations):
+    if parameters.respect_tracks and not any(station.has_track_count for station in case.stations):
         yield Problem(
             "respect_tracks is on, but no station has a number of tracks.",
             "Add a tracks column, or switch respect_tracks off.",

@@ -1,62 +1,84 @@
 """The rule check that every timetable passes before anyone sees it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
 
 from ahsync.domain.case import Call, Case, Train
+from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.headways import Conflict, headways_of
-from ahsync.rules.runs import leeway, shift, steps_of
+from ahsync.rules.events import Event, Events, flat
+from ahsync.rules.held import held_minutes
+from ahsync.rules.precedences import KEPT, precedences_of
+from ahsync.rules.runs import allowed_growth, growth, leeway, shift, steps_of
+from ahsync.rules.stops import added_stops, extra_stops, stop_patterns, with_stops
+from ahsync.rules.ties import Tie, ties_of
 from ahsync.rules.tracks import crowds
 
 
-def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
+@dataclass(frozen=True)
+class Fault:
+    """A broken rule. `station` and `minute` say where in the plan, if it is at one place."""
+
+    rule: str
+    message: str
+    trains: tuple[str, ...] = ()
+    station: str | None = None
+    minute: int | None = None
+
+
+def faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
     """Every way in which a plan breaks the rules of a complete case. Empty if it is valid."""
-    if faults := list(_changed_givens(today, plan)):
-        return faults
-    for old, new in zip(today.trains, plan.trains, strict=True):
-        faults += [f"Train {old.name} {fault}." for fault in _own_faults(old, new, parameters)]
-    # Rules between trains are only checked for trains that keep their own.
-    return faults or [*_spacing_faults(today, plan, parameters), *_excess(today, plan, parameters)]
+    if changed := list(_changed_givens(today, plan, parameters)):
+        return changed
+    found = list(_held_faults(today, plan, parameters))
+    moved = [place for place, train in enumerate(today.trains) if train != plan.trains[place]]
+    if moved:  # today's timetable keeps all the rest
+        for place in moved:
+            found += _own_faults(today, plan, place, parameters)
+        found += _spacing_faults(today, plan, parameters)
+        ties = ties_of(today, parameters)
+        found += (_tie_fault(plan, tie) for tie in ties if not tie.allows(tie.length(plan)))
+        found += _excess(today, plan, parameters)
+    return found
 
 
-def existing_conflicts(today: Case, parameters: Parameters) -> list[Conflict]:
-    """The pairs of trains, segment by segment, that break a headway in today's timetable."""
-    rule = headways_of(today, parameters)
-    times = [train.times for train in today.trains]
-    conflicts = []
-    for pair in rule.close_pairs():
-        for segment, leaving, arriving in rule.gaps(pair, times[pair[0]], times[pair[1]]):
-            lead, follower = pair
-            if (leaving, arriving) < (0, 0):
-                lead, follower, leaving, arriving = follower, lead, -leaving, -arriving
-            if leaving < rule.needed[segment][0] or arriving < rule.needed[segment][1]:
-                names = today.trains[lead].name, today.trains[follower].name
-                ends = today.stations[segment].name, today.stations[segment + 1].name
-                minute = times[lead][rule.runs[lead].departure_on(segment)]
-                conflicts.append(Conflict(*names, *ends, minute, leaving, arriving))
-    return sorted(conflicts, key=lambda conflict: conflict.minute)
+def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
+    return [fault.message for fault in faults(today, plan, parameters)]
 
 
-def _changed_givens(today: Case, plan: Case) -> Iterator[str]:
+def _changed_givens(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
     if replace(plan, trains=today.trains) != today:
-        yield "The stations, flights or other givens of the case changed."
-    if [(t.name, t.window) for t in today.trains] != [(t.name, t.window) for t in plan.trains]:
-        yield "The trains or their windows changed."
+        yield Fault("case", "The stations, flights or other givens of the case changed.")
+    if list(map(_about, today.trains)) != list(map(_about, plan.trains)):
+        yield Fault("case", "The trains or their windows changed.")
         return
     for old, new in zip(today.trains, plan.trains, strict=True):
         if not _is_complete(today, old):
-            yield f"Train {old.name} lacks a station, a time or a bound."
-        elif old != new and list(map(_untimed, old.calls)) != list(map(_untimed, new.calls)):
-            yield f"Train {old.name} changed its route, stops or bounds."
+            yield Fault(
+                "case", f"Train {old.name} lacks a station, a time or a bound.", (old.name,)
+            )
+        elif old is not new:
+            stops = [
+                station for station in added_stops(old, new) if station in today.transfer_stations
+            ]
+            expected = with_stops(old, stops, parameters).calls
+            if list(map(_untimed, expected)) != list(map(_untimed, new.calls)):
+                message = f"Train {old.name} changed its route, stops or bounds."
+                yield Fault("case", message, (old.name,))
+
+
+def _about(train: Train) -> dict[str, object]:
+    return {name: getattr(train, name) for name in ("name", "window", "comes_from", "goes_to")}
 
 
 def _is_complete(case: Case, train: Train) -> bool:
-    first, count = case.position[train.calls[0].station], len(train.calls)
     places = [case.position[call.station] for call in train.calls]
     return (
-        places == list(range(first, first + count))
-        and len(train.times) == 2 * count - 2
+        {later - sooner for sooner, later in pairwise(places)} in ({1}, {-1})
+        and len(train.times) == 2 * len(places) - 2
         and all(None not in step for step in steps_of(train))
     )
 
@@ -65,45 +87,92 @@ def _untimed(call: Call) -> dict[str, object]:
     return vars(call) | {"arrival": call.arrival is None, "departure": call.departure is None}
 
 
-def _own_faults(old: Train, new: Train, parameters: Parameters) -> Iterator[str]:
-    was, now = old.times, new.times
+def _at(plan: Case, train: int, index: int, rule: str, what: str) -> Fault:
+    name, event = plan.trains[train].name, Event(train, index)
+    return Fault(rule, f"Train {name} {what}.", (name,), event.station(plan), event.minute(plan))
+
+
+def _own_faults(today: Case, plan: Case, place: int, parameters: Parameters) -> Iterator[Fault]:
+    old, new = today.trains[place], plan.trains[place]
+    was, now, last = old.times, new.times, len(old.times) - 1
     if now[0] < 0:
-        yield "starts before the service day"
-    if max(abs(now[0] - was[0]), abs(now[-1] - was[-1])) > leeway(old, parameters):
-        yield "leaves its window"
-    for event, (least, most) in enumerate(steps_of(old)):
-        if not least <= (taken := now[event + 1] - now[event]) <= most:
-            what = "dwell at" if event % 2 else "running time from"
-            station = old.calls[(event + 1) // 2].station
-            yield f"has a {what} {station} of {taken} min, outside {least}-{most}"
+        yield _at(plan, place, 0, "window", "starts before the service day")
+    for end, reach in zip((0, last), leeway(old, parameters), strict=True):
+        if (move := abs(now[end] - was[end])) > reach:
+            there = f"it moves by {move} min at {Event(place, end).station(plan)}"
+            yield _at(plan, place, end, "window", f"leaves its window: {there}, and may by {reach}")
+    for index, (least, most) in enumerate(steps_of(new)):
+        if not least <= (taken := now[index + 1] - now[index]) <= most:
+            rule, word = ("dwell", "at") if index % 2 else ("running time", "from")
+            what = f"{rule} {word} {Event(place, index).station(plan)} of {taken} min"
+            yield _at(plan, place, index, rule, f"has a {what}, outside {least}-{most}")
     if old.name in parameters.locked_trains and now != was:
-        yield "is locked, and moved"
-    growth = now[-1] - now[0] - (was[-1] - was[0])
-    if parameters.max_journey_growth is not None and growth > parameters.max_journey_growth:
-        yield f"takes {growth} min longer, more than its journey may grow"
+        yield _at(plan, place, 0, "lock", "is locked, and moved")
+    stops = added_stops(old, new)
+    most_growth = allowed_growth(parameters, len(stops))
+    if most_growth is not None and (longer := growth(was, now)) > most_growth:
+        what = f"takes {longer} min longer, more than its journey may grow"
+        yield _at(plan, place, last, "journey", what)
+    if stops not in stop_patterns(today, old, parameters):
+        yield _at(plan, place, 0, "extra stop", f"may not get a stop at {' and '.join(stops)}")
 
 
-def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[str]:
-    times = [train.times for train in plan.trains]
-    moved = [place for place, train in enumerate(today.trains) if train.times != times[place]]
-    if not moved:
-        return
-    rule = headways_of(today, parameters)
-    what = "the headway or today's order" if parameters.keep_order else "the headway"
-    for pair in rule.close_pairs(moved):
-        names = " and ".join(today.trains[train].name for train in pair)
-        for segment in rule.broken(pair, times[pair[0]], times[pair[1]]):
-            yield f"Trains {names} break {what} after {today.stations[segment].name}."
-    if parameters.respect_tracks:
-        for crowd in crowds(rule.runs, today.stations, times):
-            names = ", ".join(today.trains[train].name for train in crowd.trains)
-            yield f"Trains {names} need more tracks than {today.stations[crowd.station].name} has."
+def _held_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+    for place, minutes in held_minutes(today, parameters).items():
+        times = plan.trains[place].times
+        for index in [index for index, minute in minutes.items() if times[index] != minute][:1]:
+            held = f"{clock(minutes[index])} at {Event(place, index).station(plan)}"
+            yield _at(plan, place, index, "held time", f"is held for {held}, and is not there then")
 
 
-def _excess(today: Case, plan: Case, parameters: Parameters) -> Iterator[str]:
+def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+    events, minutes = Events(today), flat(train.times for train in plan.trains)
+    ranges = np.minimum(events.today, minutes), np.maximum(events.today, minutes)
+    broken = precedences_of(events, parameters, *ranges).broken(minutes)
+    order = " or today's order" if parameters.keep_order else ""
+    for lead, follower, opposing in zip(
+        broken.before[:, KEPT, 0], broken.after[:, KEPT, 0], broken.opposing, strict=True
+    ):
+        names = events.train_name(lead), events.train_name(follower)
+        rule, what = ("single track", "rule of single track") if opposing else ("headway",) * 2
+        station = events.station_name(follower)
+        message = f"Trains {' and '.join(names)} break the {what}{order} after {station}."
+        yield Fault(rule, message, names, station, int(minutes[follower]))
+    for crowd in crowds(events, minutes) if parameters.respect_tracks else ():
+        trains = tuple(events.train_name(begins) for begins, _ in crowd.stays)
+        station = today.stations[crowd.station].name
+        message = f"Trains {', '.join(trains)} need more tracks than {station} has."
+        yield Fault(
+            "tracks", message, trains, station, max(int(minutes[s[0]]) for s in crowd.stays)
+        )
+
+
+def _tie_fault(plan: Case, tie: Tie) -> Fault:
+    ends = tie.first, tie.second
+    trains = tuple(plan.trains[end.train].name for end in ends if end.train is not None)
+    first, second = (
+        f"the fixed time {clock(end.index)}" if end.train is None else plan.trains[end.train].name
+        for end in ends
+    )
+    inside, length = tie.first if tie.second.train is None else tie.second, tie.length(plan)
+    is_short = tie.least is not None and length < tie.least
+    bound = f"at least {tie.least}" if is_short else f"at most {tie.most}"
+    what = {"gap": "gap in service", "series": "interval of the series"}.get(tie.kind, tie.kind)
+    message = (
+        f"The {what} from {first} to {second} at {inside.station(plan)} is {length} min, "
+        f"and must be {tie.least if tie.least == tie.most else bound}."
+    )
+    return Fault(tie.kind, message, trains, inside.station(plan), inside.minute(plan))
+
+
+def _excess(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
     pairs = [(old.times, new.times) for old, new in zip(today.trains, plan.trains, strict=True)]
     moved, total = sum(old != new for old, new in pairs), sum(shift(*pair) for pair in pairs)
-    if parameters.max_moved_trains is not None and moved > parameters.max_moved_trains:
-        yield f"{moved} trains moved, more than the {parameters.max_moved_trains} allowed."
-    if parameters.max_total_shift is not None and total > parameters.max_total_shift:
-        yield f"The total shift is {total:g} min, above the {parameters.max_total_shift} allowed."
+    stops = len(extra_stops(today, plan))
+    for used, most, what in (
+        (moved, parameters.max_moved_trains, f"{moved} trains moved"),
+        (total, parameters.max_total_shift, f"The total shift is {total:g} min"),
+        (stops, parameters.max_extra_stops, f"{stops} stops are added"),
+    ):
+        if most is not None and used > most:
+            yield Fault("limit", f"{what}, more than the {most} allowed.")

@@ -1,6 +1,6 @@
 """An event is a train's arrival or departure at a station. Every rule is about times of events."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
@@ -46,12 +46,18 @@ class Events:
         self.train: Ints = np.repeat(np.arange(len(counts)), counts)
         self.today = flat(train.times for train in case.trains)
         places = ([case.position[call.station] for call in t.calls] for t in case.trains)
-        self.station = flat(np.repeat(own, 2)[1:-1].tolist() for own in places)
+        self.station = flat([place for place in own for _ in range(2)][1:-1] for own in places)
+
+    def train_name(self, event: int) -> str:
+        return self.case.trains[int(self.train[event])].name
+
+    def station_name(self, event: int) -> str:
+        return self.case.stations[int(self.station[event])].name
 
     def timetable(self, minutes: Ints) -> list[Times]:
         every = minutes.tolist()
         return [tuple(every[a : b + 1]) for a, b in zip(self.first, self.last, strict=True)]
 
 
-def flat(lists: Iterable[Sequence[int]]) -> Ints:
+def flat(lists: Iterable[Iterable[int]]) -> Ints:
     return np.fromiter(chain.from_iterable(lists), dtype=np.int64)

@@ -1,70 +1,47 @@
-"""A complete train as a chain of events, with the range that its own rules leave to each."""
+"""A train's own rules: running and dwell times, windows, and the length of its journey."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from operator import le
 from typing import cast
 
 from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.events import Times
+from ahsync.rules.stops import stop_minutes, with_stops
 
-Times = tuple[int, ...]
+Steps = tuple[tuple[int, int], ...]
 _UNBOUNDED = 10**7
 
 
 @dataclass(frozen=True)
 class Run:
-    """Events are numbered as in `Train.times`, which `times` holds for today.
+    """A complete train, with the range that its own rules leave to each of its `times`.
 
     `steps` has the least and most time from each event to the next: running, dwell, running, ...
     """
 
-    first_station: int
-    times: Times
-    steps: tuple[tuple[int, int], ...]
+    steps: Steps
     earliest: Times
     latest: Times
     longest_journey: int | None = None
 
     @property
-    def segments(self) -> range:
-        """Segment s leads from station s to station s + 1."""
-        return range(self.first_station, self.first_station + len(self.times) // 2)
-
-    @property
     def is_possible(self) -> bool:
-        """Whether narrowing has left every event a minute."""
-        return all(map(le, self.earliest, self.latest))
+        return all(low <= high for low, high in zip(self.earliest, self.latest, strict=True))
 
-    def departure_on(self, segment: int) -> int:
-        """The event that starts a segment. The next one ends it."""
-        return 2 * (segment - self.first_station)
-
-    def allows(self, times: Times) -> bool:
-        return all(a <= t <= b for a, t, b in zip(self.earliest, times, self.latest, strict=True))
-
-    def narrowed(self, event: int, earliest: int, latest: int) -> "Run":
-        """Restrict one event, and pass the effect along the run."""
+    def narrowed(self) -> "Run":
+        """The same, with each event's range passed on to the others."""
         low, high = list(self.earliest), list(self.latest)
-        low[event], high[event] = max(low[event], earliest), min(high[event], latest)
-        self._propagate(low, high)
-        if self.longest_journey is not None:
-            low[0] = max(low[0], low[-1] - self.longest_journey)
-            high[-1] = min(high[-1], high[0] + self.longest_journey)
-            self._propagate(low, high)
+        self._pass_along(low, high)
+        if (longest := self.longest_journey) is not None:
+            fits = sum(least for least, _ in self.steps) <= longest
+            low[0] = max(low[0], low[-1] - longest) if fits else _UNBOUNDED
+            high[-1] = min(high[-1], high[0] + longest)
+            self._pass_along(low, high)
         return replace(self, earliest=tuple(low), latest=tuple(high))
 
-    def held_at(self, times: Times) -> "Run":
-        return replace(self, earliest=times, latest=times)
-
-    def least_shift(self, event: int, minute: int) -> float:
-        """The smallest shift that lets an event take place at that minute, on an empty line."""
-        ahead, behind = self.steps[:event], self.steps[event:]
-        since, until = minute - self.times[0], self.times[-1] - minute
-        return (_excess(since, ahead) + _excess(until, behind)) / 2
-
-    def _propagate(self, low: list[int], high: list[int]) -> None:
+    def _pass_along(self, low: list[int], high: list[int]) -> None:
         for event, (least, most) in enumerate(self.steps):
             low[event + 1] = max(low[event + 1], low[event] + least)
             high[event + 1] = min(high[event + 1], high[event] + most)
@@ -73,55 +50,57 @@ class Run:
             high[event] = min(high[event], high[event + 1] - least)
 
 
-def _excess(duration: int, steps: Sequence[tuple[int, int]]) -> int:
-    least, most = sum(step[0] for step in steps), sum(step[1] for step in steps)
-    return max(least - duration, duration - most, 0)
-
-
 def shift(old: Times, new: Times) -> float:
     """Equation 30."""
     return (abs(new[0] - old[0]) + abs(new[-1] - old[-1])) / 2
 
 
-def leeway(train: Train, parameters: Parameters) -> int:
-    """How far either end of a train may move (equations 12-15)."""
-    return (parameters.window if train.window is None else train.window) // 2
+def growth(old: Times, new: Times) -> int:
+    """How much longer a journey takes. Negative if it shrinks."""
+    return new[-1] - new[0] - (old[-1] - old[0])
 
 
-def steps_of(train: Train) -> tuple[tuple[int, int], ...]:
+def leeway(train: Train, parameters: Parameters) -> tuple[int, int]:
+    """How far a train's first and last time may move (equations 12-15), and less at a handover."""
+    own = parameters.window if train.window is None else train.window
+    handover = own if parameters.handover_window is None else min(own, parameters.handover_window)
+    return (handover if train.comes_from else own) // 2, (handover if train.goes_to else own) // 2
+
+
+def allowed_growth(parameters: Parameters, extra_stops: int) -> int | None:
+    if parameters.max_journey_growth is None:
+        return None
+    return parameters.max_journey_growth + extra_stops * stop_minutes(parameters)
+
+
+def steps_of(train: Train) -> Steps:
+    """Equations 6-9."""
     steps = []
     for call, following in pairwise(train.calls):
         dwell = (following.min_dwell, following.max_dwell) if following.stop else (0, 0)
         steps += [(call.min_run, call.max_run), dwell]
-    return cast("tuple[tuple[int, int], ...]", tuple(steps[:-1]))
+    return cast("Steps", tuple(steps[:-1]))
 
 
-def runs_of(today: Case, parameters: Parameters) -> tuple[Run, ...]:
-    return tuple(_run(today, train, parameters) for train in today.trains)
-
-
-def _run(today: Case, train: Train, parameters: Parameters) -> Run:
-    times, growth = train.times, parameters.max_journey_growth
-    run = Run(
-        first_station=today.position[train.calls[0].station],
-        times=times,
-        steps=steps_of(train),
-        earliest=(0,) * len(times),  # nothing happens before the service day starts
-        latest=(_UNBOUNDED,) * len(times),
-        longest_journey=None if growth is None else times[-1] - times[0] + growth,
-    )
+def run_of(train: Train, parameters: Parameters, stops: Collection[str] = ()) -> Run:
+    """A train of today's, with these extra stops."""
+    times, steps = train.times, steps_of(with_stops(train, stops, parameters))
     if train.name in parameters.locked_trains:
-        return run.held_at(times)
-    reach = leeway(train, parameters)
-    for end in (0, len(times) - 1):
-        run = run.narrowed(end, times[end] - reach, times[end] + reach)
-    return run
+        return Run(steps, times, times)
+    low, high = [0] * len(times), [_UNBOUNDED] * len(times)  # the service day starts at 0
+    for end, reach in zip((0, -1), leeway(train, parameters), strict=True):
+        low[end], high[end] = max(times[end] - reach, 0), times[end] + reach
+    most = allowed_growth(parameters, len(stops))
+    longest = None if most is None else times[-1] - times[0] + most
+    return Run(steps, tuple(low), tuple(high), longest).narrowed()
 
 
-def retimed(today: Case, timetable: Sequence[Times]) -> Case:
-    """The same case with other times."""
-    trains = tuple(map(_retimed_train, today.trains, timetable))
-    return replace(today, trains=trains)
+def retimed(
+    today: Case, timetable: Sequence[Times], trains: Mapping[int, Train] | None = None
+) -> Case:
+    """The same case with other times. `trains` stand in for some of its own, by their places."""
+    given = ((trains or {}).get(place, train) for place, train in enumerate(today.trains))
+    return replace(today, trains=tuple(map(_retimed_train, given, timetable)))
 
 
 def _retimed_train(train: Train, times: Times) -> Train:

@@ -1,94 +1,91 @@
-"""Least change: of the timetables that reach the three optima, the one nearest to today's."""
+"""Least change: of the timetables that reach the optima, the one nearest to today's."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
+from typing import Any
 
-from ahsync.model.parts import split
-from ahsync.model.scope import Goal, Scope, Slot
-from ahsync.rules.runs import shift
-from ahsync.solving.answers import least_change
-from ahsync.solving.fitting import Fitting
-from ahsync.solving.instance import Instance, Rule, Timetable
+import numpy as np
+
+from ahsync.model.network import Network
+from ahsync.model.optimum import Minimizer
+from ahsync.model.times import TimeModel
+from ahsync.rules.events import Ints
+from ahsync.solving.instance import GOALS, tight
 from ahsync.solving.ledger import Ledger
-from ahsync.solving.watch import Watch
+from ahsync.solving.search import Search
+from ahsync.solving.timing import Timed, Timing
 
-# The budget: neighbourhoods of this many trains, with this many nodes each.
-_NEIGHBOURHOOD = 8
-_NODES = 200
-
-
-def reduce_change(ledger: Ledger, fitting: Fitting) -> None:
-    """Reorder the trains around each moved one. The budget counts work, not time."""
-    for trains in _neighbourhoods(fitting):
-        if fitting.reorder(trains, _NODES):
-            ledger.offer(fitting.timetable)
-    ledger.offer(restored(fitting.instance, fitting.timetable, fitting.watch))
+# The budget of a part that is branched on. It counts work, not time.
+_BUDGET: dict[str, Any] = {"fractions": 150, "mip_max_nodes": 1000}
+# Up to this many trains, proving least change takes no longer than approximating it.
+_ALWAYS_PROVEN = 8
 
 
-def _neighbourhoods(fitting: Fitting) -> Iterator[list[int]]:
-    """Overlapping sets of trains that cover all moved ones, the most shifted first."""
-    today, timetable = fitting.instance.times, fitting.timetable
-    seen: set[int] = set()
-    for train in sorted(
-        fitting.instance.moved(timetable), key=lambda t: -shift(today[t], timetable[t])
-    ):
-        if train not in seen and fitting.rules[train]:
-            trains = fitting.around([train], _NEIGHBOURHOOD)
-            seen.update(trains if len(trains) < _NEIGHBOURHOOD else trains[: _NEIGHBOURHOOD // 2])
-            yield trains
+class LeastChange:
+    """Among all optima of a search that is done, or else at the best timetable's own minutes."""
 
+    def __init__(self, ledger: Ledger, minimizer: Minimizer, search: Search | None = None) -> None:
+        self._ledger, self._instance = ledger, ledger.instance
+        self._timing = Timing(self._instance, minimizer, TimeModel.least_change)
+        self._ranges = (ledger.valid[self._instance.scores.nodes],) * 2
+        if search and (optima := search.aim.optima):
+            self._timing = replace(self._timing, optima=(search.relaxation.model, optima))
+            self._ranges = search.relaxation.model.ranges(optima)
+        change = self._instance.change
+        self._gap: dict[str, Any] = {"mip_abs_gap": change.grain / change.tie_break / 2}
 
-def restored(instance: Instance, timetable: Timetable, watch: Watch) -> Timetable:
-    """Give today's times back to every train that has no reason to move."""
-    today = instance.times
-    pinned = instance.pinned(instance.taken(timetable))
-    previous = None
-    while timetable is not previous:
-        previous = timetable
-        for train in instance.moved(timetable):
-            watch.check()
-            trial = [*timetable[:train], today[train], *timetable[train + 1 :]]
-            keeps_score = train not in pinned or pinned[train].allows(today[train])
-            if keeps_score and not instance.broken(trial, [train]):
-                timetable = trial
-    return timetable
+    def in_any_order(self) -> None:
+        instance, source = self._instance, None
+        must_prove = instance.parameters.prove_shift or len(instance.today.trains) <= _ALWAYS_PROVEN
+        while source is not instance.network:  # it grows when a timetable crowds a station
+            source, best = instance.network, self._ledger.valid
+            if source.has_choices and must_prove:
+                self._record(self._timing.lazily(self._network(), best, **self._gap))
+            elif source.has_choices:
+                self._reorder(instance.trains_along_the_day(best))
+            self.in_order(math.inf if must_prove else _BUDGET["mip_max_nodes"])
 
+    def in_order(self, nodes: float = 100) -> None:
+        """Keep the best timetable's orders. Only feeders' minutes and limits can need branching."""
+        source = None
+        while source is not self._instance.network:
+            source, best = self._instance.network, self._ledger.valid
+            network = tight(self._network().ordered_as(best))
+            everything = np.ones(len(network.arcs), dtype=bool)
+            timed = self._timing.at_once(
+                network, everything, best, mip_max_nodes=int(min(nodes, 1e9))
+            )
+            self._record(timed, is_whole=self._timing.optima is not None and not source.has_choices)
 
-def nearest_timetable(
-    instance: Instance, targets: list[Slot], rules: set[Rule], watch: Watch
-) -> Timetable | None:
-    """Reach the targets within the planner's limits, or add to `rules` until they refute them."""
-    return _nearest(instance, Scope(tuple(instance.pinned(targets).items())), rules, watch, gap=0.1)
+    def _reorder(self, trains: Ints) -> None:
+        """Dive among these trains while the others stand. If that is too much, halve them."""
+        instance, ledger = self._instance, self._ledger
+        standing = instance.change.node[~np.isin(instance.change.train, trains)]
+        if np.isin(instance.change.moved_trains(ledger.valid), trains).any():
+            network = self._network(standing)
+            timed = self._timing.lazily(network, ledger.valid, dive=True, **self._gap, **_BUDGET)
+            self._record(timed, is_whole=not len(standing))
+            if timed.moves is None and len(trains) > _ALWAYS_PROVEN:
+                for half in np.array_split(trains, 2):
+                    self._reorder(half)
 
-
-def prove_least_change(
-    ledger: Ledger, optimal: Scope, costs: list[float], rules: set[Rule], watch: Watch
-) -> None:
-    """Search all timetables that reach the optima, not only those at the chosen minutes."""
-    if timetable := _nearest(ledger.instance, optimal, rules, watch, gap=0):
-        ledger.offer(timetable)
-        ledger.bound([*costs, ledger.instance.change(timetable)[0]])
-
-
-def _nearest(
-    instance: Instance, given: Scope, rules: set[Rule], watch: Watch, gap: float
-) -> Timetable | None:
-    """Solve, add the rules that the answer breaks, and solve again the parts that they touch."""
-    while True:
-        runs = {train: instance.runs[train] for rule in rules for train in rule.trains}
-        scope = replace(
-            instance.scope(runs | dict(given.runs), rules),
-            exchanges=given.exchanges,
-            holds=given.holds,
+    def _network(self, standing: Ints | None = None) -> Network:
+        instance = self._instance
+        network = instance.network.within(instance.scores.nodes, *self._ranges)
+        return tight(
+            network if standing is None else instance.pinned(network, self._ledger.valid, standing)
         )
-        timetable = list(instance.times)
-        for part, _ in split(instance.limited(scope), Goal()):
-            answer = least_change(part, watch, gap=gap)
-            if answer is None:
-                return None
-            for train, times in answer.items():
-                timetable[train] = times
-        broken = instance.broken(timetable, instance.moved(timetable))
-        if not broken:
-            return timetable
-        rules |= broken
+
+    def _record(self, timed: Timed, is_whole: bool = True) -> None:
+        change, ledger = self._instance.change, self._ledger
+        if is_whole and timed.bound < math.inf:
+            # The tie-breaks add up to under half a grain.
+            grains = math.ceil(timed.bound * change.tie_break / change.grain - 0.5)
+            least = (
+                change.total(timed.moves)
+                if timed.is_proven and timed.moves is not None
+                else grains * change.grain
+            )
+            ledger.bound([*ledger.costs[:GOALS], least])
+        if timed.moves is not None:
+            ledger.offer(timed.moves)

@@ -3,81 +3,96 @@
 from dataclasses import replace
 from typing import NoReturn
 
+import numpy as np
+
 from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS
-from ahsync.model.scope import Goal, Hold, Scope
-from ahsync.solving.answers import best_minutes
+from ahsync.model.optimum import Minimizer
+from ahsync.model.steps import Demands
 from ahsync.solving.instance import Instance
-from ahsync.solving.watch import Watch
+from ahsync.solving.relaxation import Relaxation
 
 _DEMANDS = ("keep_covered", "keep_flights", "min_coverage")
-_LIMITS = [name for name, d in DECLARATIONS.items() if d.group == "limits" and name not in _DEMANDS]
+_LIMITS = [
+    name
+    for name, declaration in DECLARATIONS.items()
+    if declaration.group in ("limits", "railway") or name == "held_times"
+    if name not in (*_DEMANDS, "journey_weight")
+]
 
 
 def check_reach(instance: Instance) -> None:
-    """Refuse the demands that no train could meet even on an empty line."""
-    scores = instance.scores
-    reachable = scores.served(scores.flights)
+    """Refuse the demands that no train could meet, whatever the others do."""
+    scores, wanted = instance.scores, instance.demands.coverage
+    is_reached = np.isin(np.arange(len(scores.is_counted)), scores.reach.flight)
     problems = [
         Problem(
             f"Flight {_named(instance.today.flights[flight])} cannot be served: no train can "
-            "reach its transfer range within its own window and bounds.",
+            "reach its transfer range within its window, bounds and ties.",
             _remedy(instance, "do without this flight"),
         )
-        for flight in scores.required
-        if flight not in reachable
+        for flight in instance.demands.flights
+        if not is_reached[flight]
     ]
-    most, wanted = (
-        len(reachable.intersection(scores.counted_flights)),
-        instance.parameters.min_coverage,
-    )
-    if wanted and wanted > most:
+    if wanted > (most := int(is_reached[scores.is_counted].sum())):
         message = f"{wanted} flights cannot be served: only {most} are within any train's reach."
         problems.append(Problem(message, _remedy(instance, "demand fewer flights")))
     if problems:
         raise InputError(problems)
 
 
-def refuse(instance: Instance, part: Scope, watch: Watch) -> NoReturn:
+def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
     """Name a smallest set of demands that makes a relaxation, and so the case, infeasible."""
+    instance = relaxation.instance
 
-    def impossible(demands: list[Hold]) -> bool:
-        scope = replace(part, holds=tuple(demands))
-        return best_minutes(scope, Goal(), watch) is None
+    def is_impossible(demands: Demands) -> bool:
+        program = relaxation.program(demands)
+        return minimizer.minimize(program, 0 * program.low).values is None
 
-    demands = [hold for hold in part.holds if hold in instance.demands]
-    if not demands or not impossible(demands):
-        raise AhsyncError("HiGHS found no answer where one exists. Try slightly other parameters.")
+    demands = instance.demands
+    if is_impossible(fewer := replace(demands, coverage=0)):
+        demands = fewer
     # Halving first, since a conflict usually lies among a few of hundreds of kept flights.
-    size = len(demands)
+    size = 2 * len(demands.flights)
     while size := size // 2:
-        for chunk in [demands[start : start + size] for start in range(0, len(demands), size)]:
-            if impossible(rest := [demand for demand in demands if demand not in chunk]):
-                demands = rest
+        flights = demands.flights
+        for chunk in (flights[start : start + size] for start in range(0, len(flights), size)):
+            rest = tuple(flight for flight in demands.flights if flight not in chunk)
+            if is_impossible(fewer := replace(demands, flights=rest)):
+                demands = fewer
+    if demands == Demands() and not instance.parameters.held_times:
+        raise AhsyncError("HiGHS found no answer where one exists. Try slightly other parameters.")
     raise InputError([_conflict(instance, demands)])
 
 
-def not_met_in_time() -> InputError:
-    message = "The solve stopped before it found a timetable that serves the flights demanded."
-    return InputError([Problem(message, "Raise the time limit, or demand fewer flights.")])
+def not_met_in_time(instance: Instance) -> InputError:
+    held = " and keeps the held times" * bool(instance.parameters.held_times)
+    found = f"a timetable that serves the flights demanded{held}"
+    remedy = "Raise the time limit, or demand less."
+    return InputError([Problem(f"The solve stopped before it found {found}.", remedy)])
 
 
-def _conflict(instance: Instance, demands: list[Hold]) -> Problem:
-    required = instance.demands[: len(instance.scores.required)]
-    flights = [instance.today.flights[d.goal.flights[0][0]] for d in demands if d in required]
-    wishes = [f"flight {_named(flight)}" for flight in flights]
-    if len(flights) < len(demands):
-        wishes.append(f"{instance.parameters.min_coverage} flights in all")
+def _conflict(instance: Instance, demands: Demands) -> Problem:
+    wishes = [f"flight {_named(instance.today.flights[flight])}" for flight in demands.flights]
+    if demands.coverage:
+        wishes.append(f"{demands.coverage} flights in all")
+    if not wishes:
+        message = "The held times need more trains moved, shift or extra stops than are allowed."
+        return Problem(message, _remedy(instance, "hold fewer trains"))
     why = (
         "the trains that could serve one would have to give up another, or are held back"
         if len(wishes) > 1
         else "the trains that could do so are needed elsewhere, or are held back"
     )
+    kept = (
+        ' or switch off "Keep served flights served" (keep_covered)'
+        * instance.parameters.keep_covered
+    )
     return Problem(
         f"No timetable serves {' together with '.join(wishes)}: {why} by other trains and limits.",
-        _remedy(instance, "demand fewer flights"),
+        _remedy(instance, f"demand fewer flights{kept}"),
     )
 
 

@@ -1,134 +1,137 @@
-"""A complete case with its parameters, as the search sees it: numbered trains, times and rules."""
+"""A complete case with its parameters, as the search sees it: a network, scores and goals.
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+A timetable is here an array of moves, with one for each node of the network.
+"""
 
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ahsync.analysis.objectives import objective_order
 from ahsync.domain.case import Case
+from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.parameters import Parameters
-from ahsync.model.scope import Goal, Hold, Scope, Slot
-from ahsync.rules.headways import Meeting, Pair, headways_of
-from ahsync.rules.runs import Run, Times, shift
+from ahsync.domain.stage import Objective
+from ahsync.model.change import Change
+from ahsync.model.graphs import firsts
+from ahsync.model.network import Network
+from ahsync.model.program import Floats
+from ahsync.model.railway import Railway
+from ahsync.model.scores import Scores
+from ahsync.model.steps import Demands, step_costs, step_values
+from ahsync.rules.events import Ints
 from ahsync.rules.tracks import Crowd, crowds
-from ahsync.solving.scores import Scores
 
-Timetable = Sequence[Times]
-_ON_THE_LINE = -1
-
-
-class Rule(NamedTuple):
-    """A rule between trains: a pair's headways, or the tracks of a station for a crowd.
-
-    A model gets such a rule only after some answer has broken it. Most are never needed.
-    """
-
-    trains: tuple[int, ...]
-    station: int = _ON_THE_LINE
+# Costs are scaled so that the solver's tolerances lie far below any difference that matters.
+_SCALE = 100
+GOALS = 4
 
 
 class Instance:
+    """`goals` are costs to minimize in turn: the paper's three objectives, and the extra stops.
+
+    A cost times its objective's unit is that objective's value.
+    """
+
     def __init__(self, today: Case, parameters: Parameters) -> None:
         self.today, self.parameters = today, parameters
-        self.headways = headways_of(today, parameters)
-        self.runs = self.headways.runs
-        self.times: Timetable = [run.times for run in self.runs]
-        self.scores = Scores(today, parameters, self.headways)
-        self.demands = [Hold(Goal(flights=((flight, -1),)), -1) for flight in self.scores.required]
-        if parameters.min_coverage:
-            counted = Goal(flights=tuple((flight, -1) for flight in self.scores.counted_flights))
-            self.demands.append(Hold(counted, -parameters.min_coverage))
-
-    def broken(self, timetable: Timetable, among: Iterable[int]) -> set[Rule]:
-        """The rules between trains that a timetable breaks, if only these trains have changed."""
-        rules = {
-            Rule(pair)
-            for pair in self.headways.close_pairs(among)
-            for _ in self.headways.broken(pair, timetable[pair[0]], timetable[pair[1]])
+        self.railway = Railway(today, parameters)
+        self.network = tight(self.railway.network)
+        self.change = Change(self.railway)
+        self.unmoved: Ints = np.zeros_like(self.network.low)
+        scores = self.scores = Scores(self.railway, self.network)
+        self.demands = Demands(tuple(scores.required.tolist()), parameters.min_coverage or 0)
+        self.units: dict[Objective, float] = {
+            "synchronizations": -_unit(scores.worth),
+            "coverage": -_unit(scores.flight_worth),
+            "penalty": 1 / _SCALE,
+            "shift": 1 / len(today.trains),
         }
-        if self.parameters.respect_tracks:
-            crowded = crowds(self.runs, self.today.stations, timetable)
-            rules |= {Rule(crowd.trains, crowd.station) for crowd in crowded}
-        return rules
+        costs = {
+            "synchronizations": step_costs(scores, scores.worth),
+            "coverage": step_costs(scores, flights=scores.flight_worth),
+            "penalty": step_costs(scores, scores.penalty),
+        }
+        self.goals = [costs[name] / self.units[name] for name in objective_order(parameters)[:3]]
+        is_stop = np.isin(scores.node, scores.stops) & (scores.move > 0)
+        self.goals.append(step_costs(scores, is_stop * 1.0))
 
-    def scope(
-        self,
-        runs: Mapping[int, Run],
-        rules: Iterable[Rule],
-        settled: Iterable[Rule] = (),
-        timetable: Timetable = (),
-    ) -> Scope:
-        """Some trains under some rules. Pairs in `settled` keep their order in the timetable."""
-        meetings: dict[Pair, tuple[Meeting, ...]] = {}
-        crowded, settled = [], set(settled)
-        for rule in sorted({*rules, *settled}):
-            pair = rule.trains[0], rule.trains[1]
-            if rule.station != _ON_THE_LINE:
-                crowded.append(Crowd(rule.station, rule.trains))
-            elif rule in settled:
-                meetings[pair] = self._in_present_order(pair, timetable)
-            else:
-                meetings[pair] = tuple(self.headways.meetings(pair).values())
-        return Scope(tuple(sorted(runs.items())), tuple(meetings.items()), tuple(crowded))
+    def costs(self, moves: Ints) -> list[float]:
+        """The goals, least change, and the moves of all times."""
+        values = step_values(self.scores, moves)
+        goals = [float(goal @ values) for goal in self.goals]
+        return [*goals, self.change.total(moves), self.change.all_moves(moves)]
 
-    def taken(self, timetable: Timetable) -> list[Slot]:
-        return [(x.train, x.event, timetable[x.train][x.event]) for x in self.scores.exchanges]
+    def loose_bounds(self) -> list[float]:
+        """What each of those could reach on its own, with no regard to other trains."""
+        scores, bounds = self.scores, []
+        starts, steps = np.flatnonzero(firsts(scores.node)), len(scores.node)
+        for goal in self.goals:
+            totals = np.cumsum(goal[:steps])
+            before = totals[starts] - goal[starts]
+            totals[np.append(starts, steps)[1:] - 1] = np.inf  # the empty slots
+            best = (np.minimum.reduceat(totals, starts) - before).sum() if steps else 0
+            bounds.append(float(best + goal[steps:][np.unique(scores.reach.flight)].sum()))
+        return [*bounds, 0, 0]
 
-    def pinned(self, taken: Iterable[Slot]) -> dict[int, Run]:
-        """The runs of these slots' trains, narrowed to minutes that are just as good."""
-        runs: dict[int, Run] = {}
-        for slot in taken:
-            train, event, _ = slot
-            runs[train] = runs.get(train, self.runs[train]).narrowed(
-                event, *self.scores.as_good(slot)
-            )
-        return runs
-
-    def moved(self, timetable: Timetable) -> list[int]:
-        return [train for train, times in enumerate(timetable) if times != self.times[train]]
-
-    def change(self, timetable: Timetable) -> tuple[float, int]:
-        """The total shift, and the total move of all times."""
-        pairs = [(self.times[train], timetable[train]) for train in self.moved(timetable)]
-        moves = (abs(a - b) for old, new in pairs for a, b in zip(old, new, strict=True))
-        return sum(shift(*pair) for pair in pairs), sum(moves)
-
-    @property
-    def is_limited(self) -> bool:
-        return (self.parameters.max_moved_trains, self.parameters.max_total_shift) != (None, None)
-
-    def limited(self, scope: Scope) -> Scope:
-        """A scope under the planner's limits on trains moved and on total shift."""
-        trains, minutes = self.parameters.max_moved_trains, self.parameters.max_total_shift
-        return replace(scope, max_moved_trains=trains, max_total_shift=minutes)
-
-    def limits_used(self, timetable: Timetable) -> float:
-        """The largest share that a timetable uses of one of those limits."""
-        trains, minutes = self.parameters.max_moved_trains, self.parameters.max_total_shift
-        return max(
-            0 if trains is None else len(self.moved(timetable)) / max(trains, 1e-3),
-            0 if minutes is None else self.change(timetable)[0] / max(minutes, 1e-3),
+    def is_allowed(self, moves: Ints) -> bool:
+        """Whether a timetable that keeps the network's rules also meets all demands and limits."""
+        served, parameters = self.scores.served(moves), self.parameters
+        return bool(
+            served[self.scores.required].all()
+            and served[self.scores.is_counted].sum() >= self.demands.coverage
+            and np.count_nonzero(moves[self.scores.stops]) <= parameters.max_extra_stops
+            and self.change.is_within_limits(moves)
+            and (self.network.low <= moves).all()
+            and (moves <= self.network.high).all()
         )
 
-    def within_limits(self, timetable: Timetable) -> bool:
-        return self.limits_used(timetable) <= 1
+    def urgency(self, targets: Ints) -> Ints:
+        """Keys that sort the scored nodes: stops that are not made, then each heading's day."""
+        is_idle = np.isin(self.scores.nodes, self.scores.stops) & (targets == 0)
+        return np.where(is_idle, -1, self._place_in_day[self.scores.nodes] + targets)
 
-    def rank(self, timetable: Timetable) -> tuple[float, ...]:
-        """Unmet demands, the four objectives, and the moves of all times. Less is better."""
-        taken = self.taken(timetable)
-        return self.shortfall(taken), *self.scores.costs(taken), *self.change(timetable)
+    def trains_along_the_day(self, moves: Ints) -> Ints:
+        events = self.railway.events
+        minutes = self.railway.minutes(moves)
+        middle = (minutes[events.first] + minutes[events.last]) // 2
+        return np.lexsort((middle, events.station[events.last] < events.station[events.first]))
 
-    def shortfall(self, taken: Iterable[Slot]) -> float:
-        """By how many flights these slots miss the planner's demands."""
-        served = self.scores.served(taken) if self.demands else set()
-        return sum(
-            max(sum(cost for flight, cost in goal.flights if flight in served) - at_most, 0)
-            for goal, at_most in self.demands
-        )
+    @cached_property
+    def _place_in_day(self) -> Ints:
+        place, events = np.zeros_like(self.unmoved), self.railway.events
+        for event, node, minute, _ in self.scores.visits:
+            is_up = events.station[event | 1] < events.station[event & ~1]
+            place[node] = minute + is_up * (events.today.max() + MINUTES_PER_DAY)
+        return place
 
-    def _in_present_order(self, pair: Pair, timetable: Timetable) -> tuple[Meeting, ...]:
-        meetings, kept = self.headways.meetings(pair), []
-        for segment, *gaps in self.headways.gaps(pair, timetable[pair[0]], timetable[pair[1]]):
-            if meeting := meetings.get(segment):
-                ahead = meeting._replace(behind=None)
-                kept.append(ahead if ahead.allows(*gaps) else meeting._replace(ahead=None))
-        return tuple(kept)
+    def crowds(self, moves: Ints) -> list[Crowd]:
+        if not self.parameters.respect_tracks:
+            return []
+        return crowds(self.railway.events, self.railway.minutes(moves))
+
+    def learns_tracks(self, moves: Ints) -> bool:
+        """Whether a timetable crowds a station. The network then gets the rules against that:
+        there are too many such rules to state them all beforehand."""
+        if found := self.crowds(moves):
+            self.network = tight(self.railway.with_tracks(self.network, found))
+        return bool(found)
+
+    def pinned(self, network: Network, moves: Ints, nodes: Ints | None = None) -> Network:
+        """A network in which the feeders, or other nodes, stay as a valid timetable has them."""
+        nodes = self.scores.nodes if nodes is None else nodes
+        return network.within(nodes, moves[nodes], moves[nodes])
+
+
+def tight(network: Network) -> Network:
+    """Tighten a network that is known to have a timetable."""
+    tightened = network.tightened()
+    assert tightened is not None
+    return tightened
+
+
+def _unit(values: Floats) -> float:
+    """Weights come in any unit. A power of ten leaves equal sums of them equal."""
+    largest = values.max(initial=0)
+    return float(10.0 ** math.floor(math.log10(largest)) if largest else 1) / _SCALE

@@ -8,77 +8,85 @@ from ahsync.analysis.objectives import objective_order, objective_values
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.stage import Stage, Status
-from ahsync.rules.runs import retimed
+from ahsync.rules.events import Ints
 from ahsync.solving.demands import not_met_in_time
-from ahsync.solving.instance import Instance, Timetable
+from ahsync.solving.instance import GOALS, Instance, tight
 
-# Costs closer than this are equal. Weights are scaled to at most 1, so it is relative to them.
-_EQUAL = 2e-5
+# Costs closer than this are equal. A connection or a unit of penalty costs 1 to 100.
+_EQUAL = 1e-3
 # Making a checked result takes time, so progress gets at most this share of a solve.
 _REPORTING_SHARE = 0.15
 
 
+def agreement(one: Sequence[float], other: Sequence[float]) -> int:
+    """How many costs two lists begin with that are equal."""
+    return [*(abs(a - b) <= _EQUAL for a, b in zip(one, other, strict=False)), False].index(False)
+
+
 def compare(one: Sequence[float], other: Sequence[float]) -> int:
     """Order two lists of costs by their first difference; 0 if they agree as far as both go."""
-    differences = (a - b for a, b in zip(one, other, strict=False) if abs(a - b) > _EQUAL)
-    first = next(differences, 0)
-    return (first > 0) - (first < 0)
+    if (place := agreement(one, other)) == min(len(one), len(other)):
+        return 0
+    return -1 if one[place] < other[place] else 1
 
 
 class _Entry(NamedTuple):
-    timetable: Timetable
-    rank: tuple[float, ...]
+    moves: Ints
+    costs: list[float]
 
 
 class Ledger:
-    """Costs come in the order of the objectives, and less is better in each."""
+    """Costs come in the order of the instance's, and less is better in each.
+
+    `valid` is the best timetable that the search has found. While `costs` is empty, that keeps the
+    network's rules, but not all demands and limits.
+    """
 
     def __init__(
         self,
         source: Case,
         instance: Instance,
+        valid: Ints,
         started: float,
         on_progress: Callable[[Result], None] | None = None,
     ) -> None:
         self.source, self.instance, self._on_progress = source, instance, on_progress
-        self._found = self._fallback = self._entry(instance.times)
-        self._loose = (*instance.scores.loose_bounds(), 0.0)
-        self._bounds: tuple[float, ...] = ()
+        self.valid, self.costs = valid, instance.costs(valid) if instance.is_allowed(valid) else []
+        self._fallback: _Entry | None = None
+        self._loose, self._bounds = instance.loose_bounds(), list[float]()
         self._seconds, self._stage, self._since = [0.0] * 4, 0, started
-        self._reported: _Entry | None = None
+        self._reported: list[float] = []
         self._report_after = 0.0
         self.report()
+        self._report_after = 0.0  # the first gain is shown at once
 
-    @property
-    def best(self) -> Timetable:
-        """The best timetable that the search itself has found."""
-        return self._found.timetable
-
-    def offer(self, timetable: Timetable) -> bool:
-        """Take a timetable that keeps the rules between trains, if it is the best yet."""
-        entry = self._entry(timetable)
-        better = compare(entry.rank, self._found.rank) < 0 and self.instance.within_limits(
-            timetable
-        )
-        if better:
-            self._found = entry
+    def offer(self, moves: Ints) -> bool:
+        """Take a timetable that keeps the network's rules, if it is allowed and the best yet."""
+        instance, costs = self.instance, self.instance.costs(moves)
+        if self.costs and compare(costs, self.costs) >= 0:
+            return False
+        if compare(costs[:GOALS], self.costs) < 0:
+            # Give today's times back to the trains that have no reason to move.
+            tidy = tight(instance.pinned(instance.network.ordered_as(moves), moves)).nearest_times()
+            is_tidier = compare(instance.costs(tidy), costs) < 0 and instance.is_allowed(tidy)
+            if is_tidier and not instance.crowds(tidy):
+                moves, costs = tidy, instance.costs(tidy)
+        if not instance.is_allowed(moves) or instance.learns_tracks(moves):
+            return False
+        self.valid, self.costs = moves, costs
         self.report()
-        return better
+        return True
 
-    def fall_back_on(self, timetable: Timetable) -> None:
+    def fall_back_on(self, moves: Ints) -> None:
         """Show this until the search does better. It is kept apart, not to steer the search."""
-        self._fallback = self._entry(timetable)
-        self.report(now=True)
+        if self.instance.is_allowed(moves):
+            self._fallback = _Entry(moves, self.instance.costs(moves))
+            self.report(now=True)
 
     def bound(self, costs: Sequence[float]) -> None:
-        """Record that no timetable comes before these costs in the order of the objectives."""
+        """Record that no timetable comes before these costs in their order."""
         if (compare(costs, self._bounds) or len(costs) - len(self._bounds)) > 0:
-            self._bounds = tuple(costs)
-
-    @property
-    def proven(self) -> int:
-        """How many objectives, from the first on, the best timetable is proven to reach."""
-        return self._proven(self._found)
+            self._bounds = list(costs)
 
     def work_on(self, stage: int) -> None:
         """Charge the time from here on to a stage."""
@@ -87,40 +95,40 @@ class Ledger:
         self._stage, self._since = stage, now
 
     def report(self, *, now: bool = False) -> None:
-        began, shown = time.perf_counter(), self._shown()
-        due = now or (shown is not self._reported and began >= self._report_after)
-        if self._on_progress and due and not shown.rank[0]:
+        began, shown = time.perf_counter(), self._shown().costs
+        if (
+            self._on_progress
+            and shown
+            and (now or (shown != self._reported and began >= self._report_after))
+        ):
             self._on_progress(self.result("running"))
             self._reported = shown
             self._report_after = began + (time.perf_counter() - began) / _REPORTING_SHARE
 
     def result(self, unproven: Status) -> Result:
-        entry = self._found if unproven == "work_limit" else self._shown()
-        if entry.rank[0]:
-            raise not_met_in_time()
+        moves, costs = (self.valid, self.costs) if unproven == "work_limit" else self._shown()
+        if not costs:
+            raise not_met_in_time(self.instance)
         today, parameters = self.instance.today, self.instance.parameters
-        plan = retimed(today, entry.timetable)
-        values, proven = objective_values(today, plan, parameters), self._proven(entry)
+        plan = self.instance.railway.plan(moves)
+        values, proven = objective_values(today, plan, parameters), agreement(costs, self._bounds)
         self.work_on(self._stage)
         stages = []
-        for place, objective in enumerate(objective_order(parameters)):
-            value, seconds = values[objective], self._seconds[place]
+        for objective, place, seconds in zip(
+            objective_order(parameters), (0, 1, 2, GOALS), self._seconds, strict=True
+        ):
             if place < proven:
-                stages.append(Stage(objective, "optimal", value, value, seconds))
+                stages.append(
+                    Stage(objective, "optimal", values[objective], values[objective], seconds)
+                )
                 continue
             # A bound rests on the optima before it. Past an open stage, a loose one must do.
-            cost = max(self._loose[place], *self._bounds[place : proven + 1], -float("inf"))
-            bound = round(cost * self.instance.scores.units[objective], 6) + 0.0
-            stages.append(Stage(objective, unproven, value, bound, seconds))
+            cost = max([self._loose[place], *self._bounds[place : proven + 1]])
+            bound = round(cost * self.instance.units[objective], 6) + 0.0
+            stages.append(Stage(objective, unproven, values[objective], bound, seconds))
         return Result(self.source, today, plan, parameters, tuple(stages))
 
-    def _entry(self, timetable: Timetable) -> _Entry:
-        return _Entry(list(timetable), self.instance.rank(timetable))
-
     def _shown(self) -> _Entry:
-        return self._fallback if compare(self._fallback.rank, self._found.rank) < 0 else self._found
-
-    def _proven(self, entry: _Entry) -> int:
-        shortfall, *costs = entry.rank
-        reached = [abs(a - b) <= _EQUAL for a, b in zip(costs, self._bounds, strict=False)]
-        return 0 if shortfall else [*reached, False].index(False)
+        if self._fallback and (not self.costs or compare(self._fallback.costs, self.costs) < 0):
+            return self._fallback
+        return _Entry(self.valid, self.costs)

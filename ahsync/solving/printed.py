@@ -1,13 +1,16 @@
 """The paper's own method (section 3.4): one model of everything, solved once for each objective."""
 
+import numpy as np
+
 from ahsync.analysis.objectives import objective_order
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS
-from ahsync.model.highs import Solver
+from ahsync.model import highs
 from ahsync.model.paper import PaperModel
+from ahsync.model.program import Program, costs_of, variables_of
+from ahsync.model.watch import Watch
 from ahsync.solving.instance import Instance
 from ahsync.solving.ledger import Ledger
-from ahsync.solving.watch import Watch
 
 # The model grows with the square of the trains. At this many it takes several gigabytes.
 _MOST_TRAINS = 300
@@ -15,7 +18,11 @@ _BEYOND_THE_PAPER = [
     "weighted",
     "direction",
     "robust",
-    *(name for name, declaration in DECLARATIONS.items() if declaration.group == "limits"),
+    *(
+        name
+        for name, d in DECLARATIONS.items()
+        if d.group in ("limits", "railway", "levers") and name != "crossing_margin"
+    ),
 ]
 # A binary that is off by the default tolerance would, times M, hide a real penalty.
 _INTEGRALITY = 1e-8
@@ -24,23 +31,31 @@ _INTEGRALITY = 1e-8
 def solve_as_printed(ledger: Ledger, watch: Watch) -> None:
     instance = ledger.instance
     _check_suits(instance)
-    model = PaperModel(instance.today, instance.parameters, instance.headways)
-    watch.check()
-    solver, objectives = Solver(model.pyomo, watch), model.objectives()
-    stages = [objectives[name] for name in objective_order(instance.parameters)]
-    costs: list[float] = []
-    for stage, objective in enumerate([*stages, model.moves()]):
+    model, railway = PaperModel(instance.today, instance.parameters), instance.railway
+    program, variables = Program.of(model.pyomo), variables_of(model.pyomo)
+    objectives, order = model.objectives(), objective_order(instance.parameters)
+    bounds: list[float] = []
+    values = None
+    for stage, objective in enumerate([*(objectives[name] for name in order), model.moves()]):
+        watch.check()
         ledger.work_on(min(stage, 3))
-        outcome = solver.minimize(objective, mip_feasibility_tolerance=_INTEGRALITY)
-        if outcome.found:
-            ledger.offer(model.timetable())
-        costs.append(outcome.bound)
-        ledger.bound(costs[:4])
+        cost = costs_of(objective, variables)
+        task = highs.Task(program, cost, {"mip_feasibility_tolerance": _INTEGRALITY}, values)
+        (outcome,) = highs.run([task], watch)
+        if (values := outcome.values) is not None:
+            moves, today = instance.unmoved.copy(), railway.events.today
+            moves[railway.node[: len(today)]] = np.rint(values[: len(today)]) - today
+            ledger.offer(moves)
+        if stage < 3:
+            bounds.append(outcome.bound / abs(instance.units[order[stage]]))
+        elif stage == 3:
+            bounds += [0, outcome.bound]  # with no extra stops
+        ledger.bound(bounds)
         if outcome.ending == "interrupted":
             raise watch.reason()
-        if outcome.ending != "optimal":
+        if values is None:
             return
-        solver.hold(objective, outcome.value + 1e-6)  # (28, 29)
+        program = program.capped(cost, float(cost @ values) + 1e-6)  # (28, 29)
 
 
 def _check_suits(instance: Instance) -> None:
@@ -50,7 +65,9 @@ def _check_suits(instance: Instance) -> None:
         for name in _BEYOND_THE_PAPER
         if getattr(instance.parameters, name) != DECLARATIONS[name].default
     ]
-    if len(instance.runs) > _MOST_TRAINS:
+    if instance.today.links:
+        problems.append(Problem("The paper's formulation has no links.", remedy))
+    if len(instance.today.trains) > _MOST_TRAINS:
         problems.append(
             Problem(f"The paper's formulation takes {_MOST_TRAINS} trains at most.", remedy)
         )

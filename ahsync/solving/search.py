@@ -1,97 +1,138 @@
-"""The exact search: aim at a relaxation's optimum, fit the line to it, and learn from a miss."""
+"""The exact search: aim at a relaxation's optimum, find orders that reach it, learn from a miss.
 
-import math
-from collections import Counter
-from dataclasses import replace
+The same rounds serve for the whole problem, where they give the proof, and for restrictions of it,
+where they give good timetables soon: today's order first, then a few feeders at a time.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from itertools import count
 
-from ahsync.model.scope import Slot
-from ahsync.rules.runs import Run
-from ahsync.solving.change import nearest_timetable, prove_least_change, reduce_change
-from ahsync.solving.climb import climb
-from ahsync.solving.fitting import Fitting
-from ahsync.solving.instance import Instance, Rule
-from ahsync.solving.ledger import Ledger
-from ahsync.solving.scores import own_shift
-from ahsync.solving.targets import Relaxation
-from ahsync.solving.watch import Watch
+import numpy as np
 
-# Less than the half minute by which two shifts can differ, so it only breaks ties.
-_NUDGE = 0.4
-# Up to this many trains, proving least change takes no longer than approximating it.
-_ALWAYS_PROVEN = 8
-# Most searches end within a few rounds. After this many, the climb is worth its time.
-_PATIENCE = 5
+from ahsync.model.network import Network
+from ahsync.model.optimum import Minimizer
+from ahsync.rules.events import Ints
+from ahsync.solving.instance import GOALS, Instance, tight
+from ahsync.solving.ledger import Ledger, agreement, compare
+from ahsync.solving.orders import Orders
+from ahsync.solving.prices import Pricing
+from ahsync.solving.relaxation import Aim, Relaxation
+
+# The budget of one try, all of which doubles from try to try: targets missed, conflicts for each
+# target, and the fractions and nodes of a part that is branched on.
+_MISSES, _CONFLICTS, _FRACTIONS, _NODES = 40, 200, 300, 500
+# A restriction frees this many feeders, and half as many more in each later try.
+_FEEDERS = 6
 
 
-def search(ledger: Ledger, watch: Watch) -> None:
-    """Every round either reaches the bound or adds a rule, and the rules are finite."""
+class Search:
+    """Rounds on the instance's network, or on what `restrict` leaves of it."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        minimizer: Minimizer,
+        restrict: Callable[[Network], Network] | None = None,
+    ) -> None:
+        self._ledger, self._minimizer, self._restrict = ledger, minimizer, restrict
+        self._instance, self.is_whole = ledger.instance, restrict is None
+        self.aim = Aim([])
+        self._take_up(None)
+
+    @property
+    def is_done(self) -> bool:
+        """Whether nothing here is better than the best timetable so far."""
+        bounds, costs = self.aim.bounds, self._ledger.costs
+        order = compare(costs, bounds)
+        return bounds[:1] == [np.inf] or order < 0 or agreement(costs, bounds) == GOALS
+
+    def run(self, effort: float) -> None:
+        """Every round reaches its targets or learns something new, and there is only so much."""
+        misses, budget = (
+            0,
+            {"fractions": _FRACTIONS * effort, "mip_max_nodes": int(min(_NODES * effort, 1e9))},
+        )
+        while not self.is_done and misses < _MISSES * effort:
+            reached = agreement(self._ledger.costs, self.aim.bounds)
+            if self.is_whole:
+                self._ledger.work_on(min(reached, 2))
+            # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
+            depth = min(reached + 1, GOALS) if self._instance.change.limits else GOALS
+            self.aim = self.relaxation.aim(depth, self._minimizer, **budget)
+            if self.is_whole:
+                self._ledger.bound(self.aim.bounds)
+            if self.aim.targets is None or self.is_done:
+                return
+            if agreement(self._ledger.costs, self.aim.bounds) < depth:
+                missed, is_stuck = self._reach(self.aim.targets, _CONFLICTS * effort)
+                misses += missed
+                if is_stuck or len(self.aim.bounds) < depth:
+                    return
+
+    def _take_up(self, earlier: Relaxation | None) -> None:
+        instance = self._instance
+        self._source = instance.network
+        self.network = tight(self._restrict(self._source)) if self._restrict else self._source
+        self.relaxation = Relaxation(instance, self.network, earlier)
+        self._pricing = Pricing(instance, self.network, self.relaxation, self._minimizer)
+        vars(self).pop("_orders", None)
+
+    @cached_property
+    def _orders(self) -> Orders:
+        return Orders(self.network, self._minimizer.watch)
+
+    def _reach(self, targets: Ints, patience: float) -> tuple[int, bool]:
+        """How many targets were missed, and whether that was for want of patience alone."""
+        instance, nodes = self._instance, self._instance.scores.nodes
+        if self.network.has_choices:
+            orders = self._orders
+            orders.start_from(self._ledger.valid)
+            order = np.argsort(instance.urgency(targets), kind="stable")
+            tries = (
+                orders.reach(int(nodes[n]), int(targets[n]), int(targets[n]), patience)
+                for n in order
+            )
+            misses, moves = list(filter(None, tries)), orders.moves
+        else:
+            misses, moves = [], tight(self.network.within(nodes, targets, targets)).nearest_times()
+        nogoods = [miss.nogood for miss in misses if miss.nogood is not None]
+        self.relaxation.nogoods += nogoods
+        is_taken = self._ledger.offer(moves)
+        if not (misses or is_taken or instance.change.is_within_limits(moves)):
+            for cheaper in self._pricing.timetables(targets):
+                self._ledger.offer(cheaper)
+        if self._source is not instance.network:
+            self._take_up(self.relaxation)
+        return max(len(misses), 1), bool(misses) and not nogoods
+
+
+def best_in_order(ledger: Ledger, minimizer: Minimizer) -> Search:
+    """Keep the orders of the best timetable so far. If none is open, that is the whole problem."""
+    keep_orders = partial(Network.ordered_as, moves=ledger.valid)
+    search = Search(ledger, minimizer, keep_orders if ledger.instance.network.has_choices else None)
+    search.run(1)
+    return search
+
+
+def close_gap(whole: Search, ledger: Ledger, minimizer: Minimizer) -> None:
+    """Go on until the goals are proven, or it is proven that no timetable meets the demands."""
     instance = ledger.instance
-    rules: set[Rule] = set()
-    climbed = False
-    for attempt in count(1):
-        relaxation, costs = _optimize(ledger, rules, watch)
-        targets = _nearest_optimum(ledger, relaxation, costs, watch)
-        ledger.work_on(min(ledger.proven, 2))
-        fitting = Fitting(instance, instance.times, watch)
-        blocking = _fit(ledger, fitting, targets)
-        is_slow = attempt == _PATIENCE or not instance.within_limits(fitting.timetable)
-        if is_slow and not climbed and ledger.proven < 3:
-            climb(ledger, watch)
-            climbed = True
-        if ledger.proven >= 3:
-            break
-        # With nothing new to learn from, only an exact solve can settle these targets.
-        if blocking <= rules and (timetable := nearest_timetable(instance, targets, rules, watch)):
-            ledger.offer(timetable)
-            break
-        rules |= blocking
-    ledger.work_on(3)
-    ledger.report(now=True)
-    rules |= fitting.known_rules()
-    reduce_change(ledger, Fitting.holding(instance, ledger.best, watch, rules))
-    if instance.parameters.prove_shift or len(instance.runs) <= _ALWAYS_PROVEN:
-        prove_least_change(ledger, relaxation.scope, costs, rules, watch)
+    for attempt in count():
+        whole.run(2.0**attempt)
+        if whole.is_done:
+            return
+        if ledger.costs and not instance.change.limits:
+            for others in _all_but_a_few(instance, ledger.valid, _FEEDERS * (2 + attempt) // 2):
+                pin = partial(instance.pinned, moves=ledger.valid, nodes=others)
+                Search(ledger, minimizer, pin).run(2.0**attempt / 2)
+            best_in_order(ledger, minimizer)
 
 
-def _optimize(ledger: Ledger, rules: set[Rule], watch: Watch) -> tuple[Relaxation, list[float]]:
-    """M1, M2 and M3 on the relaxation."""
-    relaxation, costs = Relaxation.under(ledger.instance, rules), []
-    for stage, goal in enumerate(ledger.instance.scores.goals):
-        ledger.work_on(stage)
-        costs.append(relaxation.optimize(goal, watch))
-        ledger.bound(costs)
-    return relaxation, costs
-
-
-def _nearest_optimum(
-    ledger: Ledger, relaxation: Relaxation, costs: list[float], watch: Watch
-) -> list[Slot]:
-    """Of the relaxation's optima, the one that shifts the feeders least."""
-    nearest = replace(relaxation, minutes=dict(relaxation.minutes))
-    goal = own_shift(nearest.scope.exchanges, ledger.instance.runs, _NUDGE)
-    least = nearest.optimize(goal, watch) - _NUDGE
-    ledger.bound([*costs, max(math.ceil(2 * least) / 2, 0)])
-    return nearest.targets
-
-
-def _fit(ledger: Ledger, fitting: Fitting, targets: list[Slot]) -> set[Rule]:
-    """Move every feeder to its target, and return the rules that stood in the way."""
-    blocking: set[Rule] = set()
-    for train, run in _by_gain(ledger.instance, targets):
-        blocking |= fitting.place(train, run) or set()
-        ledger.offer(fitting.timetable)
-    return blocking if ledger.instance.within_limits(fitting.timetable) else fitting.known_rules()
-
-
-def _by_gain(instance: Instance, targets: list[Slot]) -> list[tuple[int, Run]]:
-    """Trains that stay come first, then those that gain most, in case time runs out."""
-    flights, gains = instance.scores.flights, Counter[int]()
-    for target, today in zip(sorted(targets), instance.taken(instance.times), strict=True):
-        gains[target[0]] += len(flights[target]) - len(flights[today])
-
-    def urgency(pinned: tuple[int, Run]) -> tuple[bool, int, int]:
-        train, run = pinned
-        return not run.allows(run.times), -gains[train], train
-
-    return sorted(instance.pinned(targets).items(), key=urgency)
+def _all_but_a_few(instance: Instance, moves: Ints, few: int) -> Iterator[Ints]:
+    """The scored nodes without some that follow each other, all along the day."""
+    nodes = instance.scores.nodes[
+        np.argsort(instance.urgency(moves[instance.scores.nodes]), kind="stable")
+    ]
+    for start in range(0, len(nodes) if len(nodes) > 2 * few else 0, 2 * few // 3):
+        yield np.append(nodes[:start], nodes[start + few :])

@@ -8,19 +8,18 @@ from ahsync.analysis.result import Result
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.check import broken_rules
+from ahsync.model.optimum import Minimizer
+from ahsync.model.watch import Stopped, Watch
+from ahsync.rules.check import faults
 from ahsync.rules.runs import retimed
-from ahsync.solving.change import restored
-from ahsync.solving.climb import climb
-from ahsync.solving.demands import check_reach
-from ahsync.solving.instance import Instance, Timetable
+from ahsync.rules.stops import added_stops, with_stops
+from ahsync.solving.change import LeastChange
+from ahsync.solving.demands import check_reach, refuse
+from ahsync.solving.holds import hold_times
+from ahsync.solving.instance import Instance
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.printed import solve_as_printed
-from ahsync.solving.search import search
-from ahsync.solving.watch import Stopped, Watch
-
-# Past its time limit, a solve gets this long for a first gain and to undo needless moves.
-_GRACE_SECONDS = 1.0
+from ahsync.solving.search import Search, best_in_order, close_gap
 
 
 def solve(
@@ -43,30 +42,44 @@ def solve(
     started, watch = time.perf_counter(), Watch(parameters.time_limit, cancelled)
     instance = Instance(complete(case, parameters), parameters)
     check_reach(instance)
-    ledger = Ledger(case, instance, started, on_progress)
-    if times := _usable_times(instance, start):
-        ledger.fall_back_on(times)
+    with watch.lenient():
+        valid = hold_times(instance, watch)
+    ledger = Ledger(case, instance, valid, started, on_progress)
+    if start and (plan := _usable_plan(instance, start)):
+        ledger.fall_back_on(instance.railway.moves(plan))
     try:
-        (solve_as_printed if parameters.formulation == "paper" else search)(ledger, watch)
+        if parameters.formulation == "paper":
+            solve_as_printed(ledger, watch)
+        else:
+            _optimize(ledger, Minimizer(watch))
     except Stopped as stop:
-        if stop.status == "time_limit" and parameters.formulation == "tight":
-            _wrap_up(ledger, Watch(_GRACE_SECONDS, cancelled))
+        if stop.status == "time_limit" and parameters.formulation == "tight" and ledger.costs:
+            with suppress(Stopped), watch.lenient():
+                LeastChange(ledger, Minimizer(watch)).in_order()
         return ledger.result(stop.status)
     return ledger.result("work_limit")
 
 
-def _wrap_up(ledger: Ledger, watch: Watch) -> None:
-    instance = ledger.instance
-    with suppress(Stopped):
-        if ledger.best == instance.times:
-            climb(ledger, watch, first_gain=True)
-        ledger.offer(restored(instance, ledger.best, watch))
+def _optimize(ledger: Ledger, minimizer: Minimizer) -> None:
+    with minimizer.watch.lenient():
+        first = best_in_order(ledger, minimizer)
+    whole = first if first.is_whole else Search(ledger, minimizer)
+    close_gap(whole, ledger, minimizer)
+    if not ledger.costs:
+        refuse(whole.relaxation, minimizer)
+    ledger.work_on(3)
+    ledger.report(now=True)
+    LeastChange(ledger, minimizer, whole).in_any_order()
 
 
-def _usable_times(instance: Instance, start: Result | None) -> Timetable | None:
-    """Another result's times, if they are a valid timetable of this case and these parameters."""
-    if start is None or [len(t.times) for t in start.plan.trains] != list(map(len, instance.times)):
+def _usable_plan(instance: Instance, start: Result) -> Case | None:
+    """Another result's times and stops, if they are valid for this case and these parameters."""
+    today, parameters, others = instance.today, instance.parameters, start.plan.trains
+    if [len(train.times) for train in others] != [len(train.times) for train in today.trains]:
         return None
-    times = [train.times for train in start.plan.trains]
-    valid = not broken_rules(instance.today, retimed(instance.today, times), instance.parameters)
-    return times if valid else None
+    stopping = {
+        place: with_stops(train, added_stops(train, others[place]), parameters)
+        for place, train in enumerate(today.trains)
+    }
+    plan = retimed(today, [train.times for train in others], stopping)
+    return None if faults(today, plan, parameters) else plan

@@ -6,7 +6,7 @@ import pytest
 from ahsync import InputError, Parameters, example_case, solve
 from ahsync.analysis.figures import count_figures
 from ahsync.completion.complete import complete
-from ahsync.rules.check import existing_conflicts
+from ahsync.rules.conflicts import existing_conflicts
 from ahsync.storage.examples import bundled
 
 generate = runpy.run_path(str(bundled("data/generate.py")))["generate"]

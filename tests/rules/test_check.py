@@ -6,7 +6,8 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Station
 from ahsync.domain.errors import RuleError
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.check import broken_rules, existing_conflicts
+from ahsync.rules.check import broken_rules
+from ahsync.rules.conflicts import existing_conflicts
 from ahsync.rules.runs import retimed
 from tests.builders import case, flight, published, train
 

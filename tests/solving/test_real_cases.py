@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.check import existing_conflicts
+from ahsync.rules.conflicts import existing_conflicts
 from ahsync.solving.solve import solve
 from ahsync.storage.case.folder import read_case
 from ahsync.storage.results import write_result

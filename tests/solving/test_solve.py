@@ -6,7 +6,6 @@ from ahsync.domain.case import Station
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
-from ahsync.solving import answers
 from ahsync.solving.solve import solve
 from tests.builders import at, case, flight, published, train
 
@@ -91,29 +90,12 @@ def test_a_published_timetable_is_completed_and_the_source_kept():
     assert [call.station for call in result.today.trains[0].calls] == ["A", "B", "C"]
 
 
-def test_a_warm_or_started_solve_gives_the_timetable_of_a_cold_one():
+def test_a_started_solve_gives_the_timetable_of_a_cold_one():
     drawn, parameters = busy()
     other = solve(drawn, replace(parameters, v1=0.1, window=4))
     warm = solve(drawn, parameters, start=other)
-    answers.forget()
     assert warm.after.moved_trains > 0
     assert warm.plan == solve(drawn, parameters).plan
-
-
-def test_a_move_of_the_penalty_weights_solves_m1_and_m2_no_more(monkeypatch):
-    line = case([FEEDER, train("next", "A 8:04, B 8:34-8:36, C 9:04")], [flight("F1", "10:00")])
-    solve(line)
-    costs, cost = [], answers.TightModel.cost
-
-    def watched(model, goal):
-        if all(goal != held.goal for held in model.scope.holds):
-            costs.extend(value for _, value in (*goal.slots, *goal.flights))
-        return cost(model, goal)
-
-    monkeypatch.setattr(answers.TightModel, "cost", watched)
-    solve(line, Parameters(v1=0.15))
-    assert costs, "the penalty is solved again"
-    assert min(costs) >= 0, "the gains of M1 and M2 are negative costs"
 
 
 def test_progress_starts_with_today_and_never_gets_worse():
@@ -129,7 +111,7 @@ def test_with_no_time_there_is_still_a_gain_and_a_bound_but_no_proof():
     trains = [FEEDER, EXPRESS, train("noon", "A 12:00, B 12:30-12:32, C 13:00")]
     result = solve(case(trains, [EARLY_FLIGHT, flight("F2", "13:26")]), Parameters(time_limit=0))
     assert statuses(result) == ["time_limit"] * 4
-    assert (result.stages[0].value, result.stages[0].bound) == (1, 2)
+    assert (result.stages[0].value, result.stages[0].bound) == (2, 2)
 
 
 def test_a_stopped_solve_is_no_worse_than_its_start():

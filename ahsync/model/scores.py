@@ -1,0 +1,147 @@
+"""A score for each minute of a train at a transfer station: all that we model of flights.
+
+What a minute is worth is known before the solve, so it replaces the paper's P, p and their big-M
+(equations 1, 2, 21-23 and 25-27). Demand, arrivals, airports and delays only change these numbers.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ahsync.analysis.connections import Interchange, interchanges, is_optimized, required_flights
+from ahsync.analysis.objectives import flight_worth
+from ahsync.model.graphs import Mask, distinct, spans
+from ahsync.model.network import Network
+from ahsync.model.program import Floats
+from ahsync.model.railway import Railway
+from ahsync.rules.events import Ints, flat, stay
+
+
+class Visits(NamedTuple):
+    """The trains that may exchange passengers with the flights of one interchange.
+
+    A train's time is `minute` plus the move of its `node`, if that is at least `first`: below it,
+    an extra stop is not made. `event` is the train's own arrival or departure.
+    """
+
+    event: Ints
+    node: Ints
+    minute: Ints
+    first: Ints
+
+
+class Reach(NamedTuple):
+    """Each flight that a node serves, if its move is from `first` to `last`."""
+
+    flight: Ints
+    node: Ints
+    first: Ints
+    last: Ints
+
+
+class Scores:
+    """A *slot* is a move of one of the `nodes`. After a node's last slot comes an empty one."""
+
+    def __init__(self, railway: Railway, network: Network) -> None:
+        today, parameters = railway.today, railway.parameters
+        self._railway, self._network = railway, network
+        number = {flight: place for place, flight in enumerate(today.flights)}
+        required = required_flights(today, parameters)
+        self.required = flat([[number[flight] for flight in required]])
+        self.is_counted = np.array([is_optimized(f.arriving, parameters) for f in today.flights])
+        self.flight_worth = self.is_counted * [flight_worth(f, parameters) for f in today.flights]
+        wanted = [
+            interchange
+            for interchange in interchanges(today, parameters)
+            if is_optimized(interchange.arriving, parameters)
+            or any(flight.arriving == interchange.arriving for flight in required)
+        ]
+        self.visits = [self._visits(interchange) for interchange in wanted]
+        self.stops = railway.node[flat([[stop.arrival for stop in railway.stops]])]
+        self.nodes = distinct(np.concatenate([self.stops, *(own.node for own in self.visits)]))
+        self._low, self._high = network.low[self.nodes], network.high[self.nodes]
+        counts = self._high - self._low + 2
+        self._starts = np.cumsum(counts) - counts
+        owner, self.move = spans(self._low, counts)
+        self.node = self.nodes[owner]
+        self.worth, self.penalty = np.zeros((2, len(owner)))
+        reaches = [np.empty((4, 0), dtype=np.int64)]
+        for interchange, visits in zip(wanted, self.visits, strict=True):
+            flights = flat([[number[flight] for flight in interchange.flights]])
+            reaches.append(self._reach(interchange, visits, flights))
+            if is_optimized(interchange.arriving, parameters):
+                self._add_scores(interchange, visits)
+        self.reach = Reach(*np.concatenate(reaches, axis=1))
+
+    def slot(self, nodes: Ints, moves: Ints) -> Ints:
+        """A move below a node's range gives its first slot, and one above it the empty one."""
+        place = np.searchsorted(self.nodes, nodes)
+        low = self._low[place]
+        slots: Ints = self._starts[place] + np.clip(moves, low, self._high[place] + 1) - low
+        return slots
+
+    def served(self, moves: Ints) -> Mask:
+        flight, node, first, last = self.reach
+        reached = flight[(first <= moves[node]) & (moves[node] <= last)]
+        return np.bincount(reached, minlength=len(self.is_counted)) > 0
+
+    def _visits(self, interchange: Interchange) -> Visits:
+        def found() -> Iterator[tuple[int, int, int]]:
+            for place, train in enumerate(trains):
+                if interchange.minute_of(train) is not None:
+                    event = int(first[place]) + interchange.event_of(train)
+                    yield event, event, 0
+            for place, station, *own in railway.stops:
+                if station == interchange.station:
+                    index = stay(trains[place], station)[interchange.arriving]
+                    yield int(first[place]) + index, own[interchange.arriving], 1
+
+        railway = self._railway
+        trains, first = railway.today.trains, railway.events.first
+        event, scored, is_extra = flat(found()).reshape(-1, 3).T
+        node = railway.node[scored]
+        lowest = np.where(is_extra, np.maximum(self._network.low[node], 1), self._network.low[node])
+        return Visits(event, node, railway.minute[scored], lowest)
+
+    def _reach(self, interchange: Interchange, visits: Visits, flights: Ints) -> Ints:
+        opens, closes = flat(map(interchange.window_of, interchange.flights)).reshape(-1, 2).T
+        highest = self._network.high[visits.node]
+        starts = np.searchsorted(closes, visits.minute + visits.first)
+        ends = np.searchsorted(opens, visits.minute + highest, side="right")
+        visit, flight = spans(starts, np.where(visits.first <= highest, ends - starts, 0))
+        first = np.maximum(opens[flight] - visits.minute[visit], visits.first[visit])
+        last = np.minimum(closes[flight] - visits.minute[visit], highest[visit])
+        return np.stack([flights[flight], visits.node[visit], first, last])
+
+    def _add_scores(self, interchange: Interchange, visits: Visits) -> None:
+        railway, parameters = self._railway, self._railway.parameters
+        counts = np.maximum(self._network.high[visits.node] - visits.first + 1, 0)
+        visit, move = spans(visits.first, counts)
+        minute, slots = visits.minute[visit] + move, self.slot(visits.node[visit], move)
+        transfers = range(interchange.shortest, interchange.longest + 1)
+        chances = [
+            interchange.chance(t - transfers[0]) if parameters.robust else 1 for t in transfers
+        ]
+        weights = [flight_worth(flight, parameters) for flight in interchange.flights]
+        worth = _by_minute(interchange, minute, weights, chances)
+        if parameters.weighted:
+            trains = (railway.today.trains[train] for train in railway.events.train[visits.event])
+            worth *= np.array([interchange.demand(train) for train in trains])[visit]
+        penalties = [sum(interchange.penalties(transfer)) for transfer in transfers]
+        np.add.at(self.worth, slots, worth)
+        np.add.at(
+            self.penalty, slots, _by_minute(interchange, minute, [1] * len(weights), penalties)
+        )
+
+
+def _by_minute(
+    interchange: Interchange, minutes: Ints, per_flight: list[float], per_transfer: list[float]
+) -> Floats:
+    """For a train at each of these minutes, the two multiplied, summed over its connections."""
+    opens = flat([[interchange.window_of(flight)[0] for flight in interchange.flights]])
+    along = per_transfer if interchange.arriving else per_transfer[::-1]
+    start = min(opens[0], minutes.min(initial=0))
+    size = max(opens[-1], minutes.max(initial=0)) - start + 1
+    sums: Floats = np.convolve(np.bincount(opens - start, per_flight, size), along)
+    return sums[minutes - int(start)]

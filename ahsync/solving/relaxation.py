@@ -1,0 +1,76 @@
+"""The best moves of the feeders under all that is known so far: a bound, and targets to try."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ahsync.model.limits import Limits, Price
+from ahsync.model.network import Network
+from ahsync.model.optimum import Minimizer
+from ahsync.model.program import Floats, Program
+from ahsync.model.steps import Demands, Literal, StepModel, step_costs
+from ahsync.rules.events import Ints
+from ahsync.solving.instance import Instance
+
+
+class Aim(NamedTuple):
+    """No timetable comes before the `bounds`, in the order of the goals.
+
+    `targets` has a move for each scored node, and `optima` is the program of all that are as good.
+    Both are None if the relaxation has no solution, or was too hard for its budget.
+    """
+
+    bounds: list[float]
+    targets: Ints | None = None
+    optima: Program | None = None
+
+
+class Relaxation:
+    """What it has learnt is only ever added to."""
+
+    def __init__(
+        self, instance: Instance, network: Network, earlier: "Relaxation | None" = None
+    ) -> None:
+        self.instance = instance
+        self.model = StepModel(instance.railway, instance.scores, network)
+        self._limits = Limits(self.model, instance.change)
+        self._program = Program.of(self.model.pyomo)
+        self.nogoods: list[tuple[Literal, ...]] = earlier.nogoods if earlier else []
+        self.prices: list[Price] = earlier.prices if earlier else []
+
+    def program(self, demands: Demands) -> Program:
+        learnt = self.model.nogoods(self.nogoods), self._limits.prices(self.prices)
+        return self.model.demanding(self._program.with_rows(*learnt), demands)
+
+    def aim(self, depth: int, minimizer: Minimizer, **budget: Any) -> Aim:
+        """Optimize the first goals in turn. Of their optima, take the nearest to today."""
+        program, scores = self.program(self.instance.demands), self.instance.scores
+        bounds: list[float] = []
+        is_exact = True
+        for goal in map(self._widened, self.instance.goals[:depth]):
+            if not goal.any() and bounds:
+                bounds += [0] * is_exact
+                continue
+            optimum = minimizer.minimize(program, goal, **budget)
+            if optimum.values is None or optimum.held is None:
+                return Aim(bounds + [_rounded_up(optimum.bound, goal)] * is_exact)
+            reached = float(goal @ optimum.values)
+            bounds += [
+                reached if optimum.is_proven else _rounded_up(optimum.bound, goal)
+            ] * is_exact
+            is_exact &= optimum.is_proven
+            program, values = optimum.held(), optimum.values
+        distance = self._widened(step_costs(scores, abs(scores.move) * 1.0))
+        nearest = minimizer.minimize(program, distance, values * 1.0, **budget).values
+        return Aim(bounds, self.model.moves(values if nearest is None else nearest), program)
+
+    def _widened(self, cost: Floats) -> Floats:
+        return np.append(cost, np.zeros(len(self._program.low) - len(cost)))
+
+
+def _rounded_up(bound: float, cost: Floats) -> float:
+    """Whole costs have only the multiples of their common divisor as sums."""
+    if not np.isfinite(bound) or not np.allclose(cost, np.rint(cost), rtol=0, atol=1e-9):
+        return bound
+    divisor = max(np.gcd.reduce(np.rint(cost).astype(np.int64)), 1)
+    return float(np.ceil(bound / divisor - 1e-4) * divisor)
