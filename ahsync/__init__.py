@@ -8,7 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ahsync.analysis.comparison import Comparison as Comparison
     from ahsync.analysis.result import Result as Result
+    from ahsync.completion.draft import compare as compare
     from ahsync.domain.case import Case as Case
     from ahsync.domain.errors import AhsyncError as AhsyncError
     from ahsync.domain.errors import InputError as InputError
@@ -29,11 +31,13 @@ else:
     _HOMES = {
         "AhsyncError": "domain.errors",
         "Case": "domain.case",
+        "Comparison": "analysis.comparison",
         "InputError": "domain.errors",
         "Parameters": "domain.parameters",
         "Point": "sweeps.points",
         "Result": "analysis.result",
         "Sweep": "sweeps.api",
+        "compare": "completion.draft",
         "example_case": "storage.examples",
         "export_timetable": "exchange.files",
         "frontier": "sweeps.api",

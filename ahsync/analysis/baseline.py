@@ -8,6 +8,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.conflicts import existing_conflicts
 from ahsync.rules.events import Events
+from ahsync.rules.ties import ties_of
 from ahsync.rules.tracks import excesses
 
 _ASSUMABLE = ["arrival", "departure", "min_run", "max_run", "min_dwell", "max_dwell"]
@@ -29,6 +30,28 @@ def track_excesses(today: Case, parameters: Parameters) -> pl.DataFrame:
         for place, tracks, stays in excesses(events, events.today)
     ]
     return pl.DataFrame(rows, {"station": str, "tracks": int, "trains": str}, orient="row")
+
+
+def ties(today: Case, parameters: Parameters) -> pl.DataFrame:
+    """Links, turnarounds, series and gaps, in that order. A series has a row for each interval."""
+    rows: dict[object, tuple[object, ...]] = {}
+    every = sorted(ties_of(today, parameters), key=lambda tie: tie.kind == "gap")
+    for place, tie in enumerate(every):
+        sides = [
+            (
+                None if end.train is None else today.trains[end.train].name,
+                end.station(today),
+                end.minute(today),
+            )
+            for end in (tie.first, tie.second)
+        ]
+        row = tie.kind, tie.given, *sides[0], *sides[1], tie.length(today), tie.least, tie.most
+        rows.setdefault(sides[0][0] if tie.kind == "series" else place, row)
+    schema: dict[str, type] = {"kind": str, "given": bool}
+    for side in ("from", "to"):
+        schema |= {f"{side}_train": str, f"{side}_station": str, f"{side}_time": int}
+    schema |= dict.fromkeys(["minutes", "least", "most"], int)
+    return pl.DataFrame(list(rows.values()), schema, orient="row")
 
 
 def assumptions(today: Case) -> pl.DataFrame:

@@ -20,8 +20,27 @@ def ends_of(train: Train) -> tuple[str, str]:
     return train.calls[0].station, train.calls[-1].station
 
 
-def journey_change(old: Train, new: Train) -> int:
-    return (new.times[-1] - new.times[0]) - (old.times[-1] - old.times[0])
+def stops_of(train: Train) -> tuple[tuple[str, bool, bool], ...]:
+    """Each stop, and whether passengers can get on there, and off."""
+    return tuple(
+        (
+            call.station,
+            call.boarding and call.departure is not None,
+            call.alighting and call.arrival is not None,
+        )
+        for call in train.calls
+        if call.stop
+    )
+
+
+def keeps_its_stops(today: Case, old: Train, new: Train) -> bool:
+    """Whether it has today's ends and stops, and no others but extra stops at an airport."""
+    if old is new:
+        return True
+    before, passed = stops_of(old), {call.station for call in old.calls[1:-1] if not call.stop}
+    extra = {(station, True, True) for station in passed.intersection(today.transfer_stations)}
+    after = tuple(stop for stop in stops_of(new) if stop not in extra)
+    return (ends_of(old), before) == (ends_of(new), after)
 
 
 def flights_now(today: Case, plan: Case) -> dict[Flight, Flight]:
@@ -30,11 +49,13 @@ def flights_now(today: Case, plan: Case) -> dict[Flight, Flight]:
     One that has changed is the plan's nearest in time with its name, if it still flies that way.
     """
     now = {flight: flight for flight in today.flights}
+    if plan.flights == today.flights:
+        return now
     fresh: dict[tuple[str, bool], list[Flight]] = defaultdict(list)
     for flight in plan.flights:
         if flight not in now:
             fresh[flight.name, flight.arriving].append(flight)
-    gone = set(today.flights) - set(plan.flights) if fresh else set()
+    gone = set(today.flights) - set(plan.flights)
     options = [
         (old, new)
         for old in today.flights

@@ -7,9 +7,10 @@ from typing import Any
 import polars as pl
 
 from ahsync.analysis.connections import Connection, Interchange, interchanges
-from ahsync.analysis.counterparts import journey_change, train_pairs
+from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.service import FLIGHT_COLUMNS, Sides, describe_flight
 from ahsync.domain.case import Case, Flight, Train
+from ahsync.rules.runs import growth
 
 FLIGHT_MOVES = range(5, 31, 5)
 _QUARTER = 15
@@ -38,7 +39,7 @@ def extra_stops(sides: Sides) -> pl.DataFrame:
                 [link.flight.name for link in links],
                 [link.flight.name for link in links if link.flight not in served],
                 sorted({city for _, _, city in reached}),
-                *(now - was, journey_change(old, new)),
+                *(now - was, growth(old.times, new.times)),
             )
         )
     schema: dict[str, Any] = {"train": str, "station": str, "arrival": int, "departure": int}

@@ -5,9 +5,13 @@ from functools import cached_property
 import polars as pl
 
 from ahsync.analysis import accessibility, changes, levers, service
+from ahsync.analysis.cost import Cost, count_cost, growing_gaps, operable_version, turnarounds
 from ahsync.analysis.figures import Figures, count_figures, per_heading
+from ahsync.analysis.judging import judge
+from ahsync.analysis.moves import moved_trains
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.check import Fault
 
 
 class Recount:
@@ -24,6 +28,38 @@ class Recount:
     @cached_property
     def after(self) -> Figures:
         return count_figures(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def cost(self) -> Cost:
+        return count_cost(self.today, self.plan, self.parameters, self.gaps, not self.objections)
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """The rules that the timetable breaks. A result has passed the check already."""
+        return []
+
+    @cached_property
+    def objections(self) -> list[Fault]:
+        """The rules that it would break under the operable rules."""
+        operable = operable_version(self.parameters)
+        return (
+            self.faults if operable == self.parameters else judge(self.today, self.plan, operable)
+        )
+
+    @cached_property
+    def moves(self) -> pl.DataFrame:
+        """Each moved train: its ends and its time at the airport, and why it moves."""
+        return moved_trains(self._sides)
+
+    @cached_property
+    def turnarounds(self) -> pl.DataFrame:
+        """Each trainset that turns from one train into another, at the new times."""
+        return turnarounds(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def gaps(self) -> pl.DataFrame:
+        """Each gap in service that grows, the largest growth first."""
+        return growing_gaps(self.today, self.plan)
 
     @cached_property
     def timetable(self) -> pl.DataFrame:

@@ -18,6 +18,7 @@ from ahsync.analysis.counterparts import flights_now
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.check import Fault
 from ahsync.rules.runs import run_of
 from ahsync.rules.stops import stop_patterns, with_stops
 
@@ -179,21 +180,28 @@ def reachable_flights(today: Case, parameters: Parameters) -> set[Flight]:
     return reachable
 
 
-def unmet_demands(today: Case, plan: Case, parameters: Parameters) -> list[str]:
-    """The part of the rule check that needs flights."""
+def demand_faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
+    """The part of the rule check that needs flights. One that no longer flies needs no train."""
     required = required_flights(today, parameters)
     if not (required or parameters.min_coverage):
         return []
     served = {link.flight for link in find_connections(plan, parameters)}
+    now, unserved = flights_now(today, plan), set(plan.flights) - served
     faults = [
-        f"Flight {flight.name} at {clock(flight.time)} must be served, and is not."
-        for flight in required
-        if flight not in served
+        Fault(
+            "flights", f"Flight {flight.name} at {clock(flight.time)} must be served, and is not."
+        )
+        for flight in map(now.__getitem__, required)
+        if flight in unserved
     ]
     count = sum(is_optimized(flight.arriving, parameters) for flight in served)
-    if count < (parameters.min_coverage or 0):
-        faults.append(f"{count} flights are served, fewer than {parameters.min_coverage}.")
+    if count < (least := parameters.min_coverage or 0):
+        faults.append(Fault("limit", f"{count} flights are served, fewer than {least}."))
     return faults
+
+
+def unmet_demands(today: Case, plan: Case, parameters: Parameters) -> list[str]:
+    return [fault.message for fault in demand_faults(today, plan, parameters)]
 
 
 def describe_flight(case: Case, flight: Flight) -> tuple[str, str, str, int, str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import polars as pl
 
-from ahsync.analysis.result import Result
+from ahsync.analysis.recount import Recount
 from ahsync.charts import style
 
 _BANDS = {0.5: "Under 50%", 0.7: "50–70%", 0.8: "70–80%", 0.9: "80–90%", 0.99: "90–99%"}
@@ -14,7 +14,7 @@ _PAIR = [("Plain plan", style.AFTER), ("Robust plan", style.ALTERNATIVE)]
 _SAFE = "99% or more"
 
 
-def chances_chart(plans: Sequence[Result], direction: str) -> go.Figure:
+def chances_chart(plans: Sequence[Recount], direction: str) -> go.Figure:
     """Connections by their chance of holding: today, and in one plan, or a plain and a robust."""
     series = [("Before", style.BEFORE, _chances(plans[0], direction, "before"))]
     looks = _PAIR if len(plans) > 1 else [("After", style.AFTER)]
@@ -30,7 +30,7 @@ def chances_chart(plans: Sequence[Result], direction: str) -> go.Figure:
     return style.figure(plans[0].today, traces, style.name_axis("Chance of holding"), y_axis)
 
 
-def _chances(result: Result, direction: str, side: str) -> pl.Series:
+def _chances(result: Recount, direction: str, side: str) -> pl.Series:
     return result.connections.filter(direction=direction)[f"chance_{side}"].drop_nulls()
 
 

@@ -7,38 +7,53 @@ import plotly.graph_objects as go
 import polars as pl
 
 from ahsync.analysis.connections import Interchange, direction_of
-from ahsync.analysis.result import Result
+from ahsync.analysis.recount import Recount
 from ahsync.charts import style
+from ahsync.charts.style import Mark
 from ahsync.domain.clock import clock
 
 _BIN = 5
 
 
-def synchronizations_chart(result: Result, interchange: Interchange) -> go.Figure:
-    """The paper's Figure 5."""
+def synchronizations_chart(result: Recount, interchange: Interchange) -> go.Figure:
+    """The paper's Figure 5. Many trains are marks along the day, with a stroke for each change."""
     rows = at(result.synchronizations, interchange)
-    trains = style.labels(rows["train"])
-    traces = [
-        go.Bar(
-            name=name,
-            x=trains,
-            y=rows[side].to_list(),
-            marker_color=colour,
-            **style.hover(
-                f"{train} at {clock(minute)}: {count} {side}"
-                for train, (minute, count) in zip(
-                    trains, rows.select(f"minute_{side}", side).iter_rows(), strict=True
-                )
-            ),
+    trains, station = style.labels(rows["train"]), style.label(interchange.station)
+    y = style.count_axis("Synchronizations", max([0, *rows["before"], *rows["after"]]))
+    minutes = rows["minute_after"].fill_null(rows["minute_before"])
+    many = len(rows) > style.MOST_BARS
+    traces = _strokes(rows, minutes) if many else []
+    for side, name, colour in style.SIDES:
+        texts = (
+            f"{train}{'' if minute is None else f' at {clock(minute)}'}: {count} {side}"
+            for train, minute, count in zip(trains, rows[f"minute_{side}"], rows[side], strict=True)
         )
-        for side, name, colour in style.SIDES
-    ]
-    x = style.train_axis(f"Train, in order of time at {style.label(interchange.station)}", trains)
-    y = style.count_axis("Synchronizations (flights)", max([0, *rows["before"], *rows["after"]]))
-    return style.figure(result.today, traces, x, y, bargap=0.25)
+        trace = {"name": name, "y": rows[side].to_list(), **style.hover(texts)}
+        if many:
+            marker = {"color": colour, "size": 4 if side == "before" else 5}
+            x = list(map(style.moment, minutes))
+            traces.append(go.Scatter(trace, x=x, mode="markers", marker=marker))
+        else:
+            traces.append(go.Bar(trace, x=trains, marker_color=colour))
+    if many:
+        along = style.clock_axis(min(minutes) - 20, max(minutes) + 20, title=f"Time at {station}")
+        return style.figure(result.today, traces, along, y)
+    order = style.train_axis("Train, in order of time", trains)
+    return style.figure(result.today, traces, order, y, bargap=0.25)
 
 
-def transfers_chart(result: Result, interchange: Interchange) -> go.Figure:
+def _strokes(rows: pl.DataFrame, minutes: pl.Series) -> list[Any]:
+    traces = []
+    for name, sign, colour in (("Gain", 1, style.GAINED), ("Loss", -1, style.LOST)):
+        marks: list[Mark] = []
+        for minute, before, after in zip(minutes, rows["before"], rows["after"], strict=True):
+            if sign * (after - before) > 0:
+                marks += [(minute, before, ""), (minute, after, ""), None]
+        traces.append(style.lines(marks, name, color=colour, width=1.5) | style.NO_HOVER)
+    return traces
+
+
+def transfers_chart(result: Recount, interchange: Interchange) -> go.Figure:
     """Transfer times under the V-shaped penalty of the paper's Figure 2."""
     rows = at(result.connections, interchange)
     bars = [

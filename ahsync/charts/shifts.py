@@ -5,18 +5,18 @@ from collections import Counter
 
 import plotly.graph_objects as go
 
-from ahsync.analysis.result import Result
+from ahsync.analysis.recount import Recount
 from ahsync.charts import style
 
 # Left of 0, which is for the trains that move only between their ends.
 _UNMOVED = -1.5
 
 
-def shifts_chart(result: Result) -> go.Figure:
-    """A bar for each train that moves, in order of departure."""
+def shifts_chart(result: Recount) -> go.Figure:
+    """A bar for each train that moves, in order of departure. Many are marks along the day."""
     moved = result.shifts.filter("moved").sort("first_departure", "train")
     kinds = (("Feeder", True, style.AFTER), ("Other train", False, style.AFTER_PALE))
-    traces = []
+    many, traces = len(moved) > style.MOST_BARS, []
     for name, feeder, colour in kinds:
         rows = moved.filter(feeder=feeder)
         texts = (
@@ -24,18 +24,24 @@ def shifts_chart(result: Result) -> go.Figure:
             f"arrives {row['arrival_move']:+} min"
             for row in rows.iter_rows(named=True)
         )
-        bars = {"x": style.labels(rows["train"]), "y": rows["shift"].to_list()}
-        traces.append(go.Bar(name=name, marker_color=colour, **bars, **style.hover(texts)))
-    order = style.labels(moved["train"])
-    x = style.train_axis("Moved train, in order of departure", order)
+        trace = {"name": name, "y": rows["shift"].to_list(), **style.hover(texts)}
+        if many:
+            times = list(map(style.moment, rows["first_departure"]))
+            traces.append(go.Scatter(trace, x=times, mode="markers", marker_color=colour))
+        else:
+            traces.append(go.Bar(trace, x=style.labels(rows["train"]), marker_color=colour))
+    x = style.train_axis("Moved train, in order of departure", style.labels(moved["train"]))
+    if many:
+        first, last = moved["first_departure"][0], moved["first_departure"][-1]
+        x = style.clock_axis(first - 20, last + 20, title="Departure today")
     y = style.count_axis("Shift (min)", result.after.max_shift)
     return style.figure(result.today, traces, x, y, barmode="overlay")
 
 
-def shift_distribution_chart(result: Result) -> go.Figure:
+def shift_distribution_chart(result: Recount) -> go.Figure:
     """Trains by their shift, rounded up to whole minutes."""
     counts = Counter(map(math.ceil, result.shifts.filter("moved")["shift"]))
-    unmoved = len(result.today.trains) - result.after.moved_trains
+    unmoved = len(result.shifts) - result.after.moved_trains
     minutes = sorted(counts)
     bar = {"texttemplate": "%{y}", "textposition": "outside", "cliponaxis": False, "width": 0.8}
     traces = [
@@ -44,7 +50,7 @@ def shift_distribution_chart(result: Result) -> go.Figure:
     ]
     traces[1].update(marker_color=style.AFTER)
     most = max([5, *minutes])
-    ticks = list(range(0, most + 1, 1 + most // 20))
+    ticks = list(range(0, most + 1, 1 + most // 10))
     x = style.axis(
         "Shift (min, rounded up)",
         showgrid=False,

@@ -1,12 +1,14 @@
 """One look for every chart. The colours are safe for colour-blind readers, on light and dark."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import count
+from textwrap import wrap
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ahsync.domain.case import Case
@@ -20,6 +22,8 @@ LOST = "#D55E00"
 FLIGHT = "#E69F00"
 ALTERNATIVE = "#CC79A7"
 GRID = "rgba(128, 136, 150, 0.22)"
+# With more trains than this, bars give way to marks along the day.
+MOST_BARS = 40
 SIDES = (("before", "Before", BEFORE), ("after", "After", AFTER))
 
 CONFIG = {
@@ -27,13 +31,20 @@ CONFIG = {
     "showSendToCloud": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
 }
+# The top holds the toolbar. The legend is below the chart, where the toolbar cannot cover it.
+MARGIN = {"l": 8, "r": 12, "t": 30, "b": 8}
+
+NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
+# A minute, a height and a hover text. None ends a line.
+Mark = tuple[float, float, str] | None
 
 _MIDNIGHT = datetime(2000, 1, 1)
+_LONGEST_NAME = 20
 _CLEAR = "rgba(0, 0, 0, 0)"
 _SYNTHETIC = {
     "text": "Synthetic example",
     "font": {"size": 11, "color": BEFORE, "weight": 400},
-    **{"x": 1, "xanchor": "right", "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 3}},
+    **{"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 8}},
 }
 
 
@@ -45,15 +56,13 @@ def figure(
     defaults = {
         "template": {},
         "height": 340,
-        "margin": {"l": 8, "r": 12, "t": 44, "b": 8},
+        "margin": MARGIN,
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
         "showlegend": True,
         "legend": {
             "orientation": "h",
-            "x": 0,
-            "y": 1.01,
-            "yanchor": "bottom",
+            **{"x": 0, "xref": "container", "y": 0, "yref": "container", "yanchor": "bottom"},
             "traceorder": "normal",
         },
         "modebar": {"bgcolor": _CLEAR, "color": BEFORE, "activecolor": AFTER},
@@ -82,21 +91,32 @@ def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
     return axis(title, type="category", showgrid=False, **options)
 
 
+def short_names(names: Iterable[str]) -> dict[str, Any]:
+    """For an axis of names: long ones are cut, so that they leave a phone room for the chart."""
+    long = (name for name in names if len(name) > _LONGEST_NAME)
+    return {"labelalias": {label(name): label(name[: _LONGEST_NAME - 1]) + "…" for name in long}}
+
+
 def train_axis(title: str, names: list[str]) -> dict[str, Any]:
-    """Every name is shown while there is room, upright if they are many."""
-    upright = {"tickangle": -90, "tickfont": {"size": 10}, "dtick": 1 + len(names) // 60}
-    return name_axis(title, categoryarray=names) | (upright if len(names) > 16 else {})
+    """Names stand upright if they are many. Where they would overprint, Plotly shows fewer."""
+    upright = {
+        "tickangle": -90,
+        "tickfont": {"size": 10},
+    }
+    return name_axis(title, categoryarray=names) | (upright if len(names) > 8 else {})
 
 
-def clock_axis(first: int, last: int, end: int = 0) -> dict[str, Any]:
+def clock_axis(
+    first: int, last: int, end: int = 0, title: str | None = "Time of day"
+) -> dict[str, Any]:
     """A date axis, since that keeps round clock times at any zoom. It can pan as far as `end`."""
     span = [moment(first), moment(last)]
     written = "%H:%M<br>day %-j" if max(last, end) > 2 * MINUTES_PER_DAY else "%H:%M"
-    return axis("Time of day", type="date", tickformat=written, range=span, showgrid=True)
+    return axis(title, type="date", tickformat=written, range=span, showgrid=True)
 
 
 @lru_cache(maxsize=16_384)
-def moment(minute: int) -> str:
+def moment(minute: float) -> str:
     """A minute of the service day, for a clock axis."""
     return (_MIDNIGHT + timedelta(minutes=minute)).isoformat(" ", "minutes")
 
@@ -110,9 +130,22 @@ def labels(texts: Iterable[str]) -> list[str]:
     return [label(text) for text in texts]
 
 
+def wrapped(text: str) -> str:
+    """A sentence as a hover text that fits on a phone."""
+    return "<br>".join(labels(wrap(text, 44)))
+
+
 def hover(texts: Iterable[str | None]) -> dict[str, Any]:
     """A trace's hover text, already escaped."""
     return {"hovertext": list(texts), "hoverinfo": "text"}
+
+
+def lines(marks: Sequence[Mark], name: str, **line: Any) -> dict[str, Any]:
+    """A trace. Its texts must be escaped already."""
+    points = [(moment(m[0]), round(m[1], 4), m[2]) if m else (None,) * 3 for m in marks]
+    x, y, texts = np.array(points, dtype=object).reshape(-1, 3).T
+    hover = {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
+    return {"name": name, "x": x, "y": y, "mode": "lines", "line": line, **hover}
 
 
 def rows(times: Iterable[int], room: float) -> list[int]:

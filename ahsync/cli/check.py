@@ -2,15 +2,23 @@
 
 import json
 from argparse import Namespace
+from collections import Counter
 from dataclasses import asdict
 
-from ahsync.analysis.baseline import track_excesses
-from ahsync.analysis.figures import count_figures
+import polars as pl
+
+from ahsync.analysis import baseline
+from ahsync.analysis.figures import count_figures, per_heading
 from ahsync.cli.figures import COST, introduce, service_figures, show_notices
 from ahsync.cli.inputs import read_scenario
-from ahsync.cli.terminal import number, say, show_table
+from ahsync.cli.terminal import cell, number, say, show_table
+from ahsync.cli.worded import show_worded
 from ahsync.completion.complete import complete
+from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
+from ahsync.domain.parameters import Parameters
+from ahsync.reports import case_tables
+from ahsync.reports.words import heading_names
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 
 _MOST_CONFLICTS = 20
@@ -33,6 +41,8 @@ def run(args: Namespace) -> None:
             **{name: figures[name] for name in figures if name not in (*COST, "total_shift")},
             "conflicts": len(conflicts),
             "conflict_list": [asdict(conflict) for conflict in conflicts],
+            "headings": _todays_headings(today, parameters).to_dicts(),
+            "ties": baseline.ties(today, parameters).to_dicts(),
             "notices": [asdict(notice) for notice in today.notices],
         }
         print(json.dumps(report, indent=2))
@@ -41,12 +51,37 @@ def run(args: Namespace) -> None:
     show_notices(today)
     labels = service_figures(case, parameters)
     show_table(["", "Today"], ([label, number(figures[name])] for name, label in labels.items()))
+    if len(today.headings) > 1:
+        _show_headings(today, parameters)
+    _show_ties(today, parameters)
     _show_conflicts(conflicts)
     if parameters.respect_tracks:
-        excesses = track_excesses(today, parameters)
+        excesses = baseline.track_excesses(today, parameters)
         say(f"Today's excesses of trains over tracks, which are tolerated: {len(excesses)}")
         for station, tracks, trains in excesses.head(_MOST_CONFLICTS).rows():
             say(f"  {station} (tracks: {tracks}): {trains}")
+
+
+def _todays_headings(today: Case, parameters: Parameters) -> pl.DataFrame:
+    rows = per_heading(today, today, parameters).drop("moved_trains", "mean_shift", "^.*_after$")
+    return rows.rename(lambda name: name.removesuffix("_before"))
+
+
+def _show_headings(today: Case, parameters: Parameters) -> None:
+    names = pl.col("heading").replace(heading_names(today))
+    rows = _todays_headings(today, parameters).with_columns(names).iter_rows()
+    header = ["Flights", "Trains running", "Trains", "Feeders", "Synchronizations", "Covered"]
+    show_table([*header, "Penalty"], (list(map(cell, row)) for row in rows), left=(0, 1))
+
+
+def _show_ties(today: Case, parameters: Parameters) -> None:
+    if handovers := case_tables.handovers(today).frame.height:
+        say(f"Trains that come from beyond the line, or go on beyond it: {handovers}")
+    table = case_tables.ties(today, parameters)
+    if counts := Counter(table.frame.select("Kind", "Source").iter_rows()):
+        kinds = (f"{kind} ({source}) {count:,}" for (kind, source), count in counts.items())
+        say(f"Ties that every plan keeps, which --json lists: {', '.join(kinds)}")
+        show_worded(table)
 
 
 def _show_conflicts(conflicts: list[Conflict]) -> None:
@@ -63,6 +98,6 @@ def _show_conflicts(conflicts: list[Conflict]) -> None:
         )
         for conflict in conflicts[:_MOST_CONFLICTS]
     )
-    show_table(["Trains", "Segment", "Time", "Gap at start / end (min)"], rows, names=2)
+    show_table(["Trains", "Segment", "Time", "Gap at start / end (min)"], rows, left=(0, 1))
     if len(conflicts) > _MOST_CONFLICTS:
         say(f"These are the first {_MOST_CONFLICTS}; --json lists all.")

@@ -6,6 +6,7 @@ from ahsync.cli.terminal import say
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.reports.summary import about
+from ahsync.reports.words import has_delays
 
 _MOST_NOTICES = 20
 
@@ -51,6 +52,5 @@ def _one_way(case: Case, parameters: Parameters) -> Iterator[tuple[str, str]]:
     if parameters.weighted:
         yield "weighted_synchronizations", "weighted synchronizations"
         yield "weighted_coverage", "weighted coverage"
-    delays = parameters.train_delay, parameters.flight_delay, case.train_delays, case.flight_delays
-    if parameters.robust or any(delays):
+    if has_delays(case, parameters):
         yield "expected_synchronizations", "expected to hold"

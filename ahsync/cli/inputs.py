@@ -42,7 +42,11 @@ def read_scenario(
     with collecting(problems):
         parameters = (Parameters.operable if args.operable else Parameters)(**settings)
     with collecting(problems):
-        case = _read_case(args.case)
+        case = (
+            example_case(args.case)
+            if is_example(args.case)
+            else read_case(args.case, encoding=args.encoding)
+        )
     for name in ("train_delays", "flight_delays"):
         if path := getattr(args, name):
             with collecting(problems):
@@ -59,7 +63,6 @@ def read_scenario(
     return replace(case, **observed), parameters
 
 
-def _read_case(name: str) -> Case:
+def is_example(name: str) -> bool:
     """The user's own case wins over an example of the same name."""
-    is_example = name in EXAMPLES and not Path(name, "timetable.csv").exists()
-    return example_case(name) if is_example else read_case(Path(name))
+    return name in EXAMPLES and not Path(name, "timetable.csv").exists()

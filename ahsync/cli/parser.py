@@ -43,6 +43,8 @@ def build_parser() -> argparse.ArgumentParser:
             "show the gain against trains moved, flights served or extra stops",
             _frontier,
         ),
+        ("compare", "judge a draft timetable against today's, with no solve", _compare),
+        ("misses", "list the unserved flights that a small move would connect", _misses),
         ("report", "write a result as an HTML report or an Excel workbook", _report),
     ):
         command = commands.add_parser(
@@ -68,7 +70,7 @@ def _app(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    _json(parser)
     _scenario(parser)
 
 
@@ -104,9 +106,30 @@ def _frontier(parser: argparse.ArgumentParser) -> None:
     _many_solves(parser)
 
 
+def _compare(parser: argparse.ArgumentParser) -> None:
+    _json(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write NAME.html or NAME.xlsx")
+    _scenario(parser, "TODAY DRAFT")
+    help = "a case folder or zip, or only a timetable, with today's stations and flights"
+    parser.add_argument("draft", metavar="DRAFT", help=help)
+
+
+def _misses(parser: argparse.ArgumentParser) -> None:
+    _result(parser)
+    _json(parser)
+
+
 def _report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("result", type=Path, metavar="RESULT", help="a result folder or snapshot")
+    _result(parser)
     _out(parser, "FILE", "NAME.html or NAME.xlsx")
+
+
+def _result(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT", help="a result folder or snapshot")
+
+
+def _json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
 def _out(parser: argparse.ArgumentParser, metavar: str, help: str) -> None:
@@ -121,10 +144,14 @@ def _many_solves(parser: argparse.ArgumentParser) -> None:
     _scenario(parser)
 
 
-def _scenario(parser: argparse.ArgumentParser) -> None:
+def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE") -> None:
     """The case, and a flag for each parameter. Values stay text until all are checked together."""
-    parser.usage = "%(prog)s CASE " + " ".join(parser.format_usage().split()[4:]) + " [parameters]"
-    parser.add_argument("case", metavar="CASE", help="a case folder or zip; `demo` is the example")
+    own = " ".join(parser.format_usage().split()[4:])
+    parser.usage = f"%(prog)s {cases} {own} [--operable] [parameters]"
+    help = "a case folder or zip, or an example: demo, two-way or tiny"
+    parser.add_argument("case", metavar=cases.split()[0], help=help)
+    help = "the code page of files that are not UTF-8, such as cp1250 (default: a guess)"
+    parser.add_argument("--encoding", default="", metavar="NAME", help=help)
     parser.add_argument("--operable", action="store_true", help=_operable_help())
     names = dict.fromkeys(declaration.group for declaration in DECLARATIONS.values())
     groups = {name: parser.add_argument_group(_GROUP_TITLES.get(name, name)) for name in names}

@@ -5,16 +5,29 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ahsync.cli.figures import introduce
-from ahsync.cli.terminal import number, say, show_table, spinner
+from ahsync.cli.terminal import cell, number, say, show_table, spinner
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import Parameters
+from ahsync.reports.words import asked_for
 from ahsync.storage.results import check_writable
 from ahsync.sweeps.kept import KeptPoints
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import status_of, sweep_table
 from ahsync.tables.atomic import write_file
 from ahsync.tables.csv_out import csv_bytes
+
+_COSTS = {
+    "longer_journeys": "Longer journeys",
+    "total_journey_growth": "In total (min)",
+    "largest_journey_growth": "At most (min)",
+    "largest_move": "Largest move",
+    "trainsets_before": "Trainsets before",
+    "trainsets_after": "After",
+    "largest_gap_growth": "Gap grows (min)",
+    "broken_series": "Series broken",
+    "operable": "Operable",
+}
 
 
 def points_folder(out: Path) -> Path:
@@ -89,14 +102,16 @@ class Recorder:
             shown["arrival_synchronizations"] = "Arrival syncs"
         if base.weighted or "weighted" in self._varied:
             shown["weighted_synchronizations"] = "Weighted"
-        if base.robust or {"robust", "train_delay", "flight_delay"} & set(self._varied):
+        if any(
+            "expected_synchronizations" in asked_for(self._case, p.parameters) for p in self._points
+        ):
             shown["expected_synchronizations"] = "Expected"
         shown |= {"moved_trains": "Moved", "mean_shift": "Mean shift", "status": "Status"}
-        rows = sweep_table(self._points, self._varied).select(*self._varied, *shown).rows()
-        cells = ([_cell(value) for value in row] for row in rows)
-        header = [*(name.replace("_", " ").capitalize() for name in self._varied), *shown.values()]
-        show_table(header, cells, names=len(self._varied))
-
-
-def _cell(value: object) -> str:
-    return number(value) if isinstance(value, float) else "-" if value is None else str(value)
+        table = sweep_table(self._points, self._varied)
+        costs = _COSTS | ({"extra_stops": "Extra stops"} if table["extra_stops"].max() else {})
+        varied = [name.replace("_", " ").capitalize() for name in self._varied]
+        for title, columns in (("Cost to the railway", costs), ("Figures", shown)):
+            say()
+            say(title, "bold")
+            cells = (list(map(cell, row)) for row in table.select(*self._varied, *columns).rows())
+            show_table([*varied, *columns.values()], cells, range(len(varied)))

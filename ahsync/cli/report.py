@@ -1,7 +1,9 @@
 """`ahsync report`: a result as one HTML file, or as an Excel workbook."""
 
 from argparse import Namespace
+from pathlib import Path
 
+from ahsync.analysis.recount import Recount
 from ahsync.cli.inputs import collecting
 from ahsync.cli.terminal import say
 from ahsync.domain.errors import InputError, Problem
@@ -13,17 +15,23 @@ from ahsync.tables.atomic import write_file
 
 def run(args: Namespace) -> None:
     problems: list[Problem] = []
-    kind = args.out.suffix.lower()
-    if kind not in (".html", ".htm", ".xlsx") or args.out.is_dir():
-        remedy = "Name a file NAME.html or NAME.xlsx."
-        problems.append(Problem("A report cannot be written there.", remedy, str(args.out)))
     with collecting(problems):
-        check_writable(args.out)
+        check_report_destination(args.out)
     with collecting(problems):
         result = read_result(args.result)
     if problems:
         raise InputError(problems)
-    write_file(
-        args.out, workbook_bytes(result) if kind == ".xlsx" else html_report(result).encode()
-    )
+    write_report(result, args.out)
     say(f"Wrote {args.out}")
+
+
+def check_report_destination(out: Path) -> None:
+    if out.suffix.lower() not in (".html", ".htm", ".xlsx") or out.is_dir():
+        remedy = "Name a file NAME.html or NAME.xlsx."
+        raise InputError([Problem("A report cannot be written there.", remedy, str(out))])
+    check_writable(out)
+
+
+def write_report(result: Recount, out: Path) -> None:
+    excel = out.suffix.lower() == ".xlsx"
+    write_file(out, workbook_bytes(result) if excel else html_report(result).encode())

@@ -3,11 +3,12 @@
 from argparse import Namespace
 
 from ahsync.analysis.result import Result
-from ahsync.cli.figures import COST, introduce, service_figures, show_notices
+from ahsync.cli.figures import introduce, show_notices
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import number, say, show_table, spinner
+from ahsync.cli.verdict import show_figures, show_verdict
 from ahsync.domain.stage import Stage
-from ahsync.reports.summary import STATUSES
+from ahsync.reports import rules, summary
 from ahsync.storage.results import check_destination, write_result
 from ahsync.workers.job import Job
 from ahsync.workers.pool import WorkerPool
@@ -52,16 +53,17 @@ def _so_far(best: Result) -> str:
 
 
 def _show(result: Result) -> None:
-    show_notices(result.today)
-    rows = []
-    for name, label in (service_figures(result.today, result.parameters) | COST).items():
-        before, after = getattr(result.before, name), getattr(result.after, name)
-        rows.append([label, number(before), number(after), number(after - before, signed=True)])
-    show_table(["", "Before", "After", "Change"], rows)
+    show_verdict(result)
+    say(rules.rules_kept(result.today, result.parameters))
+    show_figures(result)
+    say(summary.certainty(result))
     header = ["Stage", "Status", "Value", "Bound", "Gap", "Seconds"]
-    show_table(header, map(_stage_row, result.stages), names=2)
+    show_table(header, map(_stage_row, result.stages), left=(0, 1))
+    show_notices(result.today)
+    if result.near_misses["move"].count():
+        say(f"{summary.near_misses(result)} `ahsync misses RESULT` lists them.")
 
 
 def _stage_row(stage: Stage) -> list[str]:
     figures = number(stage.value), number(stage.bound), f"{stage.gap:.1%}", f"{stage.seconds:.1f}"
-    return [stage.objective, STATUSES[stage.status], *figures]
+    return [stage.objective, summary.STATUSES[stage.status], *figures]

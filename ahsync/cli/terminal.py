@@ -1,7 +1,7 @@
 """Writing to the terminal, where users' text must stay text: no markup, no control codes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from rich import box
 from rich.console import Console
@@ -20,12 +20,14 @@ def complain(message: str) -> None:
     Console(stderr=True).print(_plain(message, "red"), soft_wrap=True)
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> None:
-    """The first `names` columns are set left, and the figures after them right."""
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], left: Container[int] = (0,)
+) -> None:
+    """The columns at the places `left` hold names. The others hold figures, and are set right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for place, title in enumerate(header):
         table.add_column(
-            _plain(title), justify="left" if place < names else "right", overflow="fold"
+            _plain(title), justify="left" if place in left else "right", overflow="fold"
         )
     for row in rows:
         table.add_row(*map(_plain, row))
@@ -43,6 +45,12 @@ def spinner() -> Progress:
 def number(value: float, signed: bool = False) -> str:
     text = f"{value:{'+' if signed else ''},.2f}".rstrip("0").rstrip(".")
     return "0" if text in ("+0", "-0") else text
+
+
+def cell(value: object, blank: str = "-") -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, float) else blank if value is None else str(value)
 
 
 def _plain(message: str, style: str = "") -> Text:

@@ -5,14 +5,19 @@ import polars as pl
 from ahsync.analysis import baseline
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.reports import words
 from ahsync.reports.table import Table, Time, worded
 
 
 def stations(case: Case) -> Table:
+    towards = words.heading_names(case)
     headings = {
         "name": "Station",
         "km": "Distance (km)",
         "tracks": "Tracks",
+        "tracks_down": f"Tracks, {towards['down']}",
+        "tracks_up": f"Tracks, {towards['up']}",
+        "single_track": "Single track to the next",
         "weight": "Weight",
         "arrival_headway": "Arrival headway (min)",
         "departure_headway": "Departure headway (min)",
@@ -25,6 +30,8 @@ def stations(case: Case) -> Table:
         {name: [getattr(s, name) for s in case.stations] for name in headings}, strict=False
     )
     given = {name: text for name, text in headings.items() if rows[name].count()}
+    if not rows["single_track"].any():
+        del given["single_track"]
     return worded("Stations", rows, **given)
 
 
@@ -57,6 +64,36 @@ def assumptions(today: Case) -> Table:
         min_dwell="Shortest stop (min)",
         max_dwell="Longest stop (min)",
     )
+
+
+def ties(today: Case, parameters: Parameters) -> Table:
+    """The given links first. Gaps in service come last, as there is one for nearly every stop."""
+    rows = baseline.ties(today, parameters).with_columns(
+        pl.col("kind").replace({"gap": "gap in service"}),
+        pl.col("from_train", "to_train").fill_null("(outside the case)"),
+        pl.col("given").replace_strict({True: "given", False: "inferred"}, return_dtype=pl.String),
+    )
+    return worded(
+        "Ties",
+        rows,
+        kind="Kind",
+        given="Source",
+        from_train="From train",
+        from_station="At",
+        from_time=Time("Time"),
+        to_train="To train",
+        to_station="Then at",
+        to_time=Time("Next time"),
+        minutes="Today (min)",
+        least="Least (min)",
+        most="Most (min)",
+    )
+
+
+def handovers(case: Case) -> Table:
+    ends = [(t.name, t.comes_from, t.goes_to) for t in case.trains if t.comes_from or t.goes_to]
+    rows = pl.DataFrame(ends, dict.fromkeys(["train", "before", "after"], str), orient="row")
+    return worded("Handovers", rows, train="Train", before="Comes from", after="Goes to")
 
 
 def conflicts(today: Case, parameters: Parameters) -> Table:

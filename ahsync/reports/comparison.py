@@ -1,18 +1,23 @@
 """Scenarios side by side, a column for each. Only what differs is listed, figures apart."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count
+from statistics import fmean
 from typing import Any
 
 import polars as pl
 
 from ahsync.analysis.result import Result
+from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.reports import words
 from ahsync.reports.summary import STATUSES
 from ahsync.reports.table import Table, listed, worded
+from ahsync.tables.findings import some
 
 Named = Mapping[str, Result]
+_OPERABLE = "The operable rules accept it"
 
 
 def parameters(results: Named) -> Table:
@@ -21,9 +26,53 @@ def parameters(results: Named) -> Table:
         (words.parameter_title(name), *(words.write_value(getattr(s, name)) for s in settings))
         for name in words.differences(*settings)
     ]
-    if len({result.source for result in results.values()}) > 1:
-        rows.insert(0, ("Data (not the same)", *(r.source.name for r in results.values())))
     return _table("Parameters that differ", ["Parameter"], results, rows)
+
+
+def data(results: Named) -> Table:
+    """How each scenario's data differs from the first one's. Empty if all have the same."""
+    parts = [_parts(result.source) for result in results.values()]
+    rows = [
+        (kind, *(_difference(parts[0][kind], own[kind], own is parts[0]) for own in parts))
+        for kind in parts[0]
+        if any(own[kind] != parts[0][kind] for own in parts)
+    ]
+    return _table("Data that differ", ["Data"], results, rows)
+
+
+def _parts(case: Case) -> dict[str, str | dict[str, Any]]:
+    """Each part of a case as a text, or as its items by name."""
+    flights, links = defaultdict(set), defaultdict(set)
+    for flight in case.flights:
+        flights[flight.name].add(flight)
+    for link in case.links:
+        links[f"{link.from_train or 'outside'} to {link.to_train or 'outside'}"].add(link)
+    return {
+        "Name": case.name,
+        "Transfer station": case.transfer_station,
+        "Stations": {station.name: station for station in case.stations},
+        "Trains": {train.name: train for train in case.trains},
+        "Flights": dict(flights),
+        "Links": dict(links),
+        "Train delays": _listed_delays(case.train_delays),
+        "Flight delays": _listed_delays(case.flight_delays),
+    }
+
+
+def _listed_delays(delays: Sequence[int]) -> str:
+    return f"{len(delays):,} listed, mean {fmean(delays):.2f} min" if delays else "none"
+
+
+def _difference(first: Any, own: Any, is_first: bool) -> str:
+    if isinstance(own, str):
+        return own
+    names = {
+        "added": [name for name in own if name not in first],
+        "removed": [name for name in first if name not in own],
+        "changed": [name for name in own if name in first and own[name] != first[name]],
+    }
+    changes = [f"{len(of):,} {how} ({some(of, 3)})" for how, of in names.items() if of]
+    return f"{len(own):,} in all" if is_first else "; ".join(changes) or "the same"
 
 
 def figures(results: Named) -> Table:
@@ -31,7 +80,7 @@ def figures(results: Named) -> Table:
         words.for_direction(name, direction)
         for result in results.values()
         for direction in words.directions_of(result.today)
-        for name in [*words.GAINS, *words.asked_for(result.parameters)]
+        for name in [*words.GAINS, *words.asked_for(result.today, result.parameters)]
     )
     rows = []
     for name in [*service, *words.COSTS]:
@@ -41,7 +90,11 @@ def figures(results: Named) -> Table:
             gains = (getattr(r.after, name) - getattr(r.before, name) for r in results.values())
             cells = [f"{c} ({measure.write(g, '+')})" for c, g in zip(cells, gains, strict=True)]
         rows.append((measure.title, *cells))
-    rows.append(("Proven best", *("yes" if r.proven else "no" for r in results.values())))
+    costs = [result.cost for result in results.values()]
+    for name in words.railway_costs(any(cost.extra_stops for cost in costs)):
+        rows.append((words.MEASURES[name].title, *(f"{getattr(c, name):,}" for c in costs)))
+    rows.append((_OPERABLE, *("yes" if cost.operable else "no" for cost in costs)))
+    rows.append(("Proven best", *(_proof(result) for result in results.values())))
     return _table("Figures, with the change from today", ["Figure"], results, rows)
 
 
@@ -71,10 +124,12 @@ def connections(results: Named) -> Table:
 
 
 def sweep(rows: pl.DataFrame, varied: Sequence[str], shown: Sequence[str]) -> Table:
-    """A sweep's table: its varied parameters, these figures, and what became of each point."""
+    """A sweep's table: its varied parameters, each point's status, these figures and cost."""
     headings = {name: words.parameter_title(name) for name in varied}
     headings["status"] = "Status"  # before the figures, which may run off a narrow page
-    headings |= {name: words.MEASURES[name].title for name in shown}
+    headings["operable"] = _OPERABLE
+    costs = words.railway_costs(bool(rows["extra_stops"].max()))
+    headings |= {name: words.MEASURES[name].title for name in [*shown, *costs]}
     status = pl.coalesce("error", pl.col("status").replace(STATUSES))
     return worded("Points", rows.with_columns(status=status), **headings)
 
@@ -97,14 +152,25 @@ def _all_keys(mappings: Iterable[Mapping[Any, Any]]) -> list[Any]:
     return list(dict.fromkeys(key for mapping in mappings for key in mapping))
 
 
+def _proof(result: Result) -> str:
+    if not result.proven:
+        return "no"
+    return "around its held times" if result.parameters.held_times else "yes"
+
+
 def _moves(result: Result) -> dict[str, str]:
-    """The total tells apart two plans that differ only between a train's ends."""
-    texts = {}
-    for old, new in zip(result.today.trains, result.plan.trains, strict=True):
-        moves = [now - was for was, now in zip(old.times, new.times, strict=True)]
-        total = sum(map(abs, moves))
-        text = f"Departs {moves[0]:+}, arrives {moves[-1]:+}; moves add up to {total} min"
-        texts[old.name] = text if total else "Not moved"
+    texts = {train.name: "Not moved" for train in result.plan.trains}
+    for row in result.moves.iter_rows(named=True):
+        parts = []
+        for name, verb in (
+            ("departure", "Leaves"),
+            ("airport", "at the airport"),
+            ("arrival", "arrives"),
+        ):
+            was, now = row[f"{name}_before"], row[f"{name}_after"]
+            if now is not None:
+                parts.append("extra stop" if was is None else f"{verb} {now - was:+} min")
+        texts[row["train"]] = ", ".join(parts).replace("-", "−")
     return texts
 
 

@@ -9,18 +9,26 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.charts import cities, delays, diagram, gains, shifts, style
-from ahsync.reports import case_tables, result_tables, summary, words
+from ahsync.reports import (
+    case_tables,
+    railway_tables,
+    result_tables,
+    rules,
+    summary,
+    verdict,
+    words,
+)
 
 # The printable width of A4 and Letter. Charts are drawn at it, so printing does not cut them.
 _WIDTH = 700
 
 
-def html_report(result: Result) -> str:
+def html_report(result: Recount) -> str:
     """Every direction and transfer station is reported, those optimized for first."""
-    case, parameters = result.today, result.parameters
-    first = summary.main_direction(case, parameters)
+    case, parameters = result.plan, result.parameters
     numbers = count(1)
 
     def draw(figure: go.Figure) -> Markup:
@@ -40,13 +48,17 @@ def html_report(result: Result) -> str:
     return environment.get_template("report.html").render(
         result=result,
         case=case,
-        directions=sorted(words.directions_of(case), key=lambda direction: direction != first),
+        directions=summary.directions_in_order(case, parameters),
+        solved=isinstance(result, Result),
         places=[(direction_of(place.arriving), place) for place in interchanges(case, parameters)],
         width=_WIDTH,
         plotly=Markup(get_plotlyjs()),
         draw=draw,
         words=words,
         summary=summary,
+        rules=rules,
+        verdict=verdict,
+        railway=railway_tables,
         tables=result_tables,
         case_tables=case_tables,
         cities=cities,

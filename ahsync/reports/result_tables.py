@@ -2,7 +2,9 @@
 
 import polars as pl
 
+from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
+from ahsync.analysis.service import GONE
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words
 from ahsync.reports.summary import STATUSES, objective_title
@@ -12,7 +14,7 @@ FRAGILE_BELOW = 0.9
 _ALWAYS_LISTED = ("main", "transfer")
 
 
-def figures(result: Result) -> Table:
+def figures(result: Recount) -> Table:
     service = words.service_figures(result.today, result.parameters)
     names = [words.for_direction(n, d) for d in words.directions_of(result.today) for n in service]
     rows = []
@@ -22,6 +24,25 @@ def figures(result: Result) -> Table:
         values = (round(float(value), measure.digits) for value in (was, now, now - was))
         rows.append((measure.title, *values))
     return listed("Figures", ["Figure", "Before", "After", "Change"], rows)
+
+
+def by_heading(result: Recount, direction: str | None = None) -> Table:
+    rows = _only(result.headings, direction=direction)
+    return worded(
+        "Figures by direction of travel",
+        rows.with_columns(pl.col("heading").replace(words.heading_names(result.today))),
+        direction=_direction_heading(result, direction),
+        heading="Trains running",
+        trains="Trains",
+        feeders="Feeders",
+        moved_trains="Moved",
+        synchronizations_before="Connections before",
+        synchronizations_after="Connections after",
+        coverage_before="Flights served before",
+        coverage_after="Flights served after",
+        penalty_before="Penalty before",
+        penalty_after="Penalty after",
+    )
 
 
 def stages(result: Result) -> Table:
@@ -41,15 +62,21 @@ def stages(result: Result) -> Table:
 def parameters(settings: Parameters) -> Table:
     """The paper's parameters, and every other that is not at its default."""
     changed = words.differences(settings, Parameters())
+    notes = {"window": f": {words.window_meaning(settings.window)}"}
+    if settings.handover_window is not None:
+        notes["handover_window"] = f": {words.window_meaning(settings.handover_window)}"
     rows = [
-        (words.parameter_title(name), words.write_value(getattr(settings, name)))
+        (
+            words.parameter_title(name),
+            words.write_value(getattr(settings, name)) + notes.get(name, ""),
+        )
         for name, declaration in DECLARATIONS.items()
         if declaration.group in _ALWAYS_LISTED or name == "headway" or name in changed
     ]
     return listed("Parameters", ["Parameter", "Value"], rows)
 
 
-def timetable(result: Result) -> Table:
+def timetable(result: Recount) -> Table:
     return worded(
         "New timetable",
         result.timetable,
@@ -63,7 +90,7 @@ def timetable(result: Result) -> Table:
     )
 
 
-def changes(result: Result, train: str | None = None) -> Table:
+def changes(result: Recount, train: str | None = None) -> Table:
     return worded(
         "Changed times",
         _only(result.changes, train=train),
@@ -76,21 +103,8 @@ def changes(result: Result, train: str | None = None) -> Table:
     )
 
 
-def shifts(result: Result) -> Table:
-    return worded(
-        "Moved trains",
-        result.shifts.filter("moved").sort("first_departure", "train"),
-        train="Train",
-        feeder="Feeder",
-        first_departure=Time("First departure before"),
-        departure_move="Departure moves (min)",
-        arrival_move="Arrival moves (min)",
-        shift="Shift (min)",
-    )
-
-
 def connections(
-    result: Result, direction: str | None = None, train: str | None = None, *, kept: bool = False
+    result: Recount, direction: str | None = None, train: str | None = None, *, kept: bool = False
 ) -> Table:
     rows = _only(result.connections, direction=direction, train=train)
     rows = rows if kept else rows.filter(pl.col("status") != "kept")
@@ -105,7 +119,7 @@ def connections(
     )
 
 
-def penalties(result: Result, direction: str | None = None) -> Table:
+def penalties(result: Recount, direction: str | None = None) -> Table:
     return worded(
         "Penalty by passengers",
         _only(result.penalties, direction=direction),
@@ -116,7 +130,7 @@ def penalties(result: Result, direction: str | None = None) -> Table:
     )
 
 
-def accessibility(result: Result, direction: str | None = None) -> Table:
+def accessibility(result: Recount, direction: str | None = None) -> Table:
     return worded(
         "Accessible cities",
         _only(result.accessibility, direction=direction),
@@ -130,7 +144,13 @@ def accessibility(result: Result, direction: str | None = None) -> Table:
     )
 
 
-def itineraries(result: Result, direction: str, station: str, city: str) -> Table:
+def city_changes(result: Recount) -> Table:
+    """The rows of the accessible cities in which something changes."""
+    rows = accessibility(result).frame
+    return Table("Cities gained and lost", rows.filter(pl.col("Gained") + pl.col("Lost") != ""))
+
+
+def itineraries(result: Recount, direction: str, station: str, city: str) -> Table:
     rows = result.itineraries.filter(direction=direction, station=station, city=city)
     arriving = direction == "arrivals"
     several = len(result.today.transfer_stations) > 1
@@ -147,8 +167,8 @@ def itineraries(result: Result, direction: str, station: str, city: str) -> Tabl
     return worded("Itineraries", ordered, timetable="Timetable", **legs[0], **legs[1], **legs[2])
 
 
-def unserved(result: Result, direction: str | None = None) -> Table:
-    rows = _only(result.flights, direction=direction).filter(after=0)
+def unserved(result: Recount, direction: str | None = None) -> Table:
+    rows = _only(result.flights, direction=direction).filter(pl.col("reason") != GONE)
     return worded(
         "Unserved flights",
         rows.with_columns(was=pl.col("before") > 0).sort(
@@ -160,7 +180,33 @@ def unserved(result: Result, direction: str | None = None) -> Table:
     )
 
 
-def fragile(result: Result, direction: str | None = None) -> Table:
+def flight_changes(result: Recount, direction: str | None = None) -> Table:
+    rows = _only(result.flights, direction=direction)
+    gone = pl.when(pl.col("reason") == GONE).then(pl.lit(f"lost: {GONE}")).otherwise("status")
+    return worded(
+        "Flights gained and lost",
+        rows.filter(pl.col("status").is_in(["gained", "lost"])).with_columns(status=gone),
+        status="Change",
+        **_flight_headings(result, direction),
+    )
+
+
+def near_misses(result: Recount, direction: str | None = None) -> Table:
+    """The flights that a small move would connect. Show words.NEAR_MISS_CAVEAT with it."""
+    return worded(
+        "Flights that just miss",
+        _only(result.near_misses, direction=direction).drop_nulls("move"),
+        **_flight_headings(result, direction),
+        move="Move (min)",
+        new_time=Time("New time"),
+        train="Train gained",
+        stations="Stations gained",
+        in_quarter="Flights in that quarter hour",
+        peak="In the day's busiest",
+    )
+
+
+def fragile(result: Recount, direction: str | None = None) -> Table:
     rows = _only(result.connections, direction=direction)
     rows = rows.filter(pl.col("chance_after") < FRAGILE_BELOW).sort("chance_after", "flight_time")
     return worded(
@@ -178,11 +224,11 @@ def _only(rows: pl.DataFrame, **wanted: str | None) -> pl.DataFrame:
     return rows.filter(**chosen) if chosen else rows
 
 
-def _direction_heading(result: Result, direction: str | None) -> str | None:
-    return "Flights" if result.today.arrivals and not direction else None
+def _direction_heading(result: Recount, direction: str | None) -> str | None:
+    return "Flights" if (result.today.arrivals or result.plan.arrivals) and not direction else None
 
 
-def _flight_headings(result: Result, direction: str | None) -> dict[str, str | Time | None]:
+def _flight_headings(result: Recount, direction: str | None) -> dict[str, str | Time | None]:
     return {
         "direction": _direction_heading(result, direction),
         "station": "Transfer at" if len(result.today.transfer_stations) > 1 else None,

@@ -1,11 +1,16 @@
-"""A result in sentences: what is gained, at what cost, and how sure that is."""
+"""Sentences beside the verdict: what a case holds, how sure a result is, and other levers."""
 
 import math
 from collections.abc import Sequence
 
+from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.cost import operable_version
 from ahsync.analysis.figures import Figures
+from ahsync.analysis.levers import FLIGHT_MOVES
+from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
+from ahsync.domain.clock import clock
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Stage
 from ahsync.reports.words import (
@@ -15,7 +20,10 @@ from ahsync.reports.words import (
     differences,
     directions_of,
     for_direction,
+    window_meaning,
 )
+from ahsync.rules.held import held_train
+from ahsync.tables.findings import some
 
 STATUSES = {
     "optimal": "proven",
@@ -38,10 +46,29 @@ def about(case: Case) -> str:
     return f"{', '.join(counts)}. Transfer at {', '.join(case.transfer_stations)}."
 
 
+def reading(case: Case, parameters: Parameters, direction: str) -> str:
+    """The terms that a verdict needs, with this scenario's figures."""
+    places = (p for p in interchanges(case, parameters) if direction_of(p.arriving) == direction)
+    spans = " or ".join(dict.fromkeys(f"{p.shortest} to {p.longest}" for p in places))
+    rule = f"arrives {spans} min before a flight leaves"
+    if direction == "arrivals":
+        rule = f"leaves {spans} min after a flight lands"
+    return (
+        f"A connection, or synchronization, is a train that {rule}; that flight is then served, "
+        "or covered. A feeder is a train that sets down at the airport. The window of "
+        f"{parameters.window} lets a train's ends move {window_meaning(parameters.window)}."
+    )
+
+
 def main_direction(case: Case, parameters: Parameters) -> str:
     """The direction that is shown first."""
     there = directions_of(case)
     return parameters.direction if parameters.direction in there else there[0]
+
+
+def directions_in_order(case: Case, parameters: Parameters) -> list[str]:
+    first = main_direction(case, parameters)
+    return sorted(directions_of(case), key=lambda direction: direction != first)
 
 
 def outcome(result: Result, direction: str) -> str:
@@ -61,7 +88,7 @@ def outcome(result: Result, direction: str) -> str:
     )
 
 
-def turnover(result: Result, direction: str) -> str:
+def turnover(result: Recount, direction: str) -> str:
     """What the net figures hide."""
     links, flights = (
         rows.filter(direction=direction)["status"].to_list()
@@ -74,19 +101,33 @@ def turnover(result: Result, direction: str) -> str:
     )
 
 
-def beyond_shift(today: Case, plan: Case) -> str:
-    """What the shift hides, since it looks only at the two ends of a run."""
-    pairs = [(old.times, new.times) for old, new in zip(today.trains, plan.trains, strict=True)]
-    move = max(abs(now - was) for old, new in pairs for was, now in zip(old, new, strict=True))
-    growths = [(new[-1] - new[0]) - (old[-1] - old[0]) for old, new in pairs]
-    journeys = "No journey gets longer."
-    if longer := [growth for growth in growths if growth > 0]:
-        journeys = f"The journey gets longer for {counted(len(longer), 'train')}, "
-        journeys += f"by up to {max(longer)} min."
-    return f"The largest move of any one time, at any station, is {move} min. {journeys}"
+def extra_stops(result: Recount) -> list[str]:
+    """A sentence for each."""
+    return [
+        f"Train {row['train']} now stops at {row['station']} at {clock(row['arrival'])}. "
+        f"It connects with {_named(row['flights'], 'flight')}, of which "
+        f"{len(row['new_flights']) or 'none'} had no train, and adds "
+        f"{_named(row['cities'], 'city')}. Through passengers lose {row['minutes_lost']} min."
+        for row in result.extra_stops.iter_rows(named=True)
+    ]
 
 
-def losses_elsewhere(result: Result, direction: str) -> str | None:
+def near_misses(result: Recount, direction: str | None = None) -> str | None:
+    """None if every flight is served."""
+    rows = result.near_misses.filter(direction=direction) if direction else result.near_misses
+    if rows.is_empty():
+        return None
+    return (
+        f"Of {counted(len(rows), 'unserved flight')}, {rows['move'].count() or 'none'} would "
+        f"connect with a move of up to {FLIGHT_MOVES[-1]} min."
+    )
+
+
+def _named(names: list[str], noun: str) -> str:
+    return f"{counted(len(names), noun)} ({some(names)})" if names else f"no {noun}"
+
+
+def losses_elsewhere(result: Recount, direction: str) -> str | None:
     """What the other direction's flights lose, if anything."""
     other = "departures" if direction == "arrivals" else "arrivals"
     fields = [for_direction(name, other) for name in ("synchronizations", "coverage")]
@@ -101,18 +142,34 @@ def certainty(result: Result) -> str:
     unproven = next((stage for stage in result.stages if stage.status != "optimal"), None)
     # The order and the terms matter: a robust plan is not the best in plain synchronizations.
     order = ", then in ".join(_objective(stage, result.parameters) for stage in result.stages[:-1])
-    changed = differences(result.parameters, Parameters())
-    limited = any(DECLARATIONS[name].group == "limits" for name in changed)
-    proven = f"Proven best{' within your limits' if limited else ''}: first in {order}."
+    proven = f"Proven best{_scope(result.parameters)}: first in {order}."
+    if result.parameters.held_times:
+        proven += " With the held trains free, a better timetable may exist."
+    weighed = " (longer journeys included)" if result.parameters.journey_weight else ""
     if not unproven:
-        return f"{proven} No timetable does as well with less shift."
+        return f"{proven} Under the same rules, no timetable does as well with less shift{weighed}."
     if result.proven:
         return (
-            f"{proven} The mean shift is the least found; it is proven only that none is under "
-            f"{math.floor(round(100 * unproven.bound, 4)) / 100:.2f} min."
+            f"{proven} The mean shift{weighed} is the least found; it is proven only that none "
+            f"is under {math.floor(round(100 * unproven.bound, 4)) / 100:.2f} min."
         )
     gap = _gap(unproven, result.parameters)
     return f"Valid, but not proven best ({STATUSES[unproven.status]}): {gap}."
+
+
+def _scope(parameters: Parameters) -> str:
+    """What a proof is limited to."""
+    operable = parameters == operable_version(parameters)
+    changed = differences(parameters, Parameters.operable() if operable else Parameters())
+    limits = "limits", "railway"
+    scope = " under the operable rules" if operable else ""
+    if any(DECLARATIONS[name].group in limits for name in changed):
+        scope += f"{' and' if operable else ''} within your limits"
+    if parameters.max_extra_stops:
+        scope += f", with up to {counted(parameters.max_extra_stops, 'extra stop')}"
+    if held := list(map(held_train, parameters.held_times)):
+        scope += f", only around the held times of {some(held)}"
+    return scope
 
 
 def objective_title(stage: Stage, parameters: Parameters) -> str:
@@ -123,6 +180,7 @@ def objective_title(stage: Stage, parameters: Parameters) -> str:
         "expected to hold": parameters.robust and objective == "synchronizations",
         "arrivals": parameters.direction == "arrivals" and objective != "shift",
         "both ways": parameters.direction == "both" and objective != "shift",
+        "with longer journeys": parameters.journey_weight and objective == "shift",
     }
     title = MEASURES["mean_shift" if objective == "shift" else objective].title
     return ", ".join([title, *(term for term, applies in terms.items() if applies)])
@@ -166,6 +224,19 @@ def few_trains(frontier: Sequence[Result], figure: str) -> str | None:
         f"Moving {counted(trains, 'train')} gives {gain / best:.0%} of the gain: "
         f"{gain:,} of {counted(best, 'more synchronization')}."
     )
+
+
+def few_stops(frontier: Sequence[Result], figure: str) -> str | None:
+    """What extra stops add to retiming alone, at both ends of a frontier."""
+    best: dict[int, int] = {}
+    for result in frontier:
+        stops = result.cost.extra_stops
+        best[stops] = max(best.get(stops, 0), getattr(result.after, figure))
+    if 0 not in best or len(best) < 2:
+        return None
+    counts = sorted({min(best.keys() - {0}), max(best)})
+    gains = (f"{best[stops]:,} with {counted(stops, 'extra stop')}" for stops in counts)
+    return f"Synchronizations: {best[0]:,} by retiming alone, {', and '.join(gains)}."
 
 
 def _change(before: Figures, after: Figures, name: str, direction: str) -> str:

@@ -27,6 +27,20 @@ class Table:
             for name in self.times
         )
 
+    @cached_property
+    def compact(self) -> "Table":
+        """For a narrow place: the columns "X before" and "X after" become one, as in 8 → 9."""
+        columns = {column.name: column for column in self.shown}
+        merged = []
+        for name, column in columns.items():
+            stem, _, side = name.rpartition(" ")
+            if not {f"{stem} before", f"{stem} after"} <= columns.keys():
+                merged.append(column)
+            elif side == "before":
+                cells = map(_from_to, column, columns[f"{stem} after"])
+                merged.append(pl.Series(stem, list(cells), pl.String))
+        return Table(self.title, pl.DataFrame(merged))
+
     def csv(self) -> bytes:
         return csv_bytes(self.shown.columns, self.shown.rows())
 
@@ -61,3 +75,9 @@ def _readable(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Boolean:
         return column.replace_strict({True: "yes", False: "no"}, return_dtype=pl.String)
     return column.round(2) if column.dtype.is_float() else column
+
+
+def _from_to(before: object, after: object) -> str | None:
+    if before == after:
+        return None if before is None else str(before)
+    return " → ".join("none" if value is None else str(value) for value in (before, after))

@@ -1,19 +1,37 @@
 """What figures and parameters are called, and how their values are written."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ahsync.domain.case import Case
+from ahsync.domain.case import Case, Heading
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 
 SYNTHETIC = "Synthetic example: made-up trains and flights. Its figures are not the paper's."
 DIRECTIONS = {"departures": "Departing flights", "arrivals": "Arriving flights"}
+NEAR_MISS_CAVEAT = (
+    "This is advice to take to the airlines. Slots and aircraft rotations are not checked, and no "
+    "flight has been moved."
+)
+TERMS = {
+    "Connection": "A train and a flight with a transfer time in range: a synchronization.",
+    "Served flight": "A flight with at least one connection. The paper says covered.",
+    "Feeder": "A train that sets passengers down at a transfer station.",
+    "Station–city pair": "A station and a city that one train and one flight join.",
+    "Penalty": "Points for each minute by which a transfer is longer or shorter than the ideal.",
+    "Best train": "Of a flight's connections, the one of least penalty.",
+    "Shift": "The mean of the moves of a train's first departure and last arrival.",
+    "Turnaround": "The time from a trainset's arrival to its departure as another train.",
+    "Handover": "Where a train comes onto the line from elsewhere, or leaves it to go on.",
+    "Series": "Trains with the same stops and times at a regular interval, such as every hour.",
+}
+_LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A field of Figures. `good` is the sign of a change for the better."""
+    """A field of Figures or of Cost. `good` is the sign of a change for the better."""
 
     label: str
     unit: str
@@ -59,8 +77,30 @@ _COST = {
         "This is the mean over all trains, moved or not."),
     "max_shift": Measure("Largest shift", "min", 1, -1, "The shift of the train that moves most."),
 }
+_RAILWAY = {
+    "longer_journeys": Measure(
+        "Longer journeys", "", 0, -1,
+        "Trains that take longer from their first station to their last."),
+    "total_journey_growth": Measure(
+        "Added to journeys", "min", 0, -1, "The minutes by which journeys get longer, in total."),
+    "largest_journey_growth": Measure(
+        "Most added to a journey", "min", 0, -1, "The most by which one journey gets longer."),
+    "largest_move": Measure(
+        "Largest move", "min", 0, -1, "The largest move of any one time, at any station."),
+    "trainsets_before": Measure(
+        "Trainsets before", "", 0, -1, "The trainsets that today's trains need, empty runs aside."),
+    "trainsets_after": Measure(
+        "Trainsets after", "", 0, -1, "The trainsets that the new times need, empty runs aside."),
+    "largest_gap_growth": Measure(
+        "Most added to a gap in service", "min", 0, -1,
+        "The most by which the wait from one train to the next grows, at any station."),
+    "broken_series": Measure(
+        "Series broken", "", 0, -1,
+        "Clock-face series whose trains no longer keep their interval."),
+}
+_EXTRA_STOPS = Measure("Extra stops", "", 0, -1, "New stops at a transfer station.")
 # fmt: on
-MEASURES = _SERVICE | _COST
+MEASURES = _SERVICE | _COST | _RAILWAY | {"extra_stops": _EXTRA_STOPS}
 MEASURES |= {
     f"arrival_{name}": replace(measure, label=f"{measure.label}, arrivals")
     for name, measure in _SERVICE.items()
@@ -68,6 +108,11 @@ MEASURES |= {
 
 GAINS = ("synchronizations", "coverage", "penalty", "mean_penalty")
 COSTS = tuple(_COST)
+RAILWAY_COSTS = tuple(_RAILWAY)
+
+
+def railway_costs(extra_stops: bool) -> list[str]:
+    return [*RAILWAY_COSTS, *(["extra_stops"] if extra_stops else [])]
 
 
 def for_direction(name: str, direction: str) -> str:
@@ -80,12 +125,16 @@ def directions_of(case: Case) -> list[str]:
     return [direction for direction, some in zip(DIRECTIONS, flights, strict=True) if some]
 
 
+def heading_names(case: Case) -> dict[Heading, str]:
+    return {"down": f"Towards {case.stations[-1].name}", "up": f"Towards {case.stations[0].name}"}
+
+
 def has_delays(case: Case, parameters: Parameters) -> bool:
     sources = (
         (parameters.train_delay, case.train_delays),
         (parameters.flight_delay, case.flight_delays),
     )
-    return any(observed if mean is None else mean for mean, observed in sources)
+    return any(max(observed, default=0) > 0 if mean is None else mean for mean, observed in sources)
 
 
 def has_weights(case: Case) -> bool:
@@ -99,10 +148,11 @@ def service_figures(case: Case, parameters: Parameters) -> list[str]:
     return [*GAINS, *weighted, *expected]
 
 
-def asked_for(parameters: Parameters) -> list[str]:
+def asked_for(case: Case, parameters: Parameters) -> list[str]:
     """The figures of demand and delays, once the user has turned to them."""
     weighted = ["weighted_synchronizations", "weighted_coverage"] if parameters.weighted else []
     delayed = parameters.robust or parameters.train_delay or parameters.flight_delay
+    delayed = delayed and has_delays(case, parameters)
     return [*weighted, *(["expected_synchronizations"] if delayed else [])]
 
 
@@ -111,6 +161,10 @@ def parameter_title(name: str) -> str:
     note = name if name in ("v1", "v2") else declaration.unit
     said = not note or note in declaration.label.split()
     return declaration.label if said else f"{declaration.label} ({note})"
+
+
+def window_meaning(window: int) -> str:
+    return f"up to {counted(window // 2, 'minute')} either way"
 
 
 def write_value(value: Any) -> str:
@@ -137,4 +191,15 @@ def describe(parameters: Parameters, names: Iterable[str]) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    plural = re.sub("(?<=[^aeou])y$", "ie", noun) + "s"
+    return f"{number:,} {noun if number == 1 else plural}"
+
+
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def download_name(title: str, kind: str, synthetic: bool = False) -> str:
+    """A file's name from that of its case or scenario, such as newark-report.html."""
+    name = re.sub(r"[\W_]+", "-", title.lower())[:_LONGEST_NAME].strip("-") or "ahsync"
+    return f"{name}{'-synthetic' if synthetic and 'synthetic' not in name else ''}-{kind}"

@@ -1,35 +1,35 @@
-"""The Excel workbook of a result: a summary, and a sheet for each table."""
+"""The Excel workbook of a result or a draft: a summary, and a sheet for each table."""
 
+from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
 import xlsxwriter
 
+from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
-from ahsync.reports import result_tables, summary, words
+from ahsync.reports import railway_tables, result_tables, rules, summary, verdict, words
 from ahsync.reports.table import Table
 
 _WIDEST = 60
+_LINE_CHARACTERS = 120
 
 
-def workbook_bytes(result: Result) -> bytes:
+def workbook_bytes(result: Recount) -> bytes:
     """Times are time cells, and text is always text, never a formula or a link."""
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         styles = {
             "heading": book.add_format({"bold": True, "bg_color": "#DCEBF8"}),
             "title": book.add_format({"bold": True, "font_size": 15}),
+            "verdict": book.add_format({"bold": True, "text_wrap": True, "valign": "top"}),
+            "sentence": book.add_format({"text_wrap": True, "valign": "top"}),
             "time": book.add_format({"num_format": "[hh]:mm"}),
         }
         _write_summary(book.add_worksheet("Summary"), result, styles)
-        for table in (
-            result_tables.timetable(result),
-            result_tables.changes(result),
-            result_tables.connections(result, kept=True),
-            result_tables.accessibility(result),
-            result_tables.unserved(result),
-        ):
+        for table in _sheets(result):
             sheet = book.add_worksheet(table.title)
             _write_table(sheet, table, 0, styles)
             _fit_columns(sheet, table)
@@ -38,29 +38,73 @@ def workbook_bytes(result: Result) -> bytes:
     return file.getvalue()
 
 
-def _write_summary(sheet: Any, result: Result, styles: dict[str, Any]) -> None:
-    case = result.today
-    lines = [
-        case.name,
-        *([words.SYNTHETIC] if case.synthetic else []),
-        summary.about(case),
-        *(summary.outcome(result, direction) for direction in words.directions_of(case)),
-        summary.certainty(result),
-        *(f"{notice.kind.capitalize()}: {notice.message}" for notice in case.notices),
-    ]
-    for row, line in enumerate(lines):
-        sheet.write_string(row, 0, line)
-    sheet.set_row(0, 24, styles["title"])
-    top = len(lines) + 1
+def _sheets(result: Recount) -> Iterator[Table]:
+    yield railway_tables.moves(result)
+    optional = [railway_tables.faults(result), railway_tables.extra_stops(result)]
+    if isinstance(result, Comparison):
+        optional.append(railway_tables.train_changes(result))
+    yield from (table for table in optional if table.frame.height)
+    yield result_tables.timetable(result)
+    yield result_tables.changes(result)
+    yield result_tables.connections(result, kept=True)
+    yield result_tables.accessibility(result)
+    yield result_tables.unserved(result)
+    if (misses := result_tables.near_misses(result)).frame.height:
+        yield misses
+
+
+def _write_summary(sheet: Any, result: Recount, styles: dict[str, Any]) -> None:
+    sheet.set_column(0, 0, 42)
+    sheet.set_column(1, 10, 16)
+    sheet.write_string(0, 0, result.plan.name, styles["title"])
+    top = _write_lines(sheet, _verdict(result), 1, styles)
     for table in (
+        railway_tables.costs(result),
         result_tables.figures(result),
-        result_tables.stages(result),
+        *([result_tables.by_heading(result)] if len(result.plan.headings) > 1 else []),
+        *([result_tables.stages(result)] if isinstance(result, Result) else []),
         result_tables.parameters(result.parameters),
     ):
-        _write_table(sheet, table, top, styles)
+        _write_table(sheet, table, top + 1, styles)
         top += table.frame.height + 2
-    sheet.set_column(0, 0, 42)
-    sheet.set_column(1, 5, 16)
+    notes = [f"{term}: {meaning}" for term, meaning in words.TERMS.items()]
+    if result.near_misses["move"].count():
+        notes.append(f"Flights that just miss: {words.NEAR_MISS_CAVEAT}")
+    notes += [f"{notice.kind.capitalize()}: {notice.message}" for notice in result.plan.notices]
+    _write_lines(sheet, [(note, "sentence") for note in notes], top + 1, styles)
+
+
+def _verdict(result: Recount) -> list[tuple[str, str]]:
+    """Each line, with the name of its style."""
+    case, parameters = result.plan, result.parameters
+    first, *others = summary.directions_in_order(case, parameters)
+    rest = [
+        summary.reading(case, parameters, first),
+        *verdict.passengers(result, first),
+        *verdict.railway(result),
+        *summary.extra_stops(result),
+        rules.operability(result),
+        *(verdict.gain(result, direction) for direction in others),
+    ]
+    if isinstance(result, Result):
+        rest += [rules.rules_kept(case, parameters), summary.certainty(result)]
+    else:
+        rest.append(rules.broken(result))
+    about = [*([words.SYNTHETIC] if case.synthetic else []), summary.about(case)]
+    return [
+        *((line, "sentence") for line in about),
+        (verdict.headline(result, first), "verdict"),
+        *((line, "sentence") for line in rest),
+    ]
+
+
+def _write_lines(sheet: Any, lines: list[tuple[str, str]], top: int, styles: dict[str, Any]) -> int:
+    """Each across the tables' width. Excel does not fit the height of merged cells by itself."""
+    for row, (line, style) in enumerate(lines, top):
+        sheet.merge_range(row, 0, row, 5, "", styles[style])
+        sheet.write_string(row, 0, line, styles[style])
+        sheet.set_row(row, 15 * (1 + len(line) // _LINE_CHARACTERS))
+    return top + len(lines)
 
 
 def _write_table(sheet: Any, table: Table, top: int, styles: dict[str, Any]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from ahsync.analysis.cost import Cost
 from ahsync.analysis.figures import Figures
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.sweeps.points import Point, varied_names
@@ -21,12 +22,15 @@ def sweep_table(
     """A row for each point, sorted: its varied parameters, its "after" figures and its status.
 
     No column depends on the machine, so the same sweep gives the same table anywhere.
-    `extra` adds columns, each with a value for every point.
+    `extra` adds columns, each with a value for every point. The cost to the railway comes last.
     """
-    names = varied_names(varied)
+    names, points = varied_names(varied), list(points)
     rows = [(*(_cell(point.value(name)) for name in names), *_outcome(point)) for point in points]
     schema = {name: _TYPES[DECLARATIONS[name].kind] for name in names} | _OUTCOME
     columns = [pl.Series(name, values, pl.String) for name, values in extra.items()]
+    for field in fields(Cost):
+        costs = [getattr(p.result.cost, field.name) if p.result else None for p in points]
+        columns.append(pl.Series(field.name, costs, pl.Boolean if field.type is bool else pl.Int64))
     return pl.DataFrame(rows, schema, orient="row").hstack(columns).sort(names, nulls_last=True)
 
 

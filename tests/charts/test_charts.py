@@ -7,7 +7,7 @@ import pytest
 
 from ahsync.analysis.connections import interchanges
 from ahsync.analysis.result import Result
-from ahsync.charts import cities, day, delays, diagram, gains, shifts, style
+from ahsync.charts import cities, day, delays, diagram, gains, paths, shifts, style
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Station
 from ahsync.domain.parameters import Parameters
@@ -83,13 +83,13 @@ def test_choosing_a_train_fades_the_others_and_shows_only_its_flights(tiny):
     whole, chosen = (traces(diagram.diagram(tiny, place(tiny), train)) for train in (None, "F1"))
     assert chosen["Feeder, after"].opacity < whole["Feeder, after"].opacity
     assert chosen["F1, after"].x[0].endswith("08:15")
-    assert chosen["Flight gained"].hovertext[0].startswith("XA2")
+    assert chosen["Flight gained"].text[0].startswith("XA2")
     assert "Flight unserved" in whole.keys() - chosen.keys()
 
 
 def test_close_stations_get_room_for_their_names():
     stations = tuple(Station(str(km), km) for km in (0, 0.1, 0.2, 50, 200))
-    heights = diagram.station_heights(replace(example_case("tiny"), stations=stations), 0.05)
+    heights = paths.station_heights(replace(example_case("tiny"), stations=stations), 0.05)
     gaps = [b - a for a, b in pairwise(heights.values())]
     assert gaps[:2] == pytest.approx([0.05, 0.05], abs=1e-3)
     assert gaps[3] / gaps[2] == pytest.approx(150 / 49.8)
@@ -97,7 +97,7 @@ def test_close_stations_get_room_for_their_names():
 
 def test_the_map_marks_the_city_that_is_gained(tiny):
     heat = cities.city_maps(tiny, "departures")["Stations and cities"].data[0]
-    assert [city for city, sign in zip(heat.x, heat.text, strict=True) if sign] == ["Chengdu"]
+    assert [city for city, sign in zip(heat.y, heat.text, strict=True) if sign] == ["Chengdu"]
 
 
 def test_charts_of_synthetic_data_say_so(tiny):

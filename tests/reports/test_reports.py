@@ -84,21 +84,6 @@ def test_a_proof_says_what_was_optimized_in_what_order_and_under_limits(tiny):
     )
 
 
-def test_moves_between_the_ends_and_longer_journeys_are_told(tiny):
-    train, *others = tiny.today.trains
-    first, stop, last = train.calls
-    calls = (
-        first,
-        replace(stop, departure=stop.departure + 4),
-        replace(last, arrival=last.arrival + 3),
-    )
-    slower = replace(tiny.today, trains=(replace(train, calls=calls), *others))
-    assert summary.beyond_shift(tiny.today, slower) == (
-        "The largest move of any one time, at any station, is 4 min. "
-        "The journey gets longer for 1 train, by up to 3 min."
-    )
-
-
 def test_a_frontier_names_the_fewest_trains_for_half_of_the_gain(tiny):
     frontier = [solve(tiny.source, Parameters(max_moved_trains=n)) for n in (0, 1, 2)]
     assert summary.few_trains(frontier, "synchronizations").startswith("Moving 1 train gives 100%")
@@ -151,7 +136,7 @@ def test_the_report_covers_demand_arrivals_stations_delays_and_limits(tiny):
     settings = Parameters(direction="both", weighted=True, train_delay=9, locked_trains=("F3",))
     text = Page(html_report(solve(case, settings))).text
     for expected in (
-        "synchronizations with arriving flights rise from 0 to 1",
+        "Arriving passengers get 1 more connection (0 → 1)",
         "Synchronizations per train at Coast",
         "Synchronizations by demand",
         "Trains are assumed 9 min late",
@@ -167,7 +152,7 @@ def test_a_comparison_lists_only_what_differs(tiny):
     assert comparison.figures(results).frame.row(0) == ("Synchronizations", "2 (+0)", "3 (+1)")
     trains = comparison.trains(results).frame
     assert trains.columns == ["Train", "Train (2)", "Wide"]
-    assert trains.row(1)[1:] == ("Not moved", "Departs -4, arrives -4; moves add up to 16 min")
+    assert trains.row(1)[1:] == ("Not moved", "Leaves −4 min, arrives −4 min")
     assert trains["Train"].to_list() == ["F1", "X2"]
     assert comparison.connections(results).frame.rows() == [
         ("F1", "XA2", "10:25", "Chengdu", "no connection", "110 min")
@@ -176,5 +161,5 @@ def test_a_comparison_lists_only_what_differs(tiny):
 
 def test_scenarios_of_different_data_can_be_compared(tiny, awkward):
     results = {"*": tiny, "^.*$": awkward}
-    assert comparison.parameters(results).shown.row(0)[0] == "Data (not the same)"
+    assert comparison.data(results).shown.row(0)[0] == "Name"
     assert comparison.trains(results).shown["^.*$"].to_list().count("Not in the data") == 3

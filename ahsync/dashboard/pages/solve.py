@@ -10,8 +10,9 @@ from ahsync.charts import diagram, gains, shifts
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame, solve_status
 from ahsync.dashboard.widgets.import_wizard import gtfs_download
+from ahsync.dashboard.widgets.text import plain
 from ahsync.exchange.rail.table_out import table_bytes
-from ahsync.reports import result_tables, summary, words
+from ahsync.reports import result_tables, summary, verdict, words
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
 from ahsync.storage.case.folder import case_files
@@ -30,7 +31,7 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     direction = direction_of(interchange.arriving)
     sentence.subheader(summary.outcome(result, direction), anchor=False)
     elements.figures(words.GAINS, direction, result.after, result.before)
-    if asked_for := words.asked_for(result.parameters):
+    if asked_for := words.asked_for(result.today, result.parameters):
         elements.figures(asked_for, direction, result.after, result.before)
     elements.figures(words.COSTS, direction, result.after)
     if losses := summary.losses_elsewhere(result, direction):
@@ -40,8 +41,8 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     fewer = getattr(result.after, covered) < getattr(result.before, covered)
     if fewer and result.parameters.direction in (direction, "both"):
         _keep_covered(workspace)
-    verdict, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
-    verdict(summary.certainty(result), icon=f":material/{icon}:")
+    show, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
+    show(summary.certainty(result), icon=f":material/{icon}:")
     if not result.proven:
         solve_status.solve_button(workspace, "Solve again")
         if any(stage.status == "time_limit" for stage in result.stages):
@@ -81,7 +82,7 @@ def cost(result: Result) -> None:
     if not result.after.moved_trains:
         st.markdown("Nothing: every train keeps its times. Widen the window to let trains move.")
         return
-    st.markdown(summary.beyond_shift(result.today, result.plan))
+    st.markdown(plain(" ".join(verdict.railway(result))))
     elements.chart("Shift per train", shifts.shifts_chart(result), "The paper's equation 30.")
     elements.chart(
         "Distribution of shifts",
@@ -115,8 +116,6 @@ def paths(result: Result, interchange: Interchange) -> None:
     )
     figure = diagram.diagram(result, interchange, train)
     elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.", _FOLLOWED)
-    if len(labels) > diagram.TRAINS_IN_VIEW and not train:
-        st.caption(f"It opens on the first {diagram.TRAINS_IN_VIEW} trains. Pan to see the rest.")
     if train:
         links = result_tables.connections(result, direction_of(interchange.arriving), train)
         elements.table(links, "This train gains no flight, and loses none.", key="train")

@@ -84,7 +84,7 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
         case, parameters = workspace.case, workspace.parameters
         both = parameters.direction == "both"
         directions = words.directions_of(case) if both else [parameters.direction]
-        figures = [*words.GAINS, *words.asked_for(parameters)]
+        figures = [*words.GAINS, *words.asked_for(case, parameters)]
         shown = [words.for_direction(name, way) for way in directions for name in figures]
         elements.table(comparison.sweep(rows, sweep.varied, [*shown, *words.COSTS]), rows=14)
 

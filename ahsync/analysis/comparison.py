@@ -1,0 +1,55 @@
+"""A timetable that no solve made: a draft, or a plan that was changed by hand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from ahsync.analysis.counterparts import ends_of, keeps_its_stops
+from ahsync.analysis.judging import judge
+from ahsync.analysis.recount import Recount
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.check import Fault
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Recount):
+    """Two complete cases of one line, in which a train has one name. `plan` may break any rule.
+
+    `renamed` gives the draft's own name for each train of today's that has another there.
+    """
+
+    today: Case
+    plan: Case
+    parameters: Parameters
+    renamed: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    def __repr__(self) -> str:
+        gain = f"{self.before.synchronizations} -> {self.after.synchronizations}"
+        return f"<Comparison of {self.today.name!r}: {gain} synchronizations>"
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """Every rule that the timetable breaks."""
+        return judge(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def train_changes(self) -> pl.DataFrame:
+        """Each train that is added, dropped or renamed, or has other stops."""
+        before, after = ({t.name: t for t in case.trains} for case in (self.today, self.plan))
+        rows = []
+        for name, train in (before | after).items():
+            if name not in before or name not in after:
+                change = "added" if name in after else "dropped"
+            elif not keeps_its_stops(self.today, before[name], train):
+                change = "other stops"
+            elif name in self.renamed:
+                change = "renamed"
+            else:
+                continue
+            rows.append((name, change, self.renamed.get(name), *ends_of(train), train.times[0]))
+        names = dict.fromkeys(["train", "change", "new_name", "origin", "destination"], str)
+        table = pl.DataFrame(rows, {**names, "departure": int}, orient="row")
+        return table.sort("departure", "train")

@@ -1,0 +1,116 @@
+"""The rule check for any timetable, even one whose trains, stops or flights are not today's."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ahsync.analysis.cost import count_trainsets, growing_gaps
+from ahsync.analysis.counterparts import keeps_its_stops, train_pairs
+from ahsync.analysis.service import demand_faults
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.check import Fault, faults
+from ahsync.rules.conflicts import existing_conflicts
+from ahsync.rules.events import Event, Events, stay
+from ahsync.rules.ties import ties_of
+from ahsync.rules.tracks import excesses
+
+
+def judge(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
+    """Every broken rule, in the order of the day. Both cases are complete."""
+    kept = {
+        old.name: new for old, new in train_pairs(today, plan) if keeps_its_stops(today, old, new)
+    }
+    gone, new = ({t.name for t in case.trains} - kept.keys() for case in (today, plan))
+    # The check needs all of today's trains, so those that are gone stand in, and are not heard.
+    filled = replace(today, trains=tuple(kept.get(train.name, train) for train in today.trains))
+    found = [fault for fault in faults(today, filled, parameters) if gone.isdisjoint(fault.trains)]
+    if gone or new:
+        found = [fault for fault in found if fault.rule != "gap"]
+        found += _ties_of_others(today, plan, parameters, gone)
+        found += _service(today, plan, parameters)
+        found += _conflicts(today, plan, parameters, new)
+        found += _crowds(today, plan, new) if parameters.respect_tracks else ()
+    found += demand_faults(today, plan, parameters)
+    found.sort(key=lambda fault: (fault.minute is None, fault.minute))
+    # A series breaks at each of its stops, and once tells it all.
+    once: dict[object, Fault] = {}
+    for fault in found:
+        once.setdefault(fault.trains if fault.rule == "series" else fault, fault)
+    return list(once.values())
+
+
+def _ties_of_others(
+    today: Case, plan: Case, parameters: Parameters, gone: set[str]
+) -> Iterator[Fault]:
+    """The links and series of trains that are dropped, or that have other stops."""
+    planned = {train.name: train for train in plan.trains}
+
+    def minute(event: Event) -> int | None:
+        if event.train is None:
+            return event.index
+        train, station = planned.get(today.trains[event.train].name), event.station(today) or ""
+        if not train or station not in (call.station for call in train.calls if call.stop):
+            return None
+        return train.times[stay(train, station)[1 - event.index % 2]]
+
+    for tie in ties_of(today, parameters):
+        inside = [end for end in (tie.first, tie.second) if end.train is not None]
+        names = tuple(today.trains[end.train or 0].name for end in inside)
+        if (tie.given or tie.kind == "series") and gone.intersection(names):
+            first, second, station = minute(tie.first), minute(tie.second), inside[0].station(today)
+            what = f"The {tie.kind} of {' and '.join(names)} at {station}"
+            if first is None or second is None:
+                message = f"{what} is gone: a train no longer stops there."
+            elif not tie.allows(second - first):
+                message = f"{what} changes from {tie.length(today)} to {second - first} min."
+            else:
+                continue
+            yield Fault(tie.kind, message, names, station, inside[0].minute(today))
+
+
+def _service(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+    """With other trains, gaps and trainsets are counted afresh."""
+    if (most := parameters.max_gap_growth) is not None:
+        for gap in growing_gaps(today, plan).iter_rows(named=True):
+            if gap["growth"] > most:
+                trains = gap["first_train"], gap["second_train"]
+                message = (
+                    f"The longest wait between {' and '.join(trains)} at {gap['station']} is "
+                    f"{gap['after']} min, and must be at most {gap['before'] + most}."
+                )
+                yield Fault("gap", message, trains, gap["station"], gap["minute"])
+    if parameters.min_turnaround is not None:
+        before, after = (count_trainsets(case, parameters) for case in (today, plan))
+        if after > before:
+            yield Fault("trainsets", f"It needs {after} trainsets, and today has {before}.")
+
+
+def _conflicts(today: Case, plan: Case, parameters: Parameters, new: set[str]) -> Iterator[Fault]:
+    """Those of a train that is added or has other stops, unless today's is as bad."""
+    known = {(c.lead, c.follower, c.start): c for c in existing_conflicts(today, parameters)}
+    headings = {train.name: plan.heading_of(train) for train in plan.trains}
+    for now in existing_conflicts(plan, parameters):
+        names, was = (now.lead, now.follower), known.get((now.lead, now.follower, now.start))
+        as_bad = (
+            was and was.departure_gap <= now.departure_gap and was.arrival_gap <= now.arrival_gap
+        )
+        if new.intersection(names) and not as_bad:
+            follows = headings[now.lead] == headings[now.follower]
+            rule, what = ("headway",) * 2 if follows else ("single track", "rule of single track")
+            message = f"Trains {' and '.join(names)} break the {what} after {now.start}."
+            yield Fault(rule, message, names, now.start, now.minute)
+
+
+def _crowds(today: Case, plan: Case, new: set[str]) -> Iterator[Fault]:
+    known, found = (
+        {
+            (place, frozenset(events.train_name(e) for e, _ in stays)): events.today[stays[-1][0]]
+            for place, _, stays in excesses(events, events.today)
+        }
+        for events in (Events(today), Events(plan))
+    )
+    for (place, names), minute in found.items():
+        if new & names and (place, names) not in known:
+            station = plan.stations[place].name
+            message = f"Trains {', '.join(sorted(names))} need more tracks than {station} has."
+            yield Fault("tracks", message, tuple(sorted(names)), station, int(minute))

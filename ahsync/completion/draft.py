@@ -1,0 +1,155 @@
+"""A timetable made elsewhere, put into today's terms so that the two can be compared."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise, product
+
+from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.counterparts import keeps_its_stops, stops_of
+from ahsync.completion.complete import complete
+from ahsync.domain.case import Call, Case, Link, Train
+from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.runs import retimed, steps_of
+from ahsync.rules.stops import with_stops
+
+# A train under another name is today's train if it has its stops, and is at most this far from it.
+SAME_TRAIN_MINUTES = 30
+
+
+def compare(today: Case, draft: Case, parameters: Parameters | None = None) -> Comparison:
+    """Count a draft's figures beside today's, and find the rules that it breaks. Nothing is solved.
+
+    The draft gives the trains and flights. The stations, bounds, links and delays are today's.
+    """
+    parameters = parameters or Parameters()
+    if not all(map(isinstance, (today, draft, parameters), (Case, Case, Parameters))):
+        raise TypeError("compare takes two Cases, as from ahsync.read_case, and ahsync.Parameters.")
+    _check_line(today, draft)
+    today = complete(today, parameters)
+    matches = _matches(today, draft, parameters)
+    taken = {old.name for old in matches.values()}
+    trains, carried = [], {}
+    for new in draft.trains:
+        old = matches.get(new.name)
+        name = old.name if old else f"{new.name} (draft)" if new.name in taken else new.name
+        if old and keeps_its_stops(today, old, new):
+            carried[name] = _carried_over(today, old, new, parameters)
+        trains.append(carried.get(name) or replace(new, name=name, calls=_unbounded(new)))
+    plan = replace(today, trains=tuple(trains), flights=draft.flights, links=(), notices=())
+    if len(carried) < len(trains):
+        # These name trains and flights of today's, which the draft need not have.
+        nameless = replace(
+            parameters, locked_trains=(), keep_flights=(), no_stop_trains=(), held_times=()
+        )
+        plan = complete(plan, nameless)
+    plan = replace(plan, trains=tuple(carried.get(train.name, train) for train in plan.trains))
+    plan = replace(
+        plan,
+        name=draft.name,
+        synthetic=today.synthetic or draft.synthetic,
+        links=tuple(_possible_links(today, plan)),
+        notices=(*draft.notices, *_estimates(today, draft, plan)),
+    )
+    renamed = {old.name: name for name, old in matches.items() if old.name != name}
+    return Comparison(today, plan, parameters, renamed)
+
+
+def _check_line(today: Case, draft: Case) -> None:
+    problems = []
+    used = {call.station for train in draft.trains for call in train.calls}
+    used.update(draft.transfer_stations)
+    if unknown := [name for name in draft.position if name in used - today.position.keys()]:
+        message = f"The draft has stations that today's line has not: {', '.join(unknown)}."
+        problems.append(Problem(message, "Name them as today does, or add them to today's line."))
+    places = [today.position[name] for name in draft.position if name in today.position]
+    if places not in (sorted(places), sorted(places, reverse=True)):
+        message = "The draft has today's stations in another order."
+        problems.append(Problem(message, "Compare two timetables of one line."))
+    if draft.transfer_station != today.transfer_station:
+        message = f"The draft's transfer station is {draft.transfer_station}."
+        problems.append(Problem(message, f"Make it {today.transfer_station}, as today."))
+    if problems:
+        raise InputError(problems)
+
+
+def _matches(today: Case, draft: Case, parameters: Parameters) -> dict[str, Train]:
+    """Today's train for each of the draft's that has one, by the draft's name.
+
+    First comes a train of its name near its times, then the nearest with its stops, and last one
+    of its name at any time: so numbers that have gone to other trains mislead nobody.
+    """
+    stops = {id(train): stops_of(train) for train in (*today.trains, *draft.trains)}
+    options = []
+    for old, new in product(today.trains, draft.trains):
+        if old.name != new.name and stops[id(old)] != stops[id(new)]:
+            continue
+        apart = max(abs(old.times[end] - new.times[end]) for end in (0, -1))
+        if old.name == new.name and today.heading_of(old) == today.heading_of(new):
+            window = parameters.window if old.window is None else old.window
+            near = apart <= max(SAME_TRAIN_MINUTES, window // 2)
+            options.append((0 if near else 2, apart, old, new.name))
+        elif old.name != new.name and apart <= SAME_TRAIN_MINUTES:
+            options.append((1, apart, old, new.name))
+    matches, taken = {}, set()
+    for _, _, old, name in sorted(options, key=lambda option: option[:2]):
+        if name not in matches and old.name not in taken:
+            matches[name] = old
+            taken.add(old.name)
+    return matches
+
+
+def _carried_over(today: Case, old: Train, new: Train, parameters: Parameters) -> Train:
+    """Today's train, with its bounds, at the draft's times. Its passes move with its stops."""
+    passed = {call.station for call in old.calls if not call.stop}
+    train = with_stops(old, passed & {call.station for call in new.calls if call.stop}, parameters)
+    place = {call.station: 2 * number for number, call in enumerate(old.calls)}
+    known = {
+        place[call.station] + step: time
+        for call in new.calls
+        for step, time in ((-1, call.arrival), (0, call.departure))
+        if time is not None
+    }
+    steps, times = steps_of(train), [known[0]]
+    usual = [later - sooner for sooner, later in pairwise(old.times)]
+    for first, last in pairwise(sorted(known)):
+        shares = _shared(known[last] - known[first], usual[first:last], steps[first:last])
+        times += [known[first] + share for share in shares]
+    return retimed(replace(today, trains=(train,)), [tuple(times)]).trains[0]
+
+
+def _shared(total: int, usual: Sequence[int], bounds: Sequence[tuple[int, int]]) -> list[int]:
+    """When each step ends, if together they take `total`: near today's, in bounds if it fits."""
+    steps = [min(max(step, least), most) for step, (least, most) in zip(usual, bounds, strict=True)]
+    change = total - sum(steps)
+    room = [abs(bound[change > 0] - step) for step, bound in zip(steps, bounds, strict=True)]
+    if sum(room) < abs(change):
+        room = steps if any(steps) else [1] + [0] * (len(steps) - 1)
+    return [
+        so_far + change * used // (sum(room) or 1)
+        for so_far, used in zip(accumulate(steps), accumulate(room), strict=True)
+    ]
+
+
+def _unbounded(train: Train) -> tuple[Call, ...]:
+    """Its bounds are to the next station of the draft's line, which may not be today's next."""
+    return tuple(replace(call, pure_run=None, min_run=None, max_run=None) for call in train.calls)
+
+
+def _possible_links(today: Case, plan: Case) -> Iterator[Link]:
+    calls = {(train.name, call.station) for train in plan.trains for call in train.calls}
+    for link in today.links:
+        sides = (link.from_train, link.from_station), (link.to_train, link.to_station)
+        if all(side[0] is None or side in calls for side in sides):
+            yield link
+
+
+def _estimates(today: Case, draft: Case, plan: Case) -> Iterator[Notice]:
+    unchanged = {train.times for train in today.trains}
+    pairs = zip(draft.trains, plan.trains, strict=True)
+    if count := sum(len(a.times) < len(b.times) and b.times not in unchanged for a, b in pairs):
+        yield Notice(
+            "assumed",
+            f"The passing times of {count} new or changed trains were estimated. A rule that "
+            "breaks between two of their stops may hold at their true passing times.",
+        )

@@ -1,0 +1,101 @@
+"""The railway's side of a timetable, worded: what moves and why, its cost, and broken rules."""
+
+from typing import Any
+
+import polars as pl
+
+from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.recount import Recount
+from ahsync.reports import words
+from ahsync.reports.rules import grouped
+from ahsync.reports.table import Table, Time, listed, worded
+from ahsync.tables.findings import some
+
+_MOST_FLIGHTS = 6
+_REASONS = {
+    "held": "Held",
+    "extra stop": "For an extra stop",
+    "transfers": "For better transfers",
+    "room": "To make room for {}",
+    "turnaround": "To keep its turnaround with {}",
+    "connection": "To keep its connection with {}",
+    "gap": "To keep the gap in service to {}",
+    "series": "To keep its series with {}",
+}
+
+
+def costs(result: Recount) -> Table:
+    rows = [
+        (words.MEASURES[name].title, getattr(result.cost, name))
+        for name in words.railway_costs(result.cost.extra_stops > 0)
+    ]
+    return listed("Cost to the railway", ["Figure", "Value"], rows)
+
+
+def moves(result: Recount) -> Table:
+    reasons = [_why(result, row) for row in result.moves.iter_rows(named=True)]
+    return worded(
+        "Moved trains",
+        result.moves.with_columns(why=pl.Series(reasons, dtype=pl.String)),
+        train="Train",
+        origin="From",
+        departure_before=Time("Leaves before"),
+        departure_after=Time("Leaves after"),
+        airport_before=Time("At the airport before"),
+        airport_after=Time("At the airport after"),
+        destination="To",
+        arrival_before=Time("Arrives before"),
+        arrival_after=Time("Arrives after"),
+        journey_change="Journey change (min)",
+        why="Why it moves",
+    )
+
+
+def _why(result: Recount, row: dict[str, Any]) -> str:
+    gained, lost = (some(row[side], _MOST_FLIGHTS) for side in ("gained", "lost"))
+    if row["reason"] == "flights":
+        parts = [f"For {gained}"]
+    elif row["reason"]:
+        parts = [_REASONS[row["reason"]].format(row["other_train"])]
+    else:
+        parts = ["Set so" if isinstance(result, Comparison) else "No gain needs this move alone"]
+    parts += [f"gains {gained}"] if gained and row["reason"] != "flights" else []
+    return "; ".join([*parts, *([f"loses {lost}"] if lost else [])])
+
+
+def extra_stops(result: Recount) -> Table:
+    return worded(
+        "Extra stops",
+        result.extra_stops,
+        train="Train",
+        station="Station" if len(result.plan.transfer_stations) > 1 else None,
+        arrival=Time("Arrives"),
+        departure=Time("Leaves"),
+        flights="Connects with",
+        new_flights="Flights newly served",
+        cities="Cities added",
+        minutes_lost="Through passengers lose (min)",
+    )
+
+
+def faults(result: Recount) -> Table:
+    """A row for each rule and its trains, at the first place where it breaks."""
+    rows = []
+    for first, *others in grouped(result.faults):
+        more = f" It also breaks at {words.counted(len(others), 'later place')}." if others else ""
+        rows.append((first.message + more, first.station, first.minute))
+    frame = pl.DataFrame(rows, {"message": str, "station": str, "minute": int}, orient="row")
+    return worded("Broken rules", frame, minute=Time("Time"), station="Station", message="Rule")
+
+
+def train_changes(comparison: Comparison) -> Table:
+    return worded(
+        "Trains added, dropped, renamed",
+        comparison.train_changes,
+        change="Change",
+        train="Train",
+        new_name="Name in the draft" if comparison.renamed else None,
+        origin="From",
+        departure=Time("Leaves"),
+        destination="To",
+    )

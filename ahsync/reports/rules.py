@@ -1,0 +1,108 @@
+"""The rules in words: which a timetable keeps, which it breaks, and what the operable ones say."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ahsync.analysis.cost import operable_version
+from ahsync.analysis.recount import Recount
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import DECLARATIONS, OPERABLE, Parameters
+from ahsync.reports.words import counted, joined, window_meaning
+from ahsync.rules.check import Fault
+
+# For each rule of the check: what is counted, and what is wrong with it.
+_BREACHES = {
+    "window": ("train", "moved beyond a window or a handover's"),
+    "running time": ("train", "outside the bounds on running times"),
+    "dwell": ("train", "outside the bounds on stops"),
+    "lock": ("locked train", "moved"),
+    "held time": ("held train", "at other times"),
+    "journey": ("journey", "longer by over {max_journey_growth} min"),
+    "extra stop": ("extra stop", "where none is allowed"),
+    "headway": ("pair", "of trains too close{order}"),
+    "single track": ("pair", "of trains too close{order} on single track"),
+    "tracks": ("group", "of trains at a station with too few tracks"),
+    "turnaround": ("turnaround", "broken"),
+    "trainsets": ("", "more trainsets than today"),
+    "connection": ("connection", "between trains broken"),
+    "gap": ("gap", "in service longer by over {max_gap_growth} min"),
+    "series": ("interval", "of a clock-face series broken"),
+    "flights": ("flight", "unserved that must be served"),
+    "limit": ("limit", "exceeded"),
+}
+
+
+def rules_kept(case: Case, parameters: Parameters) -> str:
+    """Each rule that is in force, and each that a railway may expect and is not."""
+    p, has_handovers = parameters, any(t.comes_from or t.goes_to for t in case.trains)
+    always = {
+        "bounds on running times and stops": True,
+        "headways": True,
+        f"windows ({window_meaning(p.window)})": True,
+        "single track": any(station.single_track for station in case.stations),
+        counted(len(case.links), "given link"): case.links,
+    }
+    optional = {
+        "today's order of trains": p.keep_order,
+        _with("turnarounds", "at least", p.min_turnaround): p.min_turnaround is not None,
+        _with("journey times", "growth up to", p.max_journey_growth): p.max_journey_growth
+        is not None,
+        _with("gaps in service", "growth up to", p.max_gap_growth): p.max_gap_growth is not None,
+        "clock-face series": p.keep_series,
+        "today's served flights": p.keep_covered,
+    }
+    if has_handovers:
+        note = "" if p.handover_window is None else f" ({window_meaning(p.handover_window)})"
+        optional[f"handovers{note}"] = bool(note)
+    if any(station.has_track_count for station in case.stations):
+        optional["station tracks"] = p.respect_tracks
+    kept = [rule for rule, applies in (always | optional).items() if applies]
+    free = [rule for rule, applies in optional.items() if not applies]
+    return (
+        f"Rules kept: {joined(kept)}. {f'Not kept to: {joined(free)}. ' if free else ''}"
+        "Crews, empty runs and the network beyond the line are not checked."
+    )
+
+
+def _with(rule: str, bound: str, minutes: int | None) -> str:
+    return rule if minutes is None else f"{rule} ({bound} {minutes} min)"
+
+
+def operability(result: Recount) -> str:
+    """Whether the operable rules accept a timetable; if not, why, and the way to one they do."""
+    if not result.objections:
+        return "The operable rules accept this timetable."
+    own, operable = result.parameters, operable_version(result.parameters)
+    looser = [name for name in OPERABLE if getattr(own, name) != getattr(operable, name)]
+    way = "solve with the operable rules (--operable)"
+    if 0 < 2 * len(looser) < len(OPERABLE):  # they were chosen, and then loosened
+        labels = [DECLARATIONS[name].label.lower() for name in looser]
+        way += f", and do not loosen these: {joined(labels)}"
+    return (
+        "The operable rules would reject this timetable, because it has "
+        f"{_breaches(result.objections, operable)}. For one that they accept, {way}."
+    )
+
+
+def broken(result: Recount) -> str:
+    """Under its own parameters, in one line."""
+    if not result.faults:
+        return "It breaks none of the rules in force."
+    return f"It breaks the rules in force: it has {_breaches(result.faults, result.parameters)}."
+
+
+def grouped(faults: Sequence[Fault]) -> list[list[Fault]]:
+    """One rule and the same trains are one matter, at however many stations."""
+    groups: dict[object, list[Fault]] = {}
+    for fault in faults:
+        groups.setdefault((fault.rule, fault.trains or fault.message), []).append(fault)
+    return list(groups.values())
+
+
+def _breaches(faults: Sequence[Fault], parameters: Parameters) -> str:
+    values = vars(parameters) | {"order": " or in another order" if parameters.keep_order else ""}
+    parts = []
+    for rule, count in Counter(group[0].rule for group in grouped(faults)).most_common():
+        noun, what = _BREACHES.get(rule, ("other fault", ""))
+        parts.append(f"{counted(count, noun) if noun else ''} {what.format(**values)}".strip())
+    return joined(parts)

@@ -1,0 +1,147 @@
+"""The verdict on a timetable in a planner's words: what passengers gain, and what it costs."""
+
+from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.cost import shortest_turn
+from ahsync.analysis.recount import Recount
+from ahsync.analysis.service import OUT_OF_REACH, TIGHT_BELOW
+from ahsync.domain.clock import clock
+from ahsync.reports.words import counted, for_direction, heading_names, joined
+
+# With this share of the flights served today, there is little left to gain.
+_NEARLY_ALL = 0.95
+
+
+def headline(result: Recount, direction: str) -> str:
+    """What passengers get and what the railway pays, short enough to repeat."""
+    return f"{gain(result, direction)} {_price(result)}"
+
+
+def gain(result: Recount, direction: str) -> str:
+    who = "Arriving passengers" if direction == "arrivals" else "Passengers"
+    links, served = (
+        [getattr(side, for_direction(name, direction)) for side in (result.before, result.after)]
+        for name in ("synchronizations", "coverage")
+    )
+    access = result.accessibility.filter(direction=direction)
+    reached = [sum(access["before"]), sum(access["after"])]
+    changes = [
+        _more(links, "connection"),
+        _more(served, "served flight"),
+        _more(reached, "station–city pair"),
+    ]
+    statuses = result.flights.filter(direction=direction)["status"]
+    if "gained" not in statuses and not any(access["gained"].list.len()):
+        counts = zip(changes[1:], (served, reached), strict=True)
+        rest = ["no new flight or city", *(text for text, (was, now) in counts if now < was)]
+        return f"{who} get {changes[0]}, {'but' if links[1] > links[0] else 'and'} {joined(rest)}."
+    return f"{who} get {joined(changes)}."
+
+
+def _more(counts: list[int], noun: str) -> str:
+    before, after = counts
+    if before == after:
+        return f"as many {noun}s as today ({before:,})"
+    kind = f"{'more' if after > before else 'fewer'} {noun}"
+    return f"{counted(abs(after - before), kind)} ({before:,} → {after:,})"
+
+
+def _price(result: Recount) -> str:
+    cost, moved = result.cost, result.after.moved_trains
+    parts = [f"moves {moved:,} of {counted(len(result.today.trains), 'train')}"] if moved else []
+    if isinstance(result, Comparison):
+        changes = result.train_changes["change"].to_list()
+        verbs = {"added": "adds", "dropped": "drops", "other stops": "changes the stops of"}
+        parts += [f"{verbs[c]} {counted(changes.count(c), 'train')}" for c in verbs if c in changes]
+    if cost.extra_stops:
+        parts.append(f"makes {counted(cost.extra_stops, 'extra stop')}")
+    if cost.total_journey_growth:
+        parts.append(f"lengthens journeys by {cost.total_journey_growth:,} min in all")
+    if (more := cost.trainsets_after - cost.trainsets_before) > 0:
+        parts.append(f"needs {counted(more, 'more trainset')}")
+    return f"The railway {joined(parts)}." if parts else "No train moves."
+
+
+def passengers(result: Recount, direction: str) -> list[str]:
+    """Whether there was anything to gain, whether journeys get better, and how tight they are."""
+    row = result.transfers.filter(direction=direction).row(0, named=True)
+    links = getattr(result.after, for_direction("synchronizations", direction))
+    tight = (
+        f"Connections with under {TIGHT_BELOW} min to spare: {row['tight_after']:,} of {links:,}, "
+        f"against {row['tight_before']:,} today."
+    )
+    return [_room(result, direction), *_best_trains(result, direction, row), tight]
+
+
+def _room(result: Recount, direction: str) -> str:
+    flights = result.flights.filter(direction=direction)
+    statuses = flights["status"].to_list()
+    gained, lost = statuses.count("gained"), statuses.count("lost")
+    served, every = lost + statuses.count("kept"), len(flights)
+    if isinstance(result, Comparison):
+        every = sum(direction_of(flight.arriving) == direction for flight in result.today.flights)
+    far = len(flights.filter(status="unserved", reason=OUT_OF_REACH))
+    text = f"{served:,} of {counted(every, 'flight')} {'is' if served == 1 else 'are'} served today"
+    if far and not isinstance(result, Comparison):
+        text += f", and {far:,} more {'is' if far == 1 else 'are'} beyond the reach of any feeder"
+    if served >= _NEARLY_ALL * every:
+        left = "were no more flights" if served == every else "was little"
+        text = f"There {left} to gain: {text}"
+    return f"{text}. This timetable gains {gained or 'none'} and loses {lost or 'none'}."
+
+
+def _best_trains(result: Recount, direction: str, row: dict[str, float | None]) -> list[str]:
+    was, now = row["best_transfer_before"], row["best_transfer_after"]
+    old, new = row["best_penalty_before"], row["best_penalty_after"]
+    if now is None or new is None:
+        return []
+    places = interchanges(result.plan, result.parameters)
+    ideals = {(p.shortest + p.longest) / 2 for p in places if direction_of(p.arriving) == direction}
+    ideal = f" (the ideal is {ideals.pop():g})" if len(ideals) == 1 else ""
+    text = f"A served flight's best train gives a mean transfer of {now:.1f} min"
+    if was is None or old is None:
+        return [f"{text}{ideal}."]
+    text += f", against {was:.1f} today{ideal}."
+    old, new = round(old, 2), round(new, 2)
+    if new < old:
+        return [f"{text} That is better: its mean penalty falls from {old:.2f} to {new:.2f}."]
+    change = f"stays at {new:.2f}" if new == old else f"rises from {old:.2f} to {new:.2f}"
+    return [f"{text} This does not improve on today: its mean penalty {change}."]
+
+
+def railway(result: Recount) -> list[str]:
+    """Journeys, the largest move, trainsets, gaps in service and series."""
+    cost = result.cost
+    journeys = "No journey gets longer."
+    if cost.longer_journeys:
+        journeys = (
+            f"The journey gets longer for {counted(cost.longer_journeys, 'train')}: by "
+            f"{cost.total_journey_growth:,} min in total, "
+            f"and {cost.largest_journey_growth} at most."
+        )
+    trainsets = (
+        f"Trainsets: {cost.trainsets_before:,} before and {cost.trainsets_after:,} after, "
+        f"with turnarounds of {shortest_turn(result.parameters)} min"
+    )
+    if len(result.today.headings) == 1:
+        trainsets += " (the case has one direction only, so return trips are not seen)"
+    series = f"Clock-face series broken: {cost.broken_series:,} of {cost.series:,}."
+    return [
+        journeys,
+        f"The largest move of any time, at any station, is {cost.largest_move} min.",
+        f"{trainsets}.",
+        _worst_gap(result),
+        series if cost.series else "No series is broken: today has no clock-face series.",
+    ]
+
+
+def _worst_gap(result: Recount) -> str:
+    if result.gaps.is_empty():
+        return "No gap in service grows."
+    gap = result.gaps.row(0, named=True)
+    towards = heading_names(result.today)[gap["heading"]].replace("Towards", "towards", 1)
+    return (
+        f"The gap in service that grows most goes from {gap['before']} to {gap['after']} min: "
+        f"at {gap['station']} {towards}, after train {gap['first_train']} at "
+        f"{clock(gap['minute'])}."
+    )
