@@ -1,8 +1,13 @@
 from streamlit.testing.v1 import AppTest
 
-from ahsync.domain.parameters import Parameters
-from ahsync.solving.solve import solve
-from tests.exchange.samples import FLIGHTS, LINE, LONG, feed, imported, stops
+from ahsync.dashboard.widgets.line_drawing import drawing
+from ahsync.domain.case import Station
+from ahsync.exchange.proposals import Proposal
+from ahsync.storage.case.folder import case_files
+from ahsync.storage.examples import example_case
+from ahsync.tables.archive import zip_files
+from tests.exchange.samples import FLIGHTS, LONG, TRIPS, WIDE, feed, feed_files, imported, stops
+from tests.tables.samples import encoded
 
 
 def wizard_script():
@@ -10,66 +15,132 @@ def wizard_script():
 
     from ahsync.dashboard.widgets.import_wizard import import_panel
 
-    if case := import_panel():
-        st.session_state.case = case
+    if not st.session_state.get("elsewhere") and (work := import_panel()):
+        st.session_state.work = work
 
 
-def download_script():
-    import streamlit as st
-
-    from ahsync.dashboard.widgets.import_wizard import gtfs_download
-
-    gtfs_download(st.session_state.result)
+def wizard(files):
+    return upload(AppTest.from_function(wizard_script, default_timeout=60).run(), files)
 
 
-def wizard(timetable, flights=FLIGHTS):
-    app = AppTest.from_function(wizard_script, default_timeout=60).run()
-    app.file_uploader[0].set_value(("trains", timetable, "text/plain"))
-    app.file_uploader[1].set_value(("flights", flights.encode(), "text/plain"))
-    return app.run()
+def upload(app, files):
+    app.file_uploader[0].set_value([(n, data, "text/plain") for n, data in encoded(files).items()])
+    assert not app.run().exception
+    return app
+
+
+def box(app, words):
+    return next(box for box in app.selectbox if words in box.label)
 
 
 def answer(app, words, choice):
-    next(box for box in app.selectbox if words in box.label).set_value(choice).run()
-    assert not app.exception
+    assert not box(app, words).set_value(choice).run().exception
 
 
-def test_a_feed_is_imported_by_choosing_from_lists():
-    app = wizard(feed())
-    for words, choice in (("day", "2024-03-06"), ("start", "City Central"), ("end", "Coast")):
-        answer(app, words, choice)
-    assert app.selectbox[-1].options == ["Mill", "Airport", "Coast"]
-    answer(app, "airport", "Airport")
-    app.multiselect[0].set_value(["Valley"]).run()
-    assert "case" not in app.session_state
-    app.button[0].click().run()
-    assert app.session_state.case == imported(feed(), options=LINE, via=("Valley",))
+def press(app, label):
+    assert not next(b for b in app.button if b.label == label).click().run().exception
+    return app
 
 
-def test_the_wizard_asks_which_column_is_which_and_offers_to_merge_codeshares():
-    flights = "flight,Abflug,destination\nXX1,8:45,Oslo\nYY9,8:45,Oslo\n"
-    app = wizard(LONG.replace("train,", "Zug,").encode(), flights)
-    for words, choice in (("the train?", "Zug"), ("airport", "Airport"), ("departure", "Abflug")):
-        answer(app, words, choice)
+def used(app):
+    assert "work" not in app.session_state
+    return press(app, "Use this case").session_state.work
+
+
+def test_a_feed_and_its_flights_need_no_answer():
+    app = wizard({"b": FLIGHTS, "a": feed()})
+    assert (box(app, "airport's station").value, app.date_input[0].value.weekday() < 5) == (
+        "Airport",
+        True,
+    )
+    assert "feeders" in app.success[0].value
+    assert [button.label for button in app.button if button.proto.type == "primary"] == [
+        "Use this case"
+    ]
+    assert used(app).headings == ("down", "up")
+    assert app.session_state.import_feed.name == "a"
+
+
+def test_another_line_other_ends_and_one_direction_can_be_chosen():
+    branch = {f"b{hour}": f"V {hour}:00, A {hour}:30, K {hour}:59" for hour in (12, 13)}
+    trunk = {name: way for name, way in TRIPS.items() if name != "valley"}
+    app = wizard(feed_files(trunk | branch) | {"f.csv": FLIGHTS})
+    assert "Valley" in used(press(app, "Choose this line")).position
+    app = press(wizard({"a": feed(), "b": FLIGHTS}), "Choose other ends")
+    answer(app, "starts at", "Mill")
+    answer(app, "ends at", "Coast")
+    app.multiselect[0].set_value([])
+    app.checkbox(key="import_both-directions").uncheck().run()
+    case = used(app)
+    assert (list(case.position), case.headings) == (["Mill", "Airport", "Coast"], ("down",))
+
+
+def test_files_and_answers_outlast_their_widgets():
+    app = wizard({"t.csv": LONG.replace("train,", "Zug,")})
+    assert "Add the flights" in app.info[0].value
+    upload(app, {"f.csv": "flight,Abflug,destination\nXX1,8:45,Oslo\nYY9,8:45,Oslo\n"})
+    answer(app, "departure", "Abflug")
+    answer(app, "the train?", "Zug")
     assert "merge" not in app.warning[0].value  # it names the box, not the flag
-    app.checkbox[0].check().run()
-    app.button[0].click().run()
-    assert stops(app.session_state.case) == stops(imported())
-    assert [flight.name for flight in app.session_state.case.flights] == ["XX1"]
+    app.checkbox(key="import_merge-codeshares").check().run()
+    for elsewhere in (True, False):
+        app.session_state.elsewhere = elsewhere
+        app.run()
+    case = used(app)
+    assert (stops(case), [flight.name for flight in case.flights]) == (stops(imported()), ["XX1"])
 
 
-def test_a_bad_file_shows_its_row_and_cannot_be_confirmed():
-    app = wizard(LONG.replace("07:20", "07:2o").encode())
+def test_a_bad_file_shows_its_row_until_it_is_replaced():
+    app = wizard({"t.csv": WIDE.replace("07:20", "07:2o"), "f.csv": FLIGHTS})
+    assert "row 5" in app.error[0].value
+    assert "Use this case" not in [button.label for button in app.button]
+    assert stops(used(upload(app, {"t.csv": WIDE}))) == stops(imported())
+
+
+def test_a_file_that_is_not_recognized_can_be_named():
+    flights = "Flug,Ab,Ziel\nXX1,8:45,Oslo\nXX2,9:50,Rome\n"
+    app = wizard({"t.csv": LONG, "f.csv": flights})
+    assert "each hold trains" in app.info[0].value
+    answer(app, r"f\.csv", "flights")
+    for words, header in (("flight?", "Flug"), ("departure", "Ab"), ("destination", "Ziel")):
+        answer(app, words, header)
+    assert used(app).flights == imported().flights
+
+
+def test_the_code_page_can_be_chosen_for_an_import_and_for_a_case():
+    app = wizard({"t.csv": LONG.replace("Mill", "Сочи Адлер").encode("cp1251"), "f.csv": FLIGHTS})
+    answer(app, "code page", "cp1251")
+    assert "Сочи Адлер" in used(app).position
+    files = case_files(example_case("tiny"))
+    app = wizard(files | {"flights.csv": FLIGHTS.replace("Oslo", "Plzeň").encode("cp1250")})
+    answer(app, "Code page", "cp1250")
+    assert used(app).flights[0].cities == ("Plzeň",)
+
+
+def test_a_case_is_used_at_once_and_a_zip_of_one_leaves_an_import_alone():
+    case = example_case("two-way")
+    assert wizard(case_files(case)).session_state.work == case
+    app = upload(wizard({"t.csv": LONG}), {"case.zip": zip_files(case_files(case))})
+    assert (app.session_state.work, list(app.session_state.import_uploads.files)) == (
+        case,
+        ["t.csv"],
+    )
+
+
+def test_files_with_a_cases_names_can_still_be_imported():
+    stations = "station\nCity\nMill\nAirport\nCoast\n"
+    app = wizard({"timetable.csv": WIDE, "flights.csv": FLIGHTS, "stations.csv": stations})
     answer(app, "airport", "Airport")
-    assert "row 4" in app.error[0].value
-    assert not app.button
+    assert stops(used(press(app, "These are no case: import them"))) == stops(imported())
 
 
-def test_gtfs_goes_out_once_the_feed_is_given_again():
-    app = AppTest.from_function(download_script, default_timeout=60)
-    app.session_state.result = result = solve(imported(feed(), options=LINE), Parameters())
-    app.run().file_uploader[0].set_value(("feed.zip", feed(), "application/zip")).run()
-    app.button[0].click().run()
-    assert app.get("download_button")
-    _, data = app.session_state.import_exported
-    assert stops(imported(data, options=LINE)) == stops(result.plan)
+def test_a_drawing_keeps_names_as_text():
+    stations = tuple(map(Station, ["<script>", "C", "A&B"]))
+    svg = drawing(Proposal(stations, {}, "C", {}, (), True, 1, 1, 1, 1), [])
+    assert (svg.count("<circle"), "<script>" in svg, "A&amp;B" in svg) == (3, False, True)
+
+
+def test_among_several_airports_stations_none_is_presumed():
+    app = wizard({"t.csv": LONG.replace("Coast", "Coast Airport"), "f.csv": FLIGHTS})
+    assert (box(app, "airport's").value, box(app, "airport's").options[2]) == (None, "City")
+    assert not app.success

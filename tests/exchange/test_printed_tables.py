@@ -151,6 +151,7 @@ def test_a_formula_needs_its_value():
         "Station,Code,,G1\nCity,CTY,dep,7:00\nAirport,APT,arr,7:20\nAirport,APT,dep,7:20\n"
         "Coast,CST,arr,7:50\n",
         "Code,Station,G1\n1010,City,0700\n1020,Airport,0720\n1030,Coast,0750\n",
+        ",G1\nCity,7:00\nAirport,7:20\nCoast,7:50\n",
         "G1,km,Station\n7:00,0,City\n7:20,40,Airport\n7:50,90,Coast\n",
     ],
 )

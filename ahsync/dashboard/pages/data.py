@@ -1,7 +1,6 @@
 """The sections of the Data page. Whatever is refused leaves the loaded case as it is."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,67 +11,30 @@ from ahsync.completion.complete import complete
 from ahsync.dashboard.state import edits
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame
-from ahsync.dashboard.widgets.import_wizard import import_panel
+from ahsync.dashboard.widgets.import_wizard import import_panel, import_pending
 from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError
 from ahsync.reports import case_tables, summary, words
 from ahsync.reports.table import Table
-from ahsync.storage.case.folder import case_files, read_case_files, station_choices, template_files
+from ahsync.storage.case.folder import case_files
 from ahsync.storage.examples import example_case
-from ahsync.storage.results import SUMMARY, read_snapshot
-from ahsync.tables.archive import Archive, zip_files
+from ahsync.tables.archive import zip_files
 
 _REFUSED = "Nothing was changed: the loaded case stays as it is"
 _EXAMPLES = {"demo": "The line of the paper's size", "tiny": "Three trains, to check by hand"}
 
 
 def load(workspace: Workspace) -> None:
-    upload, other, examples = st.tabs(["Upload a case", "Import other formats", "Examples"])
-    with upload:
-        _upload(workspace)
-    with other:
-        if case := import_panel():
-            _use(workspace, case)
-    with examples:
-        st.caption(words.SYNTHETIC)
+    if isinstance(work := import_panel(), Case):
+        _use(workspace, work)
+    elif work:
+        workspace.open(work)
+        frame.go_to("solve")
+    if not import_pending():
         with st.container(horizontal=True):
             for name, label in _EXAMPLES.items():
-                if st.button(label):
+                if st.button(label, help=words.SYNTHETIC):
                     _use(workspace, example_case(name))
-
-
-def _upload(workspace: Workspace) -> None:
-    turn = st.session_state.setdefault("uploads", 0)
-    uploads = st.file_uploader(
-        "stations.csv, timetable.csv and flights.csv, with case.toml if you have one; or one zip",
-        accept_multiple_files=True,
-        key=f"case_upload_{turn}",
-        max_upload_size=200,
-    )
-    elements.download("Templates", lambda: zip_files(template_files()), "ahsync-templates.zip")
-    if not (files := {file.name: file.getvalue() for file in uploads}):
-        return
-    if snapshot := next(filter(_is_snapshot, uploads), None):
-        with problems_shown(_REFUSED):
-            workspace.open(read_snapshot(snapshot.getvalue(), snapshot.name))
-            frame.go_to("solve")
-        return
-    station = None
-    if choices := station_choices(files):
-        station = st.selectbox("Which station serves the airport?", choices, index=None)
-        if station is None:
-            return
-    with problems_shown(_REFUSED):
-        case = read_case_files(files, name="Uploaded case", transfer_station=station)
-        st.session_state.uploads += 1  # empties the uploader
-        _use(workspace, case)
-
-
-def _is_snapshot(file: Any) -> bool:
-    with suppress(InputError):
-        return SUMMARY in Archive(file.getvalue(), file.name).members
-    return False
 
 
 def _use(workspace: Workspace, case: Case, verb: str = "Loaded") -> None:
@@ -93,7 +55,9 @@ def loaded(workspace: Workspace) -> None:
             width=320,
         )
         elements.download("This case", lambda: zip_files(case_files(case)), "ahsync-input.zip")
-        if st.button("Go on to solve it", type="primary", icon=":material/arrow_forward:"):
+        if not import_pending() and st.button(
+            "Go on to solve it", type="primary", icon=":material/arrow_forward:"
+        ):
             frame.go_to("solve")
     if station != case.transfer_station:
         with problems_shown(_REFUSED):

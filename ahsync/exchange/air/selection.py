@@ -43,18 +43,29 @@ def import_flights(
     return _weighed(flights, findings), delays
 
 
+def outline(request: Request) -> tuple[str, set[date]]:
+    """The flights' airport, if their file names it, and the dates that it has."""
+    listings = _listings(request.flights, False, request, request.findings())
+    periods = {listing.days for listing in listings if not listing.days.is_weekly}
+    airport = max((listing.airport.upper() for listing in listings), default="")
+    return airport, {day for days in periods for day in days.dates()}
+
+
 def _read(source: Source, arrivals: bool, request: Request, findings: Findings) -> list[Listing]:
+    listings = _listings(source, arrivals, request, findings)
+    return listings and _on_the_day(listings, request, source.name, findings)
+
+
+def _listings(
+    source: Source, arrivals: bool, request: Request, findings: Findings
+) -> list[Listing]:
     if is_ssim(source):
         listings = [x for x in read_ssim(source, findings) if x.arriving or not arrivals]
     else:
         hints = request.hints("arrival-" if arrivals else "flight-")
         listings = read_list(source, request, hints, arrivals, findings)
     findings.raise_problems()
-    if not listings:
-        return []
-    return _on_the_day(
-        _at_the_airport(listings, request, source.name, findings), request, source.name, findings
-    )
+    return listings and _at_the_airport(listings, request, source.name, findings)
 
 
 def _at_the_airport(

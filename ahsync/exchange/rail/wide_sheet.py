@@ -114,7 +114,8 @@ def _header_row(matrix: Matrix) -> int | None:
     full = (
         k
         for k, row in enumerate(texts[:-1])
-        if len(set(row) - {""}) > 1 and any(row[-2:]) and not _is_about_the_trains(row)
+        if len(set(row) - {""}) > 1 or (not any(row[:-1]) and is_entry(texts[k + 1][-1]))
+        if any(row[-2:]) and not _is_about_the_trains(row)
     )
     if (top := next(full, None)) is None:
         return None

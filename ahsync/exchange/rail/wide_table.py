@@ -35,7 +35,7 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     runs = with_one_clock([in_local_time(run, request, lambda *_: None) for run in runs])
     headings = [cells.fold(layout.fact("heading", train[0])) for train in layout.trains]
     runs = of_the_day(
-        list(filter(None, _in_running_order(runs, headings, request))), request, findings
+        list(filter(None, _in_running_order(runs, headings, request, findings))), request, findings
     )
     printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
     _note_unused(layout, grid.place, findings)
@@ -63,11 +63,15 @@ def _is_clock_time(train: list[Edge]) -> bool:
 
 
 def _in_running_order(
-    runs: list[list[Row]], headings: list[str], request: Request
+    runs: list[list[Row]], headings: list[str], request: Request, findings: Findings
 ) -> list[list[Row]]:
     """Trains of the other direction are read upwards. A single step back may be a slip."""
     steps = [max(0, steps_up(run)) for run in runs]
     both_ways = sum(steps) > 1 or request.both_directions
+    if sum(steps) == 1 and both_ways and "up" not in headings:
+        name = runs[steps.index(1)][0]["train"]
+        message = f"Only the times of {name} fall down the sheet, so it runs the other way."
+        findings.note("warning", f"{message} Check that this is no slip.")
     return [
         upwards(run) if heading == "up" or (heading != "down" and up and both_ways) else run
         for run, heading, up in zip(runs, headings, steps, strict=True)

@@ -26,6 +26,7 @@ from ahsync.tables.findings import Findings, quoted, some, suggestion
 
 __all__ = [
     "case_files",
+    "case_role",
     "read_case",
     "read_case_files",
     "station_choices",
@@ -54,7 +55,7 @@ def read_case(path: str | Path, *, encoding: str = "") -> Case:
     path = Path(path)
     try:
         if path.is_dir():
-            found = [file for file in sorted(path.iterdir()) if _role(file.name)]
+            found = [file for file in sorted(path.iterdir()) if case_role(file.name)]
             files = {file.name: limits.read_file(file, limits.TABLE_BYTES) for file in found}
             # A misnamed table is not read, but the user is told so.
             others = (f.name for f in sorted(path.glob("[!.~]*")) if f.suffix in TABLE_SUFFIXES)
@@ -120,7 +121,7 @@ def station_choices(files: Mapping[str, bytes], encoding: str = "") -> list[str]
     return []
 
 
-def _role(name: str) -> str | None:
+def case_role(name: str) -> str | None:
     """Which file of a case this is. A table may be in any format that the reader takes."""
     path = PurePosixPath(name.lower())
     role = f"{path.stem}.csv" if path.suffix in TABLE_SUFFIXES else path.name
@@ -133,12 +134,12 @@ def _by_role(files: Mapping[str, bytes], findings: Findings) -> dict[str, tuple[
         _refuse_a_result(files, only)
     given: dict[str, tuple[bytes, str]] = {}
     for name, data in files.items():
-        if (role := _role(name)) in given:
+        if (role := case_role(name)) in given:
             message = f"It is a second {role}, beside {given[role][1]}."
             findings.problem(message, "Give the files of one case, each once.", name)
         elif role:
             given[role] = data, name
-    if others := [name for name in files if not _role(name)]:
+    if others := [name for name in files if not case_role(name)]:
         findings.note("left out", f"Files that are no part of a case: {some(others)}.")
     return given
 
@@ -205,7 +206,7 @@ def _with_table(
 
 def _check_connectable(case: Case, findings: Findings) -> None:
     """A file that could not be read has its problem already, and gets no second one here."""
-    faulty = {_role((problem.file or "").split(",")[0]) for problem in findings.problems}
+    faulty = {case_role((problem.file or "").split(",")[0]) for problem in findings.problems}
     if not case.flights and not faulty & {"flights.csv", "arrivals.csv"}:
         findings.problem("There are no flights.", "Add a row for each flight.", "flights.csv")
     if not (case.transfer_station and case.trains):

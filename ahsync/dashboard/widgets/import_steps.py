@@ -1,0 +1,144 @@
+"""An import from the airport outwards: the day, the station, the line, and what comes of them."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import date
+from typing import TypeVar
+
+import streamlit as st
+
+from ahsync.dashboard.state.uploads import Uploads
+from ahsync.dashboard.widgets import import_fields as fields
+from ahsync.dashboard.widgets.import_lines import choose_line
+from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.domain.case import Case
+from ahsync.domain.errors import AhsyncError, InputError
+from ahsync.exchange.air.selection import outline
+from ahsync.exchange.airports import airport_point
+from ahsync.exchange.importer import build_case, read_timetable
+from ahsync.exchange.proposals import airport_stations, propose_lines, usual_day
+from ahsync.exchange.rail.network import Network, great_circle
+from ahsync.exchange.request import Request
+from ahsync.tables.findings import Findings, count
+
+T = TypeVar("T")
+
+_FARTHEST_KM = 10
+_OF_THE_FLIGHTS = ("flight-", "arrival-", "airport", "skip-flights")
+_OF_THE_LINE = ("between", "trains", "transfer", "from", "to", "via")
+
+
+def import_steps(uploads: Uploads, request: Request) -> Case | None:
+    """Returns the case in the run in which the user confirms it."""
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        questions, lines = (
+            st.container(horizontal=True, vertical_alignment="bottom"),
+            st.container(),
+        )
+        with (
+            st.expander("More choices"),
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            request = fields.more_choices(uploads, request)
+    try:
+        with questions:
+            request, network, findings = _up_to_the_station(uploads, request)
+            request, proposals = _step(
+                uploads, request, "lines", lambda r: propose_lines(network, r)
+            )
+        with lines:
+            request = choose_line(uploads, request, network, proposals)
+        with questions:
+            _, case = _step(uploads, request, "case", lambda r: _build(network, r, findings))
+    except fields.UnansweredError:
+        right.info("Answer the open question to go on.")
+        return None
+    except InputError as error:
+        with right:
+            refusal = AhsyncError(fields.without_flags(str(error)))
+            show_problems(refusal, "These files cannot be imported yet")
+        return None
+    notices = tuple(replace(n, message=fields.without_flags(n.message)) for n in case.notices)
+    with right:
+        return case if _confirmed(case := replace(case, notices=notices)) else None
+
+
+def _step(
+    uploads: Uploads,
+    request: Request,
+    name: str,
+    attempt: Callable[[Request], T],
+    despite: tuple[str, ...] = (),
+) -> tuple[Request, T]:
+    """It is done again only if an option changes, other than those that begin as in `despite`."""
+
+    def remembered(asked: Request) -> T:
+        options = sorted(item for item in asked.options.items() if not item[0].startswith(despite))
+        switches = (
+            asked.both_directions,
+            asked.previous_day,
+            name == "case" and asked.merge_codeshares,
+        )
+        with st.spinner("Reading"):
+            key = name, *options, asked.via, *switches
+            return uploads.outcome(key, lambda: attempt(asked), large=name == "trains")
+
+    return fields.asking(uploads, request, remembered)
+
+
+def _up_to_the_station(uploads: Uploads, request: Request) -> tuple[Request, Network, Findings]:
+    request, (airport, days) = _step(uploads, request, "flights", outline, _OF_THE_LINE)
+    request = _with_day(uploads, request, days)
+    request = replace(request, both_directions=uploads.answers.get("both-directions", True))
+    despite = _OF_THE_FLIGHTS + _OF_THE_LINE
+    request, (network, findings) = _step(uploads, request, "trains", _read, despite)
+    known, likely = network.stations(), airport_stations(network, airport)
+    stations = [*likely, *(station for station in known if station not in likely)]
+    station = fields.select(uploads, "transfer", stations, _beyond_doubt(likely, network, airport))
+    fields.switch(uploads, "both-directions", default=True)
+    return fields.answered(request, "transfer", station), network, findings
+
+
+def _beyond_doubt(likely: list[str], network: Network, airport: str) -> str | None:
+    """A national timetable has many airports' stations, and only a place tells which is ours."""
+    here, there = airport_point(airport), network.points.get("".join(likely[:1]))
+    if here and there:
+        return likely[0] if great_circle(here, there) <= _FARTHEST_KM else None
+    return likely[0] if len(likely) == 1 else None
+
+
+def _with_day(uploads: Uploads, request: Request, flown: Collection[date]) -> Request:
+    """A feed has a usual day. A table is asked about only if its trains differ by day."""
+    request, usual = _step(uploads, request, "day", lambda r: usual_day(r, flown), _OF_THE_LINE)
+    if not usual:
+        return request
+    day = fields.day_field(uploads, f"day in place of {usual}", usual)
+    return fields.answered(request, "date", day)
+
+
+def _read(request: Request) -> tuple[Network, Findings]:
+    findings = request.findings()
+    return read_timetable(request, findings), findings
+
+
+def _build(network: Network, request: Request, earlier: Findings) -> Case:
+    findings = request.findings()
+    findings.absorb(earlier)
+    return build_case(network, request, findings)
+
+
+def _confirmed(case: Case) -> bool:
+    account, *notices = case.notices
+    flights = (
+        f"{count(len(case.departures), 'departing flight')} and {len(case.arrivals):,} arriving."
+    )
+    st.success(f"{plain(account.message)}\n\n{flights}", title=plain(case.name))
+    confirmed = st.button("Use this case", type="primary", icon=":material/check:")
+    for notice in notices:
+        if notice.kind == "warning":
+            st.warning(plain(notice.message))
+    with st.expander("What was kept, merged, assumed and left out"):
+        routine = (notice for notice in notices if notice.kind != "warning")
+        st.markdown("\n".join(f"- **{n.kind.capitalize()}.** {plain(n.message)}" for n in routine))
+    return confirmed
