@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ahsync.domain.errors import AhsyncError as AhsyncError
     from ahsync.domain.errors import InputError as InputError
     from ahsync.domain.parameters import Parameters as Parameters
-    from ahsync.exchange.files import export_timetable as export_timetable
+    from ahsync.exchange.exporter import export_timetable as export_timetable
     from ahsync.exchange.files import import_case as import_case
     from ahsync.solving.solve import solve as solve
     from ahsync.storage.case.folder import read_case as read_case
@@ -39,7 +39,7 @@ else:
         "Sweep": "sweeps.api",
         "compare": "completion.draft",
         "example_case": "storage.examples",
-        "export_timetable": "exchange.files",
+        "export_timetable": "exchange.exporter",
         "frontier": "sweeps.api",
         "import_case": "exchange.files",
         "read_case": "storage.case.folder",

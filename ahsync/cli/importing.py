@@ -118,7 +118,8 @@ def _import(args: argparse.Namespace) -> None:
 
 
 def _export(args: argparse.Namespace) -> None:
-    from ahsync.exchange.files import export_suffix, export_timetable, refuse_overwriting
+    from ahsync.exchange.exporter import export_suffix, export_timetable
+    from ahsync.exchange.files import refuse_overwriting
     from ahsync.storage.results import read_result
 
     export_suffix(args.out, bool(args.feed))

@@ -1,20 +1,15 @@
-"""Importing and exporting by path, for the library and the command line."""
+"""Importing files by their paths, for the library and the command line."""
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange import importer, proposals
-from ahsync.exchange.gtfs.export import export_feed
-from ahsync.exchange.rail.table_out import table_bytes
-from ahsync.exchange.rail.wide_sheet import LAYOUTS
 from ahsync.exchange.request import OPTIONS, Request, Source
 from ahsync.tables.archive import zip_files
-from ahsync.tables.atomic import write_file
 from ahsync.tables.findings import quoted, some, suggestion
 from ahsync.tables.limits import read_file
 
@@ -52,44 +47,6 @@ def import_case(
         previous_day,
     )
     return importer.import_case(request)
-
-
-def export_timetable(
-    result: Result,
-    path: str | Path,
-    *,
-    feed: str | Path | None = None,
-    layout: str | None = None,
-    encoding: str = "",
-) -> tuple[Notice, ...]:
-    """Write a result's timetable: NAME.zip as GTFS, from its `feed`, or NAME.csv or NAME.xlsx.
-
-    Returns what the export contradicts and what it could not check, warnings first.
-    """
-    path, notices = Path(path), tuple[Notice, ...]()
-    suffix = export_suffix(path, bool(feed))
-    if layout and layout not in LAYOUTS:
-        raise InputError(
-            [Problem(f"The layout cannot be {quoted(layout)}.", f"Give {some(LAYOUTS)}.")]
-        )
-    refuse_overwriting(path, [Path(feed) if feed else None])
-    if feed:
-        data, notices = export_feed(read_source(feed), result, encoding)
-    else:
-        data = table_bytes(result.source, result.plan, layout or "long", excel=suffix == ".xlsx")
-    write_file(path, data)
-    if layout if feed else encoding:
-        why = "--layout has no effect on GTFS" if feed else "--encoding has no effect on a table"
-        notices = (Notice("warning", f"{why}."), *notices)
-    return notices
-
-
-def export_suffix(path: Path, has_feed: bool) -> str:
-    suffix = path.suffix.lower()
-    if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != has_feed:
-        remedy = "Give --out NAME.zip with --feed for GTFS, or NAME.csv or NAME.xlsx without."
-        raise InputError([Problem("The format is not clear.", remedy)])
-    return suffix
 
 
 def lines_through(request: Request) -> str:

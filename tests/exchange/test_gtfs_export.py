@@ -166,6 +166,16 @@ def test_a_block_or_transfer_that_the_plan_breaks_is_named():
     assert (told(kept, "warning"), "keeps 2 of the 2" in told(kept, "kept")) == ("", True)
 
 
+def test_a_conflict_with_a_train_that_the_case_no_longer_has_is_named():
+    data = feed({"a": OUT, "b": "C 7:13, A 7:33, K 8:03", "back": "K 7:00, A 7:30, C 7:50"})
+    case = from_feed(data)
+    case = replace(case, trains=case.trains[:1])
+    assert "b and a (headway after City Central" in told(
+        export(data, result_of(case, 12)), "warning"
+    )
+    assert not told(export(data, result_of(case, 10)), "warning")
+
+
 @pytest.mark.parametrize("way", ["C 8:00, K 8:40", "C 8:00, A 8:18 1,1, K 8:40"])
 def test_an_extra_stop_reaches_the_feed_at_the_platform_of_its_heading(way):
     trips = {

@@ -16,6 +16,8 @@ from ahsync.exchange.rail.network import Halt, Join
 _SHORT_WAIT = 15 * 60
 _TIMED, _NOT_POSSIBLE, _IN_SEAT, _SAME_VEHICLE = "1", "3", "4", "5"
 
+_Event = tuple[int, Halt]  # with its time in seconds
+
 
 class _Side(NamedTuple):
     """Whom a transfer is from or to. Each is blank if it means all."""
@@ -89,8 +91,7 @@ class _Day:
             if trip.block and trip.offset is None:
                 blocks[trip.block].append(number)
         for numbers in (numbers for numbers in blocks.values() if numbers[1:]):
-            ends = [(self._end(n, arriving=False), self._end(n, arriving=True)) for n in numbers]
-            timed = sorted((start, end) for start, end in ends if start and end)
+            timed = sorted(filter(None, map(self._ends, numbers)))
             for (_, (arrives, arrival)), ((leaves, departure), _) in pairwise(timed):
                 stays = self.station(arrival) == self.station(departure)
                 through = stays and 0 <= leaves - arrives <= _SHORT_WAIT
@@ -125,11 +126,9 @@ class _Day:
     def covers(self, rule: _Transfer, join: Join) -> bool:
         return self._fits(rule.start, join.arrival) and self._fits(rule.end, join.departure)
 
-    def _onward(
-        self, arrival: Halt, departures: Sequence[tuple[int, Halt]]
-    ) -> list[tuple[int, Halt]]:
+    def _onward(self, arrival: Halt, departures: Sequence[_Event]) -> list[_Event]:
         """The first departure to each place that the arriving trip does not serve itself."""
-        own, first = set(self.trips[arrival.trip].stops), dict[str, tuple[int, Halt]]()
+        own, first = set(self.trips[arrival.trip].stops), dict[str, _Event]()
         for leaves, halt in departures:
             for stop in set(self.trips[halt.trip].stops[halt.stop + 1 :]) - own:
                 first.setdefault(stop, (leaves, halt))
@@ -140,16 +139,16 @@ class _Day:
         own = self.station(halt), trip.route.route_id, trip.trip_id
         return all(wanted in ("", value) for wanted, value in zip(side, own, strict=True))
 
-    def _halts(self, side: _Side, arriving: bool, at_end: bool) -> list[tuple[int, Halt]]:
+    def _halts(self, side: _Side, arriving: bool, at_end: bool) -> list[_Event]:
         """The arrivals or departures that one side of a transfer means, in order of time."""
         numbers = (
             self._runs.get(side.trip, []) if side.trip else self._calling.get(side.station, [])
         )
-        found: list[tuple[int, Halt]] = []
+        found: list[_Event] = []
         for number in numbers:
             trip = self.trips[number]
             if at_end or not side.station:
-                found += filter(None, [self._end(number, arriving)])
+                found += [ends[arriving]] if (ends := self._ends(number)) else []
                 continue
             visits, seconds = trip.visits(), trip.estimated_seconds()
             for stop in range(arriving, len(visits) - (not arriving)):
@@ -160,11 +159,12 @@ class _Day:
                     found.append((times[not arriving], Halt(number, stop)))
         return sorted(found)
 
-    def _end(self, number: int, arriving: bool) -> tuple[int, Halt] | None:
-        """A trip's last arrival or its first departure."""
+    def _ends(self, number: int) -> tuple[_Event, _Event] | None:
+        """A trip's first departure and its last arrival, if it has both."""
         seconds = self.trips[number].seconds()
-        stop = len(seconds) - 1 if arriving else 0
-        return (times[not arriving], Halt(number, stop)) if (times := seconds[stop]) else None
+        if not ((first := seconds[0]) and (last := seconds[-1])):
+            return None
+        return (first[1], Halt(number, 0)), (last[0], Halt(number, len(seconds) - 1))
 
     @cached_property
     def _runs(self) -> dict[str, list[int]]:
@@ -182,5 +182,5 @@ class _Day:
         return calling
 
 
-def _time(event: tuple[int, Halt]) -> int:
+def _time(event: _Event) -> int:
     return event[0]

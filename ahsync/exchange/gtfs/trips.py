@@ -148,4 +148,4 @@ class FeedTrip:
 
 def unpack(packed: "array[int]") -> list[Visit]:
     size = len(Visit._fields)
-    return sorted(Visit(*packed[start : start + size]) for start in range(0, len(packed), size))
+    return sorted(map(Visit, *(packed[field::size] for field in range(size))))

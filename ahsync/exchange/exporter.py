@@ -1,0 +1,50 @@
+"""An export from end to end: a result's timetable, written as a feed or a table."""
+
+from pathlib import Path
+
+from ahsync.analysis.result import Result
+from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.exchange.files import read_source, refuse_overwriting
+from ahsync.exchange.gtfs.export import export_feed
+from ahsync.exchange.rail.table_out import table_bytes
+from ahsync.exchange.rail.wide_sheet import LAYOUTS
+from ahsync.tables.atomic import write_file
+from ahsync.tables.findings import quoted, some
+
+
+def export_timetable(
+    result: Result,
+    path: str | Path,
+    *,
+    feed: str | Path | None = None,
+    layout: str | None = None,
+    encoding: str = "",
+) -> tuple[Notice, ...]:
+    """Write a result's timetable: NAME.zip as GTFS, from its `feed`, or NAME.csv or NAME.xlsx.
+
+    Returns what the export contradicts and what it could not check, warnings first.
+    """
+    path, notices = Path(path), tuple[Notice, ...]()
+    suffix = export_suffix(path, bool(feed))
+    if layout and layout not in LAYOUTS:
+        raise InputError(
+            [Problem(f"The layout cannot be {quoted(layout)}.", f"Give {some(LAYOUTS)}.")]
+        )
+    refuse_overwriting(path, [Path(feed) if feed else None])
+    if feed:
+        data, notices = export_feed(read_source(feed), result, encoding)
+    else:
+        data = table_bytes(result.source, result.plan, layout or "long", excel=suffix == ".xlsx")
+    write_file(path, data)
+    if layout if feed else encoding:
+        why = "--layout has no effect on GTFS" if feed else "--encoding has no effect on a table"
+        notices = (Notice("warning", f"{why}."), *notices)
+    return notices
+
+
+def export_suffix(path: Path, has_feed: bool) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != has_feed:
+        remedy = "Give --out NAME.zip with --feed for GTFS, or NAME.csv or NAME.xlsx without."
+        raise InputError([Problem("The format is not clear.", remedy)])
+    return suffix
