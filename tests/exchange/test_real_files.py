@@ -1,11 +1,24 @@
 """The publishers' own files, against counts that were made independently."""
 
+import subprocess
+import sys
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+
+import pytest
+
 from ahsync.analysis.figures import count_figures
 from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
+from ahsync.exchange.importer import read_timetable
+from ahsync.exchange.proposals import airport_stations, propose_lines, usual_day
 from ahsync.exchange.request import Source
+from ahsync.solving.solve import solve
 from ahsync.storage.case.folder import read_case
-from tests.exchange.samples import FLIGHTS, imported, result_of, stops
+from ahsync.storage.results import write_result
+from tests.exchange.samples import FLIGHTS, feed_table, imported, request, result_of, stops
 from tests.tables.samples import told
 
 
@@ -63,3 +76,87 @@ def test_the_high_speed_line_and_a_day_of_ssim(shared):
     assert list(case.position)[2:5] == ["Siegburg/Bonn", "Montabaur", "Limburg Süd"]
     assert len(case.stations) == 7
     assert [(f.name, f.time) for f in case.departures] == [("XX976", 1020), ("XX974", 1170)]
+
+
+def test_the_east_coast_of_the_ring_round_hainan(shared):
+    options = {"from": "三亚", "to": "海口东", "transfer": "美兰"}
+    case = imported(
+        raw(shared, "china/national-timetable-2019.csv"), FLIGHTS, options, via=("万宁",)
+    )
+    assert " ".join(case.position) == "三亚 亚龙湾 陵水 神州 万宁 博鳌 琼海 文昌 美兰 海口东"
+
+
+def test_newark_is_found_from_the_feed_alone(shared):
+    asked = request(raw(shared, "gtfs/njtransit-rail-2014.zip"), both=True)
+    day = usual_day(asked, [date(2014, 4, 16)])
+    asked = replace(asked, options={"date": str(day)})
+    network = read_timetable(asked, asked.findings())
+    asked = replace(asked, options={"transfer": airport_stations(network, "EWR")[0]})
+    best = propose_lines(network, asked)[0]
+    known = read_case(shared / "cases/njt-ewr-both")
+    assert (day, best.transfer) == (date(2014, 4, 16), known.transfer_station)
+    assert {station.name for station in best.stations} == set(known.position)
+    assert (best.trains, best.feeders) == (len(known.trains), len(known.feeders))
+
+
+def spare_seconds(data):
+    """For each block link and transfer between two trips, by the feed's own rows alone."""
+
+    def seconds(text):
+        return sum(
+            int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=True)
+        )
+
+    visits, blocks, spare = defaultdict(list), defaultdict(list), {}
+    for row in sorted(
+        feed_table(data, "stop_times.txt"), key=lambda row: int(row["stop_sequence"])
+    ):
+        times = seconds(row["arrival_time"]), seconds(row["departure_time"])
+        visits[row["trip_id"]].append((row["stop_id"], *times))
+    for row in feed_table(data, "trips.txt"):
+        blocks[row.get("block_id")].append(row["trip_id"])
+    for block, trips in blocks.items():
+        for one, other in pairwise(sorted(trips if block else [], key=lambda t: visits[t][0][2])):
+            spare[one, other] = visits[other][0][2] - visits[one][-1][1]
+    for row in feed_table(data, "transfers.txt"):
+        one, other = row["from_trip_id"], row["to_trip_id"]
+        if one and other:
+            (arrives,) = (time for stop, time, _ in visits[one] if stop == row["from_stop_id"])
+            (leaves,) = (time for stop, _, time in visits[other] if stop == row["to_stop_id"])
+            spare[one, other] = leaves - arrives - int(row["min_transfer_time"] or 0)
+    return spare
+
+
+SEPTA = line("2018-10-17", "Temple University", "Airport Terminal E F", "Airport Terminal B")
+LIRR = line("2025-09-17", "Babylon", "Penn Station", "Jamaica")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "both", "feeders", "links"),
+    [("septa-rail-2018", SEPTA, True, 78, 282), ("lirr-2025", LIRR, False, 270, 126)],
+)
+def test_no_block_or_transfer_breaks(shared, tmp_path, name, options, both, feeders, links):
+    feed, flights = (
+        Source(raw(shared, f"gtfs/{name}.zip"), name),
+        shared / "cases/lirr-jfk/flights.csv",
+    )
+    case = imported(feed.data, flights.read_bytes(), options, both=both)
+    assert len(case.feeders) == feeders
+    result = solve(case, Parameters.operable())
+    write_result(result, tmp_path / "result")
+    subprocess.run([sys.executable, shared / "check_result.py", tmp_path / "result"], check=True)
+    old, new = (export_feed(feed, own) for own in (result_of(case), result))
+    held = {pair for pair, seconds in spare_seconds(old.data).items() if seconds >= 0}
+    spare = spare_seconds(new.data)
+    assert (len(held), [pair for pair in held if spare[pair] < 0]) == (links, [])
+    assert old.data != new.data
+    assert not told(new, "warning")
+
+
+def test_the_account_covers_every_trip_that_sets_down_at_jamaica(shared):
+    case = imported(raw(shared, "gtfs/lirr-2025.zip"), FLIGHTS, LIRR)
+    assert (
+        "(331 towards Penn Station, 360 towards Babylon): 270 feeders; 61"
+        in case.notices[0].message
+    )
+    assert case.stations == read_case(shared / "cases/lirr-jfk").stations
