@@ -3,8 +3,7 @@
 from ahsync.dashboard.pages import data
 from ahsync.dashboard.widgets import frame
 
-workspace = frame.open_page("data")
-data.load(workspace)
-data.loaded(workspace)
-data.contents(workspace)
-data.findings(workspace)
+with frame.page("data") as workspace:
+    data.load(workspace)
+    data.loaded(workspace)
+    data.contents(workspace)

@@ -3,8 +3,9 @@
 from ahsync.dashboard.pages import overview
 from ahsync.dashboard.widgets import frame
 
-workspace = frame.open_page("overview", "Trains that meet flights")
-overview.introduction()
-overview.next_step(workspace)
-interchange = overview.today(workspace)
-overview.day(interchange)
+with frame.page("overview", "Trains that meet flights") as workspace:
+    overview.introduction(workspace)
+    overview.next_step(workspace)
+    interchange = overview.today(workspace)
+    overview.day(interchange)
+    overview.terms()

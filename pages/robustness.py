@@ -3,10 +3,10 @@
 from ahsync.dashboard.pages import robustness
 from ahsync.dashboard.widgets import frame
 
-workspace = frame.open_page("robustness")
-robustness.delays(workspace)
-direction = robustness.today_or_stop(workspace)
-robustness.assumptions(workspace)
-plans = robustness.plans_or_stop(workspace)
-robustness.trade(workspace, plans, direction)
-robustness.fragile(plans, direction)
+with frame.page("robustness") as workspace:
+    robustness.delays(workspace)
+    if direction := robustness.today(workspace):
+        robustness.assumptions(workspace)
+        if plans := robustness.plans(workspace):
+            robustness.trade(workspace, plans, direction)
+            robustness.fragile(plans, direction)

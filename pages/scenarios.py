@@ -1,10 +1,11 @@
-"""Save, share and compare scenarios."""
+"""Save, share and compare scenarios, and judge a timetable made elsewhere."""
 
 from ahsync.dashboard.pages import scenarios
-from ahsync.dashboard.widgets import frame
+from ahsync.dashboard.widgets import draft, frame
 
-workspace = frame.open_page("scenarios")
-scenarios.save(workspace)
-saved = scenarios.listing(workspace)
-scenarios.compare(workspace, saved)
-scenarios.open_snapshot(workspace)
+with frame.page("scenarios") as workspace:
+    scenarios.save(workspace)
+    saved = scenarios.listing(workspace)
+    scenarios.compare(workspace, saved)
+    scenarios.open_snapshot(workspace)
+    draft.judge(workspace)

@@ -3,10 +3,9 @@
 from ahsync.dashboard.pages import solve
 from ahsync.dashboard.widgets import frame, solve_status
 
-workspace = frame.open_page("solve")
-result = solve_status.result_or_stop(workspace)
-interchange = solve.headline(workspace, result)
-solve.gain(result, interchange)
-solve.cost(result)
-solve.paths(result, interchange)
-solve.certainty(result)
+with frame.page("solve") as workspace:
+    if result := solve_status.result_to_show(workspace):
+        interchange = solve.headline(workspace, result)
+        solve.under_other_rules(workspace, interchange)
+        solve.charts(result, interchange)
+        solve.details(workspace, result, interchange)

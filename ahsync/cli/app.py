@@ -6,6 +6,7 @@ import runpy
 import socket
 import sys
 from argparse import Namespace
+from importlib import import_module
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.storage.examples import bundled
@@ -21,6 +22,8 @@ def run(args: Namespace) -> None:
         os.environ["AHSYNC_SHARED"] = "1"
     # Streamlit takes the theme from .streamlit/ beside the script, whatever the current folder.
     sys.argv = ["streamlit", "run", str(bundled("app.py")), *streamlit_flags(args)]
+    for page in ("overview", "solve"):  # now, or the first visitor would wait for it
+        import_module(f"ahsync.dashboard.pages.{page}")
     runpy.run_module("streamlit", run_name="__main__")
 
 
@@ -36,6 +39,7 @@ def streamlit_flags(args: Namespace) -> list[str]:
         "server.headless": "true" if args.no_browser or is_shared(args) else None,
         "server.showEmailPrompt": "false",
         "server.fileWatcherType": "none",
+        "client.showErrorDetails": "type" if is_shared(args) else None,  # details name our paths
         "browser.gatherUsageStats": os.environ.get("STREAMLIT_BROWSER_GATHER_USAGE_STATS", "false"),
     }
     if args.address in ("0.0.0.0", "::"):  # or Streamlit asks an outside service for our address

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,26 +10,36 @@ import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Error, expect
+from playwright.sync_api import Error, expect, sync_playwright
 
 from ahsync.storage.case.folder import case_files
 
 PATIENCE_MS = 90_000
 CLICK_MS = 5_000
 HOST = "127.0.0.1"
+# The example in the formulation as printed: it runs until it is cancelled.
+ENDLESS = "/solve?formulation=paper&time_limit=600"
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+SHARED_APP = (sys.executable, "-m", "ahsync", "app", "--shared", "--port")
 
 
 @contextmanager
-def serving(folder):
-    """`ahsync app` as a shared server. Yields its address."""
+def chromium(*flags):
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", *flags])
+
+
+@contextmanager
+def serving(folder, command=SHARED_APP):
+    """Start a server by a command that lacks only its port. Yields its address."""
     with socket.create_server((HOST, 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "ahsync", "app", "--port", str(port), "--shared"]
     environment = os.environ | {"AHSYNC_DATA_DIR": str(folder / "data"), "AHSYNC_WORKERS": "2"}
     log = folder / "server.log"
     with log.open("w") as output:
         server = subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=output, stderr=output
+            [*command, str(port)], cwd=folder, env=environment, stdout=output, stderr=output
         )
     try:
         while not _listens(port):
@@ -49,11 +60,12 @@ def _listens(port):
 class Visitor:
     """A browser context of its own: no cookie and no storage in common with any other."""
 
-    def __init__(self, browser, address):
-        self.address, self.requests = address, []
-        self.context = browser.new_context(viewport={"width": 1280, "height": 900})
+    def __init__(self, browser, address, watched=True, **look):
+        self.address, self.requests, self.downloaded = address, [], []
+        self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | look)
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.on("request", lambda request: self.requests.append(request.url))
+        if watched:
+            self.context.on("request", lambda request: self.requests.append(request.url))
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
 
@@ -84,11 +96,30 @@ class Visitor:
     def figure(self, name):
         return self.page.locator(f".st-key-figure_{name}").get_by_test_id("stMetricValue")
 
+    def counts(self, synchronizations):
+        expect(self.figure("synchronizations")).to_have_text(str(synchronizations))
+
     def press(self, label):
         self.page.get_by_role("button", name=label).first.click()
 
     def slider(self, name):
         return self.page.locator(f".st-key-sidebar_{name}").get_by_role("slider").first
+
+    def drag(self, name, value):
+        """Take a slider by its thumb, and let go at this value."""
+        track = self.page.locator(f".st-key-sidebar_{name} [data-orientation]").first.bounding_box()
+        thumb = self.slider(name)
+        low, high, now = (float(thumb.get_attribute(each)) for each in ("min", "max", "value"))
+        start, end = (track["x"] + track["width"] * (v - low) / (high - low) for v in (now, value))
+        self.page.mouse.move(start, middle := track["y"] + track["height"] / 2)
+        self.page.mouse.down()
+        self.page.mouse.move(end, middle, steps=3)
+        self.page.mouse.up()
+
+    def tab(self, name):
+        tab = self.main.get_by_role("tab", name=name)
+        tab.click()
+        expect(tab).to_have_attribute("aria-selected", "true")
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label)
@@ -114,18 +145,49 @@ class Visitor:
         # The uploaders of other tabs may be drawn first, and they take one file each.
         self.main.locator("input[type=file][multiple]").first.set_input_files(chosen)
 
-    def load(self, case):
-        self.open("/data")
+    def load(self, case, query=""):
+        self.open(f"/data{query}")
         self.upload(case_files(case))
         self.sees(f"Loaded {case.name}")
 
-    def save(self, name):
+    def solve(self, case, query=""):
+        self.load(case, query)
+        self.press("Go on to solve it")
+        self.sees("What passengers gain")
+        self.settle()
+        return self
+
+    def save(self, name, outcome=None):
         self.go("Scenarios")
         self.main.get_by_role("textbox", name="Name").fill(name)
-        self.main.get_by_test_id("stFormSubmitButton").get_by_role("button").first.click()
-        self.sees(f"Saved as {name}")
+        self.page.locator(".st-key-save").get_by_role("button").click()
+        self.sees(outcome or f"Saved as {name}")
+
+    def link(self):
+        """That of the oldest saved scenario."""
+        self.main.get_by_role("button", name="Share").last.click()
+        return self.page.locator("code:visible").inner_text()
+
+    def type_in_cell(self, row, column, text):
+        """Type into the open sheet, and leave the cell open. Past the last row, one is added."""
+        self.settle()
+        sheet = self.main.locator("[class*=st-key-sheet_] .dvn-scroller")
+        sheet.click(position={"x": 80, "y": 35 * (row + 1) + 17})
+        cell = self.main.locator("[class*=st-key-sheet_] td[aria-selected=true]")
+        expect(cell).to_have_id(re.compile(f"-{row}$"))
+        first = int(cell.get_attribute("aria-colindex"))
+        for step in range(1, column + 1):
+            self.page.keyboard.press("ArrowRight")
+            expect(cell).to_have_attribute("aria-colindex", str(first + step))
+        self.page.keyboard.press("Enter")
+        self.page.locator("#portal").locator("textarea, input").first.fill(text)
+
+    def has_cell(self, text):
+        """A table draws on a canvas, and keeps hidden copies of its cells for screen readers."""
+        expect(self.main.locator("td").filter(has_text=text).first).to_be_attached()
 
     def download(self, label, place=0):
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=label).nth(place).click()
+        self.downloaded.append(started.value.suggested_filename)
         return started.value.path().read_bytes()

@@ -5,6 +5,7 @@ import pytest
 
 from ahsync.dashboard.state.abandoned_work import GRACE_SECONDS, Attendance
 from ahsync.dashboard.state.running_sweep import Sweep
+from ahsync.dashboard.state.solves import Solves
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.parameters import Parameters
 from ahsync.storage.examples import example_case
@@ -19,12 +20,12 @@ def busy():
     case, queue, over = example_case("tiny"), JobQueue(), threading.Event()
     queue.jobs.append(job := Job(case, Parameters(), None, queue))
     sweep = Sweep(Parameters(), ["window"], lambda cancelled: over.wait() and [])
-    yield Workspace(None, None, case, jobs={Parameters(): job}, sweeps={"window": sweep})
+    yield Workspace(None, Solves(None, case, jobs={Parameters(): job}), sweeps={"window": sweep})
     over.set()
 
 
 def stopped(workspace):
-    return [workspace.jobs[Parameters()].done(), workspace.sweeps["window"].cancelled]
+    return [workspace.solves.jobs[Parameters()].done(), workspace.sweeps["window"].cancelled]
 
 
 def test_work_stops_once_its_tab_has_been_closed_for_a_while(busy):

@@ -16,6 +16,7 @@ from ahsync.storage.examples import bundled, example_case
 from ahsync.storage.results import snapshot_bytes
 from ahsync.storage.scenarios import Scenarios
 from tests.awkward import awkward_case
+from tests.exchange.samples import LINE, feed, imported, stops
 
 TINY = example_case("tiny")
 PATIENCE = 120
@@ -50,12 +51,22 @@ def checked(app):
 
 def press(app, label):
     """Press a button, and wait for the solves and sweeps that it starts."""
-    checked(next(button for button in app.button if button.label.startswith(label)).click().run())
+    buttons = sorted(app.button, key=lambda button: button.label != label)
+    return settled(next(each for each in buttons if each.label.startswith(label)).click().run())
+
+
+def settled(app):
+    checked(app)
     workspace = app.session_state.workspace
-    while any(not job.done() for job in workspace.jobs.values()) or any(
+    while any(not job.done() for job in workspace.solves.jobs.values()) or any(
         sweep.running for sweep in workspace.sweeps.values()
     ):
         time.sleep(0.02)
+    return checked(app.run())
+
+
+def tab(app, key, name):
+    app.session_state[key] = name
     return checked(app.run())
 
 
@@ -64,7 +75,15 @@ def figures(app):
 
 
 def text(app):
-    kinds = (app.subheader, app.markdown, app.caption, app.error, app.info, app.success)
+    kinds = (
+        app.subheader,
+        app.markdown,
+        app.caption,
+        app.error,
+        app.info,
+        app.success,
+        app.warning,
+    )
     return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
 
 
@@ -81,6 +100,11 @@ def extended():
     )
     settings = Parameters(direction="arrivals", weighted=True, flight_delay=9, robust=True)
     return solve(replace(TINY, flights=TINY.flights + extra), settings)
+
+
+@pytest.fixture(scope="module")
+def two_way():
+    return solve(example_case("two-way"), Parameters.operable(window=10))
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -111,14 +135,70 @@ def test_todays_figures_follow_the_sliders_without_a_solve(visit):
     assert figures(app)["Synchronizations"] == "3"
 
 
-def test_a_result_is_withdrawn_when_a_parameter_changes_and_returns_with_it(visit):
+def test_with_live_solving_off_the_last_result_stays_and_cannot_be_kept(visit):
     app = press(visit("solve"), "Solve")
-    assert "synchronizations rise from 2 to 3" in text(app)
+    app.toggle(key="sidebar_live").set_value(False).run()
     app.slider(key="sidebar_window").set_value(8).run()
-    assert "rise from" not in text(app)
     assert "The parameters have changed" in text(app)
-    assert "rise from 2 to 3" in text(press(app, "Back to the last result"))
+    assert figures(app)["Synchronizations"] == "3"
+    assert [button.proto.disabled for button in app.get("download_button")] == [True]
+    assert "The parameters have changed" not in text(press(app, "Back to the last result"))
     assert app.slider(key="sidebar_window").value == 30
+
+
+@pytest.mark.parametrize(
+    ("page", "key"), [("solve", "details"), ("data", "contents"), ("sensitivity", "sweep")]
+)
+def test_every_tab_draws_with_one_primary_action_at_most(visit, page, key, two_way):
+    app = visit(page, two_way)
+    app.session_state.workspace.set_live(False)
+    for name in [each.label for each in app.tabs]:
+        assert not tab(app, key, name).error
+        assert sum(button.proto.type == "primary" for button in app.button) <= 1
+
+
+def test_ties_are_listed_as_given_or_inferred(visit, two_way):
+    cells = tab(visit("data", two_way), "contents", "Ties").dataframe[-1].value.to_numpy()
+    assert {"given", "inferred"} <= {str(cell).lower() for cell in cells.flat}
+
+
+def test_an_extra_stop_is_named_unless_its_train_is_ruled_out(visit):
+    app = visit("solve", solve(TINY))
+    settled(app.slider(key="sidebar_max_extra_stops").set_value(1).run())
+    assert "Train X2 now stops at Airport" in text(app)
+    settled(app.multiselect(key="sidebar_no_stop_trains").select("X2").run())
+    assert "now stops" not in text(app)
+
+
+def test_flights_that_just_miss_come_with_what_is_not_checked(visit):
+    assert "slots" in text(visit("accessibility", solve(TINY, Parameters(window=0)))).lower()
+
+
+def test_a_time_that_is_none_changes_no_train(visit):
+    app = visit("solve", solve(TINY))
+    app.session_state.followed_train = "F1"
+    tab(app, "details", "Change by hand").text_input[0].input("soon")
+    app.session_state.details = "Change by hand"
+    next(button for button in app.button if button.label == "Set the time").click().run()
+    assert "'soon' is no time" in text(app)
+    assert not app.session_state.workspace.by_hand
+
+
+def test_scenarios_of_different_data_say_what_differs(visit):
+    app = visit("scenarios")
+    store, fewer = app.session_state.workspace.store, replace(TINY, flights=TINY.flights[:-1])
+    ids = [store.save(solve(case), name).id for name, case in (("all", TINY), ("fewer", fewer))]
+    app.run().multiselect(key="compared").set_value(ids).run()
+    assert "XA4" in app.dataframe[0].value.to_string()
+
+
+def test_gtfs_goes_out_once_the_feed_is_given_again(visit):
+    result = solve(imported(feed(), options=LINE))
+    app = visit("solve", result)
+    app.file_uploader(key="feed").set_value(("feed.zip", feed(), "application/zip")).run()
+    _, exported = press(app, "Prepare GTFS").session_state.exported_feed
+    assert stops(imported(exported.data, options=LINE)) == stops(result.plan)
+    assert all(notice.message in text(app).replace("\u2060", "") for notice in exported.notices)
 
 
 def test_a_value_beyond_the_usual_range_is_kept(visit):
@@ -147,7 +227,7 @@ def test_a_fall_in_coverage_offers_a_solve_that_loses_no_flight(visit):
     )
     case = replace(TINY, trains=(train, replace(train, name="F3", calls=calls)), flights=flights)
     app = visit("solve", solve(case))
-    assert "flights covered fall from 3 to 2" in text(app)
+    assert "1 fewer served flight (3 → 2)" in text(app)
     assert figures(press(app, "Solve again, losing no flight"))["Flights covered"] == "3"
 
 
@@ -181,7 +261,7 @@ def test_a_snapshot_given_as_a_case_opens_too(visit):
 
 def test_scenarios_are_saved_renamed_and_deleted(visit):
     app = visit("scenarios", solve(TINY))
-    assert "needs a name" in text(app.button[0].click().run())
+    assert "needs a name" in text(press(app, "Save"))
     app.text_input[0].input("First")
     assert "#### First" in text(press(app, "Save"))
     app.text_input[1].input("Second")
@@ -190,7 +270,7 @@ def test_scenarios_are_saved_renamed_and_deleted(visit):
 
 
 def test_choices_that_no_longer_exist_are_dropped(visit):
-    app = visit("solve", solve(TINY))
+    app = tab(visit("solve", solve(TINY)), "details", "Diagram")
     workspace = app.session_state.workspace
     app.selectbox(key="followed_train").select("F1").run()
     workspace.open(solve(awkward_case()))
@@ -198,8 +278,8 @@ def test_choices_that_no_longer_exist_are_dropped(visit):
 
     ids = [workspace.store.save(workspace.result, name).id for name in "ab"]
     app.switch_page("pages/scenarios.py").run()
-    assert "Trains that differ" in text(app.multiselect(key="compared").set_value(ids).run())
-    assert "Trains that differ" not in text(press(app, "Delete for good"))
+    assert "Parameters that differ" in text(app.multiselect(key="compared").set_value(ids).run())
+    assert "Parameters that differ" not in text(press(app, "Delete for good"))
 
 
 def test_observed_delays_give_todays_expectation(visit):
@@ -212,11 +292,14 @@ def test_observed_delays_give_todays_expectation(visit):
 def test_the_robust_plan_is_compared_with_the_plain_one(visit):
     app = press(visit("robustness", train_delay="6"), "Solve both plans")
     assert "From the plain plan to the robust one" in text(app)
-    assert press(app, "Open the robust plan").session_state.workspace.result.parameters.robust
+    settled(app.number_input(key="robustness_train_delay").set_value(7).run())
+    assert "From the plain plan to the robust one" in text(app)
+    assert press(app, "Open the robust plan").session_state.workspace.parameters.train_delay == 7
+    assert app.session_state.workspace.result.parameters.robust
 
 
 @pytest.mark.parametrize(
-    ("tab", "button", "points"),
+    ("view", "button", "points"),
     [
         ("Business and leisure", "Sweep", 9),
         ("Any two parameters", "Sweep", 9),
@@ -224,11 +307,9 @@ def test_the_robust_plan_is_compared_with_the_plain_one(visit):
         ("Gain against coverage", "Trace", 2),
     ],
 )
-def test_a_sweep_fills_its_table_and_is_withdrawn_when_outdated(visit, tab, button, points):
-    app = visit("sensitivity")
-    app.session_state.sweep = tab
-    app = press(app.run(), button)
+def test_a_sweep_fills_its_table_and_is_marked_when_outdated(visit, view, button, points):
+    app = press(tab(visit("sensitivity"), "sweep", view), button)
     assert app.dataframe[0].value["Status"].tolist() == ["proven"] * points
     app.slider(key="sidebar_headway").set_value(2).run()
-    assert not app.dataframe
+    assert all(button.proto.disabled for button in app.get("download_button"))
     assert "sweep again" in text(app)

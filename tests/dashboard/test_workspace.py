@@ -2,75 +2,181 @@ from dataclasses import replace
 
 import pytest
 
-from ahsync.dashboard.state import address, edits
-from ahsync.dashboard.state.workspace import RESULTS_KEPT, Workspace
-from ahsync.domain.case import Flight
+from ahsync.dashboard.state import address, edits, hand_changes
+from ahsync.dashboard.state.solves import RESULTS_KEPT, Solves
+from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
+from ahsync.domain.case import Flight, Link
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios
+from ahsync.workers.job import Job, JobQueue
 from tests.awkward import FORMULA, TAG, awkward_case
+
+TINY = example_case("tiny")
+SHEETS = (edits.DEPARTURES, edits.ARRIVALS, edits.TRAINS, edits.LINKS)
+
+
+class IdlePool(JobQueue):
+    """Its jobs wait until the test ends them."""
+
+    def submit(self, case, parameters, start=None, spare=False):
+        self.jobs.append(Job(case, parameters, start, self, spare))
+        return self.jobs[-1]
+
+
+def finish(workspace, **options):
+    job = workspace.solves.jobs[workspace.parameters]
+    job.best = solve(job.case, job.parameters, **options)
+    job.end()
+    workspace.catch_up()
+
+
+def slide(workspace, **values):
+    workspace.change(**values)
+    workspace.catch_up()
+    return [job.parameters.window for job in workspace.solves.awaited]
 
 
 @pytest.fixture
 def fresh(tmp_path):
     return lambda visitor="planner": Workspace(
-        Scenarios(tmp_path, visitor, True), None, example_case()
+        Scenarios(tmp_path, visitor, True), Solves(IdlePool(), example_case())
     )
 
 
-def test_a_result_is_current_only_for_its_own_data_and_parameters(fresh):
-    workspace, result = fresh(), solve(example_case("tiny"))
-    workspace.open(result)
-    workspace.change(v1=0.7)
-    assert workspace.result is None
-    workspace.change(v1=0.6)
-    assert workspace.result is result
-    workspace.load(replace(result.source, flights=result.source.flights[1:]))
-    assert workspace.result is None
-
-
-def test_the_results_kept_are_bounded(fresh):
+@pytest.fixture
+def solved(fresh):
     workspace = fresh()
+    workspace.open(solve(TINY))
+    workspace.catch_up()
+    return workspace
+
+
+def test_a_result_is_current_only_for_its_own_data_and_parameters(solved):
+    result = solved.result
+    solved.change(v1=0.7)
+    assert (solved.result, solved.last) == (None, result)
+    solved.change(v1=0.6)
+    assert solved.result is result
+    solved.load(replace(TINY, flights=TINY.flights[1:]))
+    assert (solved.result, solved.last) == (None, None)
+
+
+def test_the_results_kept_are_bounded(solved):
     for window in range(RESULTS_KEPT + 2):
-        workspace.open(solve(example_case("tiny"), Parameters(window=window)))
-    assert [kept.window for kept in workspace.results] == list(range(2, RESULTS_KEPT + 2))
+        solved.open(solve(TINY, Parameters(window=window)))
+    assert [kept.window for kept in solved.solves.results] == list(range(2, RESULTS_KEPT + 2))
 
 
 def test_other_data_drops_only_the_parameters_that_cannot_apply(fresh):
     workspace = fresh()
-    locked = (workspace.case.trains[0].name,)
-    workspace.change(window=12, direction="both", respect_tracks=True, locked_trains=locked)
-    workspace.load(example_case("tiny"))
-    assert workspace.parameters == Parameters(window=12)
+    name = workspace.case.trains[0].name
+    workspace.change(window=12, direction="both", respect_tracks=True, locked_trains=(name,))
+    workspace.change(no_stop_trains=(name,), held_times=(f"{name}=+1", "F1=+2"))
+    workspace.load(TINY)
+    assert workspace.parameters == Parameters(window=12, held_times=("F1=+2",))
+
+
+def test_once_solved_a_change_solves_again_and_cancels_what_it_outdates(fresh, solved):
+    assert slide(fresh(), window=10) == []
+    assert slide(solved, window=10) == [10]
+    (outdated,) = solved.solves.awaited
+    assert slide(solved, window=12) == [12]
+    assert outdated.cancelled
+    assert slide(solved, window=30) == []
+
+
+def test_live_solving_can_be_switched_off_and_on(solved):
+    solved.set_live(False)
+    assert slide(solved, window=10) == []
+    solved.set_live(True)
+    assert slide(solved) == [10]
+
+
+def test_live_solving_pauses_after_a_long_solve_and_resumes_after_a_quick_one(solved):
+    first, *others = solved.result.stages
+    solved.open(replace(solved.result, stages=(replace(first, seconds=LIVE_SECONDS + 1), *others)))
+    assert slide(solved, window=10) == []
+    solved.solve()
+    finish(solved)
+    assert slide(solved, window=12) == [12]
+
+
+def test_a_change_does_not_throw_away_a_solve_that_has_run_for_long(solved):
+    slide(solved, window=10)
+    solved.solves.awaited[0].submitted -= LIVE_SECONDS + 1
+    assert slide(solved, window=12) == [10]
+
+
+def test_a_cancelled_live_solve_does_not_start_again(solved):
+    slide(solved, window=10)
+    solved.solves.cancel()
+    assert slide(solved) == slide(solved) == []
+
+
+@pytest.mark.parametrize("settings", [{}, {"time_limit": 600}])
+def test_a_result_gives_way_only_to_one_at_least_as_good(solved, settings):
+    solved.change(**settings)
+    solved.solve()
+    finish(solved, cancelled=lambda: True)
+    assert (solved.result.after.synchronizations, solved.result.proven) == (3, True)
+
+
+def test_each_set_of_rules_is_found_again_as_it_was_left(fresh):
+    workspace = fresh()
+    workspace.change(window=12, keep_covered=True)
+    workspace.choose_rules("operable")
+    assert workspace.parameters == Parameters.operable(window=12)
+    workspace.choose_rules("paper")
+    assert workspace.parameters == Parameters(window=12, keep_covered=True)
+
+
+def test_the_other_plans_solve_goes_on_when_the_visitor_turns_to_it(solved):
+    solved.solves.start_spare(solved.under_other_rules)
+    (job,) = solved.solves.jobs.values()
+    assert solved.solves.awaited == []
+    solved.choose_rules("operable")
+    solved.catch_up()
+    assert solved.solves.awaited == [job]
 
 
 def test_the_untouched_example_needs_no_query(fresh):
     assert address.query_of(fresh()) == {}
 
 
-def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh):
+@pytest.mark.parametrize("rules", ["paper", "operable"])
+def test_a_query_restores_uploaded_data_and_every_kind_of_parameter(fresh, rules):
     mine, theirs = fresh(), fresh("guest")
     mine.load(awkward_case())
-    mine.change(window=7, v1=0.35, priority="coverage", keep_order=True, max_moved_trains=0)
+    mine.choose_rules(rules)
+    mine.change(window=7, v1=0.35, priority="coverage", max_moved_trains=0, min_turnaround=None)
+    mine.change(keep_order=rules == "paper", held_times=(f"{FORMULA}=+1",))
     mine.change(locked_trains=(TAG, FORMULA), keep_flights=("A, B",))
     address.restore(theirs, address.query_of(mine))
-    assert (theirs.case, theirs.parameters) == (mine.case, mine.parameters)
+    assert (theirs.case, theirs.parameters, theirs.rules) == (mine.case, mine.parameters, rules)
 
 
-def test_a_query_restores_a_result_without_solving(fresh):
+def test_an_address_that_names_no_rules_means_the_papers(fresh):
+    workspace = fresh()
+    address.restore(workspace, {"window": ["20"], "keep_order": ["true"]})
+    assert workspace.parameters == Parameters(window=20, keep_order=True)
+
+
+def test_a_query_restores_a_result_and_its_rules_without_solving(fresh):
     mine, theirs = fresh(), fresh("guest")
-    mine.open(solve(awkward_case(), Parameters(window=20)))
+    mine.open(solve(awkward_case(), Parameters.operable(window=20)))
     assert address.query_of(mine) == address.query_of(mine)
     address.restore(theirs, address.query_of(mine))
-    assert theirs.result.plan == mine.result.plan
+    assert (theirs.result.plan, theirs.rules) == (mine.result.plan, "operable")
 
 
 def test_bad_values_in_a_query_are_reported_together_and_none_is_used(fresh):
     workspace = fresh()
+    query = {"window": ["-1"], "v1": ["much"], "v2": ["0.1"], "operable": ["true"]}
     with pytest.raises(InputError) as caught:
-        address.restore(workspace, {"window": ["-1"], "v1": ["much"], "v2": ["0.1"]})
+        address.restore(workspace, query)
     assert len(caught.value.problems) == 2
     assert workspace.parameters == Parameters()
 
@@ -81,21 +187,61 @@ def test_a_link_keeps_the_servers_base_path():
     )
 
 
-@pytest.mark.parametrize("case", [awkward_case(), example_case()], ids=["awkward", "demo"])
-def test_applying_untouched_editors_changes_nothing(case):
-    for arriving in (False, True):
-        assert edits.with_flights(case, arriving, edits.flight_rows(case, arriving).rows()) == case
-    assert edits.with_windows(case, edits.window_rows(case).rows()) == case
+@pytest.mark.parametrize("name", ["awkward", "demo", "two-way"])
+def test_applying_untouched_sheets_changes_nothing(name):
+    case = awkward_case() if name == "awkward" else example_case(name)
+    for sheet in SHEETS:
+        assert sheet.apply(case, sheet.rows_of(case)) == case
 
 
 def test_edits_reach_the_case():
-    tiny = example_case("tiny")
-    rows = [*edits.flight_rows(tiny, False).rows(), ("007", "7:05 PM", "Sanya", None, None)]
-    assert edits.with_flights(tiny, False, rows).flights[-1] == Flight("007", 1145, ("Sanya",))
-    assert [t.window for t in edits.with_windows(tiny, [("X2", 0)]).trains] == [None, 0, None]
-    assert edits.with_transfer_station(tiny, "Coast").transfer_stations == ("Coast",)
+    rows = [*edits.DEPARTURES.rows_of(TINY), ("007", "7:05 PM", "Sanya", None, None)]
+    assert edits.DEPARTURES.apply(TINY, rows).flights[-1] == Flight("007", 1145, ("Sanya",))
+    train = edits.TRAINS.apply(TINY, [("X2", *[None] * 4, 0, "Inland", None)]).trains[1]
+    assert (train.window, train.comes_from) == (0, "Inland")
+    link = ("connection", "F1", "Coast", None, None, "09:00", 5, None)
+    assert edits.LINKS.apply(TINY, [link]).links == (
+        Link("connection", "F1", "Coast", time=540, least=5),
+    )
+    assert edits.with_transfer_station(TINY, "Coast").transfer_stations == ("Coast",)
 
 
-def test_a_bad_edit_is_refused_with_its_row():
-    with pytest.raises(InputError, match=r"flights\.csv, row 2"):
-        edits.with_flights(example_case("tiny"), False, [("XA1", "soon", "Sanya", 1.0, None)])
+def test_a_refused_edit_is_kept_with_its_row_through_other_edits(solved):
+    rows = [("XA1", "soon", "Sanya", 1.0, None)]
+    solved.edit(edits.DEPARTURES, rows)
+    assert solved.result
+    solved.edit(edits.TRAINS, [("X2", *[None] * 4, 0, None, None)])
+    assert solved.unapplied[edits.DEPARTURES].rows == rows
+    assert "flights.csv, row 2" in str(solved.unapplied[edits.DEPARTURES].error)
+
+
+def test_undo_brings_back_the_data_with_its_results_and_changes_by_hand(solved):
+    result = solved.result
+    solved.by_hand["F1"] = hand_changes.moved(result.today, result.plan.trains[0], 1)
+    solved.edit(edits.DEPARTURES, edits.DEPARTURES.rows_of(TINY)[1:])
+    solved.load(awkward_case())
+    solved.undo()
+    assert (len(solved.case.flights), solved.result) == (3, None)
+    solved.undo()
+    assert (solved.case, solved.result, list(solved.by_hand)) == (TINY, result, ["F1"])
+
+
+def test_each_change_by_hand_is_held_as_it_was_meant(solved):
+    today, train = solved.result.today, solved.result.plan.trains[0]
+    start = train.times[0] - today.trains[0].times[0]
+    assert hand_changes.moved(today, train, -2).entry == f"F1={start - 2:+d}"
+    assert hand_changes.as_today(today, train).entry == "F1=+0"
+    change = hand_changes.at_airport(today, train, 8 * 60 + 25)
+    assert (change.entry, change.train.times) == ("F1=08:25", (485, 505, 507, 527))
+    with pytest.raises(InputError, match="before the day begins"):
+        hand_changes.moved(today, train, -600)
+
+
+def test_a_change_by_hand_stays_until_a_plan_has_it(solved):
+    result = solved.result
+    solved.by_hand["F3"] = hand_changes.moved(result.today, result.today.trains[2], 3)
+    solved.hold()
+    solved.catch_up()
+    assert list(solved.by_hand) == ["F3"]
+    finish(solved)
+    assert (solved.by_hand, solved.result.plan.trains[2].times[0]) == ({}, 603)

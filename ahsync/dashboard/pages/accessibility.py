@@ -5,7 +5,7 @@ import streamlit as st
 from ahsync.analysis.result import Result
 from ahsync.charts import cities
 from ahsync.dashboard.widgets import elements
-from ahsync.reports import result_tables
+from ahsync.reports import result_tables, summary, words
 
 
 def per_station(result: Result, direction: str) -> None:
@@ -15,8 +15,13 @@ def per_station(result: Result, direction: str) -> None:
     chart = cities.cities_chart(result, direction)
     elements.chart("Cities per station", chart, "As in the paper's Table 4.")
     elements.table(result_tables.accessibility(result, direction), rows=15)
-    for title, heat_map in cities.city_maps(result, direction).items():
-        elements.chart(title, heat_map)
+    maps = list(cities.city_maps(result, direction).items())
+    for title, heat_map in maps[:1]:
+        elements.chart(title, heat_map, "The cities that are gained or lost anywhere come first.")
+    if maps[1:] and (more := st.expander("More cities", key="cities", on_change="rerun")).open:
+        with more:
+            for title, heat_map in maps[1:]:
+                elements.chart(title, heat_map)
 
 
 @st.fragment
@@ -41,7 +46,10 @@ def unserved(result: Result, direction: str) -> None:
     elements.section(
         "What is still unserved",
         "A flight that no train can reach needs a wider window, or another train. One that was "
-        "traded away is within reach, but other flights or the operating rules came first: to "
+        "traded away is within reach, but other flights or the rules came first: to "
         "insist on it, name it in Planner's limits, under Advanced.",
     )
     elements.table(result_tables.unserved(result, direction), "Every flight is served.")
+    if misses := summary.near_misses(result, direction):
+        elements.section("Advice for the airlines", f"{misses} {words.NEAR_MISS_CAVEAT}")
+        elements.table(result_tables.near_misses(result, direction))

@@ -1,27 +1,30 @@
 """The sections of the Data page. Whatever is refused leaves the loaded case as it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-import polars as pl
 import streamlit as st
 
 from ahsync.completion.complete import complete
-from ahsync.dashboard.state import edits
+from ahsync.dashboard.state import edits, notes
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets import elements, frame, sheets, solve_status
 from ahsync.dashboard.widgets.import_wizard import import_panel, import_pending
 from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.domain.case import Case
+from ahsync.domain.errors import AhsyncError
 from ahsync.reports import case_tables, summary, words
-from ahsync.reports.table import Table
 from ahsync.storage.case.folder import case_files
 from ahsync.storage.examples import example_case
 from ahsync.tables.archive import zip_files
 
 _REFUSED = "Nothing was changed: the loaded case stays as it is"
-_EXAMPLES = {"demo": "The line of the paper's size", "tiny": "Three trains, to check by hand"}
+_EXAMPLES = {
+    "demo": "The line of the paper's size",
+    "two-way": "Both directions, with trainsets",
+    "tiny": "Three trains, to check by hand",
+}
 
 
 def load(workspace: Workspace) -> None:
@@ -31,93 +34,107 @@ def load(workspace: Workspace) -> None:
         workspace.open(work)
         frame.go_to("solve")
     if not import_pending():
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("Or a synthetic example:", width="content")
             for name, label in _EXAMPLES.items():
-                if st.button(label, help=words.SYNTHETIC):
+                if st.button(label):
                     _use(workspace, example_case(name))
 
 
-def _use(workspace: Workspace, case: Case, verb: str = "Loaded") -> None:
+def _use(workspace: Workspace, case: Case) -> None:
     workspace.load(case)
-    frame.finish(f"{verb} {case.name}: {summary.about(case)}")
+    frame.finish(f"Loaded {case.name}: {summary.about(case)}")
 
 
 def loaded(workspace: Workspace) -> None:
     case = workspace.case
     elements.section("The loaded case", plain(summary.about(case)))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        station = st.selectbox(
+        st.session_state.transfer_station = case.transfer_station
+        st.selectbox(
             "Transfer station",
             case.position,
-            case.position[case.transfer_station],
-            key=f"transfer_station_{workspace.loads}",
+            key="transfer_station",
+            on_change=_change_station,
+            args=(workspace,),
             help="Where passengers change between train and flight.",
-            width=320,
+            width=280,
         )
-        elements.download("This case", lambda: zip_files(case_files(case)), "ahsync-input.zip")
-        if not import_pending() and st.button(
-            "Go on to solve it", type="primary", icon=":material/arrow_forward:"
-        ):
-            frame.go_to("solve")
-    if station != case.transfer_station:
-        with problems_shown(_REFUSED):
-            _use(workspace, edits.with_transfer_station(case, station), "Changed")
+        elements.download("This case", lambda: zip_files(case_files(case)), "input.zip")
+        frame.undo_button(workspace)
+        if not import_pending():
+            solve_status.go_solve_button(workspace, "Go on to solve it")
+
+
+def _change_station(workspace: Workspace) -> None:
+    try:
+        case = edits.with_transfer_station(workspace.case, st.session_state.transfer_station)
+        workspace.load(case, "the change of the transfer station")
+    except AhsyncError as error:
+        notes.add(_REFUSED, error)
 
 
 def contents(workspace: Workspace) -> None:
-    views: dict[str, Callable[[Workspace], None]] = {
-        "Timetable": lambda w: elements.table(case_tables.timetable(w.case)),
-        "Stations": lambda w: elements.table(case_tables.stations(w.case), rows=15),
-        "Departing flights": partial(_flights, arriving=False),
-        "Arriving flights": partial(_flights, arriving=True),
-        "Train windows": _windows,
+    views: dict[str, Callable[[], None]] = {
+        "Timetable": lambda: elements.table(case_tables.timetable(workspace.case)),
+        "Stations": lambda: elements.table(case_tables.stations(workspace.case), rows=15),
+        "Departing flights": partial(_flights, workspace, edits.DEPARTURES),
+        "Arriving flights": partial(_flights, workspace, edits.ARRIVALS),
+        "Windows and handovers": partial(_trains, workspace),
+        "Ties": partial(_ties, workspace),
+        "Assumptions": partial(_findings, workspace),
     }
-    elements.tabs("contents", workspace, views)
+    elements.tabs("contents", views)
+    sheets.unapplied(workspace)
 
 
-def _flights(workspace: Workspace, arriving: bool) -> None:
-    case = workspace.case
+def _flights(workspace: Workspace, sheet: edits.Sheet) -> None:
     st.caption(
-        "Edit, add or delete rows, then apply. A flight has a row for each city, and its "
-        "passengers as weight."
+        "Edit, add or delete rows: each change counts at once. A flight has a row for each city, "
+        "and its passengers as weight."
     )
-    _editor(
-        workspace,
-        Table("arrivals" if arriving else "flights", edits.flight_rows(case, arriving)),
-        partial(edits.with_flights, case, arriving),
-        num_rows="dynamic",
-        column_config={
-            "Transfer station": st.column_config.SelectboxColumn(options=list(case.position))
-        },
+    stations = {"Transfer station": _list_of(workspace.case.position)}
+    sheets.editor(workspace, sheet, num_rows="dynamic", column_config=stations)
+
+
+def _trains(workspace: Workspace) -> None:
+    st.caption(
+        "A train with a window of its own ignores the slider, and 0 holds both of its ends. One "
+        "that comes from or goes on to a place beyond the line is handed over there. Under the "
+        "operable rules such an end moves less, and is no turnaround."
     )
+    sheets.editor(workspace, edits.TRAINS, disabled=list(edits.TRAINS.columns)[:-3])
+    elements.table(case_tables.handovers(workspace.case), "No train goes beyond the line.")
 
 
-def _windows(workspace: Workspace) -> None:
-    st.caption("A train with a window of its own ignores the slider. 0 holds both of its ends.")
-    rows = edits.window_rows(workspace.case)
-    apply = partial(edits.with_windows, workspace.case)
-    _editor(workspace, Table("windows", rows), apply, disabled=rows.columns[:-1])
-
-
-def _editor(
-    workspace: Workspace, table: Table, apply: Callable[[list[Any]], Case], **options: Any
-) -> None:
-    key = f"{table.title}_{workspace.loads}"
-    rows: pl.DataFrame = st.data_editor(
-        table.frame, key=key, hide_index=True, placeholder="", alt=table.title, **options
+def _ties(workspace: Workspace) -> None:
+    case, parameters = workspace.case, workspace.parameters
+    st.subheader("Links", anchor=False)
+    st.caption(
+        "A link leads from an arrival to a departure: a trainset's turnaround, or a connection "
+        "that passengers rely on. Every plan keeps the least and the most minutes between the two. "
+        "For something outside the case, leave its train blank and give the fixed time. Edit, add "
+        "or delete rows: each change counts at once."
     )
-    with st.container(horizontal=True):
-        unchanged = rows.equals(table.frame)
-        pressed = st.button("Apply the changes", type="primary", disabled=unchanged)
-        elements.download("CSV", table.csv, f"{table.title}.csv", type="tertiary")
-    if pressed:
-        with problems_shown(f"{_REFUSED}. The headings are row 1"):
-            _use(workspace, apply(rows.rows()), "Changed")
+    outside = (s for link in case.links for s in (link.from_station, link.to_station) if s)
+    lists = {
+        "Kind": _list_of(["turnaround", "connection"]),
+        **dict.fromkeys(["From train", "To train"], _list_of(t.name for t in case.trains)),
+        **dict.fromkeys(["Arriving at", "Leaving from"], _list_of([*case.position, *outside])),
+    }
+    sheets.editor(workspace, edits.LINKS, num_rows="dynamic", column_config=lists)
+    with problems_shown(), st.spinner("Filling in the timetable"):
+        empty = "None is given. The operable rules infer turnarounds, gaps in service and series."
+        elements.table(case_tables.ties(complete(case, parameters), parameters), empty)
 
 
-def findings(workspace: Workspace) -> None:
+def _list_of(names: Iterable[str]) -> Any:
+    return st.column_config.SelectboxColumn(options=list(dict.fromkeys(names)))
+
+
+def _findings(workspace: Workspace) -> None:
     """What reading and completing the case assumed, and the conflicts that it has today."""
-    elements.section("What was assumed", "Filling in the gaps never changes a published time.")
+    st.caption("Filling in the gaps of a timetable never changes a published time.")
     with problems_shown(), st.spinner("Filling in the timetable"):
         today, parameters = complete(workspace.case, workspace.parameters), workspace.parameters
         lines = [f"- **{n.kind.capitalize()}:** {plain(n.message)}" for n in today.notices]

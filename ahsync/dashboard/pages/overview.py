@@ -6,28 +6,25 @@ from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.figures import count_figures
 from ahsync.charts.day import day_chart
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets import elements, frame, solve_status
 from ahsync.dashboard.widgets.text import plain
-from ahsync.reports import summary, words
+from ahsync.reports import rules, summary, words
 
 
-def introduction() -> None:
+def introduction(workspace: Workspace) -> None:
     st.markdown(
-        "ahsync moves a line's trains by a few minutes, so that more of them connect with flights."
-        "  \nIt keeps every operating rule, and shows the gain, the cost, and how sure both are."
+        "ahsync moves a line's trains by a few minutes, so that more of them connect with flights. "
+        "It shows what passengers gain, what the railway pays, and how sure both are."
     )
+    st.caption(plain(rules.rules_kept(workspace.case, workspace.parameters)))
 
 
 def next_step(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        solved = workspace.result is not None
-        label = "See the result" if solved else "Solve this case"
-        if workspace.parameters in workspace.jobs:
+        label = "See the result" if workspace.result else "Solve this case"
+        if workspace.parameters in workspace.solves.jobs:
             label = "Follow the solve"
-        if st.button(label, type="primary", icon=":material/play_arrow:"):
-            if not solved:
-                workspace.solve(workspace.parameters)
-            frame.go_to("solve")
+        solve_status.go_solve_button(workspace, label)
         frame.link("data", "Use your own data")
 
 
@@ -48,3 +45,8 @@ def day(interchange: Interchange) -> None:
         f"A flight is served if a train {rule}. Each such pair is a synchronization, or "
         "connection. A feeder is a train that sets passengers down at the transfer station."
     )
+
+
+def terms() -> None:
+    with st.expander("The terms"):
+        st.markdown("\n".join(f"- **{term}.** {text}" for term, text in words.TERMS.items()))

@@ -10,13 +10,15 @@ from ahsync.analysis.result import Result
 from ahsync.charts.delays import chances_chart
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import controls, elements, frame, solve_status
-from ahsync.dashboard.widgets.text import show_problems
+from ahsync.dashboard.widgets.text import bullets, show_problems
 from ahsync.domain.errors import AhsyncError
+from ahsync.domain.parameters import Parameters
 from ahsync.reports import comparison, result_tables, summary
 from ahsync.storage.case.delays import read_delays
 
 _PLANS = {"Plain plan": False, "Robust plan": True}
 _TRIAL_DELAY = 3.0
+_CHANGE = "the change of the observed delays"
 
 
 def delays(workspace: Workspace) -> None:
@@ -28,19 +30,21 @@ def delays(workspace: Workspace) -> None:
         with column:
             controls.widget(workspace, f"{whose}_delay", "robustness")
             _observed(workspace, whose)
+    if workspace.history and workspace.history[-1][0] == _CHANGE:
+        frame.undo_button(workspace)
 
 
 def assumptions(workspace: Workspace) -> None:
     lines = summary.delay_assumptions(workspace.case, workspace.parameters)
     with st.expander("Assumptions", expanded=True):
-        st.markdown("\n".join(f"- {line}" for line in lines))
+        bullets(lines)
 
 
 def _observed(workspace: Workspace, whose: str) -> None:
     field = f"{whose}_delays"
     file = st.file_uploader(
         f"Or a file of observed {whose} delays",
-        key=f"{field}_{workspace.loads}",
+        key=f"{field}_{st.session_state.setdefault('delay_uploads', 0)}",
         help="A table with a column of minutes, named delay or dep_delay.",
         max_upload_size=100,
     )
@@ -55,15 +59,15 @@ def _observed(workspace: Workspace, whose: str) -> None:
         observed = ()
     if observed is not None:
         changes: dict[str, Any] = {field: observed}
-        workspace.load(replace(workspace.case, **changes))
-        workspace.loads += 1  # empties the uploader, even if the file held nothing new
+        workspace.load(replace(workspace.case, **changes), _CHANGE)
+        st.session_state.delay_uploads += 1  # empties the uploader
         if observed:
             workspace.change(**{f"{whose}_delay": None})
         st.rerun()
 
 
-def today_or_stop(workspace: Workspace) -> str:
-    """Today's expectation. If delays can break nothing, the page ends with what to enter."""
+def today(workspace: Workspace) -> str | None:
+    """Today's expectation, and the direction shown. None if delays can break nothing."""
     case, parameters = workspace.case, workspace.parameters
     elements.section("Today")
     direction = elements.choose_direction(workspace)
@@ -73,30 +77,44 @@ def today_or_stop(workspace: Workspace) -> str:
         st.info(f"While {first}s are on time, every connection holds. Enter a mean {first} delay.")
         trial = {f"{first}_delay": _TRIAL_DELAY}
         st.button(f"Try {_TRIAL_DELAY:g} minutes", on_click=workspace.change, kwargs=trial)
-        st.stop()
+        return None
     names = ["synchronizations", "expected_synchronizations", "coverage"]
     elements.figures(names, direction, count_figures(case, case, parameters))
     return direction
 
 
-def plans_or_stop(workspace: Workspace) -> dict[str, Result]:
-    """The plain and the robust plan, as far as they are solved."""
+def plans(workspace: Workspace) -> dict[str, Result]:
+    """The plain and the robust plan, as far as they are solved; or else the last two, marked."""
     elements.section("Planning for delays")
+    solves = workspace.solves
     wanted = {name: replace(workspace.parameters, robust=on) for name, on in _PLANS.items()}
-    plans = {name: workspace.results[p] for name, p in wanted.items() if p in workspace.results}
-    missing = [parameters for name, parameters in wanted.items() if name not in plans]
+    version, last = st.session_state.get("last_plans", (None, {}))
+    last = last if version == workspace.version else {}
+
+    def missing() -> list[Parameters]:
+        return [each for each in wanted.values() if each not in solves.results]
+
     with st.container():
-        for parameters in missing:
-            if error := workspace.failures.get(parameters):
-                show_problems(error)
-        if workspace.jobs:
+        mark = st.empty()
+        if last and missing():
+            was = replace(last["Plain plan"].parameters, robust=workspace.parameters.robust)
+            elements.mark_outdated(mark, solve_status.earlier(workspace, was))
+            if workspace.live and not workspace.paused and not solves.failures.keys() & missing():
+                workspace.solve(*missing())
+        solve_status.wait_briefly(workspace)
+        for error in {str(e): e for p in missing() if (e := solves.failures.get(p))}.values():
+            show_problems(error)
+        if solves.awaited:
             solve_status.progress(workspace)
-        if not set(missing) <= set(workspace.jobs):
+        if not set(missing()) <= set(solves.jobs):
             st.markdown("Solve the plain and the robust plan to see what robustness costs.")
-            solve_status.solve_button(workspace, "Solve both plans", *missing)
-    if not plans:
-        st.stop()
-    return plans
+            solve_status.solve_button(workspace, "Solve both plans", *missing())
+    found = {name: solves.results[p] for name, p in wanted.items() if p in solves.results}
+    if missing():
+        return last or found
+    elements.mark_current(mark)
+    st.session_state.last_plans = workspace.version, found
+    return found
 
 
 def trade(workspace: Workspace, plans: dict[str, Result], direction: str) -> None:
@@ -105,7 +123,7 @@ def trade(workspace: Workspace, plans: dict[str, Result], direction: str) -> Non
         st.subheader(summary.robust_trade(plain, robust, direction), anchor=False)
         elements.table(comparison.figures(plans), rows=20)
         if st.button("Open the robust plan"):
-            workspace.open(robust)
+            workspace.show(robust)
             frame.go_to("solve")
     elements.chart("Connections by chance of holding", chances_chart([*plans.values()], direction))
 

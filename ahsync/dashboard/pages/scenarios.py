@@ -5,11 +5,13 @@ from datetime import datetime, timedelta, timezone
 import streamlit as st
 
 from ahsync.analysis.result import Result
-from ahsync.dashboard.state import address
+from ahsync.charts.scenarios import figures_chart, scenarios_diagram
+from ahsync.dashboard.state import address, notes
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame, solve_status
+from ahsync.dashboard.widgets import downloads, elements, frame, solve_status, train_diagram
 from ahsync.dashboard.widgets.text import plain, problems_shown
-from ahsync.reports import comparison, summary, words
+from ahsync.domain.errors import AhsyncError
+from ahsync.reports import comparison, summary, verdict, words
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.storage.scenarios import NAME_CHARACTERS, NOTE_CHARACTERS, Scenario, Scenarios
 
@@ -19,23 +21,35 @@ _MOST_COMPARED = 6
 
 def save(workspace: Workspace) -> None:
     elements.section("Save this scenario")
-    if workspace.parameters in workspace.jobs:
-        solve_status.progress(workspace)
-        return
-    if not (result := workspace.result):
-        st.markdown("There is no result for this data and these parameters yet.")
-        frame.link("solve", "Solve, then come back to save it")
-        return
-    with st.form("save", clear_on_submit=True):
-        st.markdown(
-            summary.outcome(result, summary.main_direction(result.today, result.parameters))
+    with st.container(border=True):
+        solve_status.wait_briefly(workspace)
+        if not (result := workspace.result):
+            if workspace.solves.awaited:
+                solve_status.progress(workspace)
+            else:
+                st.markdown("There is no result for this data and these parameters yet.")
+                frame.link("solve", "Solve, then come back to save it")
+            return
+        direction = summary.main_direction(result.today, result.parameters)
+        st.markdown(plain(verdict.headline(result, direction)))
+        downloads.without_hand_changes(workspace)
+        _name_and_note("new")
+        icon = ":material/bookmark_add:"
+        st.button(
+            "Save", "save", on_click=_save, args=(workspace, result), type="primary", icon=icon
         )
-        name, note = _name_and_note()
-        if st.form_submit_button("Save", type="primary", icon=":material/bookmark_add:"):
-            with problems_shown():
-                scenario = workspace.store.save(result, name, note)
-                workspace.ids[result.parameters] = scenario.id
-                frame.finish(f"Saved as {scenario.name}. Its link is under Share, in the list.")
+
+
+def _save(workspace: Workspace, result: Result) -> None:
+    state = st.session_state
+    try:
+        scenario = workspace.store.save(result, state.new_name, state.new_note)
+    except AhsyncError as error:
+        notes.add("The scenario was not saved", error)
+        return
+    workspace.solves.ids[result.parameters] = scenario.id
+    state.update(new_name="", new_note="")
+    notes.add(f"Saved as {scenario.name}. Its link is under Share, in the list.")
 
 
 def listing(workspace: Workspace) -> list[Scenario]:
@@ -73,10 +87,35 @@ def compare(workspace: Workspace, saved: list[Scenario]) -> None:
         results = {labels[id]: _result(workspace.store, id) for id in chosen}
         if synthetic := [name for name, result in results.items() if result.source.synthetic]:
             st.caption(f"On synthetic data, and not the paper's: {plain(', '.join(synthetic))}.")
+        if len({result.source for result in results.values()}) > 1:
+            st.warning(
+                "These scenarios do not have the same data, so their figures differ for that too."
+            )
+            elements.table(comparison.data(results))
+        with elements.downloads_named(" vs ".join(results), bool(synthetic)):
+            _side_by_side(results)
+
+
+def _side_by_side(results: dict[str, Result]) -> None:
+    first = next(iter(results.values()))
+
+    def figures() -> None:
+        direction = summary.main_direction(first.today, first.parameters)
+        elements.chart("The figures", figures_chart(results, direction))
         elements.table(comparison.parameters(results), "The parameters are the same.")
         elements.table(comparison.figures(results), rows=20)
+
+    def trains() -> None:
+        heading = train_diagram.choose_heading(first.today)
+        elements.chart("All in one diagram", scenarios_diagram(results, heading))
         elements.table(comparison.trains(results), "Every train has the same times.")
+
+    def connections() -> None:
         elements.table(comparison.connections(results), "The connections are the same.")
+
+    elements.tabs(
+        "side_by_side", {"Figures": figures, "Trains": trains, "Connections": connections}
+    )
 
 
 def open_snapshot(workspace: Workspace) -> None:
@@ -87,10 +126,11 @@ def open_snapshot(workspace: Workspace) -> None:
             frame.go_to("solve")
 
 
-def _name_and_note(name: str = "", note: str = "") -> tuple[str, str]:
+def _name_and_note(key: str, name: str = "", note: str = "") -> tuple[str, str]:
+    """What is typed stays, also after a visit to another page."""
     return (
-        st.text_input("Name", name, NAME_CHARACTERS),
-        st.text_area("Note", note, height=68, max_chars=NOTE_CHARACTERS),
+        st.text_input("Name", name, NAME_CHARACTERS, f"{key}_name", persist_state="session"),
+        st.text_area("Note", note, 68, NOTE_CHARACTERS, f"{key}_note", persist_state="session"),
     )
 
 
@@ -120,22 +160,19 @@ def _actions(workspace: Workspace, scenario: Scenario) -> None:
     with st.popover("Share", key=f"share_{id}"):
         st.caption("Whoever has this link and can reach this server sees the result and its data.")
         st.code(address.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
-        elements.download(
-            "Snapshot, for another machine",
-            lambda: snapshot_bytes(store.result(id)),
-            "ahsync-snapshot.zip",
-            key=id,
-        )
+        with elements.downloads_named(scenario.name, scenario.synthetic):
+            label = "Snapshot, for another machine"
+            elements.download(label, lambda: snapshot_bytes(store.result(id)), "snapshot.zip", id)
     renaming = f"rename_{id}_{hash((scenario.name, scenario.note))}"  # a new key closes it
     with st.popover("Rename", key=renaming), st.form(f"names_{id}", border=False):
-        name, note = _name_and_note(scenario.name, scenario.note)
+        name, note = _name_and_note(renaming, scenario.name, scenario.note)
         if st.form_submit_button("Save the new name"):
             with problems_shown():
                 store.rename(id, name, note)
                 frame.finish(f"Renamed to {name}.")
     with st.popover("Delete", key=f"delete_{id}"):
         st.markdown("Its link will stop working. This cannot be undone.")
-        if st.button("Delete for good", key=f"confirm_{id}", type="primary"):
+        if st.button("Delete for good", key=f"confirm_{id}"):
             with problems_shown():
                 store.delete(id)
                 frame.finish(f"Deleted {scenario.name}.")

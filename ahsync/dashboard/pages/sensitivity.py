@@ -75,6 +75,15 @@ def coverage_frontier(workspace: Workspace) -> None:
     follow(workspace, "coverage", partial(_frontier, workspace, "coverage"))
 
 
+def stops_frontier(workspace: Workspace) -> None:
+    st.markdown(
+        "What would it give if trains that pass the airport stopped there? Each point limits the "
+        "extra stops. Rule out trains in Extra stops and held times, under Advanced."
+    )
+    start_frontier(workspace, "extra_stops")
+    follow(workspace, "extra_stops", partial(_frontier, workspace, "extra_stops"))
+
+
 def _values(
     name: str, key: str, steps: int, most: int, ends: tuple[float, float] | None = None
 ) -> list[Any]:
@@ -107,7 +116,9 @@ def _column(workspace: Workspace, name: str) -> tuple[str, str]:
 
 def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFrame) -> None:
     case = workspace.case
-    today = count_figures(case, case, workspace.parameters)
+    today = count_figures(
+        case, case, workspace.sweeps["window" if x == "window" else "weights"].base
+    )
     for column, name in zip([*st.columns(2), *st.columns(2)], shown, strict=True):
         with column:
             across, up = (x, words.parameter_title(x)), _column(workspace, name)
@@ -135,7 +146,8 @@ def _frontier(workspace: Workspace, against: str, rows: pl.DataFrame) -> None:
     x, y = _column(workspace, against), _column(workspace, "synchronizations")
     points = workspace.sweeps[against].points
     results = [point.result for point in points if point.result]
-    if against == "moved_trains" and (sentence := summary.few_trains(results, y[0])):
+    few = {"moved_trains": summary.few_trains, "extra_stops": summary.few_stops}.get(against)
+    if few and (sentence := few(results, y[0])):
         st.subheader(sentence, anchor=False)
     today = getattr(results[0].before, y[0]) if results else None
     figure = sweep_chart(workspace.case, rows.drop("priority", strict=False), x, y, today)

@@ -1,158 +1,163 @@
 """The sections of the Solve and compare page."""
 
-from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.result import Result
-from ahsync.charts import diagram, gains, shifts
+from ahsync.charts import gains, shifts
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame, solve_status
-from ahsync.dashboard.widgets.import_wizard import gtfs_download
-from ahsync.dashboard.widgets.text import plain
-from ahsync.exchange.rail.table_out import table_bytes
-from ahsync.reports import result_tables, summary, verdict, words
-from ahsync.reports.html import html_report
-from ahsync.reports.workbook import workbook_bytes
-from ahsync.storage.case.folder import case_files
-from ahsync.storage.results import snapshot_bytes
-from ahsync.tables.archive import zip_files
+from ahsync.dashboard.widgets import by_hand, downloads, elements, frame, other_plan, train_diagram
+from ahsync.dashboard.widgets.text import bullets, plain
+from ahsync.reports import railway_tables, result_tables, rules, summary, verdict, words
 
-_FOLLOWED = "followed_train"
+_GAINS = ("synchronizations", "coverage", "penalty")
+_STOPS_NAMED = 3  # the table under Moved trains has them all
 
 
 def headline(workspace: Workspace, result: Result) -> Interchange:
-    """The outcome in a sentence, and gain beside cost."""
-    sentence = st.container()
+    """The verdict: what passengers gain, what the railway pays, and whether it could be run."""
+    sentence = st.empty()
     with st.container(horizontal=True, vertical_alignment="center"):
         interchange = elements.choose_interchange(workspace)
-        _downloads(result)
+        downloads.menu(workspace)
     direction = direction_of(interchange.arriving)
-    sentence.subheader(summary.outcome(result, direction), anchor=False)
-    elements.figures(words.GAINS, direction, result.after, result.before)
-    if asked_for := words.asked_for(result.today, result.parameters):
-        elements.figures(asked_for, direction, result.after, result.before)
-    elements.figures(words.COSTS, direction, result.after)
+    sentence.subheader(plain(verdict.headline(result, direction)), anchor=False)
+    passengers, railway = st.columns(2, border=True)
+    with passengers:
+        st.markdown("**What passengers gain**")
+        names = [*_GAINS, *words.asked_for(result.today, result.parameters)]
+        elements.figures(names, direction, result.after, result.before, border=False)
+        bullets(verdict.passengers(result, direction))
+        _losses(workspace, result, direction)
+    with railway:
+        st.markdown("**What the railway pays**")
+        elements.figures(words.COSTS, direction, result.after, border=False)
+        bullets([*verdict.railway(result), *summary.extra_stops(result)[:_STOPS_NAMED]])
+    st.caption(summary.reading(result.today, result.parameters, direction))
+    operable, proven = st.columns(2)
+    with operable:
+        _judged(result.cost.operable, rules.operability(result), "train")
+    with proven:
+        _judged(result.proven, summary.certainty(result), "verified")
+        _solve_again(workspace, result)
+    return interchange
+
+
+def _judged(good: bool, text: str, icon: str) -> None:
+    alert = st.success if good else st.warning
+    alert(plain(text), icon=f":material/{icon if good else 'warning'}:")
+
+
+def _losses(workspace: Workspace, result: Result, direction: str) -> None:
     if losses := summary.losses_elsewhere(result, direction):
         remedy = "To count both, see Arriving flights, under Advanced."
         st.markdown(f":red[:material/trending_down:] {losses} {remedy}")
     covered = words.for_direction("coverage", direction)
     fewer = getattr(result.after, covered) < getattr(result.before, covered)
     if fewer and result.parameters.direction in (direction, "both"):
-        _keep_covered(workspace)
-    show, icon = (st.success, "verified") if result.proven else (st.warning, "hourglass_top")
-    show(summary.certainty(result), icon=f":material/{icon}:")
-    if not result.proven:
-        solve_status.solve_button(workspace, "Solve again")
+
+        def solve() -> None:
+            workspace.change(keep_covered=True)
+            workspace.solve()
+
+        st.button("Solve again, losing no flight that is served today", on_click=solve)
+
+
+def _solve_again(workspace: Workspace, result: Result) -> None:
+    if workspace.result and not result.proven and not workspace.solves.awaited:
+        help = "This result stays unless a better one is found."
+        st.button("Solve again", on_click=workspace.solve, help=help)
         if any(stage.status == "time_limit" for stage in result.stages):
             st.caption("To give it longer, raise the time limit in Solver, under Advanced.")
-    return interchange
 
 
-def _keep_covered(workspace: Workspace) -> None:
-    def solve() -> None:
-        workspace.change(keep_covered=True)
-        workspace.solve(workspace.parameters)
-
-    st.button("Solve again, losing no flight that is served today", on_click=solve)
+def under_other_rules(workspace: Workspace, interchange: Interchange) -> None:
+    other_plan.line(workspace, direction_of(interchange.arriving))
 
 
-def gain(result: Result, interchange: Interchange) -> None:
+def charts(result: Result, interchange: Interchange) -> None:
+    left, right = st.columns(2)
+    with left:
+        elements.chart(
+            "Synchronizations before and after",
+            gains.synchronizations_chart(result, interchange),
+            "The connections of the feeders, as in the paper's Figure 5.",
+        )
+    with right:
+        elements.chart(
+            "Distribution of shifts",
+            shifts.shift_distribution_chart(result),
+            f"{words.MEASURES['mean_shift'].help} As in the paper's Figure 7.",
+        )
+
+
+def details(workspace: Workspace, result: Result, interchange: Interchange) -> None:
+    views = {
+        "Moved trains": partial(_cost, result),
+        "Connections": partial(_gain, result, interchange),
+        "Diagram": partial(_paths, result, interchange),
+        "Change by hand": partial(by_hand.view, workspace, result, interchange),
+        "All times": partial(_times, result),
+        "How sure it is": partial(_certainty, result),
+    }
+    elements.tabs("details", views)
+
+
+def _cost(result: Result) -> None:
+    empty = "None: every train keeps its times. Widen the window to let trains move."
+    elements.table(railway_tables.moves(result), empty)
+    if result.parameters.max_extra_stops:
+        elements.table(railway_tables.extra_stops(result), "None would gain anything.")
+
+
+def _gain(result: Result, interchange: Interchange) -> None:
     direction = direction_of(interchange.arriving)
-    note = summary.turnover(result, direction)
+    st.markdown(summary.turnover(result, direction))
     if result.parameters.direction not in (direction, "both"):
-        note += " These flights were not optimized for: see Arriving flights, under Advanced."
-    elements.section("What passengers gain", note)
-    per_train = gains.synchronizations_chart(result, interchange)
-    elements.chart("Synchronizations per train", per_train, "As in the paper's Figure 5.")
-    elements.chart(
-        "Transfer times",
-        gains.transfers_chart(result, interchange),
-        "Business passengers dislike long waits (v1), and leisure passengers tight transfers (v2), "
-        "as in the paper's Figure 2.",
-    )
-    elements.table(result_tables.penalties(result, direction))
+        st.caption("These flights were not optimized for: see Arriving flights, under Advanced.")
+    if len(result.today.headings) > 1:
+        elements.table(result_tables.by_heading(result, direction))
     elements.table(result_tables.connections(result, direction), "No connection changes.")
-    frame.link("accessibility", "See which cities benefit")
-
-
-def cost(result: Result) -> None:
-    elements.section("What it costs the railway", words.MEASURES["mean_shift"].help)
-    if not result.after.moved_trains:
-        st.markdown("Nothing: every train keeps its times. Widen the window to let trains move.")
-        return
-    st.markdown(plain(" ".join(verdict.railway(result))))
-    elements.chart("Shift per train", shifts.shifts_chart(result), "The paper's equation 30.")
-    elements.chart(
-        "Distribution of shifts",
-        shifts.shift_distribution_chart(result),
-        "As in the paper's Figure 7. A moved train has a shift of 0 if it keeps both of its ends.",
-    )
-    elements.table(result_tables.changes(result))
+    left, right = st.columns(2)
+    with left:
+        elements.chart(
+            "Transfer times",
+            gains.transfers_chart(result, interchange),
+            "Business passengers dislike long waits (v1), and leisure passengers tight transfers "
+            "(v2), as in the paper's Figure 2.",
+        )
+    with right:
+        elements.table(result_tables.penalties(result, direction))
+        frame.link("accessibility", "See which cities benefit")
 
 
 @st.fragment
-def paths(result: Result, interchange: Interchange) -> None:
-    elements.section(
-        "Train by train",
-        "Each bar at the transfer station is the time in which a train must be there for one "
-        "flight. Drag across the diagram to zoom, and double-click to go back.",
-    )
-    rows = result.shifts.sort("moved", "feeder", "first_departure", descending=[True, True, False])
-    labels = {
-        train: f"{train} ({'feeder, ' if feeder else ''}{'moved' if moved else 'not moved'})"
-        for train, feeder, moved in rows.select("train", "feeder", "moved").iter_rows()
-    }
-    train = st.selectbox(
-        "Follow a train",
-        labels,
-        index=None,
-        format_func=labels.__getitem__,
-        placeholder="Choose one, or click its dot below",
-        key=_FOLLOWED,
-        persist_state="session",
-        width=360,
-    )
-    figure = diagram.diagram(result, interchange, train)
-    elements.chart("Time-distance diagram", figure, "As in the paper's Figures 3 and 9.", _FOLLOWED)
+def _paths(result: Result, interchange: Interchange) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        train = train_diagram.choose_train(result, "Follow a train")
+        heading = train_diagram.choose_heading(result.today)
+    train_diagram.draw(result, interchange, train, heading)
     if train:
         links = result_tables.connections(result, direction_of(interchange.arriving), train)
-        elements.table(links, "This train gains no flight, and loses none.", key="train")
-        times = result_tables.changes(result, train)
-        elements.table(times, "This train keeps every time.", key="train")
+        elements.table(links, "This train gains no flight, and loses none.")
+        elements.table(result_tables.changes(result, train), "This train keeps every time.")
 
 
-@st.fragment
-def certainty(result: Result) -> None:
-    elements.section(
-        "How sure it is",
-        "Each objective is made as good as it can be without harming those before it. Every figure "
-        "is recounted from the times, and the timetable has passed the rule check.",
+def _times(result: Result) -> None:
+    if result.after.moved_trains:
+        elements.chart("Shift per train", shifts.shifts_chart(result), "The paper's equation 30.")
+    elements.table(result_tables.changes(result), "Every train keeps its times.")
+
+
+def _certainty(result: Result) -> None:
+    st.markdown(
+        "Each objective is made as good as it can be without harming those before it, and every "
+        "figure is recounted from the times. "
+        + plain(rules.rules_kept(result.today, result.parameters))
     )
     elements.table(result_tables.stages(result))
-    title = "All figures, with those of demand, delays and arriving flights"
-    if (more := st.expander(title, key="all_figures", on_change="rerun")).open:
-        with more:
-            elements.table(result_tables.figures(result), rows=20)
+    elements.table(result_tables.figures(result), rows=20)
+    elements.table(railway_tables.costs(result), rows=20)
     frame.link("robustness", "See what delays do to it")
-
-
-def _downloads(result: Result) -> None:
-    source, plan = result.source, result.plan
-    files: dict[tuple[str, str], Callable[[], bytes | str]] = {
-        ("Report (HTML)", "report.html"): lambda: html_report(result),
-        ("Workbook (Excel)", "workbook.xlsx"): lambda: workbook_bytes(result),
-        ("New timetable (CSV)", "timetable.csv"): lambda: result_tables.timetable(result).csv(),
-        ("New timetable, stations down (Excel)", "timetable.xlsx"): (
-            lambda: table_bytes(source, plan, "stations-down", excel=True)
-        ),
-        ("New timetable as a case (zip)", "case.zip"): lambda: zip_files(case_files(plan)),
-        ("Snapshot (zip)", "snapshot.zip"): lambda: snapshot_bytes(result),
-    }
-    with st.popover("Download", icon=":material/download:"):
-        for (label, name), make in files.items():
-            prefix = "ahsync-synthetic" if source.synthetic else "ahsync"
-            elements.download(label, make, f"{prefix}-{name}", width="stretch")
-        gtfs_download(result)
-    frame.link("scenarios", "Save and share")

@@ -1,28 +1,44 @@
-"""A workspace as the query of an address: `?scenario=ID`, and parameters by their names."""
+"""A workspace as an address's query: `scenario=ID`, `operable=true`, and parameters by name."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
 from urllib.parse import urlencode
 
+from ahsync.dashboard.state.rule_sets import DEFAULTS
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.errors import InputError, Problem
-from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports.words import differences
 from ahsync.storage.examples import example_case
 
 SCENARIO = "scenario"
+OPERABLE = "operable"
 Query = dict[str, list[str]]
+_DECLARED = {OPERABLE: replace(DECLARATIONS["keep_order"], name=OPERABLE), **DECLARATIONS}
 
 
-def query_of(workspace: Workspace) -> Query:
-    """The query that restores this workspace. What the store lacks is kept there as a draft."""
-    result, parameters = workspace.result, workspace.parameters
+def query_of(workspace: Workspace, keep_result: bool = True) -> Query:
+    """The query that restores this workspace. What the store lacks is kept there as a draft.
+
+    Writing a result takes a moment. Without `keep_result`, its data and parameters stand for it.
+    """
+    store, parameters, ids = workspace.store, workspace.parameters, workspace.solves.ids
+    if result := workspace.result:
+        if store.holds(ids.get(parameters, "")):
+            return {SCENARIO: [ids[parameters]]}
+        if keep_result:
+            ids[parameters] = id = store.keep(result)
+            return {SCENARIO: [id]}
     query = {}
-    if result or workspace.case != example_case():
-        key = parameters if result else None
-        if not workspace.store.holds(workspace.ids.get(key, "")):
-            workspace.ids[key] = workspace.store.keep(result or workspace.case)
-        query[SCENARIO] = [workspace.ids[key]]
-    for name in [] if result else differences(parameters, Parameters()):
+    if workspace.case != example_case():
+        if not store.holds(workspace.case_id):
+            workspace.case_id = store.keep(workspace.case)
+        query[SCENARIO] = [workspace.case_id]
+    if workspace.rules == "operable":
+        query[OPERABLE] = ["true"]
+    for name in differences(parameters, DEFAULTS[workspace.rules]):
         value = getattr(parameters, name)
         query[name] = list(value) if isinstance(value, tuple) else [str(value).lower()]
     return query
@@ -33,9 +49,10 @@ def restore(workspace: Workspace, query: Mapping[str, Sequence[str]]) -> None:
     if SCENARIO in query:
         id = query[SCENARIO][-1]
         workspace.open(workspace.store.open(id), id)
-    values = {}
+        workspace.history = ()
+    values: dict[str, Any] = {}
     problems: list[Problem] = []
-    for name, declaration in DECLARATIONS.items():
+    for name, declaration in _DECLARED.items():
         if texts := query.get(name):
             try:
                 is_list = declaration.kind == "names"
@@ -44,7 +61,21 @@ def restore(workspace: Workspace, query: Mapping[str, Sequence[str]]) -> None:
                 problems += error.problems
     if problems:
         raise InputError(problems)
+    operable = values.pop(OPERABLE, workspace.rules == "operable")
+    replace(workspace.parameters, **values)  # a contradiction is raised before the rules change
+    workspace.choose_rules("operable" if operable else "paper")
     workspace.change(**values)
+
+
+def unknown_names(query: Mapping[str, Sequence[str]]) -> list[Problem]:
+    """What `restore` passes over, each with the name that was probably meant."""
+    known, problems = [SCENARIO, *_DECLARED], []
+    for name in query:
+        if name not in known:
+            near = get_close_matches(name.lower(), known, 1)
+            remedy = f"Did you mean {near[0]!r}?" if near else "Use a parameter's name."
+            problems.append(Problem(f"{name!r} is no parameter, so it has no effect.", remedy))
+    return problems
 
 
 def link_to(page_address: str, id: str) -> str:

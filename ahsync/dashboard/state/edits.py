@@ -1,48 +1,119 @@
 """Changes to a loaded case. Each goes through the reader, which checks it like any upload."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
+from ahsync.domain.errors import AhsyncError
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.links import LINK_FIELDS
 from ahsync.tables.csv_out import csv_bytes
 
+Rows = Sequence[Sequence[Any]]
 
-def flight_rows(case: Case, arriving: bool) -> pl.DataFrame:
-    """A row for each flight and city, as in its file."""
-    rows = [
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A file of the case as rows to edit. A column with no field of that file is only shown."""
+
+    title: str
+    file: str
+    columns: Mapping[str, tuple[type, str | None]]
+    rows_of: Callable[[Case], Rows]
+
+    def frame(self, rows: Rows) -> pl.DataFrame:
+        schema = {heading: kind for heading, (kind, _) in self.columns.items()}
+        return pl.DataFrame(rows, schema, orient="row", strict=False)
+
+    def apply(self, case: Case, rows: Rows) -> Case:
+        fields = [field for _, field in self.columns.values()]
+        cells = ([cell for cell, field in zip(row, fields, strict=True) if field] for row in rows)
+        data = csv_bytes(list(filter(None, fields)), cells, for_programs=True)
+        return _reread(case, {self.file: data})
+
+
+@dataclass(frozen=True)
+class Unapplied:
+    """Rows that the reader refused, such as a new one that is half filled in."""
+
+    rows: Rows
+    error: AhsyncError
+
+
+def _flights(case: Case, arriving: bool) -> Rows:
+    return [
         (flight.name, clock(flight.time), city, flight.weight, case.station_of(flight))
         for flight in (case.arrivals if arriving else case.departures)
         for city in flight.cities
     ]
-    when, where = ("Lands", "From") if arriving else ("Takes off", "To")
-    schema = {"Flight": str, when: str, where: str, "Weight": float, "Transfer station": str}
-    return pl.DataFrame(rows, schema, orient="row")
 
 
-def with_flights(case: Case, arriving: bool, rows: Sequence[Sequence[Any]]) -> Case:
-    name, header = ("arrivals.csv", ARRIVING) if arriving else ("flights.csv", DEPARTING)
-    return _reread(case, {name: csv_bytes([*header, "weight", "station"], rows, for_programs=True)})
+def _flight_sheet(title: str, file: str, when: str, where: str, arriving: bool) -> Sheet:
+    name, time, city = ARRIVING if arriving else DEPARTING
+    columns = {
+        "Flight": (str, name),
+        when: (str, time),
+        where: (str, city),
+        "Weight": (float, "weight"),
+        "Transfer station": (str, "station"),
+    }
+    return Sheet(title, file, columns, partial(_flights, arriving=arriving))
 
 
-def window_rows(case: Case) -> pl.DataFrame:
+def _trains(case: Case) -> Rows:
     feeders = {train.name for train in case.feeders}
-    rows = [
-        (t.name, t.calls[0].station, clock(t.times[0]), t.name in feeders, t.window)
+    return [
+        (
+            *(t.name, t.calls[0].station, clock(t.times[0]), t.calls[-1].station),
+            *(t.name in feeders, t.window, t.comes_from, t.goes_to),
+        )
         for t in case.trains
     ]
-    schema = {"Train": str, "From": str, "Leaves": str, "Feeder": bool, "Window (min)": int}
-    return pl.DataFrame(rows, schema, orient="row")
 
 
-def with_windows(case: Case, rows: Iterable[Sequence[Any]]) -> Case:
-    windows = [(train, window) for train, *_, window in rows]
-    return _reread(case, {"trains.csv": csv_bytes(["train", "window"], windows, for_programs=True)})
+def _links(case: Case) -> Rows:
+    rows = map(astuple, case.links)
+    return [
+        (*row, None if time is None else clock(time), low, top) for *row, time, low, top in rows
+    ]
+
+
+_LINK_COLUMNS = {
+    **dict.fromkeys(["Kind", "From train", "Arriving at", "To train", "Leaving from"], str),
+    "Fixed time": str,
+    "Least (min)": int,
+    "Most (min)": int,
+}
+
+DEPARTURES = _flight_sheet("departing flights", "flights.csv", "Takes off", "To", False)
+ARRIVALS = _flight_sheet("arriving flights", "arrivals.csv", "Lands", "From", True)
+TRAINS = Sheet(
+    "trains",
+    "trains.csv",
+    {
+        "Train": (str, "train"),
+        "From": (str, None),
+        "Leaves": (str, None),
+        "To": (str, None),
+        "Feeder": (bool, None),
+        "Window (min)": (int, "window"),
+        "Comes from": (str, "comes_from"),
+        "Goes on to": (str, "goes_to"),
+    },
+    _trains,
+)
+LINKS = Sheet(
+    "links",
+    "links.csv",
+    {h: (kind, field) for (h, kind), field in zip(_LINK_COLUMNS.items(), LINK_FIELDS, strict=True)},
+    _links,
+)
 
 
 def with_transfer_station(case: Case, station: str) -> Case:

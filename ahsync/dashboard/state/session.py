@@ -5,15 +5,18 @@ import os
 import re
 import secrets
 import threading
+from importlib import import_module
+from urllib.parse import urlsplit
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from ahsync.dashboard.state import address
+from ahsync.dashboard.state import address, notes
 from ahsync.dashboard.state.abandoned_work import Attendance
+from ahsync.dashboard.state.solves import Solves
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.domain.errors import AhsyncError
+from ahsync.domain.errors import AhsyncError, InputError
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios, data_folder
 from ahsync.workers.pool import WorkerPool
@@ -21,6 +24,7 @@ from ahsync.workers.pool import WorkerPool
 _COOKIE = "ahsync_visitor"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit renews it
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
+_LOCAL_NAMES = ("127.0.0.1", "::1", "localhost")
 _VISITORS_REMEMBERED = 16
 
 # Each visitor's latest workspace with its address, so that a reload finds its solves running.
@@ -35,17 +39,17 @@ def current_workspace() -> Workspace:
     workspace: Workspace = st.session_state.workspace
     if tab := get_script_run_ctx():
         _attendance().add(tab.session_id, workspace)
-    workspace.collect()
+    workspace.catch_up()
     return workspace
 
 
-def publish(workspace: Workspace) -> None:
+def publish(workspace: Workspace, keep_result: bool) -> None:
     """Keep the address bar a link to what is on the page."""
     query: address.Query = {}
     try:
-        query = address.query_of(workspace)
+        query = address.query_of(workspace, keep_result)
     except AhsyncError as error:
-        report(error, "This work will not survive a reload")
+        notes.add("This work will not survive a reload", error)
     if query != _query():
         st.query_params.from_dict(query)
     with _lock:
@@ -55,6 +59,12 @@ def publish(workspace: Workspace) -> None:
             del _latest[old]
 
 
+def warm_up() -> None:
+    """Start what the next click would wait for. Any sooner, it would hold up the first page."""
+    _pool().warm_up()
+    import_module("pandas")  # Streamlit's tables need it
+
+
 def set_cookie() -> None:
     cookie = f"{_COOKIE}={_visitor()}; Max-Age={_COOKIE_SECONDS}; Path=/; SameSite=Lax"
     secure = "(location.protocol === 'https:' ? '; Secure' : '')"
@@ -62,14 +72,10 @@ def set_cookie() -> None:
     st.html(script, unsafe_allow_javascript=True)
 
 
-def report(error: AhsyncError, title: str) -> None:
-    """Have the top of the page show an error."""
-    st.session_state.trouble = error, title
-
-
 def is_shared() -> bool:
     """Whether others may reach this server. In doubt they may, and see only their own."""
-    local = st.get_option("server.address") in ("127.0.0.1", "::1", "localhost")
+    host = urlsplit("//" + st.context.headers.get("Host", "localhost")).hostname
+    local = st.get_option("server.address") in _LOCAL_NAMES and host in _LOCAL_NAMES
     proxied = any(header in st.context.headers for header in _PROXY_HEADERS)
     return os.environ.get("AHSYNC_SHARED") == "1" or proxied or not local
 
@@ -78,7 +84,6 @@ def is_shared() -> bool:
 def _pool() -> WorkerPool:
     pool = WorkerPool()
     atexit.register(pool.close)
-    pool.warm_up()
     return pool
 
 
@@ -96,13 +101,14 @@ def _arrive() -> Workspace:
     asked, earlier = _latest.get(_visitor(), ({}, None))
     if earlier and asked == query:
         return earlier.copy()
-    workspace = Workspace(
-        Scenarios(data_folder(), _visitor(), is_shared()), _pool(), example_case()
-    )
+    store = Scenarios(data_folder(), _visitor(), is_shared())
+    workspace = Workspace(store, Solves(_pool(), example_case()))
+    if unknown := address.unknown_names(query):
+        notes.add("Part of the address was not understood", InputError(unknown))
     try:
         address.restore(workspace, query)
     except AhsyncError as error:
-        report(error, "The link could not be followed")
+        notes.add("The link could not be followed", error)
     return workspace
 
 

@@ -1,106 +1,193 @@
 """What one browser tab is working on. It knows nothing of widgets."""
 
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ahsync.analysis.result import Result
+from ahsync.dashboard.state import rule_sets
+from ahsync.dashboard.state.edits import Rows, Sheet, Unapplied
+from ahsync.dashboard.state.hand_changes import HandChange, with_held
+from ahsync.dashboard.state.rule_sets import RuleSet
 from ahsync.dashboard.state.running_sweep import Sweep
+from ahsync.dashboard.state.solves import Solves
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
-from ahsync.domain.parameters import Parameters
+from ahsync.domain.parameters import OPERABLE, Parameters
+from ahsync.rules.held import held_train
 from ahsync.storage.scenarios import Scenarios
 from ahsync.workers.job import Job
-from ahsync.workers.pool import WorkerPool
 
-RESULTS_KEPT = 8
+LIVE_SECONDS = 10  # after a longer solve, changes wait for the Solve button
+UNDO_STEPS = 10
 
 
 @dataclass
 class Workspace:
-    """Results are filed under their parameters and dropped with their case, so none goes stale.
+    """Results, sweeps and changes by hand go with their case, and come back with it on undo.
 
-    `ids` says where the store has each result, and under None, the case alone.
+    `last` is the result that was current most recently. `version` changes with the data.
     """
 
     store: Scenarios
-    pool: WorkerPool
-    case: Case
+    solves: Solves
     parameters: Parameters = field(default_factory=Parameters)
-    results: dict[Parameters, Result] = field(default_factory=dict)
-    jobs: dict[Parameters, Job] = field(default_factory=dict)
-    failures: dict[Parameters, AhsyncError] = field(default_factory=dict)
+    rules: RuleSet = "paper"
+    live: bool = True
+    last: Result | None = None
+    case_id: str = ""
+    version: int = 0
     sweeps: dict[str, Sweep] = field(default_factory=dict)
-    ids: dict[Parameters | None, str] = field(default_factory=dict)
-    loads: int = 0
+    by_hand: dict[str, HandChange] = field(default_factory=dict)
+    unapplied: dict[Sheet, Unapplied] = field(default_factory=dict)
+    draft_files: Mapping[str, bytes] = field(default_factory=dict)
+    history: tuple[tuple[str, "Workspace"], ...] = ()
+    _left_rules: Parameters | None = None
+    _followed: Parameters | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.solves.case
 
     @property
     def result(self) -> Result | None:
         """The result of this very data and these very parameters."""
-        return self.results.get(self.parameters)
+        return self.solves.results.get(self.parameters)
 
     @property
     def under_way(self) -> list[Job | Sweep]:
         sweeps = list(self.sweeps.values())  # at once, since another thread asks too
-        return [*self.jobs.values(), *(sweep for sweep in sweeps if sweep.running)]
+        return [*list(self.solves.jobs.values()), *(sweep for sweep in sweeps if sweep.running)]
 
     def copy(self) -> Self:
-        tables = ("results", "jobs", "failures", "sweeps", "ids")
-        copies: dict[str, Any] = {name: dict(getattr(self, name)) for name in tables}
-        return replace(self, **copies)
+        tables = ("solves", "sweeps", "by_hand", "unapplied")
+        return replace(self, **{name: getattr(self, name).copy() for name in tables})
+
+    # The parameters
 
     def change(self, **values: Any) -> None:
         self.parameters = replace(self.parameters, **values)
 
-    def load(self, case: Case) -> None:
-        """Work on other data, with the same parameters as far as they apply to it."""
-        if case != self.case:
-            for work in self.under_way:
-                work.cancel()
-            self.results, self.jobs, self.failures, self.sweeps, self.ids = {}, {}, {}, {}, {}
-            self.loads += 1
-        self.case, self.parameters = case, _fitted(self.parameters, case)
+    def reset(self) -> None:
+        self.parameters = _fitted(rule_sets.DEFAULTS[self.rules], self.case)
 
-    def open(self, work: Case | Result, id: str | None = None) -> None:
-        """Make a result current, with its data and parameters; or load a case."""
-        if isinstance(work, Result):
-            self.load(work.source)
-            self.parameters = work.parameters
-            self._file(work)
-        else:
-            self.load(work)
-        if id:
-            self.ids[work.parameters if isinstance(work, Result) else None] = id
+    @property
+    def under_other_rules(self) -> Parameters:
+        """The same settings under the other set of rules, as the visitor last left that."""
+        other = self._left_rules or rule_sets.DEFAULTS[rule_sets.other_than(self.rules)]
+        return replace(self.parameters, **{name: getattr(other, name) for name in OPERABLE})
+
+    def choose_rules(self, rules: RuleSet) -> None:
+        if rules != self.rules:
+            self.parameters, self._left_rules = self.under_other_rules, self.parameters
+            self.rules = rules
+
+    # Solving
 
     def solve(self, *wanted: Parameters) -> None:
-        """Start these solves, in place of any others under way."""
-        for parameters in set(self.jobs) - set(wanted):
-            self.jobs.pop(parameters).cancel()
-        self.failures = {}
-        for parameters in wanted:
-            if parameters not in self.jobs:
-                self.jobs[parameters] = self.pool.submit(self.case, parameters)
+        self.solves.start(*wanted or [self.parameters])
 
-    def cancel(self) -> None:
-        for job in self.jobs.values():
-            job.cancel()
+    @property
+    def paused(self) -> bool:
+        """Whether this case takes too long to be solved at every change."""
+        ages = (time.monotonic() - job.submitted for job in self.solves.awaited)
+        return max([self.last.seconds if self.last else 0, *ages]) > LIVE_SECONDS
 
-    def collect(self) -> None:
-        """File the solves that have ended."""
-        for parameters, job in list(self.jobs.items()):
-            if job.done():
-                self.jobs.pop(parameters, None)
-                try:
-                    self._file(job.wait())
-                except AhsyncError as error:
-                    self.failures[parameters] = error
+    def set_live(self, live: bool) -> None:
+        self.live, self._followed = live, None
 
-    def _file(self, result: Result) -> None:
-        self.results.pop(result.parameters, None)
-        self.ids.pop(result.parameters, None)
-        self.results[result.parameters] = result
-        for old in list(self.results)[:-RESULTS_KEPT]:
-            del self.results[old]
-            self.ids.pop(old, None)
+    def catch_up(self) -> None:
+        """File what has been solved. After a change of parameters, solve again if live."""
+        self.solves.collect()
+        if self.parameters != self._followed:
+            self._followed = self.parameters
+            awaited = [job.parameters for job in self.solves.awaited]
+            follows = self.live and not self.paused and bool(self.last or awaited)
+            self.solves.drop_jobs(but=(self.parameters, *([] if follows else awaited)))
+            if not self.result and (follows or self.parameters in self.solves.jobs):
+                self.solve(self.parameters, *([] if follows else awaited))
+        if result := self.result:
+            self.last = result
+            for name, change in list(self.by_hand.items()):
+                if change.entry in result.parameters.held_times:  # now part of the plan
+                    del self.by_hand[name]
+
+    def hold(self) -> None:
+        """Solve around the changes by hand. They stay until a plan has them."""
+        self.change(held_times=with_held(self.parameters.held_times, self.by_hand))
+        if not self.result:
+            self.solve()
+
+    def show(self, result: Result) -> None:
+        """Go to a result of this case. A better one of the same problem takes its place."""
+        if self.solves.results.get(result.parameters) is not result:
+            self.solves.offer(result)
+        self._adopt(result.parameters)
+
+    def _adopt(self, parameters: Parameters) -> None:
+        self.choose_rules(rule_sets.nearest(parameters))
+        self.parameters, self.last = parameters, self.solves.results[parameters]
+
+    # The data
+
+    def load(self, case: Case, change: str | None = None) -> None:
+        """Work on other data, with the same parameters as far as they apply to it.
+
+        `change` names an edit of the loaded case, which leaves other unfinished edits as they are.
+        """
+        if case != self.case:
+            self._remember(change or f"loading {case.name}")
+            self._stop()
+            self.solves, self.last, self.case_id = Solves(self.solves.pool, case), None, ""
+            self.sweeps, self.by_hand = {}, {}
+            if not change:
+                self.unapplied, self.draft_files = {}, {}
+            self.version += 1
+        self.solves.case, self.parameters = case, _fitted(self.parameters, case)
+
+    def open(self, work: Case | Result, id: str = "") -> None:
+        """Make a stored result current, with its data and parameters; or load a case."""
+        if not isinstance(work, Result):
+            self.load(work)
+            self.case_id = id
+            return
+        self.load(work.source)
+        if self.solves.results.get(work.parameters, work) != work:
+            self._remember("opening a result in place of another")
+        self.solves.file(work)
+        self.solves.ids[work.parameters] = id
+        self._adopt(work.parameters)
+
+    def edit(self, sheet: Sheet, rows: Rows) -> None:
+        """Apply a sheet's rows to the case. If they are refused, they are kept to be mended."""
+        try:
+            case = sheet.apply(self.case, rows)
+        except AhsyncError as error:
+            self.unapplied[sheet] = Unapplied(rows, error)
+        else:
+            self.unapplied.pop(sheet, None)
+            self.load(case, f"the edit of the {sheet.title}")
+
+    def discard(self, sheet: Sheet) -> None:
+        self._remember(f"discarding the edit of the {sheet.title}")
+        self.unapplied.pop(sheet, None)
+        self.version += 1
+
+    def undo(self) -> None:
+        """Go back to before the last change of the data, with the results of that time."""
+        if self.history:
+            self._stop()
+            earlier = replace(self.history[-1][1].copy(), live=self.live)
+            vars(self).update(vars(earlier), version=self.version + 1, history=self.history[:-1])
+
+    def _remember(self, change: str) -> None:
+        step = change, replace(self.copy(), history=())
+        self.history = (*self.history, step)[-UNDO_STEPS:]
+
+    def _stop(self) -> None:
+        for work in self.under_way:
+            work.cancel()
 
 
 def _fitted(parameters: Parameters, case: Case) -> Parameters:
@@ -109,7 +196,9 @@ def _fitted(parameters: Parameters, case: Case) -> Parameters:
     return replace(
         parameters,
         locked_trains=tuple(trains.intersection(parameters.locked_trains)),
+        no_stop_trains=tuple(trains.intersection(parameters.no_stop_trains)),
+        held_times=tuple(entry for entry in parameters.held_times if held_train(entry) in trains),
         keep_flights=tuple(flights.intersection(parameters.keep_flights)),
         direction=direction if case.departures else "arrivals",
-        respect_tracks=parameters.respect_tracks and any(s.tracks for s in case.stations),
+        respect_tracks=parameters.respect_tracks and any(s.has_track_count for s in case.stations),
     )

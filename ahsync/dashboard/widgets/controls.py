@@ -5,10 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.state.rule_sets import DEFAULTS
+from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
 from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
-from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import words
 
 _ADVANCED = {
@@ -18,7 +19,7 @@ _ADVANCED = {
     "demand": "Demand",
     "arrivals": "Arriving flights",
     "delays": "Delays",
-    "rules": "Rules",
+    "rules": "Headway and penalty",
     "completion": "Filling in the timetable",
     "solver": "Solver",
 }
@@ -32,9 +33,11 @@ _UPPER_ENDS = {upper for upper, _ in _RANGES.values()}
 
 
 def parameters(workspace: Workspace) -> None:
+    _rules(workspace)
     group(workspace, "main")
     group(workspace, "transfer")
-    changed = words.differences(workspace.parameters, Parameters())
+    _live(workspace)
+    changed = words.differences(workspace.parameters, DEFAULTS[workspace.rules])
     advanced = st.expander("Advanced", key="advanced", on_change="rerun")
     if advanced.open:  # thirty hidden widgets would slow every page
         with advanced:
@@ -42,7 +45,36 @@ def parameters(workspace: Workspace) -> None:
     if hidden := [name for name in changed if DECLARATIONS[name].group in _ADVANCED]:
         st.caption(plain(words.describe(workspace.parameters, hidden)))
     if changed:
-        st.button("Reset parameters", type="tertiary", on_click=_reset, args=(workspace,))
+        st.button("Reset parameters", type="tertiary", on_click=workspace.reset)
+
+
+def _rules(workspace: Workspace) -> None:
+    st.session_state.sidebar_rules = workspace.rules
+    st.radio(
+        "Rules",
+        DEFAULTS,
+        format_func={"paper": "The paper's", "operable": "Operable"}.__getitem__,
+        captions=["What is conceivable", "What a railway can run"],
+        key="sidebar_rules",
+        on_change=lambda: workspace.choose_rules(st.session_state.sidebar_rules),
+        help="The paper's rules keep headways, running times and stops. The operable ones, which "
+        "are our assumptions, add: "
+        + plain(words.describe(DEFAULTS["operable"], words.differences(*DEFAULTS.values())))
+        + ". Each can be set under Advanced.",
+    )
+
+
+def _live(workspace: Workspace) -> None:
+    st.session_state.sidebar_live = workspace.live
+    st.toggle(
+        "Solve again at each change",
+        key="sidebar_live",
+        on_change=lambda: workspace.set_live(st.session_state.sidebar_live),
+        help=f"Once the case is solved. It pauses while a solve takes over {LIVE_SECONDS} seconds.",
+    )
+    with st.container():
+        if workspace.live and workspace.paused:
+            st.caption("Paused, since this case takes long.")
 
 
 def _advanced(workspace: Workspace) -> None:
@@ -68,6 +100,8 @@ def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:
     # Set in every run: on another page, the browser's widget would start from its lowest value.
     st.session_state[key] = list(shown) if declaration.kind == "names" else shown
     label = f"{_RANGES[name][1]} (min)" if name in _RANGES else words.parameter_title(name)
+    if name == "window":
+        label += f"  \n:gray[Trains move {words.window_meaning(values[0])}]"
     common: dict[str, Any] = {
         "label": label,
         "help": " ".join(DECLARATIONS[each].help for each in names),
@@ -82,7 +116,12 @@ def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:
             st.radio(options=declaration.choices, format_func=str.capitalize, **common)
         case "names":
             options = sorted({*_names(workspace, name), *shown})
-            st.multiselect(options=options, placeholder="None", **common)
+            st.multiselect(
+                options=options,
+                placeholder="None",
+                accept_new_options=name == "held_times",
+                **common,
+            )
         case _ if declaration.optional:
             limits = span(declaration, [declaration.low, declaration.high])
             st.number_input(value=None, placeholder="Not set", **limits, **common)
@@ -107,14 +146,11 @@ def _change(workspace: Workspace, names: list[str], key: str) -> None:
     workspace.change(**dict(zip(names, tidy, strict=True)))
 
 
-def _reset(workspace: Workspace) -> None:
-    workspace.parameters = Parameters()
-    workspace.load(workspace.case)
-
-
 def _names(workspace: Workspace, name: str) -> list[str]:
     case = workspace.case
-    return [each.name for each in (case.trains if name == "locked_trains" else case.flights)]
+    if name == "held_times":
+        return []
+    return [each.name for each in (case.flights if name == "keep_flights" else case.trains)]
 
 
 def _lacking(workspace: Workspace, group: str) -> str | None:

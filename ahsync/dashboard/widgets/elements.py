@@ -2,13 +2,15 @@
 
 import html
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
 import polars as pl
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
 from ahsync.analysis.figures import Figures
@@ -30,19 +32,51 @@ def section(title: str, note: str | None = None) -> None:
             st.caption(note)
 
 
+def begin_page(title: str, synthetic: bool) -> None:
+    """The page's downloads are named after this title."""
+    st.session_state.update(download_title=(title, synthetic), outdated=False)
+
+
+@contextmanager
+def downloads_named(title: str, synthetic: bool) -> Iterator[None]:
+    """For a part of the page that is about something else."""
+    usual = st.session_state.get("download_title")
+    st.session_state.download_title = title, synthetic
+    yield
+    st.session_state.download_title = usual
+
+
+def mark_outdated(place: DeltaGenerator, settings: str) -> None:
+    """Dim what follows the container of this place, and withhold its downloads."""
+    text = f"<b>These figures are for the earlier settings.</b> {html.escape(settings)}."
+    place.html(f'<div class="outdated" role="status">{text}</div>')
+    st.session_state.outdated = True
+
+
+def mark_current(place: DeltaGenerator) -> None:
+    place.empty()
+    st.session_state.outdated = False
+
+
 def figures(
-    names: Sequence[str], direction: str, after: Figures, before: Figures | None = None
+    names: Sequence[str],
+    direction: str,
+    after: Figures,
+    before: Figures | None = None,
+    key: str = "figure",
+    border: bool = True,
 ) -> None:
-    """A row of cards. With `before`, each shows its change, in green or in red."""
-    for column, name in zip(st.columns(max(len(names), 3)), names, strict=False):
+    """A row of cards, which wraps. With `before`, each shows its change, in green or in red."""
+    row = st.container(horizontal=True)
+    for name in names:
         measure, field = words.MEASURES[name], words.for_direction(name, direction)
         now, change = getattr(after, field), {}
         if before:
             was = getattr(before, field)
             change = _change(round(now - was, measure.digits), measure)
             change["delta_description"] = f"from {measure.write(was)}"
-        with column.container(key=f"figure_{name}"):
-            st.metric(measure.title, measure.write(now), help=measure.help, border=True, **change)
+        with row.container(key=f"{key}_{name}"):
+            st.metric(measure.title, measure.write(now), help=measure.help, border=border, **change)
 
 
 def _change(change: float, measure: words.Measure) -> dict[str, Any]:
@@ -70,7 +104,7 @@ def _clicked(chart: str, box: str) -> None:
 
 
 def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_ROWS) -> None:
-    """A titled table with its download."""
+    """A titled table with its download. Before and after share a column only on the page."""
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(table.title, anchor=False)
@@ -81,12 +115,13 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
         if not table.frame.height:
             st.caption(empty)
             return
+        shown = table.compact.shown
         st.dataframe(
-            table.shown,
+            shown,
             height=_ROW_PIXELS * (min(table.frame.height, rows) + 1) + 2,
             row_height=_ROW_PIXELS,
             hide_index=True,
-            column_config={column.name: _layout(column) for column in table.shown},
+            column_config={column.name: _layout(column) for column in shown},
             placeholder="",
             alt=table.title,
         )
@@ -103,13 +138,21 @@ def _layout(column: pl.Series) -> Any:
 def download(
     label: str, data: Callable[[], bytes | str], file_name: str, key: str = "", **look: Any
 ) -> None:
-    """The file is made only when it is asked for."""
-    key = f"download_{key}{file_name}"
-    icon = ":material/download:"
-    st.download_button(label, data, file_name, key=key, on_click="ignore", icon=icon, **look)
+    """The file is made only when asked for."""
+    title, synthetic = st.session_state.download_title
+    st.download_button(
+        label,
+        data,
+        words.download_name(title, file_name, synthetic),
+        key=f"download_{key}{file_name}",
+        on_click="ignore",
+        icon=":material/download:",
+        disabled=st.session_state.get("outdated", False),
+        **look,
+    )
 
 
-def tabs(key: str, workspace: Workspace, views: Mapping[str, Callable[[Workspace], None]]) -> None:
+def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
     """Only the open tab is drawn, and it is still open after a visit to another page."""
     if key not in st.session_state and f"last_{key}" in st.session_state:
         st.session_state[key] = st.session_state[f"last_{key}"]
@@ -117,7 +160,7 @@ def tabs(key: str, workspace: Workspace, views: Mapping[str, Callable[[Workspace
         if tab.open:
             st.session_state[f"last_{key}"] = name
             with tab:
-                views[name](workspace)
+                views[name]()
 
 
 def choose_direction(workspace: Workspace) -> str:
@@ -125,7 +168,7 @@ def choose_direction(workspace: Workspace) -> str:
     first = summary.main_direction(workspace.case, workspace.parameters)
     if len(directions := words.directions_of(workspace.case)) == 1:
         return first
-    return _choose("Flights shown", directions, first, words.DIRECTIONS.__getitem__)
+    return choose("Flights shown", directions, first, words.DIRECTIONS.__getitem__)
 
 
 def choose_interchange(workspace: Workspace) -> Interchange:
@@ -137,10 +180,10 @@ def choose_interchange(workspace: Workspace) -> Interchange:
         first = next(iter(places))
         if len(places) == 1:
             return places[first]
-        return places[_choose("Transfer station shown", list(places), first, plain)]
+        return places[choose("Transfer station shown", list(places), first, plain)]
 
 
-def _choose(label: str, options: list[str], first: str, write: Callable[[str], str]) -> str:
+def choose(label: str, options: list[str], first: str, write: Callable[[str], str]) -> str:
     chosen = st.segmented_control(
         label,
         options,

@@ -1,14 +1,16 @@
 """What surrounds every page: the navigation, the title, the case's name and the parameters."""
 
-from importlib import import_module
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from ahsync.dashboard.state import session
+from ahsync.dashboard.state import notes, session
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import controls
+from ahsync.dashboard.widgets import controls, elements
+from ahsync.dashboard.widgets.import_wizard import import_pending
 from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.errors import InputError
 from ahsync.reports import words
@@ -27,33 +29,37 @@ PAGES = {
 }
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 _WORDMARK = str(Path(__file__).with_name("wordmark.svg"))
+_STYLE = Path(__file__).with_name("style.css")
 
 
 def navigation() -> Any:
     st.set_page_config(page_icon=_LOGO, layout="wide")
-    import_module("pandas")  # now, or the first page with a table would wait a second for it
     st.session_state.navigated = True
     return st.navigation([_page(name) for name in PAGES], position="top")
 
 
-def open_page(name: str, title: str | None = None) -> Workspace:
-    """Every page starts with this."""
+@contextmanager
+def page(name: str, title: str | None = None) -> Iterator[Workspace]:
+    """Every page is drawn inside this. What can wait until the page is on show comes after it."""
     if "navigated" not in st.session_state:  # a server's first visit to a page skips app.py
         navigation()
         st.rerun()
     st.set_page_config(page_title=f"{PAGES[name]} · ahsync")
     st.logo(_WORDMARK, size="large", icon_image=_LOGO)
+    st.html(_STYLE)
     workspace = session.current_workspace()
-    session.publish(workspace)
-    with st.sidebar:
-        controls.parameters(workspace)
-        session.set_cookie()
+    session.publish(workspace, keep_result=False)
     with st.container(gap=None):
         st.title(title or PAGES[name], anchor=False)
         _case_line(workspace)
     with st.container():  # always there, so that what follows keeps its place
-        _troubles(workspace)
-    return workspace
+        _messages(workspace, name)
+    with st.sidebar:
+        controls.parameters(workspace)
+        session.set_cookie()
+    yield workspace
+    session.publish(workspace, keep_result=True)
+    session.warm_up()
 
 
 def go_to(name: str) -> None:
@@ -64,31 +70,49 @@ def link(name: str, label: str) -> None:
     st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
 
 
+def finish(message: str) -> None:
+    """Draw the page again after a change, and say what was done."""
+    notes.add(message)
+    st.rerun()
+
+
+def undo_button(workspace: Workspace) -> None:
+    """It is there even with nothing to undo, so that an edit moves nothing on the page."""
+    change = workspace.history[-1][0] if workspace.history else None
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        disabled=not change,
+        help=change and plain(f"Undo {change}."),
+        on_click=workspace.undo,
+    )
+
+
 def _page(name: str) -> Any:
     return st.Page(bundled("pages") / f"{name}.py", title=PAGES[name], default=name == "overview")
 
 
 def _case_line(workspace: Workspace) -> None:
-    line = f":gray[{plain(workspace.case.name)}]"
-    if saved := workspace.store.find(workspace.ids.get(workspace.parameters, "")):
+    case = workspace.case
+    line = f":gray[{plain(case.name)}]"
+    if saved := workspace.store.find(workspace.solves.ids.get(workspace.parameters, "")):
         line += f" :blue-badge[:material/bookmark: {plain(saved.name)}]"
-    if workspace.case.synthetic:
-        line += f" :orange-badge[{words.SYNTHETIC}]"
-    st.markdown(line)
+    st.markdown(f"{line} :orange-background[:small[{words.SYNTHETIC}]]" if case.synthetic else line)
+    elements.begin_page(saved.name if saved else case.name, case.synthetic)
 
 
-def _troubles(workspace: Workspace) -> None:
-    if trouble := st.session_state.pop("trouble", None):
-        show_problems(*trouble)
-    if message := st.session_state.pop("done", None):
-        st.success(plain(message), icon=":material/check_circle:")
+def _messages(workspace: Workspace, name: str) -> None:
+    for note in notes.for_view((name, workspace.parameters, workspace.version)):
+        if note.error:
+            show_problems(note.error, note.text)
+        else:
+            st.success(plain(note.text), icon=":material/check_circle:")
+    if workspace.unapplied and name != "data":
+        sheets = " and the ".join(sheet.title for sheet in workspace.unapplied)
+        st.warning(f"Your last edit of the {sheets} is not in use yet. Finish it on the Data page.")
+    if import_pending() and name != "data":
+        st.warning("Your files are not in use yet. Finish their import on the Data page.")
     try:
         check_agreement(workspace.case, workspace.parameters)
     except InputError as error:
         show_problems(error, "The parameters do not fit this data")
-
-
-def finish(message: str) -> None:
-    """Draw the page again after a change, and say what was done."""
-    st.session_state.done = message
-    st.rerun()

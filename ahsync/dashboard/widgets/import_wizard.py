@@ -12,9 +12,8 @@ from ahsync.dashboard.widgets.import_steps import import_steps
 from ahsync.dashboard.widgets.text import plain, problems_shown, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError
-from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.recognize import Kind
-from ahsync.exchange.request import Request, Source
+from ahsync.exchange.request import Request
 from ahsync.storage.case.folder import read_case_files, station_choices, template_files
 from ahsync.storage.results import read_snapshot
 from ahsync.tables.archive import zip_files
@@ -48,7 +47,8 @@ def import_panel() -> Case | Result | None:
         on_change=lambda: uploads.add({f.name: f.getvalue() for f in st.session_state[key]}),
     )
     if not uploads.files:
-        elements.download("Templates", lambda: zip_files(template_files()), "ahsync-templates.zip")
+        with elements.downloads_named("ahsync", synthetic=False):
+            elements.download("Templates", lambda: zip_files(template_files()), "templates.zip")
         return None
     _file_list(uploads)
     if snapshots := uploads.of_kind("snapshot"):
@@ -160,29 +160,3 @@ def _request(uploads: Uploads) -> Request | None:
         next(iter(found[part]), None) for part in ("arriving flights", "stations")
     )
     return Request(found["trains"][0], found["flights"][0], arrivals, stations)
-
-
-def gtfs_download(result: Result) -> None:
-    """Offer the feed with the new times, if the case came from one. A link carries no feed."""
-    if not result.source.gtfs_date:
-        return
-    made = st.session_state.get("import_exported")
-    if made and made[0] == result.plan:
-        icon, label = ":material/download:", "New timetable as GTFS (zip)"
-        st.download_button(
-            label, made[1], "ahsync-gtfs.zip", on_click="ignore", icon=icon, width="stretch"
-        )
-        return
-    feed = st.session_state.get("import_feed")
-    if not feed and (file := st.file_uploader("For GTFS, give the feed that was imported", "zip")):
-        feed = Source(file.getvalue(), file.name)
-    if feed and st.button("Prepare GTFS", icon=":material/build:", width="stretch"):
-        try:
-            with st.spinner("Writing the feed"):
-                data = export_feed(feed, result).data
-        except InputError as error:
-            st.session_state.pop("import_feed", None)
-            show_problems(error)
-        else:
-            st.session_state.update(import_feed=feed, import_exported=(result.plan, data))
-            st.rerun()

@@ -1,37 +1,70 @@
-"""Starting a solve, following it, and saying why there is no result."""
+"""Starting a solve, following it, and saying why the result on show is not the current one."""
+
+import time
 
 import streamlit as st
 
 from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements
+from ahsync.dashboard.widgets import elements, frame
 from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import summary, words
+from ahsync.reports import summary, verdict, words
 from ahsync.workers.job import Job
 
-_REFRESH_SECONDS = 0.5
+# A solve is waited for this long, with the page left as it is. Drawing it twice would be slower.
+_PATIENCE_SECONDS = 2.0
+_REFRESH_SECONDS = 0.4
 
 
-def result_or_stop(workspace: Workspace) -> Result:
-    """The current result. Without one, the page ends here with the way to get it."""
+def result_to_show(workspace: Workspace) -> Result | None:
+    """The current result, or else the last one, marked as such. With neither, today's figures."""
     with st.container():  # always there, so that what follows keeps its place
-        if workspace.jobs:
+        mark = st.empty()
+        if not workspace.result and workspace.last:
+            elements.mark_outdated(mark, earlier(workspace, workspace.last.parameters))
+        wait_briefly(workspace)
+        if workspace.result:
+            elements.mark_current(mark)
+        if workspace.solves.awaited:
             progress(workspace)
-    solving, result = workspace.parameters in workspace.jobs, workspace.result
-    if solving or not result:
-        if not solving:
-            _invitation(workspace)
+        if workspace.parameters not in workspace.solves.jobs:
+            if error := workspace.solves.failures.get(workspace.parameters):
+                show_problems(error, "The solve gave no timetable")
+            if not workspace.result:
+                _invitation(workspace)
+    if not workspace.last:
         _today(workspace)
-        st.stop()
-    return result
+    return workspace.last
+
+
+def earlier(workspace: Workspace, parameters: Parameters) -> str:
+    """What sets an earlier result's settings apart from the present ones."""
+    changed = words.differences(parameters, workspace.parameters)
+    text = words.describe(parameters, changed[:3])
+    return f"{text}; and {len(changed) - 3} more" if changed[3:] else text
+
+
+def wait_briefly(workspace: Workspace) -> None:
+    if jobs := workspace.solves.awaited:
+        for job in jobs:
+            job.done(max(job.submitted + _PATIENCE_SECONDS - time.monotonic(), 0))
+        st.session_state.get("workspace")  # ends this drawing, if a newer one has begun meanwhile
+        workspace.catch_up()
 
 
 def solve_button(workspace: Workspace, label: str, *wanted: Parameters) -> bool:
-    wanted = wanted or (workspace.parameters,)
     icon = ":material/play_arrow:"
     return st.button(label, type="primary", icon=icon, on_click=workspace.solve, args=wanted)
+
+
+def go_solve_button(workspace: Workspace, label: str) -> None:
+    """To the Solve page, with the solve begun unless there is a result."""
+    if st.button(label, type="primary", icon=":material/play_arrow:"):
+        if not workspace.result:
+            workspace.solve()
+        frame.go_to("solve")
 
 
 def _today(workspace: Workspace) -> None:
@@ -42,46 +75,47 @@ def _today(workspace: Workspace) -> None:
 
 
 def _invitation(workspace: Workspace) -> None:
-    last = next(reversed(workspace.results), None)
     with st.container(border=True):
-        if error := workspace.failures.get(workspace.parameters):
-            show_problems(error, "The solve gave no timetable")
-        elif last:
-            changed = words.describe(last, words.differences(last, workspace.parameters))
-            st.markdown("**The parameters have changed.** Solve again to see what they give.")
-            st.caption(f"The last result was for: {plain(changed)}.")
-        else:
+        if not workspace.last:
             st.markdown(
-                "**Not solved yet.** Set how far trains may move with the window width on the "
-                "left, then press Solve. It usually takes a few seconds."
+                "**Not solved yet.** Choose the rules and how far trains may move in the side "
+                "panel, then press Solve. It usually takes a few seconds."
             )
+        elif workspace.live and workspace.paused:
+            st.markdown(
+                "**The parameters have changed.** This case takes long to solve, so it waits "
+                "until you press Solve."
+            )
+        else:
+            st.markdown("**The parameters have changed.** Below is the last result.")
         with st.container(horizontal=True):
             solve_button(workspace, "Solve")
-            if last:
-                earlier = workspace.results[last]
-                st.button("Back to the last result", on_click=workspace.open, args=(earlier,))
+            if last := workspace.last:
+                st.button("Back to the last result", on_click=workspace.show, args=(last,))
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)
 def progress(workspace: Workspace) -> None:
     """The solves under way, each with its best answer so far."""
-    jobs = list(workspace.jobs.values())
+    jobs = workspace.solves.awaited
     if not jobs or any(job.done() for job in jobs):
         st.rerun()
     with st.container(border=True):
         for job in jobs:
             st.progress(*_state(job, workspace))
-        st.button("Cancel", on_click=workspace.cancel, help="Stop, and keep the best so far.")
+        st.button(
+            "Cancel", on_click=workspace.solves.cancel, help="Stop, and keep the best so far."
+        )
         if len(jobs) == 1 and jobs[0].parameters == workspace.parameters and (best := jobs[0].best):
             direction = summary.main_direction(best.today, best.parameters)
-            st.markdown(f"**Best so far.** {summary.outcome(best, direction)}")
-            st.caption(summary.certainty(best))
+            st.markdown(f"**Best so far.** {plain(verdict.headline(best, direction))}")
+            st.caption(plain(summary.certainty(best)))
 
 
 def _state(job: Job, workspace: Workspace) -> tuple[float, str]:
     which = ""
-    if changed := words.differences(job.parameters, workspace.parameters):
-        which = f" ({plain(words.describe(job.parameters, changed))})"
+    if job.parameters != workspace.parameters:
+        which = f" ({plain(earlier(workspace, job.parameters))})"
     if job.state == "queued":
         ahead = f", behind {words.counted(job.ahead, 'other solve')}" if job.ahead else ""
         return 0.0, f"Waiting for a free solver{ahead}{which}"

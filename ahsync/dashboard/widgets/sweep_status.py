@@ -9,7 +9,7 @@ import streamlit as st
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame
-from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import comparison, words
 from ahsync.sweeps.frontier import LIMITS, Against, frontier_points
@@ -17,12 +17,12 @@ from ahsync.sweeps.points import Vary, grid, varied_names
 from ahsync.sweeps.run import run_points
 
 POINT = "sweep_point"  # the key of the box in which a point is chosen
-_REFRESH_SECONDS = 1
+_REFRESH_SECONDS = 0.7
 Draw = Callable[[pl.DataFrame], None]
 
 
 def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = None) -> None:
-    case, pool = workspace.case, workspace.pool
+    case, pool = workspace.case, workspace.solves.pool
     try:
         points = grid(workspace.parameters, vary)
     except AhsyncError as error:
@@ -38,7 +38,7 @@ def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = N
 def start_frontier(workspace: Workspace, against: Against) -> None:
     if _pressed("Trace the frontier", against, "It takes up to two minutes."):
         stream = partial(
-            frontier_points, workspace.case, workspace.parameters, workspace.pool, against
+            frontier_points, workspace.case, workspace.parameters, workspace.solves.pool, against
         )
         _start(workspace, against, Sweep(workspace.parameters, LIMITS[against], stream))
 
@@ -47,14 +47,15 @@ def follow(workspace: Workspace, kind: str, draw: Draw) -> None:
     """A sweep's charts and table, redrawn as its points finish."""
     if not (sweep := workspace.sweeps.get(kind)):
         st.caption("Press the button to start. The other parameters stay as they are on the left.")
-    elif changed := sweep.outdated_by(workspace.parameters):
-        was = plain(words.describe(sweep.base, changed))
-        st.info(f"The parameters have changed: sweep again. The last sweep was for: {was}.")
-        if sweep.running:
-            st.button("Cancel", on_click=sweep.cancel)
-    else:
-        live = sweep.running
-        show = st.fragment(_show, run_every=_REFRESH_SECONDS if live else None)
+        return
+    changed = sweep.outdated_by(workspace.parameters)
+    with st.container():
+        if changed:
+            st.info("The parameters have changed: sweep again. Below is the last sweep.")
+            elements.mark_outdated(st.empty(), words.describe(sweep.base, changed))
+    live = sweep.running
+    show = st.fragment(_show, run_every=_REFRESH_SECONDS if live else None)
+    with st.container():
         show(workspace, sweep, draw, live)
 
 
@@ -81,12 +82,13 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
         if not rows["proven"].all():
             st.caption("A hollow or starred point is valid, but not proven best.")
     if len(rows):
-        case, parameters = workspace.case, workspace.parameters
+        case, parameters = workspace.case, sweep.base
         both = parameters.direction == "both"
         directions = words.directions_of(case) if both else [parameters.direction]
         figures = [*words.GAINS, *words.asked_for(case, parameters)]
         shown = [words.for_direction(name, way) for way in directions for name in figures]
-        elements.table(comparison.sweep(rows, sweep.varied, [*shown, *words.COSTS]), rows=14)
+        costs = [*words.COSTS, *words.RAILWAY_COSTS]
+        elements.table(comparison.sweep(rows, sweep.varied, [*shown, *costs]), rows=14)
 
 
 def _state(sweep: Sweep, live: bool) -> None:
@@ -111,5 +113,5 @@ def _open_point(workspace: Workspace, sweep: Sweep, rows: pl.DataFrame) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox("Point: choose it here, or click it below", names, key=POINT)
         if st.button("Open as a scenario", icon=":material/open_in_new:"):
-            workspace.open(results[chosen])
+            workspace.show(results[chosen])
             frame.go_to("solve")

@@ -1,7 +1,7 @@
 """Streamlit reads labels and alerts as Markdown, images included. Users' text must stay text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -18,6 +18,10 @@ def plain(text: str) -> str:
     """Escape text so that Markdown shows it as it is, on one line."""
     joined = _SHORTHAND.sub("\\g<0>\u2060", " ".join(text.split()))
     return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 
 def show_problems(error: AhsyncError, title: str | None = None) -> None:

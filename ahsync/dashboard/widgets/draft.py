@@ -1,0 +1,88 @@
+"""Judging a timetable that was made elsewhere, such as next year's, against today's."""
+
+from functools import partial
+
+import streamlit as st
+
+from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.connections import direction_of
+from ahsync.completion.draft import compare
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements, train_diagram
+from ahsync.dashboard.widgets.text import bullets, plain, problems_shown
+from ahsync.reports import railway_tables, result_tables, rules, verdict, words
+from ahsync.storage.drafts import read_draft_files
+
+
+def judge(workspace: Workspace) -> None:
+    elements.section(
+        "Judge a draft",
+        "A timetable made elsewhere is compared with the loaded one, under the chosen rules. "
+        "Nothing is solved, and the loaded case stays.",
+    )
+    key = f"draft_{st.session_state.setdefault('draft_uploads', 0)}"
+    st.file_uploader(
+        "The draft: a timetable alone, a case's files, or their zip",
+        accept_multiple_files=True,
+        key=key,
+        on_change=_keep,
+        args=(workspace, key),
+        max_upload_size=200,
+    )
+    if not workspace.draft_files:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(f"Draft: {', '.join(workspace.draft_files)}"))
+        st.button("Put it away", on_click=partial(setattr, workspace, "draft_files", {}))
+    with problems_shown("The draft cannot be read"):
+        _judgement(workspace, _compared(workspace))
+
+
+def _keep(workspace: Workspace, key: str) -> None:
+    """An uploader forgets its files on another page."""
+    if files := st.session_state[key]:
+        workspace.draft_files = {file.name: file.getvalue() for file in files}
+        st.session_state.draft_uploads += 1  # empties the uploader
+
+
+def _compared(workspace: Workspace) -> Comparison:
+    given = workspace.draft_files, workspace.version, workspace.parameters
+    if st.session_state.get("judged_draft", [None])[0] != given:
+        with st.spinner("Reading the draft"):
+            draft = read_draft_files(workspace.draft_files, workspace.case)
+            judged = compare(workspace.case, draft, workspace.parameters)
+        st.session_state.judged_draft = given, judged
+    comparison: Comparison = st.session_state.judged_draft[1]
+    return comparison
+
+
+def _judgement(workspace: Workspace, judged: Comparison) -> None:
+    interchange = elements.choose_interchange(workspace)
+    direction = direction_of(interchange.arriving)
+    st.subheader(plain(verdict.headline(judged, direction)), anchor=False)
+    elements.figures(words.GAINS, direction, judged.after, judged.before, "draft")
+    bullets([*verdict.passengers(judged, direction), *verdict.railway(judged)])
+    (st.error if judged.faults else st.success)(plain(rules.broken(judged)))
+
+    def trains() -> None:
+        elements.table(railway_tables.train_changes(judged), "None is added, dropped or renamed.")
+        elements.table(railway_tables.moves(judged))
+
+    def flights() -> None:
+        elements.table(result_tables.flight_changes(judged, direction))
+        elements.table(result_tables.connections(judged, direction), "No connection changes.")
+
+    def diagram() -> None:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            train = train_diagram.choose_train(judged, "Follow a train")
+            heading = train_diagram.choose_heading(judged.plan)
+        train_diagram.draw(judged, interchange, train, heading)
+
+    views = {
+        "Broken rules": lambda: elements.table(railway_tables.faults(judged)),
+        "Changed trains": trains,
+        "Flights and connections": flights,
+        "Cities": lambda: elements.table(result_tables.city_changes(judged)),
+        "Diagram": diagram,
+    }
+    elements.tabs("draft", views)

@@ -1,0 +1,76 @@
+"""The editor of a sheet. An edit counts at once, and one that is refused is kept to be mended."""
+
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import streamlit as st
+
+from ahsync.dashboard.state.edits import Rows, Sheet
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements
+from ahsync.dashboard.widgets.text import show_problems
+from ahsync.reports.table import Table
+
+_serial = count()
+
+
+@dataclass
+class _Opened:
+    """The rows that an editor began with. With other rows it would lose its scroll and cursor."""
+
+    key: str
+    rows: Rows
+    version: int
+
+
+def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
+    unapplied = workspace.unapplied.get(sheet)
+    rows = unapplied.rows if unapplied else sheet.rows_of(workspace.case)
+    opened = st.session_state.get("opened_sheet")
+    if not (
+        opened
+        and opened.key.startswith(_prefix(sheet))
+        and opened.key in st.session_state
+        and opened.version == workspace.version
+    ):
+        opened = _Opened(f"{_prefix(sheet)}{next(_serial)}", rows, workspace.version)
+        st.session_state.opened_sheet = opened
+    st.data_editor(
+        sheet.frame(opened.rows),
+        key=opened.key,
+        on_change=_edited,
+        args=(workspace, sheet, opened),
+        hide_index=True,
+        placeholder="",
+        alt=sheet.title,
+        **options,
+    )
+    elements.download("CSV", Table(sheet.title, sheet.frame(rows)).csv, sheet.file, type="tertiary")
+
+
+def unapplied(workspace: Workspace) -> None:
+    for sheet, edit in list(workspace.unapplied.items()):
+        title = f"Your edit of the {sheet.title} is kept, but not in use yet (headings are row 1)"
+        show_problems(edit.error, title)
+        st.button(
+            f"Discard the edit of the {sheet.title}", on_click=workspace.discard, args=(sheet,)
+        )
+
+
+def _prefix(sheet: Sheet) -> str:
+    return f"sheet_{sheet.file.removesuffix('.csv')}_"
+
+
+def _edited(workspace: Workspace, sheet: Sheet, opened: _Opened) -> None:
+    """A callback runs even if the same click leaves the editor, for another tab or page."""
+    if opened.version != workspace.version:
+        return
+    edits = st.session_state[opened.key]
+    rows = [dict(zip(sheet.columns, row, strict=True)) for row in opened.rows]
+    for place, cells in edits["edited_rows"].items():
+        rows[int(place)] |= cells
+    kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
+    added = edits["added_rows"]
+    workspace.edit(sheet, [tuple(map(row.get, sheet.columns)) for row in [*kept, *added]])
+    opened.version = workspace.version

@@ -1,0 +1,50 @@
+"""The time-distance diagram with its controls, for a plan, a draft or changes by hand."""
+
+import streamlit as st
+
+from ahsync.analysis.connections import Interchange
+from ahsync.analysis.recount import Recount
+from ahsync.charts.diagram import diagram
+from ahsync.dashboard.widgets import elements
+from ahsync.dashboard.widgets.text import plain
+from ahsync.domain.case import Case, Heading
+from ahsync.reports import words
+
+FOLLOWED = "followed_train"  # the key of the box in which a train is chosen
+
+
+def choose_train(recount: Recount, label: str) -> str | None:
+    rows = recount.shifts.sort("moved", "feeder", "first_departure", descending=[True, True, False])
+    feeders = {train.name for train in recount.plan.feeders}
+    # The browser knows a choice by its label, so that must not change when the train moves.
+    labels = {name: f"{name} (feeder)" if name in feeders else name for name in rows["train"]}
+    return st.selectbox(
+        label,
+        labels,
+        index=None,
+        format_func=labels.__getitem__,
+        placeholder="Choose one, or click its dot below",
+        key=FOLLOWED,
+        persist_state="session",
+        width=300,
+    )
+
+
+def choose_heading(case: Case) -> Heading | None:
+    """None stands for both."""
+    if len(case.headings) == 1:
+        return None
+    names = dict([("both", "Both directions"), *words.heading_names(case).items()])
+    chosen = elements.choose("Trains shown", list(names), "both", lambda key: plain(names[key]))
+    return next((heading for heading in case.headings if heading == chosen), None)
+
+
+def draw(
+    recount: Recount, interchange: Interchange, train: str | None, heading: Heading | None
+) -> None:
+    elements.chart(
+        "Time-distance diagram",
+        diagram(recount, interchange, train, heading),
+        "As in the paper's Figures 3 and 9. Drag across it to zoom, and double-click to go back.",
+        FOLLOWED,
+    )
