@@ -18,7 +18,7 @@ _TIME = re.compile(
     r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
     r"(?:(?<=:\d\d)[.,](?P<half>5))?(?: ?(?P<quarters>q+))?"
     r"(?(date)(?: ?[-+](?!00)\d\d(?::?\d\d)?)?)"  # an offset from UTC shows that the time is local
-    r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|uhr|h)? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
+    r" ?(?:(?P<after>[ap])\.?(?:m\.?)?|(?P<o_clock>uhr|h))? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
 )
 _QUARTERS = str.maketrans({"¼": "q", "½": "qq", "¾": "qqq"})
 _UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?)")
@@ -61,12 +61,12 @@ def seconds(text: str) -> int:
     remedy = CellError("Write a time such as 07:05, or 24:10 for ten past midnight.")
     if in_utc(text):
         raise CellError("It may be UTC. Write the local time, or import it with --time-zone.")
-    if not (found := _TIME.fullmatch(fold(text.translate(_QUARTERS)))):
+    if not (found := _TIME.fullmatch(fold(text.replace(" 1/2", "½").translate(_QUARTERS)))):
         raise remedy
     half = found["before"] or found["after"]
     if found["hhmm"]:
         hour, minute = divmod(int(found["hhmm"]), 100)
-        if half and len(found["hhmm"]) <= 2:
+        if (half or found["o_clock"]) and len(found["hhmm"]) <= 2:
             hour, minute = minute, 0
     else:
         hour, minute = int(found["h"] or found["dot_h"]), int(found["m"] or found["dot_m"])

@@ -19,7 +19,7 @@ _SIGN = r"[*†‡§#¶°※■-◿★☆♦♣♠♥✈✚✝①-⓿¹²³⁰-�
 # No Z, which means UTC, and none of the letters that are mistyped for 0 and 1.
 _MARK = rf"{_SIGN}+|(?![oilz])[a-z]{{1,2}}(?![a-z])|[(\[][a-z*]{{1,2}}[)\]]"
 _MARKED = re.compile(
-    rf"(?P<before>(?:{_MARK})(?= ?\d\d?[:.]\d\d)|{_SIGN}+)? ?"
+    rf"(?P<before>(?:{_MARK})(?= ?\d\d?[:. ]\d\d)|{_SIGN}+)? ?"
     r"(?P<time>(?:1[3-9]|2\d)[:. ]?\d\d(?= ?a$)"  # too late for the a to mean AM
     r"|(?:\d\d?[:. ]\d\d(?::\d\d)?|\d{3,4})[½¼¾]?(?: ?[ap](?:\.?m\.?)?(?![a-z]))?)"
     rf" ?(?P<after>{_MARK})?",
@@ -29,6 +29,7 @@ _PASS = re.compile(r"[(\[（](?P<within>.+)[)\]）]|(?P<hour>\d\d?)/(?P<minute>\
 _TWELVE_HOURS = re.compile(r"\d\W{0,2}[ap](\.?m)?\b|^([ap]m|上午|下午) ?\d", re.IGNORECASE)
 _TIMELIKE = re.compile(
     r"(?<![\d.])\d\d?[:：;][\dOol]|(?<![\d.])\d\d?\.\d\d(?![\d.])"
+    r"|[x*.]{2}[:.]\d\d$|^[0-2]\d[0-5]\d[0-5]\d$"
     r"|^\W?(\d{3,4}\D{1,3}|\d\d?[/h']\d\d\D{0,3}|(?=.*\d.*\d)[\dOol]{4}|0[.,]\d{4,})$"
 )
 
@@ -107,7 +108,7 @@ def warn_of_twelve_hours(texts: Iterable[str], place: str, findings: Findings) -
     timed = [(text, minute) for text in texts if (minute := minutes(text)) is not None]
     if all(60 <= minute < _NOON + 60 and not has_half(text) for text, minute in timed):
         for (before, late), (after, early) in pairwise(timed):
-            if late - early > _NOON // 2:
+            if late - early > (_NOON // 4 if early < _NOON // 2 else _NOON // 2):
                 message = f"In {place}, {after} follows {before}, and no time is after 12:59."
                 remedy = "It was read as a 24-hour clock. If it is none, add AM and PM."
                 findings.note("warning", f"{message} {remedy}")

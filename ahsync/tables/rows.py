@@ -52,14 +52,21 @@ class Table:
         """Each holds its problems back, since they matter only if the row is needed."""
         width, previous = len(self.header), 0
         remarks, timed = list[int](), list[int]()
-        halves = self._has_halves()
+        halves, section, train = self._has_halves(), "", ""
         for number, texts in self.grid.lines():
             set_apart, previous = number > previous + 1 and len(texts) < width, number
             if number <= self.header_row or texts == self.header:
                 continue
+            if halves and printed.HALF_OF_DAY.fullmatch("".join(set(texts))):
+                section = "".join(set(texts))
+                continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
             prose = set_apart if self.names_stand_alone else len(self.places) > 1
-            row = Row(self, number, self._with_halves(texts) if halves else texts, held=[])
+            row = Row(self, number, texts, held=[])
+            if halves:  # a train's later rows may lie past noon, so they follow its first
+                starts = "train" not in self or row["train"] not in ("", train)
+                row.texts = self._with_halves(texts, section if starts else "")
+                train = row["train"] or train
             if _is_remark(texts, prose) or (number == self.header_row + 1 and _are_units(texts)):
                 if _ROW_WITH_A_TIME.match(texts[0][:200]):  # nor can we tell whose it is
                     remedy = "Use the separator of the other rows."
@@ -78,15 +85,19 @@ class Table:
             self.findings.note("left out", message)
 
     def _has_halves(self) -> bool:
-        """Whether AM and PM stand in cells of their own."""
+        """Whether AM and PM stand in cells of their own, beside times or as headings of rows."""
         top = (texts for number, texts in self.grid.top() if number > self.header_row)
         named = set(self.places.values())
-        others = (text for texts in top for k, text in enumerate(texts) if k not in named)
-        return any(name in self for name in TIME_FIELDS) and any(
-            map(printed.HALF_OF_DAY.fullmatch, others)
+        others = (
+            text
+            for texts in top
+            for place, text in enumerate(texts)
+            if place not in named or set(texts) <= {"", text}
         )
+        is_timed = any(name in self for name in TIME_FIELDS)
+        return is_timed and any(map(printed.HALF_OF_DAY.fullmatch, others))
 
-    def _with_halves(self, texts: list[str]) -> list[str]:
+    def _with_halves(self, texts: list[str], section: str) -> list[str]:
         """Each AM or PM goes with the nearest time, and from there to the row's others."""
         places = sorted({self.places[name] for name in TIME_FIELDS if name in self})
         places = [k for k in places if k < len(texts) and printed.minutes(texts[k]) is not None]
@@ -96,6 +107,8 @@ class Table:
                 _, nearest = min((abs(k - place), k) for k in places)
                 if abs(nearest - place) <= 2:
                     texts[nearest] = printed.with_half(texts[nearest], text)
+        if section and places:
+            texts[places[0]] = printed.with_half(texts[places[0]], section)
         for place, text in zip(
             places, printed.spread_halves([texts[k] for k in places]), strict=True
         ):

@@ -28,6 +28,7 @@ HALVES = {
     "at the foot": f"{NAMES}{CITY}{AIRPORT}{COAST},AM,PM,PM,AM\n",
     "again at noon": f"{NAMES},AM,AM,PM,PM\n{CITY},,PM,,AM\n{AIRPORT}{COAST}",
     "on the first time": f"{NAMES}City,8:00a,11:40 AM,12:40P,11:50pm\n{AIRPORT}{COAST}",
+    "in the names": f"Train,1 AM,AM 3,5 p.m.,7 PM\n{CITY}{AIRPORT}{COAST}",
     "beside each time": "Train,1,,3,,5,,7,\nCity,8:00,AM,11:40,AM,12:40,PM,11:50,PM\n"
     "Airport,8:20,AM,12:00,PM,1:00,PM,12:10,AM\nCoast,8:50,AM,12:30,PM,1:30,PM,12:40,AM\n",
     "between the trains": "Train,AM,1,3,PM,5,7\nCity,,8:00,11:40,,12:40,11:50\n"
@@ -46,6 +47,7 @@ def test_am_and_pm_count_wherever_they_stand(form, turn):
     [
         f"{HEADER},AM/PM\n5,City,,12:40,PM\n5,Airport,1:00,1:00,PM\n5,Coast,1:30,,PM\n",
         f"{HEADER}\n5,City,,12:40\n5,Airport,1:00,1:00\n5,Coast,1:30 PM,\n",
+        f"{HEADER}\nPM\n5,City,,12:40\n5,Airport,1:00,1:00\n5,Coast,1:30,\n",
     ],
 )
 def test_a_long_table_may_say_pm_apart_or_once(text):
@@ -80,7 +82,9 @@ def test_on_a_24_hour_clock_a_lone_a_is_a_footnote():
     assert [train.times for train in case.trains] == [(730, 750), (790, 810)]
 
 
-@pytest.mark.parametrize("cell", ["0720½", "07:20½", "07 20", "7:20.5", "0720¾", "07:20 ½"])
+@pytest.mark.parametrize(
+    "cell", ["0720½", "07:20½", "07 20", "7:20.5", "0720¾", "07:20 ½", "0720 1/2"]
+)
 def test_half_minutes_are_cut_off(cell):
     assert stops(imported(f"Station,G1\nCity,0700\nAirport,{cell}\nCoast,0750\n")) == PLAIN
 
@@ -100,7 +104,9 @@ def test_a_time_with_a_slash_is_a_pass(text):
 
 
 @TURNS
-@pytest.mark.parametrize("cell", ["0775", "07:6O", "O71O", "0710??", "0.29861", "#REF!", "25/99"])
+@pytest.mark.parametrize(
+    "cell", ["0775", "07:6O", "O71O", "0710??", "0.29861", "#REF!", "25/99", "071030", "xx:10"]
+)
 def test_a_station_whose_only_time_is_unreadable_is_refused(cell, turn):
     text = turn(f"Station,G1\nCity,07:00\nMill,{cell}\nAirport,07:20\n")
     if cell == "0775":
@@ -116,6 +122,28 @@ def test_a_row_with_no_time_gives_none_of_the_next_to_the_station_above():
     last = "Station,G1\nCity,0700\nAirport,0720\n,0722\n"
     assert stops(imported(last + "Coast,0750\n"))["G1"].endswith("07:20-07:22, Coast 07:50")
     assert "remark" not in told(imported(last))
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("Station,G1,,G9\nCity,7:00,then,9:00\nAirport,7:20,hourly,9:20\n", "'then'"),
+        ("Station,G1\nCity,7:00\nMill,710\nAirport,7:20\n", "Mill ('710')"),
+        ("Station,G1\nNotes,Sat only\nCity,7:00\nAirport,7:20\n", "Notes ('Sat only')"),
+        ("Station,G1\nCity,7:00\nMill,#N/A\nAirport,7:20\n", "#N/A"),
+        ("Train,City,Airport\nMorning\n1,8:00,8:20\nAfternoon\n3,3:00,3:20\n", "3:00 follows"),
+    ],
+)
+def test_what_may_stand_for_times_or_trains_gets_a_warning(text, named):
+    assert named in told(imported(text), "warning")
+
+
+def test_a_working_timetable():
+    text = (
+        "Signal ID,,1A01\nTiming Load,,387\nCity,dep,0700\n,plt,4\nMill,arr,..\n,dep,07/08½\n"
+        "Airport,arr,0720½\n,plt,1\n,dep,0722\nCoast,arr,0750\n"
+    )
+    assert stops(imported(text)) == {"1A01": "City 07:00, Airport 07:20-07:22, Coast 07:50"}
 
 
 def test_minutes_alone_are_not_taken_for_a_time_after_midnight():

@@ -183,7 +183,7 @@ PLAIN = {"G1": "City 07:00, Airport 07:20, Coast 07:50"}
 def test_what_else_a_wide_table_holds_becomes_no_train_or_station(text):
     case = imported(text)
     assert stops(case) == PLAIN
-    assert told(case, "left out") or "Load" in told(case, "warning")
+    assert told(case, "left out")
 
 
 @pytest.mark.parametrize("airport", ["7:58/01", "58/8:01", "7:58\n,dep,01"])

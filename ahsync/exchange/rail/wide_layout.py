@@ -19,11 +19,13 @@ _LABEL = re.compile(
     r"(arrival|arrives?|arr|an|departure|departs?|dep|ab|到达|出发|到|发)\.?[)）]?",
     re.IGNORECASE,
 )
+_HALF_IN_NAME = re.compile(r"^([ap]\.?m\.?)\s+|\s+([ap]\.?m\.?)$", re.IGNORECASE)
 _TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.]|\d{4})")
 # Rows and columns whose figures could pass for times.
 _FIGURES = re.compile(
-    "miles?|seats|platforms?|plat|tracks?|gleis|duration|(journey|travel|running)time|total"
-    "|(station|stop)?(code|id)|no|nr|number|zone|序号|合计|站台|股道|定员|历时|运行时间|全程时间"
+    "miles?|seats|platforms?|plat|plt|tracks?|gleis|duration|(journey|travel|running)time|total"
+    "|(station|stop)?(code|id)|no|nr|number|zone|(timing)?load|class"
+    "|序号|合计|站台|股道|定员|历时|运行时间|全程时间"
 )
 
 
@@ -61,7 +63,8 @@ class Layout:
     def trains(self) -> list[list[Edge]]:
         """Each has one column, or one for its arrivals and one for its departures."""
         trains: list[list[Edge]] = []
-        for edge in _edges(self.texts[0], self._side_row, self._timed_columns):
+        names = [_HALF_IN_NAME.sub("", name) for name in self.texts[0]]
+        for edge in _edges(names, self._side_row, self._timed_columns):
             last = trains[-1][-1] if trains else None
             if last and (last.name, last.side, edge.side) == (edge.name, "arrival", "departure"):
                 trains[-1].append(edge)
@@ -80,7 +83,8 @@ class Layout:
             empty = all(map(cells.is_nothing, found)) and not (
                 fact_of(labels[r]) or is_half(labels[r])
             )
-            if (empty and (labels[r] or marks[r])) or self._has_times(labels[r], marks[r], found):
+            has_times = self._has_times(labels[r], marks[r], found)
+            if not fact_of(marks[r]) and (has_times or (empty and (labels[r] or marks[r]))):
                 places.append(r)
         edges = _edges(labels, marks, places)
         return [list(rows) for _, rows in groupby(edges, lambda edge: edge.name)]
@@ -91,7 +95,7 @@ class Layout:
         columns = {0, self.km_column, *self._timed_columns, *self._side_columns}
         found = [self._column(k) for k in range(len(self.texts[0])) if k not in columns]
         found += [
-            [self.texts[r][k] for k in (0, *self._timed_columns)]
+            [self._label(r), *(self.texts[r][k] for k in self._timed_columns)]
             for r in self._body
             if r not in rows
         ]
@@ -122,6 +126,8 @@ class Layout:
     def halves(self, train: list[Edge]) -> dict[int, str]:
         """The AM and PM in a train's column, by row. Above the stations, one heads many trains."""
         column, found = train[0].place, {}
+        if named := _HALF_IN_NAME.search(self.texts[0][column]):
+            found[0] = named[0].strip()
         for r, row in enumerate(self.texts):
             spans = r < self.stations[0][0].place or is_half(row[0])
             nearby = reversed(row[: column + 1]) if spans else [row[column]]
@@ -168,6 +174,9 @@ class Layout:
             return not all(map(cells.is_nothing, found))
         entries = (t for t in found if not (self._has_colons and len(t) < 4 and t.isdigit()))
         return not fact_of(name) and any(is_entry(t) or printed.looks_like_time(t) for t in entries)
+
+    def _label(self, place: int) -> str:
+        return next(filter(None, (self.texts[place][k] for k in (0, *self._side_columns))), "")
 
     def _column(self, place: int) -> list[str]:
         return [row[place] for row in self.texts]

@@ -121,7 +121,7 @@ def _header_row(matrix: Matrix) -> int | None:
         return None
     for place, row in enumerate(texts[top : None if _has_times(texts[top]) else top + 5], top):
         label, *names = [text for text in row if text]
-        labelled = is_corner(label) or header_key(label) in ("no", "nr", "number")
+        labelled = any(map(is_corner, row)) or header_key(label) in ("no", "nr", "number")
         if labelled and row[-1] and names and not are_sides(names):
             return place if len(set(row)) >= len(set(texts[top])) else top
     return top

@@ -1,5 +1,6 @@
 """The timetable of a spreadsheet: stations down and trains across, or the reverse."""
 
+import re
 from dataclasses import replace
 
 from ahsync.domain.case import Station
@@ -17,6 +18,8 @@ from ahsync.tables import cells, limits, printed
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
 from ahsync.tables.table import Row, Table
+
+_TELLING = re.compile(r"\d\d|\b(every|hourly|then|mon?|sat?|sun?)\b|每|周", re.IGNORECASE)
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
@@ -84,17 +87,22 @@ def _trip(run: list[Row]) -> TableTrip:
 
 
 def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
+    """Figures or days under an unknown label may be a station's, or stand for more trains."""
     plain, doubtful = list[str](), list[str]()
     for label, *texts in layout.unused():
-        has_times = any(len(text) > 2 and printed.minutes(text) is not None for text in texts)
-        (doubtful if has_times and not fact_of(label) else plain).append(
-            label or "one with no name"
-        )
+        name = label or "one with no name"
+        if not fact_of(label) and (odd := next(filter(_TELLING.search, texts), None)):
+            doubtful.append(f"{name} ({quoted(odd)})")
+        else:
+            plain.append(name)
     if plain:
         findings.note("left out", f"Rows or columns of {file} with no time: {some(plain)}.")
     if doubtful:
-        message = f"Rows or columns of {file} whose figures were not taken for times"
-        findings.note("warning", f"{message}: {some(doubtful)}. If they are times, write HH:MM.")
+        message = f"Rows or columns of {file} were not read: {some(doubtful)}."
+        remedy = "If they matter, write each time as HH:MM, and label running days as Days."
+        findings.note("warning", f"{message} {remedy}")
+    if any("#N/A" in row for row in layout.texts):
+        findings.note("warning", f"In {file}, #N/A was taken to mean that a train has no time.")
 
 
 def _with_rising_km(line: tuple[Station, ...], findings: Findings) -> tuple[Station, ...]:
