@@ -1,5 +1,6 @@
 """The time-distance diagram (the paper's Figures 3 and 9)."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,14 +12,15 @@ from ahsync.analysis.levers import new_stops
 from ahsync.analysis.recount import Recount
 from ahsync.charts import style
 from ahsync.charts.gains import at
-from ahsync.charts.paths import Canvas, Span, around, largest_change
+from ahsync.charts.paths import Canvas, Span, largest_change
 from ahsync.charts.style import Mark, lines
 from ahsync.domain.case import Heading, Train
 from ahsync.domain.clock import clock
 
 # The strip of the flights' windows is at most this high, and one row of it at most this.
 _BAND_PIXELS, _ROW_PIXELS = 110, 7
-_TURN_PIXELS = 7
+# Turnarounds that overlap take these heights in turn.
+_TURN_PIXELS = (4, 8, 12, 16)
 _STATUSES = {
     "kept": ("Flight served", style.tint(style.FLIGHT, 0.5)),
     "unserved": ("Flight unserved", style.BEFORE),
@@ -55,8 +57,11 @@ def diagram(
     if chosen:
         old, new = ([train for train in side if train.name == chosen] for side in (before, after))
         name = style.label(chosen)
+        clashing = {train for f in result.faults if chosen in f.trains for train in f.trains}
+        in_the_way = (t for t in after if t.name in clashing - {chosen})
         paths = [
             *(faded | {"showlegend": False} for faded in paths),
+            canvas.paths(in_the_way, "In the way", color=style.LOST, width=1.5),
             canvas.paths(old, f"{name}, before", color=style.BEFORE, width=3, dash="dot"),
             canvas.paths(new, f"{name}, after", color=style.AFTER, width=3.5),
         ]
@@ -75,14 +80,14 @@ def diagram(
     return canvas.figure(drawn, every, _opening(result, every, chosen), band)
 
 
-def _opening(result: Recount, trains: Sequence[Train], chosen: str | None) -> Span:
+def _opening(result: Recount, trains: Sequence[Train], chosen: str | None) -> int | Span:
     if own := [train.times for train in trains if train.name == chosen]:
         return min(times[0] for times in own) - 45, max(times[-1] for times in own) + 45
     shown = {train.name for train in trains}
     pairs = (pair for pair in train_pairs(result.today, result.plan) if pair[0].name in shown)
     minutes = [fault.minute for fault in result.faults if shown.intersection(fault.trains)]
     minutes += [largest_change(pairs), sorted(t.times[0] for t in trains)[len(trains) // 2]]
-    return around(next(minute for minute in minutes if minute is not None))
+    return next(minute for minute in minutes if minute is not None)
 
 
 def _handles(trains: list[Train], station: str, canvas: Canvas, opacity: float) -> dict[str, Any]:
@@ -107,10 +112,13 @@ def _turnarounds(
 ) -> dict[str, Any]:
     """An arc from a trainset's arrival to its next departure, on the side away from the trains."""
     marks: list[Mark] = []
+    drawn: Counter[str] = Counter()
     for first, second, station, arrives, leaves, _ in result.turnarounds.iter_rows():
         if shown & {first, second} and chosen in (None, first, second):
             height = canvas.heights[station]
-            peak = height + (1 if height > 0.5 else -1) * _TURN_PIXELS / canvas.pixels
+            drawn[station] += 1
+            pixels = _TURN_PIXELS[drawn[station] % len(_TURN_PIXELS)]
+            peak = height + (1 if height > 0.5 else -1) * pixels / canvas.pixels
             text = style.label(f"{first} turns into {second} in {leaves - arrives} min")
             bend = min((leaves - arrives) / 2, 3)
             way = (arrives, height), (arrives + bend, peak), (leaves - bend, peak), (leaves, height)
@@ -167,4 +175,4 @@ def _windows(
     for status, (name, colour) in _STATUSES.items():
         width = max(0.6 * band / count, 1 if status == "kept" else 2.5)
         traces.append(lines(marks[status], name, color=colour, width=width) | {"yaxis": "y2"})
-    return traces, band
+    return traces, band if shown else 0

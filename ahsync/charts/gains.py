@@ -18,7 +18,7 @@ _BIN = 5
 def synchronizations_chart(result: Recount, interchange: Interchange) -> go.Figure:
     """The paper's Figure 5. Many trains are marks along the day, with a stroke for each change."""
     rows = at(result.synchronizations, interchange)
-    trains, station = style.labels(rows["train"]), style.label(interchange.station)
+    trains = style.labels(rows["train"])
     y = style.count_axis("Synchronizations", max([0, *rows["before"], *rows["after"]]))
     minutes = rows["minute_after"].fill_null(rows["minute_before"])
     many = len(rows) > style.MOST_BARS
@@ -36,7 +36,7 @@ def synchronizations_chart(result: Recount, interchange: Interchange) -> go.Figu
         else:
             traces.append(go.Bar(trace, x=trains, marker_color=colour))
     if many:
-        along = style.clock_axis(min(minutes) - 20, max(minutes) + 20, title=f"Time at {station}")
+        along = style.clock_axis(min(minutes) - 20, max(minutes) + 20, title="Time at the airport")
         return style.figure(result.today, traces, along, y)
     order = style.train_axis("Train, in order of time", trains)
     return style.figure(result.today, traces, order, y, bargap=0.25)
@@ -94,7 +94,7 @@ def _transfer_bars(interchange: Interchange, transfers: list[int], name: str, co
 def _penalty_line(interchange: Interchange) -> go.Scatter:
     minutes = list(range(interchange.shortest, interchange.longest + 1))
     return go.Scatter(
-        name="Penalty of one connection",
+        name="Penalty",
         x=minutes,
         y=[sum(interchange.penalties(minute)) for minute in minutes],
         yaxis="y2",

@@ -12,11 +12,11 @@ import plotly.graph_objects as go
 from ahsync.charts import style
 from ahsync.charts.style import Mark, lines
 from ahsync.domain.case import Case, Train
-from ahsync.domain.clock import clock
 
 HOURS_IN_VIEW = 3
-_STATION_PIXELS = 16
-_SLIDER_PIXELS = 92
+_STATION_PIXELS = 20
+_EDGE_PIXELS = 20
+_SLIDER_PIXELS = 96
 
 Span = tuple[int, int]
 
@@ -26,7 +26,7 @@ class Canvas:
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.pixels = max(400, 22 * len(case.stations))
+        self.pixels = max(480, 24 * len(case.stations))
         self.heights = station_heights(case, _STATION_PIXELS / self.pixels)
 
     def paths(
@@ -34,11 +34,11 @@ class Canvas:
     ) -> dict[str, Any]:
         marks: list[Mark] = []
         for train in trains:
-            who = style.label(train.name)
+            text = style.label(train.name)
             for call in train.calls:
                 for time in dict.fromkeys((call.arrival, call.departure)):
                     if time is not None:
-                        marks.append((time, self.heights[call.station], who))
+                        marks.append((time, self.heights[call.station], text))
             marks.append(None)
         return lines(marks, name, **line) | {
             "opacity": opacity,
@@ -46,31 +46,32 @@ class Canvas:
         }
 
     def figure(
-        self, traces: list[Any], trains: Sequence[Train], span: Span, band: int = 0
+        self, traces: list[Any], trains: Sequence[Train], focus: int | Span, band: int = 0
     ) -> go.Figure:
-        """`band` is the height in pixels of a strip above the stations, whose axis is `y2`."""
+        """It opens on `focus`: a span, or the hours around a minute.
+
+        `band` is the height in pixels of a strip for flights, on top. Its axis is `y2`.
+        """
         day = min(t.times[0] for t in trains) - 15, max(t.times[-1] for t in trains) + 15
-        slides = day[1] - day[0] > 60 * HOURS_IN_VIEW
-        if not slides and span[1] - span[0] >= 60 * HOURS_IN_VIEW:
-            span = day
+        views = _views(day)
+        span = focus if isinstance(focus, tuple) else _view_of(focus, views)
         split = self.pixels / (self.pixels + band)
-        names: dict[str, Any] = {
-            "tickvals": list(self.heights.values()),
-            "ticktext": [_station_label(self.case, name) for name in self.heights],
-            # Inside, so that long names leave a phone's whole width to the trains.
-            "ticklabelposition": "inside top",
-            "ticklabeloverflow": "allow",
-            "tickfont": {"size": 11, "shadow": "auto"},
-        }
-        above = (_STATION_PIXELS + 6) / self.pixels
-        y = style.axis(range=[1.03, -above], domain=[0, split], fixedrange=True, **names)
+        y = style.axis(
+            tickvals=list(self.heights.values()),
+            ticktext=_station_labels(self.case),
+            tickfont={"size": 11},
+            range=[1 + _EDGE_PIXELS / self.pixels, -_EDGE_PIXELS / self.pixels],
+            domain=[0, split],
+            fixedrange=True,
+        )
         x = style.clock_axis(*span, day[1], title=None)
         layout: dict[str, Any] = {"dragmode": "pan", "height": self.pixels + band + 130}
         if band:
-            strip = {"domain": [split, 1], "range": [0, 1], "fixedrange": True, "visible": False}
-            layout["yaxis2"] = strip
-        if slides:
-            layout["sliders"] = [_slider(day, span)]
+            label = {"tickvals": [0.5], "ticktext": ["Flights"], "tickfont": {"size": 11}}
+            bare = {"fixedrange": True, "showgrid": False, "zeroline": False}
+            layout["yaxis2"] = {"domain": [split, 1], "range": [0, 1], **label, **bare}
+        if len(views) > 1:
+            layout["sliders"] = [_slider(views, span)]
             layout["margin"] = style.MARGIN | {"t": _SLIDER_PIXELS}
             layout["height"] += _SLIDER_PIXELS - style.MARGIN["t"]
         return style.figure(self.case, [*self._single_track(day), *traces], x, y, **layout)
@@ -84,12 +85,6 @@ class Canvas:
                 marks += [*((*corner, "") for corner in corners), None]
         shade = {"mode": "none", "fill": "toself", "fillcolor": style.tint(style.BEFORE, 0.16)}
         return [lines(marks, "Single track") | shade | style.NO_HOVER] if marks else []
-
-
-def around(minute: int) -> Span:
-    """The whole hours in view that have this minute in their middle."""
-    first = 60 * max(minute // 60 - HOURS_IN_VIEW // 2, 0)
-    return first, first + 60 * HOURS_IN_VIEW
 
 
 def largest_change(pairs: Iterable[tuple[Train, Train]]) -> int | None:
@@ -116,17 +111,35 @@ def station_heights(case: Case, least: float) -> dict[str, float]:
     return {name: sum(widened[:place]) / sum(widened) for name, place in case.position.items()}
 
 
-def _station_label(case: Case, name: str) -> str:
-    km = case.station(name).km
-    text = style.label(name) + ("" if km is None else f" · {km:.0f} km")
-    return f"<b>{text}</b>" if name in case.transfer_stations else text
+def _station_labels(case: Case) -> list[str]:
+    """With their distances, if that leaves every name whole."""
+    texts = [s.name + ("" if s.km is None else f" · {s.km:.0f} km") for s in case.stations]
+    if any(style.shortened(text) != text for text in texts):
+        texts = [style.shortened(station.name) for station in case.stations]
+    return [
+        f"<b>{text}</b>" if name in case.transfer_stations else text
+        for name, text in zip(case.position, style.labels(texts), strict=True)
+    ]
 
 
-def _slider(day: Span, span: Span) -> dict[str, Any]:
+def _views(day: Span) -> dict[str, Span]:
+    """The whole day, and unless it is short, a few hours from each full hour."""
+    views = {"All day": day}
+    if day[1] - day[0] > 60 * HOURS_IN_VIEW:
+        first = max(day[0], 0) // 60
+        for hour in range(first, max(day[1] // 60 - HOURS_IN_VIEW + 1, first) + 1):
+            views[f"{hour}–{hour + HOURS_IN_VIEW} h"] = 60 * hour, 60 * (hour + HOURS_IN_VIEW)
+    return views
+
+
+def _view_of(minute: int, views: dict[str, Span]) -> Span:
+    day, *parts = views.values()
+    return min(parts, key=lambda view: abs(sum(view) / 2 - minute), default=day)
+
+
+def _slider(views: dict[str, Span], span: Span) -> dict[str, Any]:
     """It works in the browser alone, so also in the report."""
-    first = max(day[0], 0) // 60
-    hours = range(first, max(day[1] // 60 - HOURS_IN_VIEW + 2, first + 1))
-    views = {"All day": day} | {clock(60 * h): (60 * h, 60 * (h + HOURS_IN_VIEW)) for h in hours}
+    distances = [abs(first - span[0]) + abs(last - span[1]) for first, last in views.values()]
     steps = [
         {
             "label": name,
@@ -137,7 +150,7 @@ def _slider(day: Span, span: Span) -> dict[str, Any]:
     ]
     return {
         "steps": steps,
-        "active": 1 + min(max(span[0] // 60 - first, 0), len(hours) - 1),
+        "active": distances.index(min(distances)),
         "currentvalue": {"visible": False},
         "font": {"size": 11},
         "bgcolor": style.AFTER,
@@ -146,6 +159,6 @@ def _slider(day: Span, span: Span) -> dict[str, Any]:
         "tickcolor": style.BEFORE,
         "ticklen": 4,
         "minorticklen": 2,
-        "pad": {"b": 6, "l": 12, "r": 12, "t": 0},
+        "pad": {"b": 14, "l": 12, "r": 12, "t": 0},
         **{"y": 1, "yanchor": "bottom"},
     }

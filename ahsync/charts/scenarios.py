@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.recount import Recount
 from ahsync.charts import style
-from ahsync.charts.paths import Canvas, around, largest_change
+from ahsync.charts.paths import Canvas, largest_change
 from ahsync.domain.case import Case, Heading
 
 _COLOURS = (style.AFTER, style.FLIGHT, style.GAINED, style.ALTERNATIVE, style.LOST, "#56B4E9")
@@ -85,7 +85,7 @@ def scenarios_diagram(results: Mapping[str, Recount], heading: Heading | None = 
     pairs = (pair for plan in plans.values() for pair in train_pairs(first.plan, plan))
     minute = largest_change(pair for pair in pairs if pair[0].name in names)
     trains = every or today.trains
-    return canvas.figure(traces, trains, around(minute or trains[len(trains) // 2].times[0]))
+    return canvas.figure(traces, trains, minute or trains[len(trains) // 2].times[0])
 
 
 def _labelling(results: Sequence[Recount]) -> Case:

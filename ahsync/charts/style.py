@@ -39,7 +39,7 @@ NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 Mark = tuple[float, float, str] | None
 
 _MIDNIGHT = datetime(2000, 1, 1)
-_LONGEST_NAME = 20
+_LONGEST_NAME = 17
 _CLEAR = "rgba(0, 0, 0, 0)"
 _SYNTHETIC = {
     "text": "Synthetic example",
@@ -63,6 +63,7 @@ def figure(
         "legend": {
             "orientation": "h",
             **{"x": 0, "xref": "container", "y": 0, "yref": "container", "yanchor": "bottom"},
+            "font": {"size": 11},
             "traceorder": "normal",
         },
         "modebar": {"bgcolor": _CLEAR, "color": BEFORE, "activecolor": AFTER},
@@ -91,10 +92,17 @@ def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
     return axis(title, type="category", showgrid=False, **options)
 
 
+def shortened(name: str) -> str:
+    """A long name is cut, at a word if that leaves enough, to leave a phone room for the chart."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    words = name[:_LONGEST_NAME].rpartition(" ")[0]
+    return f"{words if 2 * len(words) > _LONGEST_NAME else name[: _LONGEST_NAME - 1]}…"
+
+
 def short_names(names: Iterable[str]) -> dict[str, Any]:
-    """For an axis of names: long ones are cut, so that they leave a phone room for the chart."""
-    long = (name for name in names if len(name) > _LONGEST_NAME)
-    return {"labelalias": {label(name): label(name[: _LONGEST_NAME - 1]) + "…" for name in long}}
+    """For an axis of names."""
+    return {"labelalias": {label(name): label(shortened(name)) for name in names}}
 
 
 def train_axis(title: str, names: list[str]) -> dict[str, Any]:

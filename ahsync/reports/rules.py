@@ -27,7 +27,7 @@ _BREACHES = {
     "connection": ("connection", "between trains broken"),
     "gap": ("gap", "in service longer by over {max_gap_growth} min"),
     "series": ("interval", "of a clock-face series broken"),
-    "flights": ("flight", "unserved that must be served"),
+    "flights": ("flight", "left without a train"),
     "limit": ("limit", "exceeded"),
 }
 

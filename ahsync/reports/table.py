@@ -78,6 +78,5 @@ def _readable(column: pl.Series) -> pl.Series:
 
 
 def _from_to(before: object, after: object) -> str | None:
-    if before == after:
-        return None if before is None else str(before)
-    return " → ".join("none" if value is None else str(value) for value in (before, after))
+    was, now = (f"{v:,}" if isinstance(v, int | float) else v for v in (before, after))
+    return f"{was or 'none'} → {now or 'none'}" if was != now else None if was is None else str(was)

@@ -34,7 +34,8 @@ def gain(result: Recount, direction: str) -> str:
     if "gained" not in statuses and not any(access["gained"].list.len()):
         counts = zip(changes[1:], (served, reached), strict=True)
         rest = ["no new flight or city", *(text for text, (was, now) in counts if now < was)]
-        return f"{who} get {changes[0]}, {'but' if links[1] > links[0] else 'and'} {joined(rest)}."
+        but = "but" if links[1] > links[0] else "and"
+        return f"{who} get {changes[0]}, {but} {', and '.join(rest)}."
     return f"{who} get {joined(changes)}."
 
 
@@ -87,7 +88,8 @@ def _room(result: Recount, direction: str) -> str:
     if served >= _NEARLY_ALL * every:
         left = "were no more flights" if served == every else "was little"
         text = f"There {left} to gain: {text}"
-    return f"{text}. This timetable gains {gained or 'none'} and loses {lost or 'none'}."
+    gains = counted(gained, "flight") if gained else "no flight"
+    return f"{text}. This timetable gains {gains} and loses {lost or 'none'}."
 
 
 def _best_trains(result: Recount, direction: str, row: dict[str, float | None]) -> list[str]:
