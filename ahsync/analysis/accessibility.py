@@ -1,10 +1,13 @@
 """Which cities each station can reach by train and flight (the paper's section 4.3.5)."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import product
 
 import polars as pl
 
-from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.connections import Connection, direction_of, interchanges
+from ahsync.analysis.service import Sides
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 
@@ -45,16 +48,30 @@ def itineraries(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame
     return pl.DataFrame(rows, _ITINERARY, orient="row")
 
 
-def per_station(today: Case, plan: Case, journeys: pl.DataFrame) -> pl.DataFrame:
+def cities_reached(
+    sides: Sides, case: Case, links: Iterable[Connection]
+) -> dict[tuple[bool, str], set[str]]:
+    """By these connections of a case's trains: for arrivals or not, and for each station."""
+    by_train: dict[tuple[str, str, bool], set[str]] = defaultdict(set)
+    for link in links:
+        by_train[link.train, link.station, link.flight.arriving].update(link.flight.cities)
+    reached: dict[tuple[bool, str], set[str]] = defaultdict(set)
+    for place, train in product(sides.interchanges, case.trains):
+        if cities := by_train.get((train.name, place.station, place.arriving)):
+            for call in place.served_calls(train):
+                reached[place.arriving, call.station] |= cities
+    return reached
+
+
+def per_station(sides: Sides) -> pl.DataFrame:
     """A row for every station on the way to a departure, or from an arrival, served or not."""
-    grouped = journeys.group_by("timetable", "direction", "station").agg(pl.col("city").unique())
-    cities = {tuple(key): set(names) for *key, names in grouped.iter_rows()}
+    today, plan = sides.today, sides.plan
+    was, now = cities_reached(sides, today, sides.before), cities_reached(sides, plan, sides.after)
     rows = []
     for arriving in (False, True):
         direction = direction_of(arriving)
         for station in _on_the_way(today, plan, arriving):
-            before = cities.get(("before", direction, station), set())
-            after = cities.get(("after", direction, station), set())
+            before, after = was[arriving, station], now[arriving, station]
             counts = len(before), len(after), len(after) - len(before)
             gained, lost = sorted(after - before), sorted(before - after)
             rows.append((direction, station, *counts, gained, lost))

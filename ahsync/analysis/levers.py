@@ -1,12 +1,12 @@
 """Levers other than retiming: what each extra stop brings, and flights that just miss a train."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
 from typing import Any
 
 import polars as pl
 
-from ahsync.analysis.connections import Connection, Interchange, interchanges
+from ahsync.analysis.accessibility import cities_reached
+from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.service import FLIGHT_COLUMNS, Sides, describe_flight
 from ahsync.domain.case import Case, Flight, Train
@@ -23,12 +23,12 @@ def extra_stops(sides: Sides) -> pl.DataFrame:
     `cities` are new to at least one of the train's stations. `minutes_lost` is how much longer
     the ride takes from the stop before to the stop after, for all who stay on board.
     """
-    rows = []
+    served = {link.flight for link in sides.before}
+    known, rows = cities_reached(sides, sides.today, sides.before), []
     for old, new, place in new_stops(sides.today, sides.plan):
         call = new.calls[place]
         links = [c for c in sides.after if (c.train, c.station) == (new.name, call.station)]
-        served = {link.flight for link in sides.before}
-        reached = _journeys(sides, sides.plan, links) - _journeys(sides, sides.today, sides.before)
+        reached = cities_reached(sides, sides.plan, links)
         stops = [at for at, other in enumerate(new.calls) if other.stop]
         leaves = 2 * max((at for at in stops if at < place), default=0)
         arrives = 2 * min((at for at in stops if at > place), default=len(new.calls) - 1) - 1
@@ -38,7 +38,7 @@ def extra_stops(sides: Sides) -> pl.DataFrame:
                 *(new.name, call.station, call.arrival, call.departure),
                 [link.flight.name for link in links],
                 [link.flight.name for link in links if link.flight not in served],
-                sorted({city for _, _, city in reached}),
+                sorted({city for key, cities in reached.items() for city in cities - known[key]}),
                 *(now - was, growth(old.times, new.times)),
             )
         )
@@ -57,19 +57,6 @@ def new_stops(today: Case, plan: Case) -> list[tuple[Train, Train, int]]:
         for place, (was, now) in enumerate(zip(old.calls, new.calls, strict=True))
         if now.stop and not was.stop and now.station in plan.transfer_stations
     ]
-
-
-def _journeys(sides: Sides, case: Case, links: Iterable[Connection]) -> set[tuple[bool, str, str]]:
-    cities: dict[tuple[str, str, bool], set[str]] = defaultdict(set)
-    for link in links:
-        cities[link.train, link.station, link.flight.arriving].update(link.flight.cities)
-    return {
-        (place.arriving, call.station, city)
-        for place in sides.interchanges
-        for train in case.trains
-        for city in cities.get((train.name, place.station, place.arriving), ())
-        for call in place.served_calls(train)
-    }
 
 
 def near_misses(sides: Sides) -> pl.DataFrame:

@@ -104,7 +104,7 @@ class Recount:
     @cached_property
     def accessibility(self) -> pl.DataFrame:
         """Accessible cities per station, and those gained and lost (Table 4)."""
-        return accessibility.per_station(self.today, self.plan, self.itineraries)
+        return accessibility.per_station(self._sides)
 
     @cached_property
     def headings(self) -> pl.DataFrame:

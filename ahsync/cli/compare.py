@@ -14,7 +14,7 @@ from ahsync.cli.terminal import say
 from ahsync.cli.verdict import show_figures, show_verdict
 from ahsync.cli.worded import show_worded
 from ahsync.completion.draft import compare
-from ahsync.reports import railway_tables, result_tables, rules
+from ahsync.reports import railway_tables, result_tables
 from ahsync.storage.drafts import read_draft
 from ahsync.storage.examples import example_case
 
@@ -42,7 +42,6 @@ def run(args: Namespace) -> None:
 
 def _show(comparison: Comparison) -> None:
     show_verdict(comparison)
-    say(rules.broken(comparison), "red" if comparison.faults else "green")
     show_worded(railway_tables.faults(comparison))
     show_figures(comparison)
     show_worded(railway_tables.train_changes(comparison))

@@ -1,5 +1,6 @@
 """A result or a draft in the terminal: the verdict, the cost, and then the figures."""
 
+from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.recount import Recount
 from ahsync.cli.figures import COST, service_figures
 from ahsync.cli.terminal import number, say, show_table
@@ -21,6 +22,8 @@ def show_verdict(result: Recount) -> None:
         say(losses, "yellow")
     _show_list("For the railway:", [*verdict.railway(result), *summary.extra_stops(result)])
     say()
+    if isinstance(result, Comparison):
+        say(rules.broken(result), "red" if result.faults else "green")
     say(rules.operability(result), "" if result.cost.operable else "yellow")
 
 

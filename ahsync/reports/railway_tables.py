@@ -33,7 +33,7 @@ def costs(result: Recount) -> Table:
 
 
 def moves(result: Recount) -> Table:
-    reasons = [_why(result, row) for row in result.moves.iter_rows(named=True)]
+    reasons = [_why(row) for row in result.moves.iter_rows(named=True)]
     return worded(
         "Moved trains",
         result.moves.with_columns(why=pl.Series(reasons, dtype=pl.String)),
@@ -51,14 +51,14 @@ def moves(result: Recount) -> Table:
     )
 
 
-def _why(result: Recount, row: dict[str, Any]) -> str:
+def _why(row: dict[str, Any]) -> str:
     gained, lost = (some(row[side], _MOST_FLIGHTS) for side in ("gained", "lost"))
     if row["reason"] == "flights":
         parts = [f"For {gained}"]
     elif row["reason"]:
         parts = [_REASONS[row["reason"]].format(row["other_train"])]
     else:
-        parts = ["Set so" if isinstance(result, Comparison) else "No gain needs this move alone"]
+        parts = ["No gain of its own, and no train in its way"]
     parts += [f"gains {gained}"] if gained and row["reason"] != "flights" else []
     return "; ".join([*parts, *([f"loses {lost}"] if lost else [])])
 

@@ -74,8 +74,13 @@ def operability(result: Recount) -> str:
         return "The operable rules accept this timetable."
     own, operable = result.parameters, operable_version(result.parameters)
     looser = [name for name in OPERABLE if getattr(own, name) != getattr(operable, name)]
+    if not looser:
+        return (
+            "The operable rules are in force, and reject this timetable. For one that they accept, "
+            "undo what breaks them, or hold the trains that matter and solve the rest around them."
+        )
     way = "solve with the operable rules (--operable)"
-    if 0 < 2 * len(looser) < len(OPERABLE):  # they were chosen, and then loosened
+    if 2 * len(looser) < len(OPERABLE):  # they were chosen, and then loosened
         labels = [DECLARATIONS[name].label.lower() for name in looser]
         way += f", and do not loosen these: {joined(labels)}"
     return (

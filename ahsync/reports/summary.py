@@ -71,23 +71,6 @@ def directions_in_order(case: Case, parameters: Parameters) -> list[str]:
     return sorted(directions_of(case), key=lambda direction: direction != first)
 
 
-def outcome(result: Result, direction: str) -> str:
-    """One sentence. It tells a loss as plainly as a gain."""
-    moved, trains = result.after.moved_trains, len(result.today.trains)
-    whose = " with arriving flights" if direction == "arrivals" else ""
-    if not moved:
-        count = getattr(result.after, for_direction("synchronizations", direction))
-        return f"No train moves, and synchronizations{whose} stay at {count:,}."
-    links, covered, penalty = (
-        _change(result.before, result.after, name, direction)
-        for name in ("synchronizations", "coverage", "penalty")
-    )
-    return (
-        f"With {moved:,} of {counted(trains, 'train')} moved, synchronizations{whose} {links}, "
-        f"flights covered {covered}, and penalty points {penalty}."
-    )
-
-
 def turnover(result: Recount, direction: str) -> str:
     """What the net figures hide."""
     links, flights = (

@@ -83,13 +83,12 @@ def _verdict(result: Recount) -> list[tuple[str, str]]:
         *verdict.passengers(result, first),
         *verdict.railway(result),
         *summary.extra_stops(result),
+        *([rules.broken(result)] if isinstance(result, Comparison) else []),
         rules.operability(result),
         *(verdict.gain(result, direction) for direction in others),
     ]
     if isinstance(result, Result):
         rest += [rules.rules_kept(case, parameters), summary.certainty(result)]
-    else:
-        rest.append(rules.broken(result))
     about = [*([words.SYNTHETIC] if case.synthetic else []), summary.about(case)]
     return [
         *((line, "sentence") for line in about),

@@ -43,19 +43,6 @@ class Page(HTMLParser):
             self.text += data
 
 
-def test_the_outcome_is_one_sentence_of_gain_and_cost(tiny):
-    assert summary.outcome(tiny, "departures") == (
-        "With 2 of 3 trains moved, synchronizations rise from 2 to 3, flights covered rise from "
-        "2 to 3, and penalty points rise from 2.0 to 11.0."
-    )
-
-
-def test_a_loss_is_told_as_plainly_as_a_gain(tiny):
-    reverse = replace(tiny, today=tiny.plan, plan=tiny.today)
-    assert "flights covered fall from 3 to 2" in summary.outcome(reverse, "departures")
-    assert summary.turnover(reverse, "departures").count("0 gained, 1 lost") == 2
-
-
 def test_a_loss_to_the_flights_that_are_not_shown_is_mentioned(tiny):
     early = Flight("IN1", 400, ("Xiamen",), arriving=True)  # F1 leaves 102 minutes after it today
     result = solve(replace(tiny.source, flights=(*tiny.source.flights, early)))
