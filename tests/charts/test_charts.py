@@ -7,13 +7,15 @@ import pytest
 
 from ahsync.analysis.connections import interchanges
 from ahsync.analysis.result import Result
-from ahsync.charts import cities, day, delays, diagram, gains, paths, shifts, style
+from ahsync.charts import cities, day, delays, diagram, gains, paths, scenarios, shifts, style
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Station
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
 from tests.awkward import TAG, awkward_case
+from tests.builders import case, flight, train
+from tests.shuttle import SHUTTLE, by_hand, down, with_trains
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +42,8 @@ def every_chart(result):
         cities.cities_chart(result, "departures"),
         *cities.city_maps(result, "departures").values(),
         delays.chances_chart([result], "departures"),
+        scenarios.figures_chart({TAG: result}),
+        scenarios.scenarios_diagram({TAG: result}),
     ]
 
 
@@ -87,6 +91,77 @@ def test_choosing_a_train_fades_the_others_and_shows_only_its_flights(tiny):
     assert "Flight unserved" in whole.keys() - chosen.keys()
 
 
+def drawn(trace):
+    return set(trace.text) - {None}
+
+
+def test_the_diagram_shows_either_heading_or_both_with_turnarounds_and_single_track():
+    result = by_hand()
+    both, up = (traces(diagram.diagram(result, place(result), heading=h)) for h in (None, "up"))
+    assert drawn(up["Feeder, after"]) == {"U1", "U2"}
+    assert drawn(both["Feeder, after"]) == {train.name for train in SHUTTLE.trains}
+    assert "D1 turns into U1 in 18 min" in drawn(both["Turnaround"])
+    assert set(both["Single track"].y) == {0.5, 1, None}
+
+
+def test_the_diagram_opens_on_the_largest_change_and_slides_along_the_day():
+    result = by_hand(today=with_trains(down("D9", 19)), D1=-2, D9=9)
+    layout = diagram.diagram(result, place(result)).layout
+    assert [moment[-5:] for moment in layout.xaxis.range] == ["17:00", "20:00"]
+    slider = layout.sliders[0]
+    assert tuple(slider.steps[slider.active].args[1]) == layout.xaxis.range
+    assert [step.label for step in slider.steps[:2]] == ["All day", "7–10 h"]
+
+
+def test_flights_have_a_strip_of_their_own_above_the_stations(tiny):
+    figure = diagram.diagram(tiny, place(tiny))
+    assert traces(figure)["Flight gained"].yaxis == "y2"
+    assert figure.layout.yaxis.domain[1] <= figure.layout.yaxis2.domain[0]
+
+
+def test_a_broken_rule_is_marked_where_it_breaks_and_the_other_train_shows():
+    result = by_hand(Parameters(window=60), D1=20)
+    shown = traces(diagram.diagram(result, place(result), "D1"))
+    assert (shown["Broken rule"].x[0][-5:], shown["Broken rule"].y[0]) == ("08:40", 1)
+    assert drawn(shown["In the way"]) == {"U1"}
+
+
+def test_an_extra_stop_is_marked_and_its_train_is_a_feeder():
+    express = train("X", "A 16:20, B (16:30), C 16:40")
+    result = solve(with_trains(express), Parameters(max_extra_stops=1))
+    shown = traces(diagram.diagram(result, place(result)))
+    assert drawn(shown["Extra stop"]) == {"X now stops here"}
+    assert "X" in drawn(shown["Feeder, after"])
+    assert len(every_chart(result)) > 9
+
+
+def test_200_feeders_are_marks_along_the_day():
+    trains = [
+        train(f"T{n}", f"A {4 + n // 12}:{5 * (n % 12)}, B {5 + n // 12}:{5 * (n % 12)}")
+        for n in range(200)
+    ]
+    result = by_hand(today=case(trains, [flight("F", "12:01")]), **{t.name: 1 for t in trains})
+    figure = gains.synchronizations_chart(result, place(result))
+    assert (figure.layout.xaxis.type, sum(traces(figure)["After"].y)) == ("date", 13)
+    assert list(traces(figure)["Gain"].y) == [0, 1, None]
+    assert {trace.type for trace in shifts.shifts_chart(result).data} == {"scatter"}
+
+
+def test_scenarios_are_drawn_side_by_side_and_in_one_diagram():
+    results = {"Early": by_hand(D1=-5), "Slow": by_hand(U2=(0, 0, 0, 4))}
+    assert [bar.text for bar in scenarios.figures_chart(results).data] == [
+        ("1", "1", "1", "0", "0"),
+        ("0", "0", "1", "4", "0"),
+    ]
+    shown = traces(scenarios.scenarios_diagram(results))
+    assert (drawn(shown["Early"]), drawn(shown["Slow"])) == ({"D1"}, {"U2"})
+
+
+def test_long_names_are_cut_at_a_word():
+    names = "NEWARK AIRPORT RAILROAD STATION", "FRANK R LAUTENBERG SECAUCUS", "Millbrae"
+    assert list(map(style.shortened, names)) == ["NEWARK AIRPORT…", "FRANK R LAUTENBE…", "Millbrae"]
+
+
 def test_close_stations_get_room_for_their_names():
     stations = tuple(Station(str(km), km) for km in (0, 0.1, 0.2, 50, 200))
     heights = paths.station_heights(replace(example_case("tiny"), stations=stations), 0.05)
@@ -107,6 +182,6 @@ def test_charts_of_synthetic_data_say_so(tiny):
 @pytest.mark.parametrize("window", [0, 30])
 def test_names_stay_text(window):
     figures = every_chart(solve(awkward_case(), Parameters(window=window)))
-    drawn = "".join(str(figure.to_dict()) for figure in figures)
-    assert TAG not in drawn
-    assert "&lt;img src=x&gt;" in drawn
+    text = "".join(str(figure.to_dict()) for figure in figures)
+    assert TAG not in text
+    assert "&lt;img src=x&gt;" in text

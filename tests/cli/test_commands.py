@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import signal
 import socket
 import subprocess
@@ -17,6 +18,7 @@ from ahsync.cli.sweep import read_vary
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.storage.examples import bundled
 from ahsync.workers import process
+from tests.shuttle import SHUTTLE, moved
 from tests.workers.fake_worker import HANGS
 from tests.workers.support import FAKE_COMMAND
 
@@ -117,6 +119,49 @@ def test_solve_writes_a_result_that_report_turns_into_html_and_excel(run, tmp_pa
     assert (tmp_path / "report.xlsx").read_bytes().startswith(b"PK")
 
 
+def test_solve_leads_with_the_verdict_and_misses_lists_the_flights(run, tmp_path):
+    write_case(SHUTTLE, tmp_path / "shuttle")
+    printed = run("solve shuttle --out result --window 10")[1]
+    order = "Passengers get", "Trainsets: 2", "would reject", "Rules kept", "Before", "Towards A"
+    places = [printed.index(part) for part in (*order, "ahsync misses")]
+    assert places == sorted(places)
+    assert "Slots and aircraft rotations are not checked" in run("misses result")[1]
+    misses = json.loads(run("misses result --json")[1])["flights"]
+    assert [(row["flight"], row["move"]) for row in misses] == [("LATE", -10), ("FAR", None)]
+
+
+def test_check_gives_figures_by_heading_and_marks_inferred_ties(run, tmp_path):
+    write_case(SHUTTLE, tmp_path / "shuttle")
+    assert "turnaround (inferred) 3" in run("check shuttle --operable")[1]
+    report = json.loads(run("check shuttle --min-turnaround 15 --json")[1])
+    assert [(row["heading"], row["feeders"]) for row in report["headings"]] == [
+        ("down", 3),
+        ("up", 2),
+    ]
+    assert [tie["given"] for tie in report["ties"]] == [False] * 3
+
+
+def test_compare_takes_a_case_or_only_a_timetable(run, tmp_path):
+    write_case(SHUTTLE, tmp_path / "today")
+    write_case(moved(SHUTTLE, D1=-5), tmp_path / "draft")
+    shutil.copy(tmp_path / "draft/timetable.csv", tmp_path / "next-year.csv")
+    code, printed = run("compare today draft --operable --out draft.html")
+    assert (code, (tmp_path / "draft.html").exists()) == (0, True)
+    assert all(part in printed for part in ("series from D1 to D2", "EARLY", "Oslo"))
+    report = json.loads(run("compare today next-year.csv --json")[1])
+    assert (report["after"]["synchronizations"], report["faults"]) == (3, [])
+    assert [row["flight"] for row in report["flights"]] == ["EARLY"]
+
+
+def test_a_bad_draft_is_named_by_its_own_file_and_nothing_is_written(run, tmp_path):
+    (tmp_path / "next.csv").write_text(
+        "train,station,arrival,departure\nF1,City,,08:00\nF1,Airprot,08:20,\n"
+    )
+    code, printed = run("compare tiny next.csv --out draft.html")
+    assert (code, (tmp_path / "draft.html").exists()) == (1, False)
+    assert "next.csv, row 3" in printed
+
+
 def test_ctrl_c_in_a_solve_writes_the_best_timetable_so_far(run, monkeypatch):
     monkeypatch.setattr(process, "COMMAND", FAKE_COMMAND)
     monkeypatch.setattr(solve, "_so_far", lambda _: signal.default_int_handler(signal.SIGINT, None))
@@ -135,6 +180,10 @@ def test_sweep_writes_a_row_for_each_point_and_a_rerun_solves_only_new_ones(run,
         ("0", "2"),
         ("15", "3"),
         ("30", "3"),
+    ]
+    assert [(row["largest_move"], row["trainsets_after"]) for row in rows][::2] == [
+        ("0", "3"),
+        ("15", "3"),
     ]
     assert read_result(f"table.points/{rows[1]['snapshot']}").parameters.window == 15
 

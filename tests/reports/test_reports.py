@@ -7,6 +7,7 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
+from ahsync.completion.draft import compare
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage
@@ -16,6 +17,8 @@ from ahsync.reports.workbook import workbook_bytes
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
 from tests.awkward import CHINESE, FORMULA, IMAGE, TAG, awkward_case
+from tests.builders import train
+from tests.shuttle import SHUTTLE, down, moved, with_trains
 
 
 @pytest.fixture(scope="module")
@@ -131,6 +134,37 @@ def test_the_report_covers_demand_arrivals_stations_delays_and_limits(tiny):
         "Locked trains",
     ):
         assert expected in text
+
+
+def test_report_and_workbook_lead_with_the_verdict_the_cost_and_the_moved_trains():
+    express = train("X", "A 16:20, B (16:30), C 16:40")
+    result = solve(with_trains(express), Parameters(max_extra_stops=1, window=10))
+    text = Page(html_report(result)).text
+    order = (
+        "Passengers get",
+        "Trainsets:",
+        "would reject",
+        "Towards C",
+        "Extra stops",
+        "Moved trains",
+    )
+    places = [text.index(part) for part in (*order, words.NEAR_MISS_CAVEAT, "Changed times")]
+    assert places == sorted(places)
+    assert "Expected to hold" not in text
+    assert "Fragile" not in text
+    book = load_workbook(BytesIO(workbook_bytes(result)))
+    assert book.sheetnames[:4] == ["Summary", "Moved trains", "Extra stops", "New timetable"]
+    assert book["Moved trains"].max_row == 1 + result.after.moved_trains
+    top = " ".join(str(cell.value) for cell in book["Summary"]["A"][:18])
+    assert all(part in top for part in (*order[:3], "Train X now stops at B"))
+
+
+def test_a_draft_has_a_report_and_a_workbook_that_prove_nothing():
+    draft = compare(SHUTTLE, moved(with_trains(down("NEW", 14), without=["U2"]), D1=20))
+    text = Page(html_report(draft)).text
+    assert all(part in text for part in ("D1 leaves its window", "dropped", "adds 1 train"))
+    assert "Proven best" not in text
+    assert "Broken rules" in load_workbook(BytesIO(workbook_bytes(draft))).sheetnames
 
 
 def test_a_comparison_lists_only_what_differs(tiny):

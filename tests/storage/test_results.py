@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -8,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from ahsync import InputError, Parameters, example_case, read_result, solve, write_result
+from ahsync.domain.case import Link
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files
 
@@ -64,6 +67,59 @@ def test_the_full_format_1_snapshot_opens():
     assert result.parameters.locked_trains == ("=1+1",)
     assert result.source.synthetic
     assert result.source.flight_delays == (0, 0, 5, 30)
+
+
+@pytest.mark.parametrize("kind", ["minimal", "full"])
+def test_the_format_2_snapshots_open(kind):
+    result = read_result(FIXTURES / f"format-2-{kind}.zip")
+    assert (result.before.synchronizations, result.after.synchronizations) == (2, 5)
+    assert result.today.headings == ("down", "up")
+    assert (len(result.today.links), result.today.trains[0].comes_from) == (2, "Far")
+    assert result.extra_stops["train"].to_list() == ["X"]
+    assert result.parameters == Parameters.operable(max_extra_stops=1, held_times=("U2=+0",))
+
+
+def test_a_minimal_folder_keeps_its_links_and_is_replaced_whole(result, tmp_path):
+    shutil.unpack_archive(FIXTURES / "format-2-minimal.zip", tmp_path / "out")
+    assert len(read_result(tmp_path / "out").plan.links) == 2
+    write_result(result, tmp_path / "out")
+    assert not (tmp_path / "out/after/links.csv").exists()
+
+
+def summary_of(result):
+    return json.loads(unzip(snapshot_bytes(result), "a.zip")["summary.json"])
+
+
+def test_a_result_that_uses_nothing_new_is_written_as_format_1_was():
+    stored, written = json.loads(files_of(FULL)["summary.json"]), summary_of(read_result(FULL))
+    assert written["format"] == 1
+    assert written["parameters"] == stored["parameters"]
+
+
+def with_first(items, **values):
+    return replace(items[0], **values), *items[1:]
+
+
+TINY = example_case("tiny")
+
+
+@pytest.mark.parametrize(
+    ("parts", "settings"),
+    [
+        ({}, {"keep_series": True}),
+        ({}, {"held_times": ("F3=+0",)}),
+        ({"stations": tuple(replace(s, km=None) for s in TINY.stations[::-1])}, {}),
+        ({"stations": with_first(TINY.stations, single_track=True)}, {}),
+        ({"stations": with_first(TINY.stations, tracks_down=2)}, {}),
+        ({"trains": with_first(TINY.trains, goes_to="Far")}, {}),
+        ({"links": (Link("connection", "F1", "Coast", time=600),)}, {}),
+    ],
+)
+def test_whatever_a_reader_of_format_1_would_overlook_makes_format_2(parts, settings):
+    result = solve(replace(TINY, **parts), Parameters(window=0, **settings))
+    summary = summary_of(result)
+    assert (summary["format"], summary["parameters"].keys()) == (2, DECLARATIONS.keys())
+    assert read_snapshot(snapshot_bytes(result), "a.zip") == result
 
 
 def test_a_zipped_folder_opens_with_its_top_folder_and_other_line_ends():

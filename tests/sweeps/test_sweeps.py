@@ -4,9 +4,12 @@ from types import SimpleNamespace
 import pytest
 
 from ahsync import AhsyncError, InputError, Parameters, example_case, solve, sweep
+from ahsync.reports.summary import few_stops
 from ahsync.sweeps.frontier import _spread, frontier_points, frontier_table
 from ahsync.sweeps.points import grid
 from ahsync.sweeps.run import run_points, sweep_table
+from tests.builders import train
+from tests.shuttle import with_trains
 
 TINY = example_case("tiny")
 
@@ -177,3 +180,18 @@ def test_the_frontier_trades_synchronizations_for_coverage():
 def test_a_long_frontier_is_thinned_most_at_its_flat_end():
     assert _spread(1, 3, bias=2) == [1, 2, 3]
     assert _spread(1, 30, bias=2) == [1, 2, 5, 8, 12, 17, 23, 30]
+
+
+def test_a_frontier_against_extra_stops_goes_as_far_as_stops_help():
+    expresses = (train(f"X{m}", f"A 16:{m}, B (16:{m + 10}), C 16:{m + 20}") for m in (10, 30))
+    base = Parameters(window=10)
+    points = list(frontier_points(with_trains(*expresses), base, InlinePool(), "extra_stops"))
+    table = frontier_table(points, "extra_stops")
+    assert table["max_extra_stops", "extra_stops", "synchronizations"].rows() == [
+        (0, 0, 4),
+        (1, 1, 5),
+        (5, 2, 6),
+    ]
+    assert few_stops([point.result for point in points], "synchronizations") == (
+        "Synchronizations: 4 by retiming alone, 5 with 1 extra stop, and 6 with 2 extra stops."
+    )
