@@ -1,17 +1,16 @@
 """A timetable made elsewhere, put into today's terms so that the two can be compared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate, pairwise, product
+from itertools import product
 
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.counterparts import keeps_its_stops, stops_of
+from ahsync.completion.carrying import carried_over
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Call, Case, Link, Train
 from ahsync.domain.errors import InputError, Notice, Problem
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.runs import retimed, steps_of
-from ahsync.rules.stops import with_stops
 
 # A train under another name is today's train if it has its stops, and is at most this far from it.
 SAME_TRAIN_MINUTES = 30
@@ -29,12 +28,13 @@ def compare(today: Case, draft: Case, parameters: Parameters | None = None) -> C
     today = complete(today, parameters)
     matches = _matches(today, draft, parameters)
     taken = {old.name for old in matches.values()}
-    trains, carried = [], {}
+    pairs = [(matches[new.name], new) for new in draft.trains if new.name in matches]
+    alike = [pair for pair in pairs if keeps_its_stops(today, *pair)]
+    carried = {train.name: train for train in carried_over(today, alike, parameters)}
+    trains = []
     for new in draft.trains:
         old = matches.get(new.name)
         name = old.name if old else f"{new.name} (draft)" if new.name in taken else new.name
-        if old and keeps_its_stops(today, old, new):
-            carried[name] = _carried_over(today, old, new, parameters)
         trains.append(carried.get(name) or replace(new, name=name, calls=_unbounded(new)))
     plan = replace(today, trains=tuple(trains), flights=draft.flights, links=(), notices=())
     if len(carried) < len(trains):
@@ -99,38 +99,6 @@ def _matches(today: Case, draft: Case, parameters: Parameters) -> dict[str, Trai
     return matches
 
 
-def _carried_over(today: Case, old: Train, new: Train, parameters: Parameters) -> Train:
-    """Today's train, with its bounds, at the draft's times. Its passes move with its stops."""
-    passed = {call.station for call in old.calls if not call.stop}
-    train = with_stops(old, passed & {call.station for call in new.calls if call.stop}, parameters)
-    place = {call.station: 2 * number for number, call in enumerate(old.calls)}
-    known = {
-        place[call.station] + step: time
-        for call in new.calls
-        for step, time in ((-1, call.arrival), (0, call.departure))
-        if time is not None
-    }
-    steps, times = steps_of(train), [known[0]]
-    usual = [later - sooner for sooner, later in pairwise(old.times)]
-    for first, last in pairwise(sorted(known)):
-        shares = _shared(known[last] - known[first], usual[first:last], steps[first:last])
-        times += [known[first] + share for share in shares]
-    return retimed(replace(today, trains=(train,)), [tuple(times)]).trains[0]
-
-
-def _shared(total: int, usual: Sequence[int], bounds: Sequence[tuple[int, int]]) -> list[int]:
-    """When each step ends, if together they take `total`: near today's, in bounds if it fits."""
-    steps = [min(max(step, least), most) for step, (least, most) in zip(usual, bounds, strict=True)]
-    change = total - sum(steps)
-    room = [abs(bound[change > 0] - step) for step, bound in zip(steps, bounds, strict=True)]
-    if sum(room) < abs(change):
-        room = steps if any(steps) else [1] + [0] * (len(steps) - 1)
-    return [
-        so_far + change * used // (sum(room) or 1)
-        for so_far, used in zip(accumulate(steps), accumulate(room), strict=True)
-    ]
-
-
 def _unbounded(train: Train) -> tuple[Call, ...]:
     """Its bounds are to the next station of the draft's line, which may not be today's next."""
     return tuple(replace(call, pure_run=None, min_run=None, max_run=None) for call in train.calls)
@@ -150,6 +118,6 @@ def _estimates(today: Case, draft: Case, plan: Case) -> Iterator[Notice]:
     if count := sum(len(a.times) < len(b.times) and b.times not in unchanged for a, b in pairs):
         yield Notice(
             "assumed",
-            f"The passing times of {count} new or changed trains were estimated. A rule that "
-            "breaks between two of their stops may hold at their true passing times.",
+            f"Passing times of {count} new or changed trains were estimated, to keep "
+            "clear of other trains where their running times allow it.",
         )

@@ -90,7 +90,8 @@ def extra_stops(result: Recount) -> list[str]:
         f"Train {row['train']} now stops at {row['station']} at {clock(row['arrival'])}. "
         f"It connects with {_named(row['flights'], 'flight')}, "
         f"{len(row['new_flights']) or 'none'} of them unserved today, and adds "
-        f"{_named(row['cities'], 'city')}. Through passengers lose {row['minutes_lost']} min."
+        f"{_named(row['cities'], 'city')}. Through passengers "
+        f"{'gain' if row['minutes_lost'] < 0 else 'lose'} {abs(row['minutes_lost'])} min."
         for row in result.extra_stops.iter_rows(named=True)
     ]
 

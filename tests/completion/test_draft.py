@@ -150,6 +150,21 @@ def test_missing_passing_times_follow_the_stops(way, rules):
     assert compare(today, today).after.moved_trains == 0
 
 
+def test_a_plan_that_is_published_without_its_passes_still_breaks_no_rule():
+    slow = train("SLOW", "A 8:00, B 8:10-8:12, C 8:22", slack=5)
+    fast = train("FAST", "A 8:05, B (8:15), C 8:25", slack=5)
+    today = case([slow, fast], [flight("F", "10:00")])
+
+    def draft(way):  # SLOW waits 4 minutes longer for B, so FAST must lose all its time before B
+        return replace(
+            today, trains=(train("SLOW", "A 8:00, B 8:14-8:16, C 8:26"), published("FAST", way))
+        )
+
+    fitting = compare(today, draft("A 8:05, C 8:29"))
+    assert (fitting.faults, fitting.plan.trains[1].calls[1].arrival) == ([], at("8:19"))
+    assert broken(compare(today, draft("A 8:05, C 8:28"))) == {("headway", "SLOW", "FAST")}
+
+
 def test_a_draft_may_list_the_line_backwards():
     backwards = replace(moved(SHUTTLE, D1=-5), stations=SHUTTLE.stations[::-1])
     assert compare(SHUTTLE, backwards).headings["moved_trains"].to_list() == [1, 0]
