@@ -10,7 +10,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.request import Source
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import case_files, read_case_files, template_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files
@@ -27,6 +27,7 @@ from tests.exchange.samples import (
     ssim,
 )
 from tests.exchange.test_flights import BTS, THROUGH
+from tests.exchange.test_printed_tables import HALVES
 from tests.exchange.test_tables import WIDE_FORMS, transposed
 from tests.tables.samples import mutated, workbook
 
@@ -62,7 +63,8 @@ def workbook_files():
 
 def case_folder(rng):
     case, _ = builders.random_scenario(rng.randrange(9), extended=True)
-    return read_case_files({"case.zip": rezipped(case_files(case), rng)})
+    files = rng.choice([case_files(case), template_files()])
+    return read_case_files({"case.zip": rezipped(files, rng)})
 
 
 def gtfs(rng):
@@ -73,7 +75,7 @@ def gtfs(rng):
 
 
 def wide_table(rng):
-    text = rng.choice([str, transposed])(rng.choice(list(WIDE_FORMS.values())))
+    text = rng.choice([str, transposed])(rng.choice([*WIDE_FORMS.values(), *HALVES.values()]))
     return imported(mutated(text.encode(), rng))
 
 

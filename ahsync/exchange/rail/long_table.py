@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from ahsync.domain.case import Station
 from ahsync.exchange.dates import day_of_row
@@ -112,28 +111,34 @@ def _listed_line(rows: list[Row], stations: dict[str, str]) -> tuple[Station, ..
 
 def _runs(rows: list[Row]) -> Iterator[list[Row]]:
     """A name may serve several runs, such as those of other days, or two versions of one."""
-    run, visited = rows[:1], {rows[0]["station"]}
-    for above, row in pairwise(rows):
-        again = row["station"] in visited and row["station"] != above["station"]
-        if _starts_afresh(row, above, run[0], again):
-            yield run
-            run, visited = [], set()
-        run.append(row)
-        visited.add(row["station"])
-    yield run
+    places = [row["station"] for row in rows]
+    numbers = [int(n) if len(n := row["sequence"]) < 10 and n.isdecimal() else None for row in rows]
+    periods = [name for name in ("days", "valid_from") if name in rows[0].table]
+    start, last_seen = 0, {places[0]: 0}
+    for k in range(1, len(rows)):
+        row, above, number = rows[k], numbers[k - 1], numbers[k]
+        again = places[k] != places[k - 1] and last_seen.get(places[k], -1) >= start
+        if (
+            (above is not None and number is not None and number < above)
+            or (periods and any(row[name] not in ("", rows[start][name]) for name in periods))
+            or (again and date_text(row) != date_text(rows[start]))
+            or (_only_leaves(row) and (again or _is_set_apart(row, rows[k - 1])))
+        ):
+            yield rows[start:k]
+            start = k
+        last_seen[places[k]] = k
+    yield rows[start:]
 
 
-def _starts_afresh(row: Row, above: Row, first: Row, again: bool) -> bool:
-    numbers = above["sequence"], row["sequence"]
-    if all(n.isdecimal() and len(n) < 10 for n in numbers) and int(numbers[1]) < int(numbers[0]):
-        return True
-    if row["days"] not in ("", first["days"]) or row["valid_from"] not in ("", first["valid_from"]):
-        return True
-    if cells.is_nothing(row["arrival"]) and printed.minutes(row["departure"]) is not None:
-        has_arrived = not cells.is_nothing(above["arrival"]) and row["station"] != above["station"]
-        renamed = bool(row["train"]) and not above["train"]
-        return again or (has_arrived and (renamed or date_text(row) != date_text(above)))
-    return again and date_text(row) != date_text(first)
+def _only_leaves(row: Row) -> bool:
+    return cells.is_nothing(row["arrival"]) and printed.minutes(row["departure"]) is not None
+
+
+def _is_set_apart(row: Row, above: Row) -> bool:
+    """Whether it names its train anew, or another date, after an arrival elsewhere."""
+    has_arrived = not cells.is_nothing(above["arrival"]) and row["station"] != above["station"]
+    renamed = bool(row["train"]) and not above["train"]
+    return has_arrived and (renamed or date_text(row) != date_text(above))
 
 
 def _trip(name: str, run: list[Row], stations: dict[str, str]) -> TableTrip:
