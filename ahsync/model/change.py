@@ -1,6 +1,7 @@
 """How much a timetable differs from today's: least change, and a planner's limits on it."""
 
 from fractions import Fraction
+from functools import cached_property
 from math import lcm
 from typing import Literal
 
@@ -37,6 +38,18 @@ class Change:
             self.limits["moved trains"] = parameters.max_moved_trains
         if parameters.max_total_shift is not None:
             self.limits["shift"] = 2 * parameters.max_total_shift
+
+    @cached_property
+    def trains_at(self) -> list[list[int]]:
+        """For each node, as lists, which Python reads faster one at a time."""
+        trains: list[list[int]] = [[] for _ in self.ends]
+        for train, node in zip(self.train.tolist(), self.node.tolist(), strict=True):
+            trains[node].append(train)
+        return trains
+
+    @cached_property
+    def ends_at(self) -> list[int]:
+        return list(self.ends.tolist())
 
     def total(self, moves: Ints) -> float:
         """The sum of equation 30, and the weighted minutes by which journeys grow."""

@@ -97,7 +97,8 @@ def _run(task: Task, stop: Event, deadline: Deadline | None) -> Outcome:
         highs.setOptionValue("time_limit", deadline.remaining)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     highs.run()
-    if _ENDINGS.get(highs.getModelStatus(), "infeasible") == "infeasible" and not is_lp:
+    is_doubtful = not is_lp and task.options.get("presolve") != "off"
+    if is_doubtful and _ENDINGS.get(highs.getModelStatus(), "infeasible") == "infeasible":
         # A proof may hang on this, and presolve has been known to say it falsely.
         highs.setOptionValue("presolve", "off")
         highs.run()

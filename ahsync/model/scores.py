@@ -41,9 +41,13 @@ class Reach(NamedTuple):
 
 
 class Scores:
-    """A *slot* is a move of one of the `nodes`. After a node's last slot comes an empty one."""
+    """A *slot* is a move of one of the `nodes`. After a node's last slot comes an empty one.
 
-    def __init__(self, railway: Railway, network: Network) -> None:
+    With `approaches`, the other ends of the feeders' segments are nodes too, of no worth. Their
+    lanes sharpen a bound, and make it many times slower to find.
+    """
+
+    def __init__(self, railway: Railway, network: Network, approaches: bool = False) -> None:
         today, parameters = railway.today, railway.parameters
         self._railway, self._network = railway, network
         number = {flight: place for place, flight in enumerate(today.flights)}
@@ -58,6 +62,13 @@ class Scores:
             or any(flight.arriving == interchange.arriving for flight in required)
         ]
         self.visits = [self._visits(interchange) for interchange in wanted]
+        for event, node, _, _ in list(self.visits) if approaches else ():
+            ends = event[node == railway.node[event]] ^ 1
+            self.visits.append(
+                Visits(
+                    ends, railway.node[ends], railway.minute[ends], network.low[railway.node[ends]]
+                )
+            )
         self.stops = railway.node[flat([[stop.arrival for stop in railway.stops]])]
         self.nodes = distinct(np.concatenate([self.stops, *(own.node for own in self.visits)]))
         self._low, self._high = network.low[self.nodes], network.high[self.nodes]
@@ -67,7 +78,7 @@ class Scores:
         self.node = self.nodes[owner]
         self.worth, self.penalty = np.zeros((2, len(owner)))
         reaches = [np.empty((4, 0), dtype=np.int64)]
-        for interchange, visits in zip(wanted, self.visits, strict=True):
+        for interchange, visits in zip(wanted, self.visits, strict=False):
             flights = flat([[number[flight] for flight in interchange.flights]])
             reaches.append(self._reach(interchange, visits, flights))
             if is_optimized(interchange.arriving, parameters):

@@ -24,6 +24,10 @@ from ahsync.rules.events import Ints, flat
 Literal = tuple[int, int, int]
 
 
+def between(node: int, low: int, high: int) -> tuple[Literal, Literal]:
+    return (node, 1, low), (node, -1, -high)
+
+
 @dataclass(frozen=True)
 class Demands:
     """The flights that must be served, and how many of those that are optimized for."""

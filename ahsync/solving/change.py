@@ -8,7 +8,6 @@ import numpy as np
 
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
-from ahsync.model.times import TimeModel
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import GOALS, tight
 from ahsync.solving.ledger import Ledger
@@ -26,7 +25,7 @@ class LeastChange:
 
     def __init__(self, ledger: Ledger, minimizer: Minimizer, search: Search | None = None) -> None:
         self._ledger, self._instance = ledger, ledger.instance
-        self._timing = Timing(self._instance, minimizer, TimeModel.least_change)
+        self._timing = Timing(self._instance, minimizer)
         self._ranges = (ledger.valid[self._instance.scores.nodes],) * 2
         if search and (optima := search.aim.optima):
             self._timing = replace(self._timing, optima=(search.relaxation.model, optima))

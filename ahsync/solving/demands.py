@@ -12,7 +12,7 @@ from ahsync.domain.parameters import DECLARATIONS
 from ahsync.model.optimum import Minimizer
 from ahsync.model.steps import Demands
 from ahsync.solving.instance import Instance
-from ahsync.solving.relaxation import Relaxation
+from ahsync.solving.relaxation import STEP_OPTIONS, Relaxation
 
 _DEMANDS = ("keep_covered", "keep_flights", "min_coverage")
 _LIMITS = [
@@ -49,7 +49,7 @@ def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
 
     def is_impossible(demands: Demands) -> bool:
         program = relaxation.program(demands)
-        return minimizer.minimize(program, 0 * program.low).values is None
+        return minimizer.minimize(program, 0 * program.low, **STEP_OPTIONS).values is None
 
     demands = instance.demands
     if is_impossible(fewer := replace(demands, coverage=0)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError, Problem
+from ahsync.model.steps import between
 from ahsync.model.watch import Stopped, Watch
 from ahsync.rules.check import faults
 from ahsync.rules.events import Event, Ints, flat
@@ -46,10 +47,10 @@ def _make_room(instance: Instance, events: Ints, moves: Ints, watch: Watch) -> I
     for place, (node, move) in enumerate(
         zip(instance.railway.node[events].tolist(), moves.tolist(), strict=True)
     ):
-        if miss := orders.reach(node, move, move, math.inf):
+        if miss := orders.reach(between(node, move, move), math.inf):
             raise InputError([_in_the_way(instance, events, moves, place, miss)])
     for stop in instance.scores.stops.tolist():
-        orders.reach(stop, 0, 0, math.inf)
+        orders.reach(between(stop, 0, 0), math.inf)
     return orders.moves
 
 

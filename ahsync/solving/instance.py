@@ -4,6 +4,7 @@ A timetable is here an array of moves, with one for each node of the network.
 """
 
 import math
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -40,8 +41,17 @@ class Instance:
         self.network = tight(self.railway.network)
         self.change = Change(self.railway)
         self.unmoved: Ints = np.zeros_like(self.network.low)
-        scores = self.scores = Scores(self.railway, self.network)
-        self.demands = Demands(tuple(scores.required.tolist()), parameters.min_coverage or 0)
+        self._score(Scores(self.railway, self.network))
+        required = tuple(self.scores.required.tolist())
+        self.demands = Demands(required, parameters.min_coverage or 0)
+
+    def with_approaches(self) -> "Instance":
+        sharper = copy(self)
+        sharper._score(Scores(self.railway, self.network, approaches=True))
+        return sharper
+
+    def _score(self, scores: Scores) -> None:
+        today, parameters, self.scores = self.today, self.parameters, scores
         self.units: dict[Objective, float] = {
             "synchronizations": -_unit(scores.worth),
             "coverage": -_unit(scores.flight_worth),

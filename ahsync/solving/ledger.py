@@ -39,7 +39,7 @@ class Ledger:
     """Costs come in the order of the instance's, and less is better in each.
 
     `valid` is the best timetable that the search has found. While `costs` is empty, that keeps the
-    network's rules, but not all demands and limits.
+    network's rules, but not all demands and limits. `first` is the one that it began with.
     """
 
     def __init__(
@@ -52,6 +52,7 @@ class Ledger:
     ) -> None:
         self.source, self.instance, self._on_progress = source, instance, on_progress
         self.valid, self.costs = valid, instance.costs(valid) if instance.is_allowed(valid) else []
+        self.first = valid
         self._fallback: _Entry | None = None
         self._loose, self._bounds = instance.loose_bounds(), list[float]()
         self._seconds, self._stage, self._since = [0.0] * 4, 0, started
@@ -60,22 +61,23 @@ class Ledger:
         self.report()
         self._report_after = 0.0  # the first gain is shown at once
 
-    def offer(self, moves: Ints) -> bool:
+    def offer(self, moves: Ints) -> None:
         """Take a timetable that keeps the network's rules, if it is allowed and the best yet."""
         instance, costs = self.instance, self.instance.costs(moves)
-        if self.costs and compare(costs, self.costs) >= 0:
-            return False
-        if compare(costs[:GOALS], self.costs) < 0:
+        # Within the tolerance, a timetable may seem to beat a bound. One that meets it is better.
+        meets = agreement(costs, self._bounds) == len(self._bounds) > self.proven
+        if self.costs and not meets and compare(costs, self.costs) >= 0:
+            return
+        if not self.costs or compare(costs[:GOALS], self.costs) < 0:
             # Give today's times back to the trains that have no reason to move.
             tidy = tight(instance.pinned(instance.network.ordered_as(moves), moves)).nearest_times()
             is_tidier = compare(instance.costs(tidy), costs) < 0 and instance.is_allowed(tidy)
             if is_tidier and not instance.crowds(tidy):
                 moves, costs = tidy, instance.costs(tidy)
         if not instance.is_allowed(moves) or instance.learns_tracks(moves):
-            return False
+            return
         self.valid, self.costs = moves, costs
         self.report()
-        return True
 
     def fall_back_on(self, moves: Ints) -> None:
         """Show this until the search does better. It is kept apart, not to steer the search."""
@@ -85,8 +87,16 @@ class Ledger:
 
     def bound(self, costs: Sequence[float]) -> None:
         """Record that no timetable comes before these costs in their order."""
-        if (compare(costs, self._bounds) or len(costs) - len(self._bounds)) > 0:
+        if (
+            len(costs) == GOALS
+            or (compare(costs, self._bounds) or len(costs) - len(self._bounds)) > 0
+        ):
             self._bounds = list(costs)
+
+    @property
+    def proven(self) -> int:
+        """How many costs, from the first on, the best timetable is proven to reach."""
+        return agreement(self.costs, self._bounds)
 
     def work_on(self, stage: int) -> None:
         """Charge the time from here on to a stage."""

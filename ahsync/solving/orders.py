@@ -4,6 +4,7 @@ Big-M models are slow to tell whether a few trains fit, and passing on their bou
 search stays near a valid timetable, and decides only those rules that its moves have broken.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ahsync.model.network import ORIGIN, Network
 from ahsync.model.steps import Literal
 from ahsync.model.watch import Watch
 from ahsync.rules.events import Ints
+from ahsync.solving.budget import Budget
 from ahsync.solving.propagation import Bound, Propagator, on, opposite
 
 # The targets that were reached are assumed on one level, and the one being tried on the next.
@@ -42,6 +44,7 @@ class Orders:
         self._switches = 2 * (len(network.low) - 1 + np.cumsum(~is_second)) + is_second
         every, starts = self._switches.tolist(), [*np.flatnonzero(is_first).tolist(), len(rule)]
         self._rules: list[list[int]] = [every[start:end] for start, end in pairwise(starts)]
+        self._wide_rules = [switches for switches in self._rules if len(switches) > 2]
         self._rule_of: list[int] = [-1] * len(network.low) + rule[~is_second].tolist()
 
         switch = np.full(len(arcs), _ALWAYS)
@@ -60,6 +63,7 @@ class Orders:
         )
         self._near: list[int] = []
         self._taken: set[int] = set()
+        self._displaced: list[int] = []
 
     @property
     def moves(self) -> Ints:
@@ -71,20 +75,26 @@ class Orders:
         self._bounds.forget()
         self._bounds.levels.append(0)
         self._near = _signed(moves, moves).tolist()
+        self._displaced = np.flatnonzero(_signed(moves, moves) > 0).tolist()
         self._taken = set(self._switches[self.network.arcs.holding(moves)[self._options]].tolist())
-        for switches in self._rules:
-            if len(switches) > 2:
-                self._bounds.forbid([opposite(on(switch)) for switch in switches])
+        for switches in self._wide_rules:
+            self._bounds.forbid([opposite(on(switch)) for switch in switches])
 
-    def reach(self, node: int, low: int, high: int, patience: float) -> Miss | None:
-        """Hold a node in a range from here on. After a miss, all is as before."""
+    def reach(
+        self, literals: Iterable[Literal], patience: float, budget: Budget | None = None
+    ) -> Miss | None:
+        """Keep some bounds from here on. After a miss, all is as before."""
         self._watch.check()
         bounds = self._bounds
-        scanned, resume = len(bounds.trail), list[int]()
+        scanned, resume, conflict = len(bounds.trail), list[int](), None
         bounds.levels.append(scanned)
-        conflict = bounds.require(2 * node, low) or bounds.require(2 * node + 1, -high)
+        for node, sign, least in literals:
+            conflict = conflict or bounds.require(2 * node + (sign < 0), least)
         while patience >= 0:
-            if conflict := conflict or bounds.propagate():
+            conflict = conflict or bounds.propagate()
+            if budget and not conflict:
+                conflict = budget.exceeded(bounds)
+            if conflict is not None:
                 if refutation := bounds.learn(conflict, _ASSUMED):
                     bounds.backtrack(_ASSUMED - 1)
                     nogood = sorted(
@@ -98,7 +108,7 @@ class Orders:
                 conflict, patience = None, patience - 1
                 continue
             scanned, decision = self._next_decision(scanned)
-            if decision is None:
+            if (decision := decision or (self._toward_today() if budget else None)) is None:
                 self._accept()
                 return None
             resume.append(scanned)
@@ -124,6 +134,12 @@ class Orders:
                     if is_broken and (decision := self._mend(switch)):
                         return place, decision
         return len(trail), None
+
+    def _toward_today(self) -> Bound | None:
+        """A budget counts what the bounds force, so no node may lie further off than that."""
+        low = self._bounds.low
+        astray = (v for v in self._displaced if self._time(v) > max(low[v], 0))
+        return next(((v ^ 1, -max(low[v], 0)) for v in astray), None)
 
     def _mend(self, switch: int) -> Bound | None:
         """A step toward keeping a switch's rule: the least broken option, and then room for it."""

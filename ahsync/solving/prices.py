@@ -1,90 +1,116 @@
-"""What targets use of a planner's limits once the orders are free, for the relaxation to learn."""
+"""What targets use of a planner's limits once the orders are free, for the relaxation to learn.
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+Each move is priced alone first, and together with others only where their trains overlap.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ahsync.model.change import Measure
 from ahsync.model.graphs import components, distinct
 from ahsync.model.limits import Price
-from ahsync.model.network import ORIGIN, Network
-from ahsync.model.optimum import Minimizer
-from ahsync.model.steps import Literal
-from ahsync.model.times import TimeModel
+from ahsync.model.steps import Literal, between
 from ahsync.rules.events import Ints, flat
+from ahsync.solving.budget import Budget
 from ahsync.solving.instance import Instance
+from ahsync.solving.orders import Orders
 from ahsync.solving.relaxation import Relaxation
-from ahsync.solving.timing import Timed, Timing
+
+Group = tuple[Literal, ...]
+
+
+@dataclass
+class _Quote:
+    """A group uses `least` to `most` of a limit. `moves` use the latter, if they were found."""
+
+    least: int
+    most: int
+    moves: Ints | None = None
+    trains: set[int] = field(default_factory=set)
 
 
 class Pricing:
     def __init__(
-        self, instance: Instance, network: Network, relaxation: Relaxation, minimizer: Minimizer
+        self, instance: Instance, orders: Orders, relaxation: Relaxation, start: Ints
     ) -> None:
-        self._instance, self._network = instance, network
-        self._relaxation, self._minimizer = relaxation, minimizer
-        self._asked: set[tuple[Literal, ...]] = set()
+        self._instance, self._orders, self._relaxation = instance, orders, relaxation
+        self._start = start
+        self._quotes: dict[tuple[Group, Measure], _Quote] = {}
 
-    def timetables(self, targets: Ints) -> Iterator[Ints]:
-        """Learn something new about targets that fit the line, or reach them within the limits.
-
-        The cheapest question comes first: each move alone, all of them, and all to the minute.
-        """
-        pairs = list(zip(self._instance.scores.nodes.tolist(), targets.tolist(), strict=True))
-        away = [(node, 1 if move > 0 else -1, abs(move)) for node, move in pairs if move]
-        for questions in ([(literal,) for literal in away], [tuple(away)]):
-            if new := [literals for literals in questions if literals not in self._asked]:
-                self._asked.update(new)
-                for literals in new:
-                    yield from self._price(literals)
+    def timetables(self, targets: Ints, patience: float) -> Iterator[Ints]:
+        """Ever nearer tries at the targets within the limits, until something new is learnt."""
+        limits, relaxation = self._instance.change.limits, self._relaxation
+        wanted = dict(zip(self._instance.scores.nodes.tolist(), targets.tolist(), strict=True))
+        groups: list[Group] = [((n, 1 if m > 0 else -1, abs(m)),) for n, m in wanted.items() if m]
+        known, previous = relaxation.learnt, None
+        while groups != previous:
+            quotes = [[self._quote(g, measure, patience) for measure in limits] for g in groups]
+            yield from (self._overlay(list(own)) for own in zip(*quotes, strict=True))
+            if relaxation.learnt > known or any(q.least < q.most for own in quotes for q in own):
                 return
-        exactly = tuple((node, sign, sign * move) for node, move in pairs for sign in (1, -1))
-        moves = self._cheapest(exactly, next(iter(self._instance.change.limits)), True).moves
-        if moves is None:
-            self._relaxation.nogoods.append(exactly)
-        else:
-            yield moves
+            groups, previous = self._refined(groups, quotes, wanted), groups
+        exactly = tuple(each for node, move in wanted.items() for each in between(node, move, move))
+        self._orders.start_from(self._start)
+        miss = self._orders.reach(exactly, patience, Budget(self._instance.change, limits))
+        if miss is None:
+            yield self._orders.moves
+        elif miss.nogood is not None:
+            relaxation.nogoods.append(miss.nogood)
 
-    def _price(self, literals: tuple[Literal, ...]) -> Iterator[Ints]:
+    def _quote(self, group: Group, measure: Measure, patience: float) -> _Quote:
+        """Halve what is unknown of a price, until its lower end rises or it is settled."""
         change = self._instance.change
-        for measure in change.limits:
-            _, moves, _, model = self._cheapest(literals, measure, len(literals) == 1)
-            if moves is None or model is None:
-                self._relaxation.nogoods.append(literals)
-                return
-            # Groups that share no rule or train were each solved as if alone.
-            tail, head = model.arcs.tail, model.arcs.head
-            inner = (tail != ORIGIN) & (head != ORIGIN)
-            edges = (
-                np.append(tail[inner], change.node),
-                np.append(head[inner], change.first[change.train]),
-            )
-            group = components(len(moves), *edges)
-            if len(literals) == 1:
-                group = 0 * group  # its limit joins them all
-            for label in distinct(group[flat(literals)[::3]]):
-                own = tuple(literal for literal in literals if group[literal[0]] == label)
-                trains = distinct(
-                    change.train[np.isin(change.node, model.nodes[group[model.nodes] == label])]
-                )
-                least = change.used(measure, moves * (group == label))
-                self._relaxation.prices.append(Price(own, measure, tuple(trains.tolist()), least))
-            yield moves
+        quote = self._quotes.setdefault((group, measure), _Quote(0, change.limits[measure] + 1))
+        ceiling = quote.most
+        while quote.least < ceiling:
+            probe = (quote.least + ceiling - 1) // 2
+            budget = Budget(change, {measure: probe})
+            self._orders.start_from(self._start)
+            if (miss := self._orders.reach(group, patience, budget)) is None:
+                quote.moves = self._orders.moves
+                quote.most = ceiling = change.used(measure, quote.moves)
+                quote.trains.update(change.moved_trains(quote.moves).tolist())
+            elif miss.nogood is None:
+                ceiling = probe
+            else:
+                quote.least = probe + 1
+                quote.trains |= budget.counted
+                trains = tuple(sorted(budget.counted))
+                self._relaxation.prices.append(Price(miss.nogood, measure, trains, probe + 1))
+                if quote.moves is not None or quote.least == ceiling:
+                    break
+        return quote
 
-    def _cheapest(self, literals: Sequence[Literal], measure: Measure, is_limited: bool) -> Timed:
-        network = self._network
-        node, sign, least = flat(literals).reshape(-1, 3).T
-        low, high = (
-            np.where(sign > 0, least, network.low[node]),
-            np.where(sign < 0, -least, network.high[node]),
-        )
-        tie_break = self._instance.change.tie_break
-        timing = Timing(
-            self._instance, self._minimizer, partial(_cost, measure, tie_break), None, is_limited
-        )
-        return timing.lazily(network.within(node, low, high), mip_abs_gap=0.5 / tie_break)
+    def _overlay(self, first: list[_Quote]) -> Ints:
+        """Lay these groups' moves over each other, and then any others', as far as they fit."""
+        instance, moves = self._instance, self._start
+        before = instance.costs(moves)
 
+        for quotes in (first, self._quotes.values()):
+            found = [(quote.moves, quote.most + 0.5) for quote in quotes if quote.moves is not None]
+            found.sort(key=lambda item: (instance.costs(item[0])[0] - before[0]) / item[1])
+            for own, _ in found:
+                trial = np.where(own == self._start, moves, own)
+                is_better = quotes is first or instance.costs(trial) < instance.costs(moves)
+                fits = is_better and instance.change.is_within_limits(trial)
+                if fits and not self._orders.network.arcs.broken(trial).any():
+                    moves = trial
+        return moves
 
-def _cost(measure: Measure, tie_break: float, model: TimeModel) -> np.ndarray:
-    return model.measure(measure) / tie_break + model.all_moves()
+    def _refined(
+        self, groups: list[Group], quotes: list[list[_Quote]], wanted: dict[int, int]
+    ) -> list[Group]:
+        """Join the groups that share a train, and pin the feeders that they put off target."""
+        count = len(groups)
+        edges = [(n, count + t) for n, own in enumerate(quotes) for q in own for t in q.trains]
+        label = components(count + len(self._instance.today.trains), *flat(edges).reshape(-1, 2).T)
+        joined: dict[int, set[Literal]] = {n: set() for n in distinct(label[:count]).tolist()}
+        for number, (group, own) in enumerate(zip(groups, quotes, strict=True)):
+            joined[label[number]].update(group)
+            for moves in (quote.moves for quote in own if quote.moves is not None):
+                for node, move in wanted.items():
+                    if moves[node] not in (move, self._start[node]):
+                        joined[label[number]].update(between(node, move, move))
+        return [tuple(sorted(literals)) for literals in joined.values()]

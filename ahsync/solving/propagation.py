@@ -51,6 +51,7 @@ class Propagator:
             switch[order], np.arange(len(floor) + 1)
         ).tolist()
         self._lists: dict[int, tuple[list[Push], list[list[int]]]] = {}
+        self.floor = floor
         self.low: list[int] = floor.tolist()
         # Each raised bound, with the value and the entry that it replaced, and its cause.
         self.trail: list[tuple[int, int, int, int, Cause]] = []
@@ -145,10 +146,11 @@ class Propagator:
             entry = -heappop(entries)
             level = bisect_right(self.levels, entry)
             is_alone = level > assumed and (not entries or -entries[0] < self.levels[level - 1])
-            if is_alone and bounds is not conflict:  # the contradiction itself teaches nothing
+            variable, *_, cause = self.trail[entry]
+            # A bound that crossed its opposite teaches nothing until its cause stands for it.
+            if is_alone and (bounds is not conflict or cause is None):
                 self._rule_out(needs, assumed)
                 return None
-            variable, *_, cause = self.trail[entry]
             value = needs.pop(entry)
             if cause is None:
                 refutation.nogood.append((variable, value))

@@ -12,6 +12,9 @@ from ahsync.model.steps import Demands, Literal, StepModel, step_costs
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
 
+# Probing the chains of steps takes HiGHS ten times as long as solving without it.
+STEP_OPTIONS: dict[str, Any] = {"presolve": "off"}
+
 
 class Aim(NamedTuple):
     """No timetable comes before the `bounds`, in the order of the goals.
@@ -38,15 +41,20 @@ class Relaxation:
         self.nogoods: list[tuple[Literal, ...]] = earlier.nogoods if earlier else []
         self.prices: list[Price] = earlier.prices if earlier else []
 
+    @property
+    def learnt(self) -> int:
+        return len(self.nogoods) + len(self.prices)
+
     def program(self, demands: Demands) -> Program:
         learnt = self.model.nogoods(self.nogoods), self._limits.prices(self.prices)
         return self.model.demanding(self._program.with_rows(*learnt), demands)
 
-    def aim(self, depth: int, minimizer: Minimizer, **budget: Any) -> Aim:
-        """Optimize the first goals in turn. Of their optima, take the nearest to today."""
+    def aim(self, depth: int, near: Ints, minimizer: Minimizer, **budget: Any) -> Aim:
+        """Optimize the first goals in turn. Of their optima, take the nearest to a timetable."""
         program, scores = self.program(self.instance.demands), self.instance.scores
         bounds: list[float] = []
         is_exact = True
+        budget |= STEP_OPTIONS
         for goal in map(self._widened, self.instance.goals[:depth]):
             if not goal.any() and bounds:
                 bounds += [0] * is_exact
@@ -60,7 +68,7 @@ class Relaxation:
             ] * is_exact
             is_exact &= optimum.is_proven
             program, values = optimum.held(), optimum.values
-        distance = self._widened(step_costs(scores, abs(scores.move) * 1.0))
+        distance = self._widened(step_costs(scores, abs(scores.move - near[scores.node]) * 1.0))
         nearest = minimizer.minimize(program, distance, values * 1.0, **budget).values
         return Aim(bounds, self.model.moves(values if nearest is None else nearest), program)
 

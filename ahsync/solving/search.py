@@ -12,6 +12,7 @@ import numpy as np
 
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
+from ahsync.model.steps import between
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import GOALS, Instance, tight
 from ahsync.solving.ledger import Ledger, agreement, compare
@@ -27,30 +28,31 @@ _FEEDERS = 6
 
 
 class Search:
-    """Rounds on the instance's network, or on what `restrict` leaves of it."""
+    """Rounds for the first few `goals`, on the instance's network or what `restrict` leaves."""
 
     def __init__(
         self,
         ledger: Ledger,
         minimizer: Minimizer,
         restrict: Callable[[Network], Network] | None = None,
+        goals: int = GOALS,
     ) -> None:
         self._ledger, self._minimizer, self._restrict = ledger, minimizer, restrict
         self._instance, self.is_whole = ledger.instance, restrict is None
-        self.aim = Aim([])
+        self._goals, self.aim = goals, Aim([])
         self._take_up(None)
 
     @property
     def is_done(self) -> bool:
         """Whether nothing here is better than the best timetable so far."""
         bounds, costs = self.aim.bounds, self._ledger.costs
-        order = compare(costs, bounds)
-        return bounds[:1] == [np.inf] or order < 0 or agreement(costs, bounds) == GOALS
+        is_outdone = not self.is_whole and compare(costs, bounds) < 0
+        return bounds[:1] == [np.inf] or is_outdone or agreement(costs, bounds) == self._goals
 
     def run(self, effort: float) -> None:
         """Every round reaches its targets or learns something new, and there is only so much."""
         misses, budget = (
-            0,
+            0.0,
             {"fractions": _FRACTIONS * effort, "mip_max_nodes": int(min(_NODES * effort, 1e9))},
         )
         while not self.is_done and misses < _MISSES * effort:
@@ -58,53 +60,66 @@ class Search:
             if self.is_whole:
                 self._ledger.work_on(min(reached, 2))
             # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
-            depth = min(reached + 1, GOALS) if self._instance.change.limits else GOALS
-            self.aim = self.relaxation.aim(depth, self._minimizer, **budget)
+            is_limited = bool(self._instance.change.limits)
+            depth = min(reached + 1, self._goals) if is_limited else self._goals
+            near = self._instance.unmoved if self._goals == GOALS else self._ledger.valid
+            self.aim = self.relaxation.aim(depth, near, self._minimizer, **budget)
             if self.is_whole:
                 self._ledger.bound(self.aim.bounds)
             if self.aim.targets is None or self.is_done:
                 return
-            if agreement(self._ledger.costs, self.aim.bounds) < depth:
-                missed, is_stuck = self._reach(self.aim.targets, _CONFLICTS * effort)
-                misses += missed
-                if is_stuck or len(self.aim.bounds) < depth:
+            if not self._is_reached:
+                known = self.relaxation.learnt, self._source
+                misses += max(self._reach(self.aim.targets, _CONFLICTS * effort), 0.25)
+                is_new = self.relaxation.learnt > known[0] or self._source is not known[1]
+                if not (is_new or self._is_reached):
                     return
+            if len(self.aim.bounds) < depth and self._is_reached:
+                return
+
+    @property
+    def _is_reached(self) -> bool:
+        return agreement(self._ledger.costs, self.aim.bounds) == len(self.aim.bounds)
 
     def _take_up(self, earlier: Relaxation | None) -> None:
-        instance = self._instance
-        self._source = instance.network
+        """Begin, or begin again with the rules that the instance has learnt since."""
+        self._source = self._instance.network
         self.network = tight(self._restrict(self._source)) if self._restrict else self._source
-        self.relaxation = Relaxation(instance, self.network, earlier)
-        self._pricing = Pricing(instance, self.network, self.relaxation, self._minimizer)
-        vars(self).pop("_orders", None)
+        self.relaxation = Relaxation(self._instance, self.network, earlier)
+        for outdated in ("_orders", "_pricing"):
+            vars(self).pop(outdated, None)
 
     @cached_property
     def _orders(self) -> Orders:
         return Orders(self.network, self._minimizer.watch)
 
-    def _reach(self, targets: Ints, patience: float) -> tuple[int, bool]:
-        """How many targets were missed, and whether that was for want of patience alone."""
+    @cached_property
+    def _pricing(self) -> Pricing:
+        return Pricing(self._instance, self._orders, self.relaxation, self._ledger.first)
+
+    def _reach(self, targets: Ints, patience: float) -> int:
+        """Try for the targets, and say how many were missed."""
         instance, nodes = self._instance, self._instance.scores.nodes
+        misses = []
         if self.network.has_choices:
-            orders = self._orders
-            orders.start_from(self._ledger.valid)
+            self._orders.start_from(self._ledger.valid)
             order = np.argsort(instance.urgency(targets), kind="stable")
-            tries = (
-                orders.reach(int(nodes[n]), int(targets[n]), int(targets[n]), patience)
-                for n in order
-            )
-            misses, moves = list(filter(None, tries)), orders.moves
+            for node, move in zip(nodes[order].tolist(), targets[order].tolist(), strict=True):
+                if miss := self._orders.reach(between(node, move, move), patience):
+                    misses.append(miss)
+            moves = self._orders.moves
         else:
-            misses, moves = [], tight(self.network.within(nodes, targets, targets)).nearest_times()
-        nogoods = [miss.nogood for miss in misses if miss.nogood is not None]
-        self.relaxation.nogoods += nogoods
-        is_taken = self._ledger.offer(moves)
-        if not (misses or is_taken or instance.change.is_within_limits(moves)):
-            for cheaper in self._pricing.timetables(targets):
+            moves = tight(self.network.within(nodes, targets, targets)).nearest_times()
+        self.relaxation.nogoods += [miss.nogood for miss in misses if miss.nogood is not None]
+        self._ledger.offer(moves)
+        if not (self._is_reached or instance.change.is_within_limits(moves)):
+            for cheaper in self._pricing.timetables(targets, patience):
                 self._ledger.offer(cheaper)
+                if self._is_reached:
+                    break
         if self._source is not instance.network:
             self._take_up(self.relaxation)
-        return max(len(misses), 1), bool(misses) and not nogoods
+        return len(misses)
 
 
 def best_in_order(ledger: Ledger, minimizer: Minimizer) -> Search:
@@ -125,8 +140,13 @@ def close_gap(whole: Search, ledger: Ledger, minimizer: Minimizer) -> None:
         if ledger.costs and not instance.change.limits:
             for others in _all_but_a_few(instance, ledger.valid, _FEEDERS * (2 + attempt) // 2):
                 pin = partial(instance.pinned, moves=ledger.valid, nodes=others)
-                Search(ledger, minimizer, pin).run(2.0**attempt / 2)
+                Search(ledger, minimizer, pin, min(ledger.proven + 1, GOALS - 1)).run(
+                    2.0**attempt / 2
+                )
             best_in_order(ledger, minimizer)
+            if attempt == 0 and not ledger.proven:
+                sharper = Relaxation(instance.with_approaches(), instance.network, whole.relaxation)
+                ledger.bound(sharper.aim(1, instance.unmoved, minimizer, fractions=0).bounds)
 
 
 def _all_but_a_few(instance: Instance, moves: Ints, few: int) -> Iterator[Ints]:

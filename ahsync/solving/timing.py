@@ -1,6 +1,5 @@
 """Solving for all times, with a rule taken in only once an answer has broken it. Most never are."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,11 +8,14 @@ import numpy as np
 from ahsync.model.graphs import Mask, distinct
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
-from ahsync.model.program import Floats, Program
+from ahsync.model.program import Program
 from ahsync.model.steps import StepModel
 from ahsync.model.times import TimeModel
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
+
+# With so few open arcs, a dive need not give up its proof.
+_FEW_ARCS = 200
 
 
 class Timed(NamedTuple):
@@ -22,7 +24,6 @@ class Timed(NamedTuple):
     bound: float
     moves: Ints | None = None
     is_proven: bool = False
-    model: TimeModel | None = None
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,7 @@ class Timing:
 
     instance: Instance
     minimizer: Minimizer
-    cost: Callable[[TimeModel], Floats]
     optima: tuple[StepModel, Program] | None = None
-    is_limited: bool = True
 
     def at_once(
         self, network: Network, taken: Mask, start: Ints | None = None, **budget: Any
@@ -42,12 +41,12 @@ class Timing:
         steps, optima = self.optima or (None, None)
         model = TimeModel(self.instance.change, network, network.arcs[taken], steps)
         program = Program.of(model.pyomo, optima)
-        for measure, most in self.instance.change.limits.items() if self.is_limited else ():
+        for measure, most in self.instance.change.limits.items():
             program = program.capped(model.measure(measure), most)
         values = None if start is None else model.values(start)
-        optimum = self.minimizer.minimize(program, self.cost(model), values, **budget)
+        optimum = self.minimizer.minimize(program, model.least_change(), values, **budget)
         moves = None if optimum.values is None else model.moves(optimum.values)
-        return Timed(optimum.bound, moves, optimum.is_proven, model)
+        return Timed(optimum.bound, moves, optimum.is_proven)
 
     def lazily(
         self, network: Network, start: Ints | None = None, *, dive: bool = False, **budget: Any
@@ -72,7 +71,7 @@ class Timing:
                 return timed._replace(bound=bound, is_proven=timed.is_proven and is_whole)
             clashing = distinct(np.concatenate(np.divmod(broken, count)))
             topics = distinct(np.concatenate([topics, broken, clashing * (count + 1)]))
-            if dive:
+            if dive and network.arcs.is_open[np.isin(network.arcs.topic, topics)].sum() > _FEW_ARCS:
                 scope = network.ordered_as(
                     timed.moves, np.isin(one, clashing) | np.isin(other, clashing)
                 )
