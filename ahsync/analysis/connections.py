@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ahsync.analysis.delays import holding_chances
 from ahsync.domain.case import Call, Case, Flight, Train
@@ -10,8 +10,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.rules.agreement import transfer_range
 
 
-@dataclass(frozen=True)
-class Connection:
+class Connection(NamedTuple):
     """A synchronization. `minute` is the train's time at the transfer station."""
 
     train: str
@@ -46,6 +45,8 @@ class Interchange:
         self.flights = sorted(here, key=lambda flight: flight.time)
         self._times = [flight.time for flight in self.flights]
         self._chances = holding_chances(case, parameters, arriving)
+        transfers = range(self.shortest, self.longest + 1)
+        self._penalties = list(map(self.penalties, transfers))
 
     def minute_of(self, train: Train) -> int | None:
         """When the train exchanges passengers with these flights, if it does."""
@@ -91,13 +92,16 @@ class Interchange:
         """That a connection holds, with these minutes above the shortest transfer."""
         return self._chances[min(spare, len(self._chances) - 1)]
 
-    def connections(self, train: Train, minute: int) -> Iterator[Connection]:
-        """The synchronizations that the train has if it is here at that minute (equation 21)."""
+    def reached(self, minute: int) -> list[Flight]:
+        """The flights that connect with a train at that minute."""
         sign = -1 if self.arriving else 1
         first, last = sorted((minute + sign * self.shortest, minute + sign * self.longest))
+        return self.flights[bisect_left(self._times, first) : bisect_right(self._times, last)]
+
+    def connections(self, train: Train, minute: int) -> Iterator[Connection]:
+        """The synchronizations that the train has if it is here at that minute (equation 21)."""
         demand = self.demand(train)
-        reached = slice(bisect_left(self._times, first), bisect_right(self._times, last))
-        for flight in self.flights[reached]:
+        for flight in self.reached(minute):
             transfer = abs(flight.time - minute)
             spare = transfer - self.shortest
             yield Connection(
@@ -107,7 +111,7 @@ class Interchange:
                 minute,
                 transfer,
                 spare,
-                *self.penalties(transfer),
+                *self._penalties[spare],
                 weight=demand * flight.weight,
                 chance=self.chance(spare),
             )
@@ -133,6 +137,16 @@ def find_connections(case: Case, parameters: Parameters) -> list[Connection]:
     ]
 
 
+def served_flights(case: Case, parameters: Parameters) -> set[Flight]:
+    return {
+        flight
+        for interchange in interchanges(case, parameters)
+        for minute in {interchange.minute_of(train) for train in case.trains}
+        if minute is not None
+        for flight in interchange.reached(minute)
+    }
+
+
 def direction_of(arriving: bool) -> str:
     return "arrivals" if arriving else "departures"
 
@@ -143,7 +157,5 @@ def is_optimized(arriving: bool, parameters: Parameters) -> bool:
 
 def required_flights(today: Case, parameters: Parameters) -> list[Flight]:
     """The flights that the planner wants served, whatever else it costs."""
-    served = set()
-    if parameters.keep_covered:
-        served = {link.flight for link in find_connections(today, parameters)}
+    served = served_flights(today, parameters) if parameters.keep_covered else set()
     return [f for f in today.flights if f in served or f.name in parameters.keep_flights]

@@ -13,6 +13,7 @@ from ahsync.analysis.connections import (
     interchanges,
     is_optimized,
     required_flights,
+    served_flights,
 )
 from ahsync.analysis.counterparts import flights_now
 from ahsync.domain.case import Case, Flight
@@ -49,7 +50,7 @@ class Sides:
         self.after = find_connections(plan, parameters)
         self.before = find_connections(today, parameters)
         if today.flights != plan.flights:
-            self.before = [replace(link, flight=now[link.flight]) for link in self.before]
+            self.before = [link._replace(flight=now[link.flight]) for link in self.before]
 
 
 def compared_connections(sides: Sides) -> pl.DataFrame:
@@ -185,7 +186,7 @@ def demand_faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault
     required = required_flights(today, parameters)
     if not (required or parameters.min_coverage):
         return []
-    served = {link.flight for link in find_connections(plan, parameters)}
+    served = served_flights(plan, parameters)
     now, unserved = flights_now(today, plan), set(plan.flights) - served
     faults = [
         Fault(

@@ -43,6 +43,8 @@ LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+# Presolving chains of steps and arcs takes HiGHS up to ten times as long as solving them.
+NO_PRESOLVE: dict[str, Any] = {"presolve": "off"}
 _THREADS = min(os.cpu_count() or 1, 4)
 _POLL_SECONDS = 0.02
 

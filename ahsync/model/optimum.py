@@ -13,7 +13,7 @@ import numpy as np
 
 from ahsync.model import highs
 from ahsync.model.graphs import Mask, components, distinct, firsts
-from ahsync.model.highs import LEAN, Outcome, Task
+from ahsync.model.highs import LEAN, NO_PRESOLVE, Outcome, Task
 from ahsync.model.program import Floats, Program, Rows
 from ahsync.model.watch import Watch
 from ahsync.rules.events import Ints
@@ -97,7 +97,9 @@ class Minimizer:
         members = [is_linked & (batch == number) for number in distinct(batch[is_linked])]
         linear = replace(program, whole=np.zeros_like(program.whole))
         sections = [_section(linear, own, binding) for own in members]
-        tasks = [Task(lp, cost[own]) for (lp, _), own in zip(sections, members, strict=True)]
+        tasks = [
+            Task(lp, cost[own], NO_PRESOLVE) for (lp, _), own in zip(sections, members, strict=True)
+        ]
         values = np.where(cost < 0, program.high, program.low)
         duals, row_duals = cost.copy(), np.zeros(len(binding))
         for own, (_, its_rows), outcome in zip(members, sections, self._run(tasks), strict=True):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
 from ahsync.rules.events import Ints
@@ -52,7 +53,7 @@ class LeastChange:
             network = tight(self._network().ordered_as(best))
             everything = np.ones(len(network.arcs), dtype=bool)
             timed = self._timing.at_once(
-                network, everything, best, mip_max_nodes=int(min(nodes, 1e9))
+                network, everything, best, mip_max_nodes=int(min(nodes, 1e9)), **NO_PRESOLVE
             )
             self._record(timed, is_whole=self._timing.optima is not None and not source.has_choices)
 

@@ -9,10 +9,11 @@ from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS
+from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.optimum import Minimizer
 from ahsync.model.steps import Demands
 from ahsync.solving.instance import Instance
-from ahsync.solving.relaxation import STEP_OPTIONS, Relaxation
+from ahsync.solving.relaxation import Relaxation
 
 _DEMANDS = ("keep_covered", "keep_flights", "min_coverage")
 _LIMITS = [
@@ -49,7 +50,7 @@ def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
 
     def is_impossible(demands: Demands) -> bool:
         program = relaxation.program(demands)
-        return minimizer.minimize(program, 0 * program.low, **STEP_OPTIONS).values is None
+        return minimizer.minimize(program, 0 * program.low, **NO_PRESOLVE).values is None
 
     demands = instance.demands
     if is_impossible(fewer := replace(demands, coverage=0)):

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.limits import Limits, Price
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
@@ -11,9 +12,6 @@ from ahsync.model.program import Floats, Program
 from ahsync.model.steps import Demands, Literal, StepModel, step_costs
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
-
-# Probing the chains of steps takes HiGHS ten times as long as solving without it.
-STEP_OPTIONS: dict[str, Any] = {"presolve": "off"}
 
 
 class Aim(NamedTuple):
@@ -54,7 +52,7 @@ class Relaxation:
         program, scores = self.program(self.instance.demands), self.instance.scores
         bounds: list[float] = []
         is_exact = True
-        budget |= STEP_OPTIONS
+        budget |= NO_PRESOLVE
         for goal in map(self._widened, self.instance.goals[:depth]):
             if not goal.any() and bounds:
                 bounds += [0] * is_exact
