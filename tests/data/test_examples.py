@@ -7,6 +7,7 @@ from ahsync import InputError, Parameters, example_case, solve
 from ahsync.analysis.figures import count_figures
 from ahsync.completion.complete import complete
 from ahsync.rules.conflicts import existing_conflicts
+from ahsync.rules.ties import ties_of
 from ahsync.storage.examples import bundled
 
 generate = runpy.run_path(str(bundled("data/generate.py")))["generate"]
@@ -60,6 +61,16 @@ def test_the_two_way_example_is_what_its_generator_gives():
     case = example_case("two-way")
     assert case == runpy.run_path(str(bundled("data/generate_two_way.py")))["generate"]()
     assert (case.headings, case.synthetic, case.notices) == (("down", "up"), True, ())
+
+
+def test_the_two_way_example_has_every_kind_of_tie_no_conflict_and_a_gain():
+    result = solve(example_case("two-way"), parameters := Parameters.operable())
+    kinds = {tie.kind for tie in ties_of(result.today, parameters)}
+    assert kinds == {"turnaround", "connection", "gap", "series"}
+    assert existing_conflicts(result.today, parameters) == []
+    assert result.proven
+    assert result.after.synchronizations >= result.before.synchronizations + 10
+    assert result.after.coverage >= result.before.coverage + 5
 
 
 def test_an_unknown_example_is_refused():

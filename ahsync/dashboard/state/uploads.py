@@ -17,6 +17,7 @@ from ahsync.tables.findings import ChoiceError
 T = TypeVar("T")
 
 _REMEMBERED = 24
+_USUAL_NAMES = {"trains.csv", "arrivals.csv"}  # a case has these, but so may an import
 _TABLES = {"stations.csv", "timetable.csv", "flights.csv"}
 
 
@@ -38,13 +39,14 @@ class Uploads:
     _outcomes: dict[tuple[object, ...], object] = field(default_factory=dict)
 
     def add(self, files: Mapping[str, bytes]) -> None:
-        """A file replaces one of its name, and a case, a snapshot or a bad file gives way too."""
+        """A file replaces one of its name. A refused zip or an unreadable file gives way too."""
         if "stop_times.txt" in files:  # a feed that was unpacked
             feed = {name: data for name, data in files.items() if name.endswith(".txt")}
             files = {n: d for n, d in files.items() if n not in feed} | {
                 "feed.zip": zip_files(feed)
             }
-        self.remove(*(n for n, old in self.files.items() if old.kind in ("case", "snapshot")))
+        whole = [source.name for source in self.of_kind("case", "snapshot")]
+        self.remove(*whole, *(name for name, old in self.files.items() if old.error))
         self.files |= {name: _recognized(Source(data, name)) for name, data in files.items()}
 
     def remove(self, *names: str) -> None:
@@ -54,7 +56,7 @@ class Uploads:
         self._changed()
 
     def set_kind(self, name: str, kind: Kind | None) -> None:
-        self.files[name].kind = kind
+        self.files[name] = Upload(self.files[name].source, kind)
         self._changed()
 
     def of_kind(self, *kinds: Kind) -> list[Source]:
@@ -64,7 +66,7 @@ class Uploads:
     def are_a_case(self) -> bool:
         """Whether the files are named as those of a case's folder are."""
         roles = {case_role(name) for name in self.files} - {None}
-        is_named = roles >= _TABLES or bool(roles - _TABLES - {"arrivals.csv"} - {"trains.csv"})
+        is_named = roles >= _TABLES or bool(roles - _TABLES - _USUAL_NAMES)
         return is_named and not self.as_import and not self.of_kind("feed")
 
     def outcome(self, key: tuple[object, ...], attempt: Callable[[], T], large: bool = False) -> T:

@@ -34,7 +34,11 @@ def choose_line(
         if not request.stations:
             st.button("Choose other ends", on_click=_start_from, args=(uploads, chosen))
         return chosen.applied(request)
-    return request if request.stations else _own_ends(uploads, request, network)
+    if request.stations:
+        return request
+    if not lines:
+        st.caption("No line with a feeder was found here. Check the choices, or give its ends.")
+    return _own_ends(uploads, request, network)
 
 
 def _id(line: Proposal) -> str:

@@ -42,6 +42,7 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         ):
             request = fields.more_choices(uploads, request)
     try:
+        request.between()  # a bad span is told, where it would only leave no line to propose
         with questions:
             request, network, findings = _up_to_the_station(uploads, request)
             request, proposals = _step(

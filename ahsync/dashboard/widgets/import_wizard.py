@@ -141,7 +141,7 @@ def _case(uploads: Uploads, files: Mapping[str, bytes]) -> Case | None:
 def _request(uploads: Uploads) -> Request | None:
     """None, with the reason on the page, until there is one file for each part."""
     for upload in uploads.files.values():
-        if upload.error and not upload.kind:
+        if upload.error:
             show_problems(upload.error, _REFUSED)
     found = {part: uploads.of_kind(*kinds) for part, kinds in _PARTS.items()}
     if not found["flights"]:  # a list of arrivals alone will do
