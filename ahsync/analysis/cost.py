@@ -1,5 +1,6 @@
 """What a timetable costs the railway beyond its shift, whichever rules it was made under."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -90,16 +91,16 @@ def turnarounds(today: Case, plan: Case, parameters: Parameters) -> pl.DataFrame
 def growing_gaps(today: Case, plan: Case) -> pl.DataFrame:
     """Each wait from a train to today's next one that grows, the largest growth first.
 
-    Where trains were dropped or added between the two, the longest wait among them counts.
+    Where other trains run between the two, the longest wait among them counts.
     """
     rows, planned = [], _departures(plan)
     for place, was in _departures(today).items():
         now = planned[place]
-        dropped, added = ([a[n] for n in a.keys() - b.keys()] for a, b in ((was, now), (now, was)))
+        old_board, new_board = sorted(was.values()), sorted(now.values())
         kept = sorted((minute, name) for name, minute in was.items() if name in now)
         for (sooner, first), (later, second) in pairwise(kept):
-            before = _longest_wait(sooner, later, dropped)
-            after = _longest_wait(now[first], now[second], added)
+            before = _longest_wait(sooner, later, old_board)
+            after = _longest_wait(now[first], now[second], new_board)
             if after > before:
                 rows.append((*place, first, second, now[first], before, after, after - before))
     names = dict.fromkeys(["station", "heading", "first_train", "second_train"], str)
@@ -118,10 +119,9 @@ def _departures(case: Case) -> dict[tuple[str, str], dict[str, int]]:
     return boards
 
 
-def _longest_wait(first: int, last: int, others: list[int]) -> int:
-    if between := sorted(minute for minute in others if first < minute < last):
-        return max(later - sooner for sooner, later in pairwise([first, *between, last]))
-    return last - first
+def _longest_wait(first: int, last: int, board: list[int]) -> int:
+    between = board[bisect_left(board, first) : bisect_right(board, last)]
+    return max((later - sooner for sooner, later in pairwise(between)), default=0)
 
 
 def _workings(case: Case, parameters: Parameters) -> Iterator[Tie]:

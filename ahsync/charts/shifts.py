@@ -59,4 +59,4 @@ def shift_distribution_chart(result: Recount) -> go.Figure:
         ticktext=["None", *ticks],
     )
     y = style.count_axis("Trains", max([unmoved, *counts.values()]))
-    return style.figure(result.today, traces, x, y, barmode="overlay", hovermode=False, height=300)
+    return style.figure(result.today, traces, x, y, barmode="overlay", hovermode=False)

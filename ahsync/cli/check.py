@@ -17,7 +17,7 @@ from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import case_tables
+from ahsync.reports import case_tables, summary
 from ahsync.reports.words import heading_names
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 
@@ -51,6 +51,7 @@ def run(args: Namespace) -> None:
     show_notices(today)
     labels = service_figures(case, parameters)
     show_table(["", "Today"], ([label, number(figures[name])] for name, label in labels.items()))
+    say(summary.reading(case, parameters, summary.main_direction(case, parameters)), "dim")
     if len(today.headings) > 1:
         _show_headings(today, parameters)
     _show_ties(today, parameters)

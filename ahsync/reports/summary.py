@@ -55,7 +55,8 @@ def reading(case: Case, parameters: Parameters, direction: str) -> str:
         rule = f"leaves {spans} min after a flight lands"
     return (
         f"A connection, or synchronization, is a train that {rule}; that flight is then served, "
-        "or covered. A feeder is a train that sets down at the airport. The window of "
+        "or covered. A station–city pair is a journey that a connection makes possible. "
+        "A feeder is a train that sets down at the airport. The window of "
         f"{parameters.window} lets a train's ends move {window_meaning(parameters.window)}."
     )
 

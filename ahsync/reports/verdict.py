@@ -31,11 +31,13 @@ def gain(result: Recount, direction: str) -> str:
         _more(reached, "station–city pair"),
     ]
     statuses = result.flights.filter(direction=direction)["status"]
+    counts = list(zip(changes[1:], (served, reached), strict=True))
+    but = "but" if links[1] > links[0] else "and"
     if "gained" not in statuses and not any(access["gained"].list.len()):
-        counts = zip(changes[1:], (served, reached), strict=True)
         rest = ["no new flight or city", *(text for text, (was, now) in counts if now < was)]
-        but = "but" if links[1] > links[0] else "and"
         return f"{who} get {changes[0]}, {but} {', and '.join(rest)}."
+    if links[1] > links[0] and all(now <= was for _, (was, now) in counts):
+        return f"{who} get {changes[0]}, but {joined(changes[1:])}."
     return f"{who} get {joined(changes)}."
 
 

@@ -42,7 +42,7 @@ def _sheets(result: Recount) -> Iterator[Table]:
     yield railway_tables.moves(result)
     optional = [railway_tables.faults(result), railway_tables.extra_stops(result)]
     if isinstance(result, Comparison):
-        optional.append(railway_tables.train_changes(result))
+        optional += [railway_tables.train_changes(result), result_tables.flight_changes(result)]
     yield from (table for table in optional if table.frame.height)
     yield result_tables.timetable(result)
     yield result_tables.changes(result)

@@ -7,7 +7,7 @@ from ahsync.analysis import baseline
 from ahsync.analysis.cost import operable_version
 from ahsync.domain.case import Link
 from tests.builders import at, case, flight, train
-from tests.shuttle import SHUTTLE, by_hand, with_trains
+from tests.shuttle import SHUTTLE, by_hand, down, with_trains
 
 
 def test_an_unchanged_timetable_costs_nothing():
@@ -33,6 +33,15 @@ def test_the_cost_counts_what_the_shift_hides():
     assert changed.gaps.row(0) == ("A", "down", "D1", "D2", at("7:54"), 60, 66, 6)
     assert changed.faults == []
     assert {fault.rule for fault in changed.objections} == {"journey", "turnaround", "series"}
+
+
+def test_a_train_that_now_runs_between_two_others_shortens_their_gap():
+    today = with_trains(down("NEXT", 11))
+    assert by_hand(today=today, D3=-70).gaps["first_train", "before", "after"].row(0) == (
+        "D3",
+        60,
+        120,
+    )
 
 
 def test_trainsets_are_counted_at_the_turnaround_in_force_and_by_given_links():
