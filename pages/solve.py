@@ -6,6 +6,5 @@ from ahsync.dashboard.widgets import frame, solve_status
 with frame.page("solve") as workspace:
     if result := solve_status.result_to_show(workspace):
         interchange = solve.headline(workspace, result)
-        solve.under_other_rules(workspace, interchange)
         solve.charts(result, interchange)
         solve.details(workspace, result, interchange)

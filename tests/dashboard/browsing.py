@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Error, expect, sync_playwright
@@ -57,6 +57,11 @@ def _listens(port):
         return probe.connect_ex((HOST, port)) == 0
 
 
+def _attempts():
+    """Each swallows its failure, but for the last."""
+    return [*[suppress(AssertionError, Error)] * (PATIENCE_MS // CLICK_MS), nullcontext()]
+
+
 class Visitor:
     """A browser context of its own: no cookie and no storage in common with any other."""
 
@@ -80,8 +85,13 @@ class Visitor:
         self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-        expect(self.page).to_have_title(f"{title} · ahsync")
+        """Streamlit drops a change of page in the same instant as a field's new value."""
+        link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first
+        for attempt in _attempts():
+            with attempt:
+                link.click(delay=50)
+                expect(self.page).to_have_title(f"{title} · ahsync", timeout=CLICK_MS)
+                break
         self.settle()
 
     def settle(self):
@@ -107,13 +117,15 @@ class Visitor:
 
     def drag(self, name, value):
         """Take a slider by its thumb, and let go at this value."""
-        track = self.page.locator(f".st-key-sidebar_{name} [data-orientation]").first.bounding_box()
         thumb = self.slider(name)
-        low, high, now = (float(thumb.get_attribute(each)) for each in ("min", "max", "value"))
-        start, end = (track["x"] + track["width"] * (v - low) / (high - low) for v in (now, value))
-        self.page.mouse.move(start, middle := track["y"] + track["height"] / 2)
+        box = thumb.locator("..").locator("..").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
         self.page.mouse.down()
-        self.page.mouse.move(end, middle, steps=3)
+        for _ in range(50):
+            if not (short := value - float(thumb.input_value())):
+                break
+            self.page.mouse.move(x := x + 3 * short, y)
         self.page.mouse.up()
 
     def tab(self, name):
@@ -131,18 +143,14 @@ class Visitor:
         """Click a chart's mark, which chooses this option. A chart being redrawn misses clicks."""
         mark = self.page.locator(f".st-key-chart_{chart} .scatterlayer .point").nth(place)
         chosen = self.page.get_by_role("combobox", name=box)
-        for clicks_left in reversed(range(PATIENCE_MS // CLICK_MS)):
-            try:
+        for attempt in _attempts():
+            with attempt:
                 mark.click(force=True, timeout=CLICK_MS)  # Plotly lays a sheet over its marks
                 expect(chosen).to_have_value(re.compile(re.escape(option)), timeout=CLICK_MS)
                 break
-            except (AssertionError, Error):
-                if not clicks_left:
-                    raise
 
     def upload(self, files):
         chosen = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
-        # The uploaders of other tabs may be drawn first, and they take one file each.
         self.main.locator("input[type=file][multiple]").first.set_input_files(chosen)
 
     def load(self, case, query=""):

@@ -47,7 +47,7 @@ def test_upload_slide_solve_save_compare_and_share(visitor):
     figures = planner.download("CSV", 1).decode("utf-8-sig").splitlines()
     assert figures[:2] == [f"Figure,{TAG},{IMAGE}", "Synchronizations,3 (+1),2 (+0)"]
     planner.tab("Trains")
-    expect(planner.page.locator(".st-key-chart_all-in-one-diagram .legend")).to_contain_text(IMAGE)
+    expect(planner.page.locator(".st-key-chart_all-in-one-diagram .legend")).to_contain_text(TAG)
     link = planner.link()
 
     guest = visitor()
@@ -73,7 +73,7 @@ def test_downloads_read_back_and_a_reload_restores_the_result(visitor):
     assert "Changed times" in load_workbook(BytesIO(planner.download("Workbook"))).sheetnames
     assert b"F1,City,yes,,08:15" in planner.download("New timetable (CSV)")
     assert load_workbook(BytesIO(planner.download("stations down"))).active.max_row > 3
-    assert b"from 2 to 3" in planner.download("Report")
+    assert "(2 → 3)".encode() in planner.download("Report")
     assert all("three-stations" in name.lower() for name in planner.downloaded)
 
 

@@ -89,10 +89,7 @@ def contents(workspace: Workspace) -> None:
 
 
 def _flights(workspace: Workspace, sheet: edits.Sheet) -> None:
-    st.caption(
-        "Edit, add or delete rows: each change counts at once. A flight has a row for each city, "
-        "and its passengers as weight."
-    )
+    st.caption("A flight has a row for each city, and its passengers as weight.")
     stations = {"Transfer station": _list_of(workspace.case.position)}
     sheets.editor(workspace, sheet, num_rows="dynamic", column_config=stations)
 
@@ -113,8 +110,7 @@ def _ties(workspace: Workspace) -> None:
     st.caption(
         "A link leads from an arrival to a departure: a trainset's turnaround, or a connection "
         "that passengers rely on. Every plan keeps the least and the most minutes between the two. "
-        "For something outside the case, leave its train blank and give the fixed time. Edit, add "
-        "or delete rows: each change counts at once."
+        "For something outside the case, leave its train blank and give the fixed time."
     )
     outside = (s for link in case.links for s in (link.from_station, link.to_station) if s)
     lists = {

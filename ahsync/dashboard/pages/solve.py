@@ -18,7 +18,7 @@ _STOPS_NAMED = 3  # the table under Moved trains has them all
 
 def headline(workspace: Workspace, result: Result) -> Interchange:
     """The verdict: what passengers gain, what the railway pays, and whether it could be run."""
-    sentence = st.empty()
+    sentence = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         interchange = elements.choose_interchange(workspace)
         downloads.menu(workspace)
@@ -36,18 +36,20 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
         elements.figures(words.COSTS, direction, result.after, border=False)
         bullets([*verdict.railway(result), *summary.extra_stops(result)[:_STOPS_NAMED]])
     st.caption(summary.reading(result.today, result.parameters, direction))
-    operable, proven = st.columns(2)
-    with operable:
-        _judged(result.cost.operable, rules.operability(result), "train")
-    with proven:
-        _judged(result.proven, summary.certainty(result), "verified")
+    with st.container(gap="xsmall"):
+        _judged(result.proven, summary.certainty(result))
         _solve_again(workspace, result)
+        _judged(result.cost.operable, rules.operability(result))
+        other_plan.line(workspace, direction)
     return interchange
 
 
-def _judged(good: bool, text: str, icon: str) -> None:
-    alert = st.success if good else st.warning
-    alert(plain(text), icon=f":material/{icon if good else 'warning'}:")
+def _judged(good: bool, text: str) -> None:
+    with st.container():
+        if good:
+            st.markdown(f":green[:material/check_circle:] {plain(text)}")
+        else:
+            st.warning(plain(text), icon=":material/warning:")
 
 
 def _losses(workspace: Workspace, result: Result, direction: str) -> None:
@@ -66,15 +68,12 @@ def _losses(workspace: Workspace, result: Result, direction: str) -> None:
 
 
 def _solve_again(workspace: Workspace, result: Result) -> None:
-    if workspace.result and not result.proven and not workspace.solves.awaited:
-        help = "This result stays unless a better one is found."
-        st.button("Solve again", on_click=workspace.solve, help=help)
-        if any(stage.status == "time_limit" for stage in result.stages):
-            st.caption("To give it longer, raise the time limit in Solver, under Advanced.")
-
-
-def under_other_rules(workspace: Workspace, interchange: Interchange) -> None:
-    other_plan.line(workspace, direction_of(interchange.arriving))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if workspace.result and not result.proven and not workspace.solves.awaited:
+            help = "This result stays unless a better one is found."
+            st.button("Solve again", on_click=workspace.solve, help=help)
+            if any(stage.status == "time_limit" for stage in result.stages):
+                st.caption("To give it longer, raise the time limit in Solver, under Advanced.")
 
 
 def charts(result: Result, interchange: Interchange) -> None:

@@ -34,7 +34,11 @@ _UPPER_ENDS = {upper for upper, _ in _RANGES.values()}
 
 def parameters(workspace: Workspace) -> None:
     _rules(workspace)
-    group(workspace, "main")
+    with st.container(gap=None):
+        widget(workspace, "window")
+        st.caption(f"Trains move {words.window_meaning(workspace.parameters.window)}.")
+    widget(workspace, "v1")
+    widget(workspace, "v2")
     group(workspace, "transfer")
     _live(workspace)
     changed = words.differences(workspace.parameters, DEFAULTS[workspace.rules])
@@ -67,10 +71,11 @@ def _rules(workspace: Workspace) -> None:
 def _live(workspace: Workspace) -> None:
     st.session_state.sidebar_live = workspace.live
     st.toggle(
-        "Solve again at each change",
+        "Live sliders",
         key="sidebar_live",
         on_change=lambda: workspace.set_live(st.session_state.sidebar_live),
-        help=f"Once the case is solved. It pauses while a solve takes over {LIVE_SECONDS} seconds.",
+        help="Once the case is solved, each change of a parameter solves it again. This pauses "
+        f"while a solve takes over {LIVE_SECONDS} seconds.",
     )
     with st.container():
         if workspace.live and workspace.paused:
@@ -100,8 +105,6 @@ def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:
     # Set in every run: on another page, the browser's widget would start from its lowest value.
     st.session_state[key] = list(shown) if declaration.kind == "names" else shown
     label = f"{_RANGES[name][1]} (min)" if name in _RANGES else words.parameter_title(name)
-    if name == "window":
-        label += f"  \n:gray[Trains move {words.window_meaning(values[0])}]"
     common: dict[str, Any] = {
         "label": label,
         "help": " ".join(DECLARATIONS[each].help for each in names),

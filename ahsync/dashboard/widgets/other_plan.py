@@ -31,10 +31,10 @@ def _line(workspace: Workspace, direction: str, coming: bool) -> None:
         text = f"{verdict.headline(job.best, direction)} Still being solved."
     else:
         text = "Being solved." if job else "Not solved."
-    with st.container(horizontal=True, vertical_alignment="center", key="other_plan"):
-        st.markdown(f"**Under {_NAMES[rules]}:** {plain(text)}", width="stretch")
-        if st.button(f"Switch to {_NAMES[rules]}", icon=":material/swap_horiz:"):
-            workspace.choose_rules(rules)
-            if not workspace.result:
-                workspace.solve()
-            st.rerun()
+    sentence, button = st.container(key="other_plan").columns([4, 1], vertical_alignment="center")
+    sentence.markdown(f"**Under {_NAMES[rules]}:** {plain(text)}")
+    if button.button("Show that plan", icon=":material/swap_horiz:", width="stretch"):
+        workspace.choose_rules(rules)
+        if not workspace.result:
+            workspace.solve()
+        st.rerun()

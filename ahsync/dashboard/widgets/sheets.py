@@ -12,6 +12,8 @@ from ahsync.dashboard.widgets import elements
 from ahsync.dashboard.widgets.text import show_problems
 from ahsync.reports.table import Table
 
+_HOW = "Each change counts at once, and can be undone."
+_HOW_ROWS = " Click the last row to add one. To delete one, tick its left edge and press Delete."
 _serial = count()
 
 
@@ -46,7 +48,10 @@ def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
         alt=sheet.title,
         **options,
     )
-    elements.download("CSV", Table(sheet.title, sheet.frame(rows)).csv, sheet.file, type="tertiary")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(_HOW + (_HOW_ROWS if options.get("num_rows") == "dynamic" else ""))
+        table = Table(sheet.title, sheet.frame(rows))
+        elements.download("CSV", table.csv, sheet.file, type="tertiary")
 
 
 def unapplied(workspace: Workspace) -> None:
