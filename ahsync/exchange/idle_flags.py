@@ -17,6 +17,7 @@ _WHY_IDLE = {
     "arrival-sheet": "the arrivals are in no workbook",
     "arrival-column": "the arrivals are in no table",
     "station-sheet": "the stations are in no workbook",
+    "station-column": "there is no table of stations",
     "skip-flights": "no flight of the day matches",
     "merge-codeshares": "no flights look like codeshares",
 }

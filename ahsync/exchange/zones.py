@@ -73,6 +73,7 @@ def _converted(
     findings.note("assumed", f"The times of {place} were converted to {zone.key}.")
     if own_day:
         return {name: f"{time:%Y-%m-%d %H:%M:%S}", "date": ""}
+    findings.used.add("flight-date" if request.text("flight-date") else "date")
     if time.date() != day and "days" in row.table:
         message = f"Some times of {place} fall on another day in {zone.key} than in UTC."
         findings.note("warning", f"{message} Their days of the week were taken as local.")

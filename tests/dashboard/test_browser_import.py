@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.exchange.samples import FLIGHTS, STOPS, feed
+from ahsync import solve
+from tests.exchange.samples import FLIGHTS, LINE, STOPS, feed, imported
 
 TRUNK = {
     name: way
@@ -20,6 +21,8 @@ FILES = {
 
 
 def test_two_files_become_a_solved_plan_in_three_actions(visitor):
+    result = solve(imported(*FILES.values(), LINE, both=True))
+    assert result.after.synchronizations > result.before.synchronizations
     planner = visitor()
     planner.open("/data")
     planner.upload(FILES)
@@ -29,8 +32,7 @@ def test_two_files_become_a_solved_plan_in_three_actions(visitor):
     planner.press("Use this case")
     planner.sees("Loaded")
     planner.press("Go on to solve it")
-    expect(planner.figure("synchronizations")).to_be_visible()
-    planner.sees("Proven")
+    planner.counts(result.after.synchronizations)
 
 
 def test_the_chosen_line_and_direction_outlast_another_page(visitor):

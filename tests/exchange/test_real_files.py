@@ -160,3 +160,13 @@ def test_the_account_covers_every_trip_that_sets_down_at_jamaica(shared):
         in case.notices[0].message
     )
     assert case.stations == read_case(shared / "cases/lirr-jfk").stations
+
+
+def test_the_workbook_of_2016_needs_no_column_named(shared):
+    options = {"transfer": "正定机场", "between": "06:30-20:00", "date": "2016-03-10"}
+    stations = raw(shared, "china/stations-beijing-zhengzhou.csv")
+    workbook = raw(shared, "china/high-speed-timetable-2016.xlsx")
+    case = imported(workbook, options=options, stations=stations)
+    assert (len(case.trains), len(case.feeders)) == (98, 15)
+    known = read_case(shared / "cases/zhengding-2016")
+    assert set(stops(case).values()) == set(stops(known).values())
