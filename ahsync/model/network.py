@@ -16,6 +16,7 @@ from ahsync.rules.events import Ints
 ORIGIN = 0  # the node that never moves
 # An arc that others imply is nearly always implied through one of its tail's tightest.
 _DETOURS = 4
+_FEW_OPTIONS = 100
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,11 @@ class Network:
     @property
     def has_choices(self) -> bool:
         return bool(self.arcs.is_open.any())
+
+    @property
+    def has_few_choices(self) -> bool:
+        """So few that branching on all of them at once is quick."""
+        return int((firsts(self.arcs.option) & self.arcs.is_open).sum()) <= _FEW_OPTIONS
 
     def within(self, nodes: Ints, low: Ints, high: Ints) -> "Network":
         """With narrower ranges for some nodes."""

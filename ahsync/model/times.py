@@ -7,7 +7,7 @@ import numpy as np
 
 from ahsync.model.change import Change, Measure
 from ahsync.model.graphs import distinct, firsts, places_in
-from ahsync.model.network import Arcs, Network
+from ahsync.model.network import Network
 from ahsync.model.program import Floats, Model, Term
 from ahsync.model.steps import StepModel, step_values
 from ahsync.rules.events import Ints
@@ -16,10 +16,9 @@ from ahsync.rules.events import Ints
 class TimeModel(Model):
     """The nodes that some arcs name. A move is its minutes later less its minutes earlier."""
 
-    def __init__(
-        self, change: Change, network: Network, arcs: Arcs, steps: StepModel | None = None
-    ) -> None:
+    def __init__(self, change: Change, network: Network, steps: StepModel | None = None) -> None:
         super().__init__(steps)
+        arcs = network.arcs
         self.change, self.network, self.arcs, self._steps = change, network, arcs, steps
         displaced = np.flatnonzero((network.low > 0) | (network.high < 0))
         scored = steps.scores.nodes if steps else displaced
@@ -51,11 +50,8 @@ class TimeModel(Model):
         change = self.change
         cost = self.measure("shift") / 2
         cost[self._growth] = change.journey_weight
-        return cost / change.tie_break + self.all_moves()
-
-    def all_moves(self) -> Floats:
-        cost = np.zeros(len(self.variables))
-        cost[self._later] = cost[self._earlier] = self.change.times[self.nodes]
+        cost /= change.tie_break
+        cost[np.append(self._later, self._earlier)] += np.tile(change.times[self.nodes], 2)
         return cost
 
     def moves(self, values: Ints) -> Ints:
@@ -70,13 +66,10 @@ class TimeModel(Model):
         if self._steps:
             steps = step_values(self._steps.scores, moves)
             values[: len(steps)] = steps
-        values[self._later], values[self._earlier] = (
-            moves[self.nodes].clip(0),
-            (-moves[self.nodes]).clip(0),
-        )
-        values[self._growth] = (moves[self.change.last] - moves[self.change.first])[
-            self._growing
-        ].clip(0)
+        values[self._later] = moves[self.nodes].clip(0)
+        values[self._earlier] = (-moves[self.nodes]).clip(0)
+        growth = moves[self.change.last] - moves[self.change.first]
+        values[self._growth] = growth[self._growing].clip(0)
         holding = self.arcs.holding(moves)[self._options]
         values[self._switch] = 0
         values[self._switch[holding][firsts(self.arcs.rule[self._options][holding])]] = 1

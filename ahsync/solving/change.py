@@ -16,7 +16,9 @@ from ahsync.solving.search import Search
 from ahsync.solving.timing import Timed, Timing
 
 # The budget of a part that is branched on. It counts work, not time.
-_BUDGET: dict[str, Any] = {"fractions": 150, "mip_max_nodes": 1000}
+_NODES: dict[str, Any] = {"mip_max_nodes": 1000}
+# A line that has to be split is dense, and has many such parts to get through.
+_FRACTIONS, _FRACTIONS_IF_SPLIT = 250, 100
 # Up to this many trains, proving least change takes no longer than approximating it.
 _ALWAYS_PROVEN = 8
 
@@ -37,25 +39,31 @@ class LeastChange:
     def in_any_order(self) -> None:
         instance, source = self._instance, None
         must_prove = instance.parameters.prove_shift or len(instance.today.trains) <= _ALWAYS_PROVEN
+        nodes = {} if must_prove else _NODES
         while source is not instance.network:  # it grows when a timetable crowds a station
-            source, best = instance.network, self._ledger.valid
-            if source.has_choices and must_prove:
-                self._record(self._timing.lazily(self._network(), best, **self._gap))
-            elif source.has_choices:
+            source, network, best = instance.network, self._network(), self._ledger.valid
+            if network.has_few_choices:
+                self._record(self._solve(network, **nodes))
+                continue
+            if must_prove:
+                self._record(self._timing.lazily(network, best, **self._gap))
+            else:
                 self._reorder(instance.trains_along_the_day(best))
-            self.in_order(math.inf if must_prove else _BUDGET["mip_max_nodes"])
+            self.in_order()
 
-    def in_order(self, nodes: float = 100) -> None:
+    def in_order(self) -> None:
         """Keep the best timetable's orders. Only feeders' minutes and limits can need branching."""
         source = None
         while source is not self._instance.network:
             source, best = self._instance.network, self._ledger.valid
             network = tight(self._network().ordered_as(best))
-            everything = np.ones(len(network.arcs), dtype=bool)
-            timed = self._timing.at_once(
-                network, everything, best, mip_max_nodes=int(min(nodes, 1e9)), **NO_PRESOLVE
-            )
-            self._record(timed, is_whole=self._timing.optima is not None and not source.has_choices)
+            self._record(self._solve(network, **_NODES), is_whole=False)
+
+    def _solve(self, network: Network, **budget: Any) -> Timed:
+        """With few choices, the whole line is one LP, unless a limit keeps most of it still."""
+        if self._instance.change.limits:
+            return self._timing.lazily(network, self._ledger.valid, **budget)
+        return self._timing.at_once(network, self._ledger.valid, **budget, **NO_PRESOLVE)
 
     def _reorder(self, trains: Ints) -> None:
         """Dive among these trains while the others stand. If that is too much, halve them."""
@@ -63,9 +71,14 @@ class LeastChange:
         standing = instance.change.node[~np.isin(instance.change.train, trains)]
         if np.isin(instance.change.moved_trains(ledger.valid), trains).any():
             network = self._network(standing)
-            timed = self._timing.lazily(network, ledger.valid, dive=True, **self._gap, **_BUDGET)
+            fractions = _FRACTIONS_IF_SPLIT if len(standing) else _FRACTIONS
+            timed = self._timing.lazily(
+                network, ledger.valid, dive=True, fractions=fractions, **self._gap, **_NODES
+            )
             self._record(timed, is_whole=not len(standing))
             if timed.moves is None and len(trains) > _ALWAYS_PROVEN:
+                if not len(standing):
+                    self.in_order()
                 for half in np.array_split(trains, 2):
                     self._reorder(half)
 

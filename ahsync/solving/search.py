@@ -19,6 +19,7 @@ from ahsync.solving.ledger import Ledger, agreement, compare
 from ahsync.solving.orders import Orders
 from ahsync.solving.prices import Pricing
 from ahsync.solving.relaxation import Aim, Relaxation
+from ahsync.solving.stops import consequences
 
 # The budget of one try, all of which doubles from try to try: targets missed, conflicts for each
 # target, and the fractions and nodes of a part that is branched on.
@@ -40,6 +41,7 @@ class Search:
         self._ledger, self._minimizer, self._restrict = ledger, minimizer, restrict
         self._instance, self.is_whole = ledger.instance, restrict is None
         self._goals, self.aim = goals, Aim([])
+        self._unstudied = set(self._instance.scores.stops.tolist())
         self._take_up(None)
 
     @property
@@ -111,6 +113,10 @@ class Search:
         else:
             moves = tight(self.network.within(nodes, targets, targets)).nearest_times()
         self.relaxation.nogoods += [miss.nogood for miss in misses if miss.nogood is not None]
+        blamed = {node for miss in misses for node, _, _ in miss.nogood or ()}
+        for stop in sorted(blamed.intersection(nodes[targets > 0].tolist(), self._unstudied)):
+            self.relaxation.nogoods += consequences(self.network, nodes, stop)
+            self._unstudied.remove(stop)
         self._ledger.offer(moves)
         if not (self._is_reached or instance.change.is_within_limits(moves)):
             for cheaper in self._pricing.timetables(targets, patience):

@@ -1,11 +1,11 @@
 """Solving for all times, with a rule taken in only once an answer has broken it. Most never are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ahsync.model.graphs import Mask, distinct
+from ahsync.model.graphs import distinct
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
 from ahsync.model.program import Program
@@ -13,9 +13,6 @@ from ahsync.model.steps import StepModel
 from ahsync.model.times import TimeModel
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
-
-# With so few open arcs, a dive need not give up its proof.
-_FEW_ARCS = 200
 
 
 class Timed(NamedTuple):
@@ -34,12 +31,9 @@ class Timing:
     minimizer: Minimizer
     optima: tuple[StepModel, Program] | None = None
 
-    def at_once(
-        self, network: Network, taken: Mask, start: Ints | None = None, **budget: Any
-    ) -> Timed:
-        """Under the rules of some arcs."""
+    def at_once(self, network: Network, start: Ints | None = None, **budget: Any) -> Timed:
         steps, optima = self.optima or (None, None)
-        model = TimeModel(self.instance.change, network, network.arcs[taken], steps)
+        model = TimeModel(self.instance.change, network, steps)
         program = Program.of(model.pyomo, optima)
         for measure, most in self.instance.change.limits.items():
             program = program.capped(model.measure(measure), most)
@@ -52,26 +46,25 @@ class Timing:
         self, network: Network, start: Ints | None = None, *, dive: bool = False, **budget: Any
     ) -> Timed:
         """Under all rules. A `dive` leaves open only the orders of trains that just clashed."""
-        count = len(self.instance.today.trains)
-        one, other = np.divmod(network.arcs.topic, count)
-        topics, bound, scope = np.empty(0, dtype=np.int64), 0.0, network
+        arcs, count = network.arcs, len(self.instance.today.trains)
+        taken, bound = np.zeros(len(arcs), dtype=bool), 0.0
+        scope = whole = replace(network, arcs=arcs[taken])
         while True:
-            taken = np.isin(scope.arcs.topic, topics)
-            is_whole = taken.sum() == np.isin(network.arcs.topic, topics).sum()
-            timed = self.at_once(scope, taken, start if is_whole else None, **budget)
+            is_whole = len(scope.arcs) == len(whole.arcs)
+            timed = self.at_once(scope, start if is_whole else None, **budget)
             if is_whole:
                 bound = max(bound, timed.bound)
             if timed.moves is None:
                 if is_whole:
                     return Timed(bound)
-                scope = network
+                scope = whole
                 continue
-            broken = distinct(network.arcs.topic[network.arcs.broken(timed.moves)])
+            broken = distinct(arcs.topic[arcs.broken(timed.moves)])
             if not len(broken):
-                return timed._replace(bound=bound, is_proven=timed.is_proven and is_whole)
+                return Timed(bound, timed.moves, timed.is_proven and is_whole)
             clashing = distinct(np.concatenate(np.divmod(broken, count)))
-            topics = distinct(np.concatenate([topics, broken, clashing * (count + 1)]))
-            if dive and network.arcs.is_open[np.isin(network.arcs.topic, topics)].sum() > _FEW_ARCS:
-                scope = network.ordered_as(
-                    timed.moves, np.isin(one, clashing) | np.isin(other, clashing)
-                )
+            taken |= np.isin(arcs.topic, np.append(broken, clashing * (count + 1)))
+            scope = whole = replace(network, arcs=arcs[taken])
+            if dive and not whole.has_few_choices:
+                is_open = np.isin(np.divmod(whole.arcs.topic, count), clashing)
+                scope = whole.ordered_as(timed.moves, is_open[0] | is_open[1])
