@@ -1,14 +1,17 @@
 """Random networks with branches, rings and both directions, whose line and feeders are known."""
 
 import random
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import pytest
 
 from ahsync.domain.clock import clock
+from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.request import Source
+from ahsync.solving.solve import solve
+from tests.tables.samples import told
 from tests.exchange.samples import LINE, feed, imported, long_table, result_of, stops
 
 
@@ -77,13 +80,13 @@ def feeding(railway, headings):
     return found
 
 
-def files(railway):
+def files(railway, listed=None, **others):
     texts = {
         name: ", ".join(f"{station} {clock(minute)}" for station, minute in timed)
         for name, (timed, _) in railway.trips.items()
     }
     names = sorted({station for timed, _ in railway.trips.values() for station, _ in timed})
-    return long_table(texts), feed(texts, stops="stop_id\n" + "\n".join(names))
+    return long_table(texts), feed(texts, listed, stops="stop_id\n" + "\n".join(names), **others)
 
 
 @pytest.mark.parametrize("both", [False, True])
@@ -100,3 +103,29 @@ def test_the_line_and_its_feeders_are_found_and_the_export_comes_back(both):
         result = result_of(case, 3)
         new = export_feed(Source(data, "feed.zip"), result).data
         assert stops(imported(new, options=LINE | options, both=both)) == stops(result.plan), seed
+
+
+def tight_joins(railway, rng):
+    """Blocks, and transfers between any stops, on the line or off it, with little to spare."""
+    listed, rows = {}, ["from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type"]
+    for (one, (first, _)), (other, (second, _)) in permutations(railway.trips.items(), 2):
+        if 0 <= second[0][1] - first[-1][1] < 12 and not {one, other} & set(listed):
+            listed[one] = listed[other] = {"block_id": f"of {one}"}
+        near = [(a, b) for a, t in first[1:] for b, u in second[:-1] if 0 <= u - t < 5]
+        rows += [f"{a},{b},{one},{other},1" for a, b in rng.sample(near, min(len(near), 1))]
+    return listed, "\n".join(rows)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_plan_breaks_a_block_or_a_transfer(seed):
+    rng = random.Random(seed)
+    railway = random_railway(rng)
+    listed, transfers = tight_joins(railway, rng)
+    _, data = files(railway, listed, transfers=transfers)
+    flights = "".join(f"XX{k},{clock(rng.randint(380, 1200))},Oslo\n" for k in range(40))
+    options = {"from": railway.line[0], "to": railway.line[-1], "transfer": railway.airport}
+    case = imported(data, f"flight,departure,destination\n{flights}", LINE | options, both=seed % 2 == 0)
+    result = solve(case, Parameters(keep_order=True))
+    assert case.links
+    assert result.plan != result.today
+    assert not told(export_feed(Source(data, "feed.zip"), result), "warning")

@@ -5,11 +5,12 @@ import sys
 from collections import defaultdict
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pytest
 
 from ahsync.analysis.figures import count_figures
+from ahsync.completion.complete import complete
 from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.importer import read_timetable
@@ -153,13 +154,24 @@ def test_no_block_or_transfer_breaks(shared, tmp_path, name, options, both, feed
     assert not told(new, "warning")
 
 
-def test_the_account_covers_every_trip_that_sets_down_at_jamaica(shared):
+def test_every_trip_to_jamaica_is_accounted_for_and_no_invented_pass_frees_one(shared):
     case = imported(raw(shared, "gtfs/lirr-2025.zip"), FLIGHTS, LIRR)
     assert (
         "(331 towards Penn Station, 360 towards Babylon): 270 feeders; 61"
         in case.notices[0].message
     )
     assert case.stations == read_case(shared / "cases/lirr-jfk").stations
+    entering = {train.name for train in case.feeders if train.calls[1].station == "Jamaica"}
+    entering -= {train.name for train in case.feeders if train.calls[0].stop}
+    last_legs = {
+        train.name: (here.departure, there.arrival)
+        for train in complete(case, Parameters()).trains
+        for here, there in pairwise(train.calls)
+        if there.station == "Jamaica"
+    }
+    assert len(entering) > 100
+    for (leaves, arrives), other in product(map(last_legs.get, entering), last_legs.values()):
+        assert (other[0] - leaves) * (other[1] - arrives) >= 0
 
 
 def test_the_workbook_of_2016_needs_no_column_named(shared):

@@ -5,7 +5,7 @@ segment are free of their headway there, so the invented time keeps the order of
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from statistics import median
@@ -26,6 +26,7 @@ _REACH = 15  # minutes by which a pass may be earlier than usual
 class _Passage(NamedTuple):
     leaves: int
     arrives: int
+    run: int = -1
 
 
 class _Entry(NamedTuple):
@@ -60,7 +61,13 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
             for t in options
         )
         passages[segment].append(_Passage(leaves, arrives))
-        found[place] = _with_pass(found[place], segment, leaves)
+        found[place] = _with_pass(found[place], segment, leaves, line.position)
+        # Completion could move the estimated pass of a train this close to the other side.
+        for other in near:
+            if abs(other.leaves - leaves) < parameters.passing_leeway and other.run >= 0:
+                found[other.run] = _with_pass(
+                    found[other.run], segment, other.leaves, line.position
+                )
         overtaken += [found[place].name] * bool(harm[0])
     names = list(dict.fromkeys(found[entry.run].name for entry in entries))
     findings.note(
@@ -109,7 +116,7 @@ def _passages(
             for here, there in pairwise(calls):
                 if (place, segment := (here.station, there.station)) not in entering:
                     times = cast("int", here.departure), cast("int", there.arrival)
-                    found[segment].append(_Passage(*times))
+                    found[segment].append(_Passage(*times, place))
     return found
 
 
@@ -121,8 +128,13 @@ def _harm(own: _Passage, others: Sequence[_Passage], headway: int) -> tuple[int,
     return crossings, lost
 
 
-def _with_pass(run: Run, segment: Segment, minute: int) -> Run:
-    place = [call.station for call in run.calls].index(segment[1])
+def _with_pass(run: Run, segment: Segment, minute: int, position: Mapping[str, int]) -> Run:
+    """The run with a pass at the start of a segment, unless it has a call there."""
+    stations = [call.station for call in run.calls]
+    if segment[0] in stations:
+        return run
+    way = 1 if run.heading == "down" else -1
+    place = sum(way * (position[station] - position[segment[0]]) < 0 for station in stations)
     passes = Call(segment[0], minute, minute, stop=False, assumed=ESTIMATED)
     if not place:
         # The run in is rigid, so that what binds the train's start binds its real arrival.

@@ -137,16 +137,17 @@ def _anchor(shares: Sequence[Share], stop: int, arriving: bool) -> _Anchor:
     """
     begun = [s for s in shares if s[0].picks[0] + (arriving and not s[0].enters) <= stop]
     piece, run = begun[-1] if begun else shares[0]
-    reached = [k for k in piece.picks if k <= stop] or [piece.picks[0]]
-    station = piece.trip.stops[reached[-1]]
-    calls = run.calls
-    place = [call.station for call in calls].index(station)
-    if station == piece.stations[0] and not (piece.enters and place == 1 and _enters(run)):
+    calls, stations = run.calls, [call.station for call in run.calls]
+    picks = [k for k in piece.picks if piece.trip.stops[k] in stations]
+    first, last = piece.trip.stops[picks[0]], piece.trip.stops[picks[-1]]
+    station = next((piece.trip.stops[k] for k in reversed(picks) if k <= stop), first)
+    place = stations.index(station)
+    if station == first and not (piece.enters and place == 1 and _enters(run)):
         on_arrival = False
-    elif station == piece.stations[-1] or stop < piece.picks[0]:
+    elif station == last or stop < picks[0]:
         on_arrival = True
     else:
-        on_arrival = arriving and stop in piece.picks
+        on_arrival = arriving and stop in picks
     if arriving and not on_arrival and place:
         place += place < len(calls) - 1
     elif on_arrival and not arriving and place < len(calls) - 1:
