@@ -8,13 +8,15 @@ from pathlib import Path
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange import importer, proposals
+from ahsync.exchange.rail.wide_sheet import LAYOUTS
 from ahsync.exchange.request import OPTIONS, Request, Source
 from ahsync.tables.archive import zip_files
 from ahsync.tables.findings import quoted, some, suggestion
 from ahsync.tables.limits import read_file
 
-Option = str | datetime.date | Mapping[str, str] | None
+Option = str | Sequence[str] | datetime.date | Mapping[str, str] | None
 
+_CHOICES = {"layout": LAYOUTS, "date-order": ("dmy", "mdy")}
 _ENDS = {"from_station": "from", "to_station": "to"}  # `from` is Python's own word
 
 
@@ -99,8 +101,11 @@ def _as_flags(options: Mapping[str, Option]) -> dict[str, str]:
             problems.append(Problem(f"{keyword} cannot be {value!r}.", f"Give {wanted}."))
         elif isinstance(value, Mapping):
             flags |= {f"{flag} {field.lower()}": str(header) for field, header in value.items()}
+        elif value is not None and flag in _CHOICES and value not in _CHOICES[flag]:
+            remedy = f"Give one of: {some(_CHOICES[flag])}."
+            problems.append(Problem(f"{keyword} cannot be {value!r}.", remedy))
         elif value is not None:
-            flags[flag] = str(value)
+            flags[flag] = ",".join(value) if isinstance(value, list | tuple) else str(value)
     if problems:
         raise InputError(problems)
     return flags

@@ -47,6 +47,9 @@ def select_trips(network: Network, request: Request, findings: Findings) -> Sele
         message = f"No train matches --trains {quoted(request.text('trains'))}."
         remedy = f"Use * for any text. Its trains are: {some(t.name for t in network.trips)}."
         raise InputError([Problem(message, remedy, network.file)])
+    for pattern in wanted:
+        if not any(matches(label, [pattern]) for trip in trips for label in trip.labels):
+            findings.note("warning", f"In --trains, {quoted(pattern)} has no effect: none matches.")
     texts, known = (
         [*map(request.text, ("transfer", "from", "to")), *request.via],
         network.stations(),
@@ -93,8 +96,13 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
     name = f"{line.stations[0].name} to {line.stations[-1].name}"
     case = Case(name, line.transfer, line.stations, (), (), gtfs_date=network.gtfs_date)
     runs = with_entries(traffic.runs, case, line.listed, findings)
-    trains = [_fixed(t) if t.name.endswith(PREVIOUS_DAY) and clock else t for t in trains_of(runs)]
+    trains = [
+        _fixed(t) if t.name.endswith(PREVIOUS_DAY) and clock else t
+        for t in trains_of(network, runs)
+    ]
     trains.sort(key=lambda train: train.times[0])
+    if len(line.headings) > len({run.heading for run in runs}) > 0:
+        findings.note("warning", "--both-directions has no effect: all trains run the same way.")
     if clock:
         note_the_clock(clock, line.transfer, trains, findings)
     _note_twin_stops(network, line, findings)

@@ -98,7 +98,10 @@ def test_a_zip_that_is_no_feed_says_what_it_lacks():
 
 def test_the_only_feed_inside_a_zip_is_read_and_several_are_listed():
     other = feed({"other": LOCAL})
-    assert from_feed(zip_files({"1/rail.zip": feed(), "notes.txt": b"x"})) == from_feed()
+    assert (
+        from_feed(zip_files({"1/rail.zip": feed(), "maps.zip": zip_files({"a": b"x"})}))
+        == from_feed()
+    )
     both = zip_files({"1/rail.zip": feed(), "2/rail.zip": other})
     with pytest.raises(ChoiceError, match="--member") as caught:
         from_feed(both)
@@ -118,6 +121,11 @@ def test_a_timing_point_is_a_pass_unless_the_train_waits():
     assert complete(case, Parameters()).trains[0].calls[1].max_dwell is None
 
 
+def test_two_timing_points_at_the_airport_make_a_wait_and_no_feeder():
+    case = from_feed(feed({"a": LOCAL, "b": "C 9:00, A 9:20 1,1, A 9:24 1,1, K 9:50"}))
+    assert (stops(case)["b"].count("09:20-09:24"), len(case.feeders)) == (1, 1)
+
+
 @pytest.mark.parametrize(("rail", "road"), [(2, 714), (2, 3), (106, 200), (3, 714)])
 def test_a_replacement_bus_is_named_and_left_out(rail, road):
     trips = {"train": LOCAL, "bus": "C 7:55, M 8:12, A 8:30, K 9:10"}
@@ -132,6 +140,10 @@ def test_a_route_marked_as_a_bus_that_keeps_pace_with_the_trains_is_one():
     case = from_feed(feed(trips, {"marked": {"route_id": "B"}}, routes=MODES.format(2, 3)))
     assert list(stops(case)) == ["train", "marked"]
     assert "taken for trains: Blue" in told(case, "assumed")
+    routes = MODES.format(2, 3).replace("Blue", "Rail replacement")
+    assert list(stops(from_feed(feed(trips, {"marked": {"route_id": "B"}}, routes=routes)))) == [
+        "train"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -224,9 +236,15 @@ def test_a_fault_in_a_trip_that_a_flag_leaves_out_stops_nothing():
         ("layout", lambda: from_feed(layout="long")),
         ("member", lambda: from_feed(member="x")),
         ("member", lambda: imported(options={"member": "x"})),
+        ("station-column", lambda: imported(options={"station-column station": "Halt"})),
+        ("both-directions", lambda: imported(both=True)),
         ("previous-day", lambda: imported(previous_day=True)),
         ("via", lambda: imported(WIDE, via=("City",))),
     ],
 )
 def test_a_flag_without_effect_is_warned_of(flag, load):
     assert f"--{flag} has no effect" in told(load(), "warning")
+
+
+def test_a_pattern_that_matches_no_train_is_warned_of():
+    assert "'ice*' has no effect" in told(from_feed(trains="local,ICE*"), "warning")

@@ -40,6 +40,17 @@ def test_a_train_does_not_leave_before_its_vehicle_has_come():
     assert solve(tied, Parameters()).plan.trains[0].times[0] == 420
 
 
+def test_a_through_train_comes_from_where_its_trip_outside_the_case_starts():
+    trips = {"in": "V 6:40, C 7:00", "out": OUT, "back": "K 7:55, A 8:25, C 8:45"}
+    (train,) = from_feed(feed(trips, block(*trips))).trains
+    assert (train.comes_from, train.goes_to) == ("Valley", None)
+
+
+def test_of_trips_that_overlap_in_a_block_the_last_to_arrive_binds_the_next():
+    trips = {"long": "E 5:00, V 6:50", "short": "E 5:10, F 5:40", "out": OUT}
+    assert [link[5] for link in links(trips, block(*trips))] == [340, 410]
+
+
 def test_a_link_beyond_the_line_binds_the_end_that_its_times_move_with():
     trips = {"out": f"{OUT}, E 8:05", "back": "E 8:25, K 8:40, A 9:10, C 9:30"}
     # 50 minutes at Coast, of which the turn at East can spare 5.

@@ -11,8 +11,8 @@ from ahsync.domain.parameters import Parameters
 from ahsync.exchange.gtfs.export import export_feed
 from ahsync.exchange.request import Source
 from ahsync.solving.solve import solve
-from tests.tables.samples import told
 from tests.exchange.samples import LINE, feed, imported, long_table, result_of, stops
+from tests.tables.samples import told
 
 
 class Railway(NamedTuple):
@@ -124,7 +124,9 @@ def test_no_plan_breaks_a_block_or_a_transfer(seed):
     _, data = files(railway, listed, transfers=transfers)
     flights = "".join(f"XX{k},{clock(rng.randint(380, 1200))},Oslo\n" for k in range(40))
     options = {"from": railway.line[0], "to": railway.line[-1], "transfer": railway.airport}
-    case = imported(data, f"flight,departure,destination\n{flights}", LINE | options, both=seed % 2 == 0)
+    case = imported(
+        data, f"flight,departure,destination\n{flights}", LINE | options, both=seed % 2 == 0
+    )
     result = solve(case, Parameters(keep_order=True))
     assert case.links
     assert result.plan != result.today

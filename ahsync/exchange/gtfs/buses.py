@@ -1,5 +1,6 @@
 """Telling a feed's buses from its trains, though some feeds mark trains as buses."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from itertools import pairwise
@@ -7,9 +8,11 @@ from statistics import median
 
 from ahsync.exchange.gtfs.trips import FeedTrip, Route
 from ahsync.exchange.rail.patterns import Pattern, Patterns
+from ahsync.tables.cells import fold
 from ahsync.tables.findings import Findings, some
 
 _BUS = 3
+_SAYS_SO = re.compile(r"\b(bus|coach|sev)\b|replacement|ersatz")
 # Ferries and trolleybuses; and of the extended types coaches, buses, boats, flights and taxis.
 _NOT_ON_RAILS = (4, 11, *range(200, 300), *range(700, 900), *range(1000, 1300), *range(1500, 1600))
 # A route marked as a bus is a train if it takes at most this many times as long as the trains.
@@ -23,6 +26,8 @@ def bus_routes(
     routes = {trip.route for trip in trips}
     marked = {route for route in routes if _mode(route) == _BUS}
     others = {route for route in routes if _mode(route) in _NOT_ON_RAILS}
+    others |= {route for route in marked if _SAYS_SO.search(fold(" ".join(route.names)))}
+    marked -= others
     if not marked | others:
         return set()
     on_rails = routes - marked - others

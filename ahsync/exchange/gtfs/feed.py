@@ -22,11 +22,9 @@ class Feed:
         self.name, self.findings = source.name, findings
         self.archive = Archive(*source, limits.FEED_UNPACKED_BYTES)
         folder = self._chosen(member)
-        if folder.lower().endswith(".zip"):
-            size = self.archive.members[folder].file_size
-            limits.refuse_above(limits.FILE_BYTES, size, "bytes", self.name)
-            inner = self.archive.read(folder)
-            self.archive, folder = Archive(inner, self.name, limits.FEED_UNPACKED_BYTES), "."
+        if folder in self.archive.members:
+            self.archive = _inner(self.archive, folder)
+            folder = _folders(self.archive)[0]
         paths = {member: PurePosixPath(member) for member in self.archive.members}
         self.members = {p.name.lower(): m for m, p in paths.items() if str(p.parent) == folder}
         missing = [n for n in ("stops.txt", "trips.txt", "stop_times.txt") if n not in self.members]
@@ -86,10 +84,19 @@ def faults(row: Row) -> tuple[Problem, ...]:
 
 
 def feeds_in(archive: Archive) -> list[str]:
-    """The folders that hold a feed, or else the zips inside."""
-    paths = [PurePosixPath(member) for member in archive.members]
-    folders = {str(path.parent) for path in paths if path.name.lower() == "stop_times.txt"}
-    return sorted(folders or (str(path) for path in paths if path.suffix.lower() == ".zip"))
+    """The folders that hold a feed, or else the zips inside that do."""
+    zips = (member for member in sorted(archive.members) if member.lower().endswith(".zip"))
+    return _folders(archive) or [member for member in zips if _folders(_inner(archive, member))]
+
+
+def _folders(archive: Archive) -> list[str]:
+    paths = map(PurePosixPath, archive.members)
+    return sorted({str(path.parent) for path in paths if path.name.lower() == "stop_times.txt"})
+
+
+def _inner(archive: Archive, member: str) -> Archive:
+    limits.refuse_above(limits.FILE_BYTES, archive.members[member].file_size, "bytes", archive.name)
+    return Archive(archive.read(member), archive.name, limits.FEED_UNPACKED_BYTES)
 
 
 def is_feed(source: Source) -> bool:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from ahsync.exchange.gtfs.feed import Feed
@@ -92,10 +92,21 @@ class _Day:
                 blocks[trip.block].append(number)
         for numbers in (numbers for numbers in blocks.values() if numbers[1:]):
             timed = sorted(filter(None, map(self._ends, numbers)))
-            for (_, (arrives, arrival)), ((leaves, departure), _) in pairwise(timed):
-                stays = self.station(arrival) == self.station(departure)
-                through = stays and 0 <= leaves - arrives <= _SHORT_WAIT
-                yield Join("turnaround", arrival, departure, leaves - arrives, through=through)
+            ends = [end for _, end in timed]
+            # Where trips overlap, as portions of a train do, the last to arrive counts too.
+            for ((leaves, departure), _), *before in zip(
+                timed[1:], ends, accumulate(ends, max), strict=False
+            ):
+                for arrives, arrival in dict.fromkeys(before):
+                    soon = 0 <= leaves - arrives <= _SHORT_WAIT
+                    through = soon and self._goes_on(arrival, departure)
+                    yield Join("turnaround", arrival, departure, leaves - arrives, through=through)
+
+    def _goes_on(self, arrival: Halt, departure: Halt) -> bool:
+        """Whether one trip starts where another ends, and does not run back the way it came."""
+        came, goes = self.trips[arrival.trip].stops, self.trips[departure.trip].stops
+        turns = not {*goes[1:2]}.isdisjoint(came[:-1]) or not {*came[-2:-1]}.isdisjoint(goes[1:])
+        return came[-1] == goes[0] and not turns
 
     def by(self, rule: _Transfer) -> Iterator[Join]:
         """Each arrival that a rule is from, with the next departure that it is to."""

@@ -101,7 +101,7 @@ class _Rewriter:
             "feed_info.txt": "feed_version",
             "trips.txt": "trip_short_name" * bool(self.unrolled),
         }
-        if added.get(name) and header_key(added[name]) not in map(header_key, header):
+        if header and added.get(name) and header_key(added[name]) not in map(header_key, header):
             header = [*header, added[name]]
         keys = list(map(header_key, header))
         services = [key for key in keys if key.endswith("serviceid")]

@@ -23,11 +23,19 @@ class _Anchor(NamedTuple):
     minute: int
 
 
-def trains_of(runs: Sequence[Run]) -> tuple[Train, ...]:
-    """Each run as a train, with where its trips start and end if that is beyond it."""
+def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
+    """Each run as a train, with where it starts and ends if that is beyond it.
+
+    A through train whose other trip is outside the case starts or ends where that one does.
+    """
+    shares, through = _shares(runs), [join for join in network.joins if join.through]
+    outside = {(j.departure, 0): j.arrival.trip for j in through if j.arrival.trip not in shares}
+    outside |= {
+        (j.arrival, -1): j.departure.trip for j in through if j.departure.trip not in shares
+    }
     turns = {
         Halt(one.number, one.picks[-1])
-        for own in _shares(runs).values()
+        for own in shares.values()
         for (one, _), (other, _) in pairwise(own)
         if one.picks[-1] == other.picks[0]
     }
@@ -35,9 +43,13 @@ def trains_of(runs: Sequence[Run]) -> tuple[Train, ...]:
     def beyond(run: Run, end: int, station: str) -> str | None:
         for piece in run.pieces:
             stops, stop = piece.trip.stops, piece.picks[end]
-            rest = stops[stop:] if end else stops[:stop]
-            if stops[stop] == station and {*rest} - {station} and (piece.number, stop) not in turns:
+            halt = Halt(piece.number, stop)
+            if stops[stop] != station or halt in turns:
+                continue
+            if {*(stops[stop:] if end else stops[:stop])} - {station}:
                 return stops[end]
+            if (halt, end) in outside:
+                return network.trips[outside[halt, end]].stops[end]
         return None
 
     return tuple(

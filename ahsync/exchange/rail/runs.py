@@ -68,7 +68,8 @@ def calls_of(chain: Sequence[Piece], findings: Findings) -> tuple[Call, ...]:
     if not all(parts):
         return ()
     calls = (call for part in parts for call in part)
-    return tuple(_as_one(list(own)) for _, own in groupby(calls, lambda call: call.station))
+    stays = (list(own) for _, own in groupby(calls, lambda call: call.station))
+    return tuple(_as_one(own, own[0].arrival, own[-1].departure) for own in stays)
 
 
 def _calls(piece: Piece, findings: Findings) -> tuple[Call, ...]:
@@ -88,17 +89,21 @@ def _calls(piece: Piece, findings: Findings) -> tuple[Call, ...]:
     )
 
 
-def _as_one(calls: Sequence[Call]) -> Call:
-    """Several calls at one station are one, from the first arrival to the last departure."""
+def _as_one(calls: Sequence[Call], arrival: int | None, departure: int | None) -> Call:
+    """Several calls at one station as one. Passengers get on and off if they can at any."""
     if len(calls) == 1:
         return calls[0]
-    arrival, departure = calls[0].arrival, calls[-1].departure
+    stops = [call for call in calls if call.stop]
+    stop = bool(stops) or (arrival != departure and None not in (arrival, departure))
+    boarding = any(call.boarding for call in stops if call.departure is not None)
+    alighting = any(call.alighting for call in stops if call.arrival is not None)
     return replace(
-        calls[-1],
+        calls[0],
         arrival=arrival,
-        stop=any(call.stop for call in calls) or arrival != departure,
-        boarding=departure is None or any(c.boarding for c in calls if c.departure is not None),
-        alighting=arrival is None or any(c.alighting for c in calls if c.arrival is not None),
+        departure=departure,
+        stop=stop,
+        boarding=boarding or departure is None or not stop,
+        alighting=alighting or arrival is None or not stop,
     )
 
 
@@ -159,16 +164,9 @@ def _joined(one: Run, other: Run, position: Mapping[str, int]) -> tuple[Call, ..
         twin = joined.get(call.station, call)
         # An arrival along the line counts before one from a branch.
         along = twin.arrival is not None and call is one.calls[0] and twin is not other.calls[0]
-        arrives = [c for c in (call, twin) if c.arrival is not None]
-        leaves = [c for c in (call, twin) if c.departure is not None]
-        joined[call.station] = replace(
-            call,
-            arrival=twin.arrival if along or call.arrival is None else call.arrival,
-            departure=twin.departure if call.departure is None else call.departure,
-            stop=call.stop or twin.stop,
-            boarding=not leaves or any(c.boarding for c in leaves),
-            alighting=not arrives or any(c.alighting for c in arrives),
-        )
+        arrival = twin.arrival if along or call.arrival is None else call.arrival
+        departure = twin.departure if call.departure is None else call.departure
+        joined[call.station] = _as_one([call, twin], arrival, departure)
     return tuple(sorted(joined.values(), key=place))
 
 
