@@ -75,15 +75,14 @@ def _with_a_line(
         return request
     if network.line or all(usual_ends(selection.patterns.trips)):
         return replace(request, both_directions=request.both_directions or network.both_ways)
-    if request.via:
-        return request
     if not request.text("transfer"):
         raise _which_airport(network, request)
-    # A table of one line is read whole. A feed is published for more than one use.
-    whole = replace(request, both_directions=True)
-    lines = [] if network.gtfs_date or request.both_directions else propose_lines(network, whole)
-    if len(lines) != 1:
-        lines = propose_lines(network, request)
+    lines = propose_lines(network, request)
+    if not (network.gtfs_date or request.both_directions):
+        # A table of one line is read whole. A feed is published for more than one use.
+        whole = propose_lines(network, replace(request, both_directions=True))
+        if len(whole) == 1 and all(whole[0].trains > line.trains for line in lines):
+            lines = whole
     if len(lines) == 1:
         findings.note("assumed", f"The only line through the airport was taken: {lines[0].flags}")
         return lines[0].applied(request)

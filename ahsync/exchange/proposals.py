@@ -117,7 +117,8 @@ def propose_lines(network: Network, request: Request) -> list[Proposal]:
     else:
         pairs = _ends(network, selection.patterns, transfer, request.both_directions)
         choices = [{"from": start, "to": end} for start, end in pairs]
-    queue = [(options | {"transfer": transfer}, tuple[str, ...]()) for options in choices]
+    via = tuple(network.choose("via", t, known, QUESTIONS["via"], Findings()) for t in request.via)
+    queue = [(options | {"transfer": transfer}, via) for options in choices]
     found: list[Proposal] = []
     for _ in range(_MOST_TRIES):
         if not queue:
@@ -164,7 +165,7 @@ def _proposal(
         {name: network.points[name] for name in line.position if name in network.points},
         line.transfer,
         options,
-        tuple(sorted(answers, key=line.position.__getitem__)),
+        tuple(station for station in line.position if station in answers),
         request.both_directions,
         len(runs),
         sum(any(piece.feeds for piece in run.pieces) for run in runs),

@@ -50,10 +50,8 @@ def select_trips(network: Network, request: Request, findings: Findings) -> Sele
     for pattern in wanted:
         if not any(matches(label, [pattern]) for trip in trips for label in trip.labels):
             findings.note("warning", f"In --trains, {quoted(pattern)} has no effect: none matches.")
-    texts, known = (
-        [*map(request.text, ("transfer", "from", "to")), *request.via],
-        network.stations(),
-    )
+    texts = [*map(request.text, ("transfer", "from", "to")), *request.via]
+    known = network.stations()
     named = [found[0] for text in texts if len(found := network.lookalikes(text, known)) == 1]
     buses = bus_routes([trip for trip in trips if isinstance(trip, FeedTrip)], named, findings)
 
@@ -96,15 +94,13 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
     name = f"{line.stations[0].name} to {line.stations[-1].name}"
     case = Case(name, line.transfer, line.stations, (), (), gtfs_date=network.gtfs_date)
     runs = with_entries(traffic.runs, case, line.listed, findings)
-    trains = [
-        _fixed(t) if t.name.endswith(PREVIOUS_DAY) and clock else t
-        for t in trains_of(network, runs)
-    ]
+    late = {r.name for r in runs for p in r.pieces if clock and p.trip.name.endswith(PREVIOUS_DAY)}
+    trains = [_fixed(t) if t.name in late else t for t in trains_of(network, runs)]
     trains.sort(key=lambda train: train.times[0])
     if len(line.headings) > len({run.heading for run in runs}) > 0:
         findings.note("warning", "--both-directions has no effect: all trains run the same way.")
     if clock:
-        note_the_clock(clock, line.transfer, trains, findings)
+        note_the_clock(clock, line.transfer, [t for t in trains if t.name not in late], findings)
     _note_twin_stops(network, line, findings)
     return replace(case, trains=tuple(trains), links=links_of(network, runs, findings))
 

@@ -121,6 +121,14 @@ def test_a_timing_point_is_a_pass_unless_the_train_waits():
     assert complete(case, Parameters()).trains[0].calls[1].max_dwell is None
 
 
+def test_codes_that_a_spreadsheet_wrote_with_a_point_are_read():
+    trips = {"a": "C 7:00, A 7:20", "b": "A 7:22, K 7:50", "shut": "C 8:00, A 8:20 0.0,1.0, K 8:50"}
+    transfers = "Transfers\n\nfrom_trip_id,to_trip_id,transfer_type\na,b,{}\n"
+    case = from_feed(feed(trips, transfers=transfers.format("4.0")))
+    assert (list(stops(case)), len(case.feeders)) == (["a", "shut"], 1)
+    assert "row 4" in told(from_feed(feed(trips, transfers=transfers.format("x"))), "warning")
+
+
 def test_two_timing_points_at_the_airport_make_a_wait_and_no_feeder():
     case = from_feed(feed({"a": LOCAL, "b": "C 9:00, A 9:20 1,1, A 9:24 1,1, K 9:50"}))
     assert (stops(case)["b"].count("09:20-09:24"), len(case.feeders)) == (1, 1)
@@ -198,6 +206,10 @@ def test_yesterdays_trips_are_warned_of_or_added_as_trains_that_cannot_move():
         stops(case)["late (previous day)"] == "City Central 04:30, Airport 04:50-04:56, Coast 05:20"
     )
     assert stops(case)["over (previous day)"] == "Airport 00:10, Coast 00:40"
+    twins = {trip: {"trip_short_name": "N1"} for trip in ("a", "b")}
+    named = feed({"a": "C 25:00, A 25:20", "b": "C 26:00, A 26:20"}, twins)
+    windows = [train.window for train in from_feed(named, to="A", previous_day=True).trains]
+    assert windows == [0, 0, None, None]
     result = solve(case, Parameters())
     assert (result.after.synchronizations, stops(result.plan)) == (1, stops(case))
 

@@ -39,6 +39,11 @@ def test_both_sides_of_a_fork_are_proposed():
     ]
 
 
+def test_via_narrows_the_proposals():
+    asked = request(feed(), options=DAY, via=("V",))
+    assert [name for name, *_ in proposed(asked)] == ["West to East, by Valley"]
+
+
 def test_where_all_trains_end_at_the_airport_a_line_runs_on_through_it():
     trips = {"in": "C 7:00, A 7:20", "on": "A 8:00, K 8:30", "back": "K 9:00, A 9:30"}
     assert proposed(request(feed(trips), options=DAY, both=True)) == [

@@ -100,7 +100,7 @@ def test_the_line_and_its_feeders_are_found_and_the_export_comes_back(both):
         arrivals = {train.arrival_at(railway.airport) for train in case.feeders}
         assert arrivals == feeding(railway, ("down", "up")[: 1 + both]), seed
         assert stops(imported(table, options=options, both=both)) == stops(case), seed
-        result = result_of(case, 3)
+        result = result_of(case, 3, parameters=Parameters(passing_leeway=0))
         new = export_feed(Source(data, "feed.zip"), result).data
         assert stops(imported(new, options=LINE | options, both=both)) == stops(result.plan), seed
 

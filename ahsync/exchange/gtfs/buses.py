@@ -24,8 +24,8 @@ def bus_routes(
 ) -> set[Route]:
     """The routes that are no trains. If no train serves a `named` station, marks are wrong."""
     routes = {trip.route for trip in trips}
-    marked = {route for route in routes if _mode(route) == _BUS}
-    others = {route for route in routes if _mode(route) in _NOT_ON_RAILS}
+    marked = {route for route in routes if route.mode == _BUS}
+    others = {route for route in routes if route.mode in _NOT_ON_RAILS}
     others |= {route for route in marked if _SAYS_SO.search(fold(" ".join(route.names)))}
     marked -= others
     if not marked | others:
@@ -65,10 +65,6 @@ def _keeping_pace(
         if shared and by_road <= _PACE * sum(map(median, shared.values())):
             found.add(route)
     return found
-
-
-def _mode(route: Route) -> int | None:
-    return int(route.mode) if route.mode.isdecimal() and len(route.mode) < 10 else None
 
 
 def _title(route: Route) -> str:

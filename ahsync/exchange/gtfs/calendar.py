@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from ahsync.domain.errors import Problem
-from ahsync.exchange.gtfs.feed import Feed, faults
+from ahsync.exchange.gtfs.feed import Feed, code, faults
 from ahsync.tables import cells
 from ahsync.tables.rows import Row
 
@@ -60,9 +60,9 @@ def read_calendar(feed: Feed) -> Calendar:
             calendar.doubts.append((row["service_id"], None, faults(row)))
     services: dict[str, str] = {}  # one string for each id, however often it is named
     for row in feed.rows("calendar_dates.txt", "service_id date exception_type"):
-        changes = {"1": calendar.added, "2": calendar.removed}.get(row["exception_type"])
+        changes = {1: calendar.added, 2: calendar.removed}.get(code(row, "exception_type") or 0)
         service, day = row["service_id"], _date(row, "date")
-        if changes is None:
+        if changes is None and not row.faulty:
             row.problem("The exception_type is not 1 or 2.", "Write 1 to add and 2 to remove.")
         if changes is None or day is None:
             calendar.doubts.append((service, day, faults(row)))

@@ -78,8 +78,7 @@ def note_the_clock(clock: Clock, station: str, trains: Iterable[Train], findings
     off = [
         train.name
         for train in trains
-        if not train.name.endswith(PREVIOUS_DAY)
-        and any(clock.shift(60 * train.times[end] - shift) != shift for end in (0, -1))
+        if any(clock.shift(60 * train.times[end] - shift) != shift for end in (0, -1))
     ]
     if off:
         findings.note(

@@ -12,7 +12,7 @@ from ahsync.exchange.gtfs.feed import Feed, feeds_in
 from ahsync.exchange.gtfs.matching import Match, match_trips, unmatched
 from ahsync.exchange.gtfs.reading import FeedNetwork, read_network
 from ahsync.exchange.gtfs.retiming import retimings
-from ahsync.exchange.gtfs.rewriting import feed_bytes
+from ahsync.exchange.gtfs.rewriting import Rewriter
 from ahsync.exchange.request import Source
 from ahsync.tables import limits
 from ahsync.tables.archive import Archive
@@ -38,7 +38,7 @@ def export_feed(source: Source, result: Result, encoding: str = "") -> Exported:
     """`source` is the feed that the result's case was imported from."""
     feed, network, matches = _find(source, result.source, encoding)
     changes = retimings(network.trips, matches, result.today, result.plan)
-    data = feed_bytes(feed, network, matches, changes, result.plan)
+    data = Rewriter(feed, network, matches, changes, result.plan).zipped()
     return Exported(data, tuple(contradictions(network, matches, changes, result)))
 
 

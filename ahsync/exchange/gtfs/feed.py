@@ -14,6 +14,8 @@ from ahsync.tables.headers import Columns
 from ahsync.tables.rows import Row
 from ahsync.tables.table import Hints, find_table
 
+_HIGHEST_CODE = 999_999_999
+
 
 class Feed:
     """`member` chooses among the feeds of a zip that holds several, as folders or as zips."""
@@ -59,7 +61,8 @@ class Feed:
             return
         columns = Columns(tuple(needed.split()), tuple(optional.split()))
         if not needed:  # the header is then known by whichever fields it has
-            known = [f for f in columns.optional if columns.candidates(f, grid.top()[0][1])]
+            top = [texts for _, texts in grid.top()]
+            known = [f for f in columns.optional if any(columns.candidates(f, t) for t in top)]
             if not known:
                 return
             columns = Columns(tuple(known))
@@ -76,6 +79,15 @@ class Feed:
                 row.problem("It has more cells than the header.", remedy)
             yield row
             table.findings.problems.clear()
+
+
+def code(row: Row, field: str) -> int | None:
+    """A whole number, however a spreadsheet wrote it. A fault of the row if it is none."""
+    if not (text := row[field]):
+        return None
+    return (
+        int(text) if text.isdecimal() and len(text) < 10 else row.whole(field, high=_HIGHEST_CODE)
+    )
 
 
 def faults(row: Row) -> tuple[Problem, ...]:

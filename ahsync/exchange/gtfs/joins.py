@@ -7,14 +7,15 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from ahsync.exchange.gtfs.feed import Feed
+from ahsync.exchange.gtfs.feed import Feed, code
 from ahsync.exchange.gtfs.trips import DAY, FeedTrip
 from ahsync.exchange.rail.network import Halt, Join
+from ahsync.tables.findings import some
 
 # A vehicle that goes on from the same station within this time is a through train, and a
 # departure within this time is the one that a timed transfer between two stops means.
 _SHORT_WAIT = 15 * 60
-_TIMED, _NOT_POSSIBLE, _IN_SEAT, _SAME_VEHICLE = "1", "3", "4", "5"
+_TIMED, _NOT_POSSIBLE, _IN_SEAT, _SAME_VEHICLE = 1, 3, 4, 5
 
 _Event = tuple[int, Halt]  # with its time in seconds
 
@@ -28,7 +29,7 @@ class _Side(NamedTuple):
 
 
 class _Transfer(NamedTuple):
-    kind: str
+    kind: int
     start: _Side
     end: _Side
     seconds: int
@@ -57,6 +58,7 @@ def read_joins(feed: Feed, trips: Sequence[FeedTrip], ids: Mapping[str, str]) ->
 
 
 def _transfers(feed: Feed, ids: Mapping[str, str]) -> Iterator[_Transfer]:
+    unread: list[int] = []
     fields = [f"{side}_{what}_id" for side in ("from", "to") for what in ("stop", "route", "trip")]
     for row in feed.rows(
         "transfers.txt", "", f"{' '.join(fields)} transfer_type min_transfer_time"
@@ -66,7 +68,11 @@ def _transfers(feed: Feed, ids: Mapping[str, str]) -> Iterator[_Transfer]:
             for stop, route, trip in (fields[:3], fields[3:])
         )
         seconds = row.whole("min_transfer_time", high=DAY) or 0
-        yield _Transfer(row["transfer_type"], start, end, seconds)
+        yield _Transfer(code(row, "transfer_type") or 0, start, end, seconds)
+        unread += [row.number] * row.faulty
+    if unread:
+        message = f"transfers.txt has a type or a time that cannot be read, in row {some(unread)}."
+        feed.findings.note("warning", f"{message} It was taken as 0.")
 
 
 def _precision(rule: _Transfer) -> tuple[int, int]:

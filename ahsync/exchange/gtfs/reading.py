@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import Problem
 from ahsync.exchange.gtfs.calendar import Calendar, read_calendar, usual_weekday
-from ahsync.exchange.gtfs.feed import Feed, faults
+from ahsync.exchange.gtfs.feed import Feed, code, faults
 from ahsync.exchange.gtfs.joins import read_joins
 from ahsync.exchange.gtfs.names import Listed, train_names
 from ahsync.exchange.gtfs.stations import Stations, read_stations
@@ -45,7 +45,10 @@ def read_network(feed: Feed, day: date | None) -> FeedNetwork:
     if idle := [trip.trip_id for trip in listed[0] if trip.trip_id not in trips]:
         feed.findings.note("left out", f"Trips with no stop times: {some(idle)}.")
     starts = _starts_by_trip(feed, trips)
-    today, yesterday = (list(_runs(own, trips, starts, stations)) for own in listed)
+    # A time zone can move any of yesterday's trips into the day.
+    late = {k: t for k, t in trips.items() if stations.zones or k in starts or t.runs_late}
+    today = list(_runs(listed[0], trips, starts, stations))
+    yesterday = list(_runs(listed[1], late, starts, stations))
     if runs := sum(trip.offset is not None for trip in today):
         message = (
             f"frequencies.txt gives {count(runs, 'trip')}, taken to run exactly at its headways."
@@ -88,7 +91,7 @@ def _listed(feed: Feed, calendar: Calendar, days: Sequence[date]) -> list[list[L
         row["route_id"]: Route(
             row["route_id"],
             tuple(filter(None, (row[f"route_{n}_name"] for n in ("short", "long")))),
-            row["route_type"],
+            code(row, "route_type"),
         )
         for row in feed.rows(
             "routes.txt", "route_id", "route_short_name route_long_name route_type"
@@ -120,20 +123,19 @@ def _trips(feed: Feed, listed: Mapping[str, Listed], stations: Stations) -> dict
         trip, stop = row["trip_id"], row["stop_id"]
         if trip not in listed or not stop:  # no stop: an on-demand zone
             continue
-        sequence = row["stop_sequence"].removesuffix(".0")
-        in_order = sequence.isdecimal() and len(sequence) < 10
-        if not in_order:
-            row.problem(f"The stop_sequence cannot be {quoted(sequence)}.", "Give a whole number.")
+        sequence = code(row, "stop_sequence")
+        if sequence is None and not row.faulty:
+            row.problem("The stop_sequence is missing.", "Give a whole number.")
         if stop not in stations.ids:
             row.problem(f"The stop {quoted(stop)} is not in stops.txt.", "Add it there.")
         station = numbers.setdefault(stations.ids.get(stop, stop), len(numbers))
-        visit = (int(sequence) if in_order else 0, row.number, station)
+        visit = (sequence or 0, row.number, station)
         times = _seconds(row, "arrival_time"), _seconds(row, "departure_time")
-        rules = row["pickup_type"] != "1", row["drop_off_type"] != "1"
+        rules = code(row, "pickup_type") != 1, code(row, "drop_off_type") != 1
         packed.setdefault(trip, array("i")).extend(visit + times + rules)
         if row.faulty or stop in stations.faults:
             own = faults(row) + stations.faults.get(stop, ())
-            problems[trip] += [(row.number if in_order else WHOLE_TRIP, p) for p in own]
+            problems[trip] += [(WHOLE_TRIP if sequence is None else row.number, p) for p in own]
     names, patterns, trips = list(numbers), dict[tuple[str, ...], tuple[str, ...]](), {}
     for key, visits in packed.items():
         stops, about = tuple(names[visit.station] for visit in unpack(visits)), listed[key]

@@ -34,32 +34,7 @@ _PLACE_FILES = ("agency.txt", "stops.txt", "routes.txt", "shapes.txt")  # they n
 _NOT_POSSIBLE = "3"
 
 
-def feed_bytes(
-    feed: Feed,
-    network: FeedNetwork,
-    matches: Mapping[int, Sequence[Match]],
-    changes: Mapping[int, Retiming],
-    plan: Case,
-) -> bytes:
-    writer, buffer = _Rewriter(feed, network, matches, changes, plan), io.BytesIO()
-    # Translations may name attributions, and any file may name a service.
-    names = sorted(set(feed.members) - set(_CALENDARS), key=lambda n: (n == "translations.txt", n))
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name in names:
-            size = feed.archive.members[feed.members[name]].file_size
-            if writer.concerns(name):
-                _write(_open(archive, name, size), writer.rows(name))
-            else:
-                with (
-                    feed.archive.open(feed.members[name]) as old,
-                    _open(archive, name, size) as new,
-                ):
-                    shutil.copyfileobj(old, new)
-        _write(_open(archive, "calendar_dates.txt", 0), writer.calendar())
-    return buffer.getvalue()
-
-
-class _Rewriter:
+class Rewriter:
     """Columns go by their keys, as `tripid`. Runs go by their places among the network's trips."""
 
     def __init__(
@@ -80,21 +55,37 @@ class _Rewriter:
         self.services: set[str] = set()
         self.attributions: dict[str, list[str]] = defaultdict(list)
 
-    def concerns(self, name: str) -> bool:
+    def zipped(self) -> bytes:
+        feed, buffer = self.feed, io.BytesIO()
+        # Translations may name attributions, and any file may name a service.
+        names = sorted({*feed.members} - {*_CALENDARS}, key=lambda n: (n == "translations.txt", n))
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name in names:
+                member = feed.members[name]
+                size = feed.archive.members[member].file_size
+                if self._concerns(name):
+                    _write(_open(archive, name, size), self._rows(name))
+                else:
+                    with feed.archive.open(member) as old, _open(archive, name, size) as new:
+                        shutil.copyfileobj(old, new)
+            _write(_open(archive, "calendar_dates.txt", 0), self._calendar())
+        return buffer.getvalue()
+
+    def _concerns(self, name: str) -> bool:
         if name in _PLACE_FILES or not name.endswith(".txt"):
             return False
         keys = map(header_key, next(self.feed.grid(name).lines(), (0, []))[1])
         names_ids = any(key.endswith(("tripid", "serviceid")) for key in keys)
         return names_ids or name in ("feed_info.txt", "translations.txt", "attributions.txt")
 
-    def calendar(self) -> Iterator[list[str]]:
+    def _calendar(self) -> Iterator[list[str]]:
         """A service that does not run on the day stays defined, if a file still names it."""
         running = read_calendar(self.feed).services(cast("date", self.network.gtfs_date))
         yield ["service_id", "date", "exception_type"]
         for service in sorted(running | self.services):
             yield [service, self.day, "1" if service in running else "2"]
 
-    def rows(self, name: str) -> Iterator[list[str]]:
+    def _rows(self, name: str) -> Iterator[list[str]]:
         lines = self.feed.grid(name).lines()
         _, header = next(lines, (0, []))
         added = {
@@ -157,7 +148,7 @@ class _Rewriter:
     def _for_each_run(self, record: Record) -> Iterator[Record]:
         """A transfer between two trips is one between the runs that meet; a ban holds for all."""
         keys = [key for key, text in record.items() if text and key.endswith("tripid")]
-        pairs = keys[1:] and record.get("transfertype", _NOT_POSSIBLE) != _NOT_POSSIBLE
+        pairs = keys[1:] and not record.get("transfertype", _NOT_POSSIBLE).startswith(_NOT_POSSIBLE)
         choosy = pairs and any(record[key] in self.unrolled for key in keys)
         for numbers in product(*(self._runs_of(record[key]) for key in keys)):
             ids = dict(zip(keys, map(self._id, numbers), strict=True))
@@ -170,9 +161,8 @@ class _Rewriter:
 
     @cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(repr((self.day, sorted(self.changes.items()))).encode()).hexdigest()[
-            :8
-        ]
+        changes = repr((self.day, sorted(self.changes.items())))
+        return hashlib.sha256(changes.encode()).hexdigest()[:8]
 
     def _translations(self, record: Record) -> Iterator[Record]:
         table, key = record.get("tablename"), record.get("recordid")
@@ -191,27 +181,19 @@ class _Rewriter:
 
     def _stop_times(self, record: Record, row: int, number: int) -> Iterator[Record]:
         trip, change = self.trips[number], self.changes.get(number)
-        rows = (
-            [visit.row for visit in trip.visits()]
-            if change or trip.trip_id in self.unrolled
-            else []
-        )
+        is_new = change or trip.trip_id in self.unrolled
+        rows = [visit.row for visit in trip.visits()] if is_new else []
         if row not in rows:
             yield record | {"stopsequence": self._sequence(number, record["stopsequence"])}
             return
-        place, sequence = rows.index(row), self._sequence(number, record["stopsequence"])
+        place = rows.index(row)
+        sequence = self._sequence(number, str(trip.visits()[place].sequence))
         extra = [stop for stop in (change.extra_stops if change else ()) if stop.before == place]
         new = [stop for stop in extra if not stop.listed]
         for ahead, stop in enumerate(new, -len(new)):
-            yield (
-                dict.fromkeys(record, "")
-                | _open_stop(stop.seconds)
-                | {
-                    "tripid": record["tripid"],
-                    "stopid": self._platform(stop),
-                    "stopsequence": str(int(sequence) + ahead),
-                }
-            )
+            own = {"stopid": self._platform(stop), "stopsequence": str(int(sequence) + ahead)}
+            blank = dict.fromkeys(record, "") | {"tripid": record["tripid"]}
+            yield blank | own | _open_stop(stop.seconds)
         seconds = (change.seconds if change else trip.seconds())[place]
         if seconds:
             record = record | (_open_stop(seconds) if len(new) < len(extra) else _times(seconds))

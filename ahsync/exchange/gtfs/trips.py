@@ -43,7 +43,7 @@ class Route(NamedTuple):
 
     route_id: str
     names: tuple[str, ...] = ()
-    mode: str = ""
+    mode: int | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,12 @@ class FeedTrip:
 
     def visits(self) -> list[Visit]:
         return unpack(self.packed)
+
+    @property
+    def runs_late(self) -> bool:
+        """Whether it leaves a stop after 18:00, and so may pass midnight. Quick to tell."""
+        departures = self.packed[Visit._fields.index("departure") :: len(Visit._fields)]
+        return max(departures) >= DAY * 3 // 4
 
     def seconds(self) -> list[tuple[int, int] | None]:
         """Each visit's arrival and departure. One serves for both, and 00:10 may follow 23:50."""
