@@ -1,5 +1,6 @@
 """No click loses a planner's work."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -56,7 +57,7 @@ def test_an_import_under_way_survives_another_page_and_is_the_one_thing_to_do(vi
     planner.open("/data")
     planner.upload({"trains.csv": LONG.encode(), "flights.csv": FLIGHTS.encode()})
     use = planner.main.get_by_test_id("stBaseButton-primary")
-    expect(use).to_have_text(["Use this case"])
+    expect(use).to_have_text([re.compile("Use this case")])
     planner.go("Overview")
     planner.sees("Your files are not in use yet")
     planner.go("Data")

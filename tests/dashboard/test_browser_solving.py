@@ -18,7 +18,7 @@ def test_a_moved_slider_solves_again_unless_that_is_switched_off(visitor):
     planner.drag("window", 4)
     planner.counts(2)
     expect(planner.main.get_by_text(EARLIER)).to_have_count(0)
-    expect(planner.page.get_by_text("move up to 2 minutes either way")).to_be_visible()
+    expect(planner.page.get_by_text("Trains move up to 2 minutes either way")).to_be_visible()
 
     planner.page.get_by_text("Live sliders").click()
     planner.settle()

@@ -34,7 +34,7 @@ _UPPER_ENDS = {upper for upper, _ in _RANGES.values()}
 
 def parameters(workspace: Workspace) -> None:
     _rules(workspace)
-    with st.container(gap=None):
+    with st.container(gap="xxsmall"):
         widget(workspace, "window")
         st.caption(f"Trains move {words.window_meaning(workspace.parameters.window)}.")
     widget(workspace, "v1")

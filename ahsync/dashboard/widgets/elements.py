@@ -67,7 +67,7 @@ def figures(
     border: bool = True,
 ) -> None:
     """A row of cards, which wraps. With `before`, each shows its change, in green or in red."""
-    row = st.container(horizontal=True)
+    row = st.container(horizontal=True, gap="small" if border else "medium")
     for name in names:
         measure, field = words.MEASURES[name], words.for_direction(name, direction)
         now, change = getattr(after, field), {}
@@ -75,7 +75,7 @@ def figures(
             was = getattr(before, field)
             change = _change(round(now - was, measure.digits), measure)
             change["delta_description"] = f"from {measure.write(was)}"
-        with row.container(key=f"{key}_{name}"):
+        with row.container(key=f"{key}_{name}", width="stretch" if border else "content"):
             st.metric(measure.title, measure.write(now), help=measure.help, border=border, **change)
 
 

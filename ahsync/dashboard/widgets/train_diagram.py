@@ -45,6 +45,6 @@ def draw(
     elements.chart(
         "Time-distance diagram",
         diagram(recount, interchange, train, heading),
-        "As in the paper's Figures 3 and 9. Drag across it to zoom, and double-click to go back.",
+        "As in the paper's Figures 3 and 9. Its slider, or a drag, goes along the day.",
         FOLLOWED,
     )
