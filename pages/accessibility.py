@@ -6,6 +6,5 @@ from ahsync.dashboard.widgets import elements, frame, solve_status
 with frame.page("accessibility") as workspace:
     if result := solve_status.result_to_show(workspace):
         direction = elements.choose_direction(workspace)
-        accessibility.per_station(result, direction)
-        accessibility.journey(result, direction)
-        accessibility.unserved(result, direction)
+        accessibility.verdict_line(result, direction)
+        accessibility.views(result, direction)

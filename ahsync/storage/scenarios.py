@@ -50,6 +50,7 @@ class Scenario:
     synchronizations: int
     coverage: int
     moved_trains: int
+    operable: bool | None = None  # not known of those that were saved without it
 
 
 class Scenarios:
@@ -73,6 +74,7 @@ class Scenarios:
             after.synchronizations,
             after.coverage,
             after.moved_trains,
+            result.cost.operable,
         )
         self._write(self._saved / f"{scenario.id}.zip", snapshot_bytes(result))
         self._record(scenario)

@@ -135,9 +135,12 @@ class Visitor:
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label)
-        box.click()
-        box.fill(option)  # typing opens the list again, if scrolling has closed it
-        self.page.get_by_role("option", name=option).click()
+        for attempt in _attempts():  # scrolling closes the list
+            with attempt:
+                box.click()
+                box.fill(option)
+                self.page.get_by_role("option", name=option).first.click(timeout=CLICK_MS)
+                break
 
     def click_mark(self, chart, place, box, option):
         """Click a chart's mark, which chooses this option. A chart being redrawn misses clicks."""

@@ -25,7 +25,7 @@ def test_upload_slide_solve_save_compare_and_share(visitor):
     planner.sees(f"{FORMULA}, after")
     planner.choose("Follow a train", TAG)
     planner.sees(f"{TAG}, after")
-    planner.sees(f"{TAG} · 60 km")
+    expect(planner.main.locator(".ytick").get_by_text(TAG)).to_be_visible()
     planner.save(TAG)
     expect(planner.slider("window")).to_have_value("30")
 
@@ -55,6 +55,7 @@ def test_upload_slide_solve_save_compare_and_share(visitor):
     guest.counts(3)
     guest.sees(f"{TAG} {IMAGE}")
     guest.go("Accessibility")
+    guest.tab("Stations and cities")
     guest.sees("上海")
     guest.go("Scenarios")
     guest.sees("None yet")

@@ -7,7 +7,9 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from ahsync.dashboard.state.edits import LINKS
 from ahsync.dashboard.widgets.frame import PAGES
+from ahsync.dashboard.widgets.sheets import edited
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.solving.solve import solve
@@ -147,7 +149,13 @@ def test_with_live_solving_off_the_last_result_stays_and_cannot_be_kept(visit):
 
 
 @pytest.mark.parametrize(
-    ("page", "key"), [("solve", "details"), ("data", "contents"), ("sensitivity", "sweep")]
+    ("page", "key"),
+    [
+        ("solve", "details"),
+        ("data", "contents"),
+        ("sensitivity", "sweep"),
+        ("accessibility", "access"),
+    ],
 )
 def test_every_tab_draws_with_one_primary_action_at_most(visit, page, key, two_way):
     app = visit(page, two_way)
@@ -162,6 +170,25 @@ def test_ties_are_listed_as_given_or_inferred(visit, two_way):
     assert {"given", "inferred"} <= {str(cell).lower() for cell in cells.flat}
 
 
+def test_links_are_added_changed_and_deleted(visit):
+    app = tab(visit("data"), "contents", "Ties")
+    workspace, opened = app.session_state.workspace, app.session_state.opened_sheet
+
+    def links(edited_rows=(), added_rows=(), deleted_rows=()):
+        state = {"edited_rows": dict(edited_rows), "added_rows": added_rows}
+        workspace.edit(LINKS, edited(LINKS, opened.rows, state | {"deleted_rows": deleted_rows}))
+        return [(link.to_train, link.least) for link in workspace.case.links]
+
+    row = {"Kind": "connection", "From train": "F1", "Arriving at": "Airport"}
+    assert links(added_rows=[row]) == []
+    assert "links.csv, row 2" in text(tab(app, "contents", "Ties"))
+    row |= {"To train": "F3", "Leaving from": "Airport", "Least (min)": 5}
+    assert links(added_rows=[row]) == [("F3", 5)]
+    opened.rows = LINKS.rows_of(workspace.case)
+    assert links(edited_rows={0: {"Least (min)": 9}}) == [("F3", 9)]
+    assert links(deleted_rows=[0]) == []
+
+
 def test_an_extra_stop_is_named_unless_its_train_is_ruled_out(visit):
     app = visit("solve", solve(TINY))
     settled(app.slider(key="sidebar_max_extra_stops").set_value(1).run())
@@ -171,7 +198,11 @@ def test_an_extra_stop_is_named_unless_its_train_is_ruled_out(visit):
 
 
 def test_flights_that_just_miss_come_with_what_is_not_checked(visit):
-    assert "slots" in text(visit("accessibility", solve(TINY, Parameters(window=0)))).lower()
+    app = tab(
+        visit("accessibility", solve(TINY, Parameters(window=0))), "access", "Unserved flights"
+    )
+    assert app.dataframe[-1].value["Flight"].tolist() == ["XA2"]
+    assert "Slots and aircraft rotations are not checked" in text(app)
 
 
 def test_a_time_that_is_none_changes_no_train(visit):

@@ -1,20 +1,42 @@
 """The sections of the Accessibility page."""
 
+from functools import partial
+
 import streamlit as st
 
 from ahsync.analysis.result import Result
 from ahsync.charts import cities
 from ahsync.dashboard.widgets import elements
-from ahsync.reports import result_tables, summary, words
+from ahsync.dashboard.widgets.text import plain
+from ahsync.reports import result_tables, summary, verdict, words
 
 
-def per_station(result: Result, direction: str) -> None:
+def verdict_line(result: Result, direction: str) -> None:
+    st.subheader(plain(verdict.headline(result, direction)), anchor=False)
+
+
+def views(result: Result, direction: str) -> None:
+    every = {
+        "Which cities benefit": _per_station,
+        "Stations and cities": _maps,
+        "One journey": _journey,
+        "Unserved flights": _unserved,
+    }
+    elements.tabs(
+        "access", {name: partial(view, result, direction) for name, view in every.items()}
+    )
+
+
+def _per_station(result: Result, direction: str) -> None:
     how = "reach it by one flight and one train" if direction == "arrivals" else None
     how = how or "it reaches by one train and one flight"
-    elements.section("Which cities benefit", f"For each station, the cities that {how}.")
+    st.caption(f"For each station, the cities that {how}.")
     chart = cities.cities_chart(result, direction)
     elements.chart("Cities per station", chart, "As in the paper's Table 4.")
     elements.table(result_tables.accessibility(result, direction), rows=15)
+
+
+def _maps(result: Result, direction: str) -> None:
     maps = list(cities.city_maps(result, direction).items())
     for title, heat_map in maps[:1]:
         elements.chart(title, heat_map, "The cities that are gained or lost anywhere come first.")
@@ -25,8 +47,8 @@ def per_station(result: Result, direction: str) -> None:
 
 
 @st.fragment
-def journey(result: Result, direction: str) -> None:
-    elements.section("One journey", "The trains and flights between a station and a city.")
+def _journey(result: Result, direction: str) -> None:
+    st.caption("The trains and flights between a station and a city.")
     rows = result.accessibility.filter(direction=direction)
     gains = dict(rows.select("station", "gained").iter_rows())
     left, right = st.columns(2)
@@ -42,9 +64,8 @@ def journey(result: Result, direction: str) -> None:
     elements.table(result_tables.itineraries(result, direction, station, city), empty)
 
 
-def unserved(result: Result, direction: str) -> None:
-    elements.section(
-        "What is still unserved",
+def _unserved(result: Result, direction: str) -> None:
+    st.caption(
         "A flight that no train can reach needs a wider window, or another train. One that was "
         "traded away is within reach, but other flights or the rules came first: to "
         "insist on it, name it in Planner's limits, under Advanced.",
@@ -52,4 +73,5 @@ def unserved(result: Result, direction: str) -> None:
     elements.table(result_tables.unserved(result, direction), "Every flight is served.")
     if misses := summary.near_misses(result, direction):
         elements.section("Advice for the airlines", f"{misses} {words.NEAR_MISS_CAVEAT}")
-        elements.table(result_tables.near_misses(result, direction))
+        if (table := result_tables.near_misses(result, direction)).frame.height:
+            elements.table(table)

@@ -13,8 +13,8 @@ from ahsync.reports import rules, summary, words
 
 def introduction(workspace: Workspace) -> None:
     st.markdown(
-        "ahsync moves a line's trains by a few minutes, so that more of them connect with flights. "
-        "It shows what passengers gain, what the railway pays, and how sure both are."
+        "ahsync moves a line's trains by a few minutes, so that more of them connect with flights."
+        "  \nIt shows what passengers gain, what the railway pays, and how sure both are."
     )
     st.caption(plain(rules.rules_kept(workspace.case, workspace.parameters)))
 

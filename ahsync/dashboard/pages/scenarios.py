@@ -144,6 +144,8 @@ def _describe(scenario: Scenario) -> None:
         f"{datetime.fromisoformat(scenario.saved).astimezone(zone):%d %b %Y, %H:%M}",
     ]
     badge = " :orange-badge[Synthetic]" if scenario.synthetic else ""
+    if scenario.operable is not None:
+        badge += " :green-badge[Operable]" if scenario.operable else " :gray-badge[Not operable]"
     with st.container(gap=None):
         st.markdown(f"#### {plain(scenario.name)}{badge}", anchors=False)
         st.caption(" · ".join(facts))

@@ -39,7 +39,7 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     with st.container(gap="xsmall"):
         _judged(result.proven, summary.certainty(result))
         _solve_again(workspace, result)
-        _judged(result.cost.operable, rules.operability(result))
+        _judged(result.cost.operable, rules.operability(result).replace(" (--operable)", ""))
         other_plan.line(workspace, direction)
     return interchange
 

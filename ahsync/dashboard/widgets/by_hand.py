@@ -45,7 +45,7 @@ def _controls(workspace: Workspace, result: Result, name: str) -> None:
     today = result.today
     train = hand_changes.train_named(hand_changes.changed_plan(result, workspace.by_hand), name)
     was = hand_changes.train_named(today, name)
-    st.markdown(plain(f"Now: {_run(today, train)}. Today: {_run(today, was)}."))
+    st.markdown(f"**Now:** {plain(_run(today, train))}  \n**Today:** {plain(_run(today, was))}")
     change: Callable[[], HandChange] | None = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         with st.container(horizontal=True, vertical_alignment="bottom", width="content"):

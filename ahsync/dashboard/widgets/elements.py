@@ -22,7 +22,7 @@ from ahsync.reports.table import Table
 
 _ROW_PIXELS = 33
 _MOST_ROWS = 10
-_WIDEST_COLUMN = 420
+_USUAL_COLUMN, _WIDEST_COLUMN = 150, 520
 
 
 def section(title: str, note: str | None = None) -> None:
@@ -129,9 +129,11 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
 
 def _layout(column: pl.Series) -> Any:
     """Headings are always on the left, so a number on the right would seem to be the next one's."""
-    longest = max(column.str.len_chars().fill_null(0)) if column.dtype == pl.String else 0
-    # Left to itself, the grid cuts lists of cities short.
-    width = min(7 * longest, _WIDEST_COLUMN) if longest > 24 else None
+    texts = column.drop_nulls() if column.dtype == pl.String else []
+    longest = max(texts, key=lambda text: len(text.encode()), default="")
+    # Left to itself, the grid cuts long names and lists of cities short.
+    pixels = sum(14 if not c.isascii() else 9 if c.isupper() else 6 for c in longest) + 20
+    width = min(pixels, _WIDEST_COLUMN) if pixels > _USUAL_COLUMN else None
     return st.column_config.Column(alignment="left", width=width)
 
 
@@ -192,6 +194,7 @@ def choose(label: str, options: list[str], first: str, write: Callable[[str], st
         format_func=write,
         key=f"{label} {first} {options}",
         label_visibility="collapsed",
+        wrap=True,
         persist_state="session",
     )
     return chosen or first

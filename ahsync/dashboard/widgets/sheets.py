@@ -1,5 +1,6 @@
 """The editor of a sheet. An edit counts at once, and one that is refused is kept to be mended."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -41,7 +42,7 @@ def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
     st.data_editor(
         sheet.frame(opened.rows),
         key=opened.key,
-        on_change=_edited,
+        on_change=_apply,
         args=(workspace, sheet, opened),
         hide_index=True,
         placeholder="",
@@ -67,15 +68,17 @@ def _prefix(sheet: Sheet) -> str:
     return f"sheet_{sheet.file.removesuffix('.csv')}_"
 
 
-def _edited(workspace: Workspace, sheet: Sheet, opened: _Opened) -> None:
-    """A callback runs even if the same click leaves the editor, for another tab or page."""
-    if opened.version != workspace.version:
-        return
-    edits = st.session_state[opened.key]
-    rows = [dict(zip(sheet.columns, row, strict=True)) for row in opened.rows]
+def edited(sheet: Sheet, first_rows: Rows, edits: Mapping[str, Any]) -> Rows:
+    """The rows after the edits that Streamlit reports."""
+    rows = [dict(zip(sheet.columns, row, strict=True)) for row in first_rows]
     for place, cells in edits["edited_rows"].items():
         rows[int(place)] |= cells
     kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
-    added = edits["added_rows"]
-    workspace.edit(sheet, [tuple(map(row.get, sheet.columns)) for row in [*kept, *added]])
-    opened.version = workspace.version
+    return [tuple(map(row.get, sheet.columns)) for row in [*kept, *edits["added_rows"]]]
+
+
+def _apply(workspace: Workspace, sheet: Sheet, opened: _Opened) -> None:
+    """A callback runs even if the same click leaves the editor, for another tab or page."""
+    if opened.version == workspace.version:
+        workspace.edit(sheet, edited(sheet, opened.rows, st.session_state[opened.key]))
+        opened.version = workspace.version
