@@ -129,7 +129,7 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
 
 def _layout(column: pl.Series) -> Any:
     """Headings are always on the left, so a number on the right would seem to be the next one's."""
-    texts = column.drop_nulls() if column.dtype == pl.String else []
+    texts: list[str] = column.drop_nulls().to_list() if column.dtype == pl.String else []
     longest = max(texts, key=lambda text: len(text.encode()), default="")
     # Left to itself, the grid cuts long names and lists of cities short.
     pixels = sum(14 if not c.isascii() else 9 if c.isupper() else 6 for c in longest) + 20
