@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ahsync.model.graphs import distinct
+from ahsync.model.graphs import components, distinct, firsts
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
 from ahsync.model.program import Program
@@ -13,6 +13,9 @@ from ahsync.model.steps import StepModel
 from ahsync.model.times import TimeModel
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
+
+# Beyond this many open options, the time that HiGHS takes grows steeply.
+_LARGE = 250
 
 
 class Timed(NamedTuple):
@@ -45,26 +48,36 @@ class Timing:
     def lazily(
         self, network: Network, start: Ints | None = None, *, dive: bool = False, **budget: Any
     ) -> Timed:
-        """Under all rules. A `dive` leaves open only the orders of trains that just clashed."""
+        """Under all rules. A `dive` keeps most orders from one answer to the next."""
         arcs, count = network.arcs, len(self.instance.today.trains)
         taken, bound = np.zeros(len(arcs), dtype=bool), 0.0
-        scope = whole = replace(network, arcs=arcs[taken])
-        while True:
-            is_whole = len(scope.arcs) == len(whole.arcs)
+        scopes = [replace(network, arcs=arcs[taken])]  # each is freer than the one before
+        while scopes:
+            scope = scopes.pop(0)
+            is_whole = all(len(scope.arcs) == len(freer.arcs) for freer in scopes)
             timed = self.at_once(scope, start if is_whole else None, **budget)
             if is_whole:
                 bound = max(bound, timed.bound)
             if timed.moves is None:
-                if is_whole:
-                    return Timed(bound)
-                scope = whole
+                scopes = [freer for freer in scopes if len(freer.arcs) > len(scope.arcs)]
                 continue
             broken = distinct(arcs.topic[arcs.broken(timed.moves)])
             if not len(broken):
                 return Timed(bound, timed.moves, timed.is_proven and is_whole)
             clashing = distinct(np.concatenate(np.divmod(broken, count)))
             taken |= np.isin(arcs.topic, np.append(broken, clashing * (count + 1)))
-            scope = whole = replace(network, arcs=arcs[taken])
-            if dive and not whole.has_few_choices:
-                is_open = np.isin(np.divmod(whole.arcs.topic, count), clashing)
-                scope = whole.ordered_as(timed.moves, is_open[0] | is_open[1])
+            scopes = [replace(network, arcs=arcs[taken])]
+            if dive and not scopes[0].has_few_choices:
+                scopes[:0] = _around(scopes[0], timed.moves, clashing, count)
+        return Timed(bound)
+
+
+def _around(network: Network, moves: Ints, clashing: Ints, count: int) -> list[Network]:
+    """Leave open the orders of trains that clash: in a large group, first only among themselves."""
+    arcs = network.arcs
+    one, other = np.divmod(arcs.topic, count)
+    either = np.isin(one, clashing) | np.isin(other, clashing)
+    both = np.isin(one, clashing) & np.isin(other, clashing)
+    group = components(count, one, other)[one]
+    is_large = np.bincount(group, either & arcs.is_open & firsts(arcs.option))[group] > _LARGE
+    return [network.ordered_as(moves, own) for own in (np.where(is_large, both, either), either)]
