@@ -1,34 +1,42 @@
 """The best timetable of a tiny complete case, by trying them all. It shares no rule with ahsync."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, product
 from math import prod
 
+from tests.brute_force_ties import keeps, ties
+
 
 def size(case, settings):
     """How many timetables there are to try."""
-    return prod(len(list(_ways(train, settings))) for train in case.trains)
+    return prod(len(list(_options(case, settings, train))) for train in case.trains)
 
 
 def best_values(case, settings):
-    """The four optima by name, or None if the planner's demands cannot be met."""
+    """The optima by name, or None if the planner's demands and held times cannot be met."""
     today = [_visits(train, train.times) for train in case.trains]
     options = [
-        [(visits, _account(case, settings, train, visits)) for visits in _ways(train, settings)]
+        [
+            (visits, _account(case, settings, stopping, visits), stops)
+            for stopping, stops, visits in _options(case, settings, train)
+        ]
         for train in case.trains
     ]
+    tied = ties(case, settings, today)
     required = {f for f in case.flights if f.name in settings.keep_flights}
     if settings.keep_covered:
         for train, visits in zip(case.trains, today, strict=True):
             required |= _account(case, settings, train, visits)[2]
-    order = ["synchronizations", "coverage", "penalty", "shift"]
+    order = ["synchronizations", "coverage", "penalty", "stops", "shift"]
     if settings.priority == "coverage":
         order[:2] = order[1::-1]
-    signs = {"synchronizations": -1, "coverage": -1, "penalty": 1, "shift": 1}
+    signs = {"synchronizations": -1, "coverage": -1, "penalty": 1, "stops": 1, "shift": 1}
     found = [
         values
         for plan in _plans(case, settings, today, options, [])
-        if (values := _values(case, settings, today, plan, required))
+        if keeps(tied, [option[0] for option in plan])
+        and (values := _values(case, settings, today, plan, required))
     ]
     return min(found, key=lambda v: [round(signs[n] * v[n], 7) for n in order], default=None)
 
@@ -39,9 +47,49 @@ def _visits(train, times):
     return {call.station: padded[2 * n : 2 * n + 2] for n, call in enumerate(train.calls)}
 
 
-def _ways(train, settings):
+def _options(case, settings, train):
+    """The train with each set of extra stops, their number, and each way that it can then run."""
+    hubs = {case.transfer_station, *(flight.station for flight in case.flights)}
+    passed = [n for n, call in enumerate(train.calls) if not call.stop and call.station in hubs]
+    most = (
+        0
+        if train.name in settings.no_stop_trains + settings.locked_trains
+        else settings.max_extra_stops
+    )
+    for places in (own for count in range(most + 1) for own in combinations(passed, count)):
+        calls = list(train.calls)
+        for place in places:
+            dwell = {"min_dwell": settings.min_dwell, "max_dwell": settings.max_dwell}
+            calls[place] = replace(calls[place], stop=True, **dwell)
+            for leg, lost in ((place - 1, settings.deceleration), (place, settings.acceleration)):
+                runs = {name: getattr(calls[leg], name) + lost for name in ("min_run", "max_run")}
+                calls[leg] = replace(calls[leg], **runs)
+        stopping = replace(train, calls=tuple(calls))
+        allowance = len(places) * (
+            settings.deceleration + settings.min_dwell + settings.acceleration
+        )
+        for visits in _ways(stopping, settings, allowance):
+            if _is_as_held(case, settings, train, visits):
+                yield stopping, len(places), visits
+
+
+def _is_as_held(case, settings, train, visits):
+    for name, what in (entry.split("=") for entry in settings.held_times):
+        if name == train.name and ":" in what:
+            hours, minutes = map(int, what.split(":"))
+            return visits[case.transfer_station][0] == 60 * hours + minutes
+        if name == train.name:
+            return visits == _visits(train, [time + int(what) for time in train.times])
+    return True
+
+
+def _ways(train, settings, allowance):
     old = train.times
-    reach = (settings.window if train.window is None else train.window) // 2
+    window = settings.window if train.window is None else train.window
+    narrow = window if settings.handover_window is None else min(window, settings.handover_window)
+    reach, last_reach = (
+        (narrow if beyond else window) // 2 for beyond in (train.comes_from, train.goes_to)
+    )
     steps = []
     for call, following in pairwise(train.calls):
         steps.append(range(call.min_run, call.max_run + 1))
@@ -51,9 +99,9 @@ def _ways(train, settings):
             )
     for first, *lengths in product(range(max(old[0] - reach, 0), old[0] + reach + 1), *steps):
         times = tuple(first + sum(lengths[:n]) for n in range(len(old)))
-        growth = sum(lengths) - (old[-1] - old[0])
+        growth = sum(lengths) - (old[-1] - old[0]) - allowance
         if (
-            abs(times[-1] - old[-1]) <= reach
+            abs(times[-1] - old[-1]) <= last_reach
             and (train.name not in settings.locked_trains or times == old)
             and (settings.max_journey_growth is None or growth <= settings.max_journey_growth)
         ):
@@ -74,8 +122,14 @@ def _plans(case, settings, today, options, chosen):
 
 
 def _keep_apart(case, settings, before, after):
+    legs = [list(pairwise(visits)) for visits in before]
     for start, end in pairwise(case.stations):
-        if not all(start.name in visits and end.name in visits for visits in before):
+        for leg in ((start.name, end.name), (end.name, start.name)) if start.single_track else ():
+            opposed = leg in legs[0] and leg[::-1] in legs[1]
+            if opposed and not _take_turns(settings, leg, before, after):
+                return False
+    for start, end in [*pairwise(case.stations), *pairwise(case.stations[::-1])]:
+        if not all((start.name, end.name) in own for own in legs):
             continue
         was, now = (
             (b[start.name][1] - a[start.name][1], b[end.name][0] - a[end.name][0])
@@ -98,8 +152,19 @@ def _keep_apart(case, settings, before, after):
     return True
 
 
+def _take_turns(settings, leg, before, after):
+    """The first train runs the leg, and the second runs it backwards."""
+    start, end = leg
+    was, now = ((b[end][1] - a[end][0], a[start][1] - b[start][0]) for a, b in (before, after))
+    if max(was) < 0:
+        return True
+    first, margin = int(was[1] >= 0), settings.crossing_margin
+    swapped = not settings.keep_order and now[1 - first] >= margin
+    return swapped or now[first] >= min(margin, was[first])
+
+
 def _account(case, settings, train, visits):
-    """One train's worth, penalty, flights served and shift."""
+    """One train's worth, penalty, flights served, shift, and growth of its journey."""
     worth, penalty, served = 0, 0, set()
     stations = {station.name: station for station in case.stations}
     names = list(visits)
@@ -132,7 +197,7 @@ def _account(case, settings, train, visits):
                 long, short = short, long
             penalty += max(long * (wait - (low + high) / 2), short * ((low + high) / 2 - wait))
     ends = visits[names[0]][1] - train.times[0], visits[names[-1]][0] - train.times[-1]
-    return worth, penalty, served, sum(map(abs, ends)) / 2
+    return worth, penalty, served, sum(map(abs, ends)) / 2, max(ends[1] - ends[0], 0)
 
 
 def _counts(flight, settings):
@@ -156,13 +221,14 @@ def _chance(case, settings, arriving, spare):
 
 
 def _values(case, settings, today, plan, required):
-    visits = [own for own, _ in plan]
-    worths, penalties, flights, shifts = zip(*(account for _, account in plan), strict=True)
+    visits, accounts, stops = zip(*plan, strict=True)
+    worths, penalties, flights, shifts, growths = zip(*accounts, strict=True)
     served = set().union(*flights)
     counted = [flight for flight in served if _counts(flight, settings)]
     moved = sum(old != new for old, new in zip(today, visits, strict=True))
     if (
         not required <= served
+        or sum(stops) > settings.max_extra_stops
         or len(counted) < (settings.min_coverage or 0)
         or (settings.max_moved_trains is not None and moved > settings.max_moved_trains)
         or (settings.max_total_shift is not None and sum(shifts) > settings.max_total_shift)
@@ -173,7 +239,8 @@ def _values(case, settings, today, plan, required):
         "synchronizations": sum(worths),
         "coverage": sum(flight.weight if settings.weighted else 1 for flight in counted),
         "penalty": sum(penalties),
-        "shift": sum(shifts) / len(plan),
+        "stops": sum(stops),
+        "shift": (sum(shifts) + settings.journey_weight * sum(growths)) / len(plan),
     }
 
 
@@ -182,9 +249,18 @@ def _lacks_tracks(case, today, visits):
         stays = [timetable[n][station] for n in group]
         return max(stay[0] for stay in stays) <= min(stay[1] for stay in stays)
 
+    names = [station.name for station in case.stations]
+    is_up = [names.index(next(iter(own))) > names.index(next(reversed(own))) for own in today]
     return any(
         together(visits, s.name, group) and not together(today, s.name, group)
         for s in case.stations
-        if s.tracks
-        for group in combinations([n for n, v in enumerate(visits) if s.name in v], s.tracks + 1)
+        for tracks, ups in (
+            (s.tracks, (False, True)),
+            (s.tracks_down, [False]),
+            (s.tracks_up, [True]),
+        )
+        if tracks
+        for group in combinations(
+            [n for n, own in enumerate(visits) if s.name in own and is_up[n] in ups], tracks + 1
+        )
     )

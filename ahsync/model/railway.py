@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,31 +10,19 @@ from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.model.graphs import components, places_in
 from ahsync.model.network import ORIGIN, Arcs, Network
-from ahsync.rules.events import Event, Events, Ints, flat, stay
+from ahsync.model.patterns import Patterns
+from ahsync.rules.events import Event, Events, Ints, flat
 from ahsync.rules.precedences import NEVER, Precedences, precedences_of
-from ahsync.rules.runs import Run, retimed, run_of
-from ahsync.rules.stops import stop_patterns, with_stops
+from ahsync.rules.runs import Run, retimed
+from ahsync.rules.stops import added_stops, with_stops
 from ahsync.rules.ties import Tie, ties_of
 from ahsync.rules.tracks import Crowd
 
 # From one event to another, at least so many minutes. The events of all trains are followed by
-# those of extra stops, and last by midnight, which stands for all fixed times.
+# the followers of extra stops, and last by midnight, which stands for all fixed times.
 Bound = tuple[int, int, int]
 Rule = Sequence[Sequence[Bound]]  # its options
 _MIDNIGHT = -1
-
-
-class ExtraStop(NamedTuple):
-    """A stop that a train may get, with two events of its own.
-
-    Without the stop they stay where they are, a minute before the soonest that it could be. With
-    it they follow the train. So a stop is chosen as a minute is, and needs no other mechanism.
-    """
-
-    train: int
-    station: str
-    arrival: int
-    departure: int
 
 
 class Railway:
@@ -43,13 +30,16 @@ class Railway:
 
     def __init__(self, today: Case, parameters: Parameters) -> None:
         self.today, self.parameters, self.events = today, parameters, Events(today)
-        self._patterns = [dict(self._possible_runs(train)) for train in today.trains]
-        self.runs = [_widest(list(patterns.values())) for patterns in self._patterns]
-        self.stops: list[ExtraStop] = []
+        patterns = Patterns(self.events, parameters)
+        self.runs = patterns.widest
+        self.followers = dict(enumerate(patterns.followers, len(self.events.today)))
+        self.stops = {e: f for e, f in self.followers.items() if not (f.is_departure or f.surplus)}
         ranges = flat(r.earliest for r in self.runs), flat(r.latest for r in self.runs)
-        extra = np.array([*self._extra_events(), (0, 0)]).T
-        self.minute: Ints = np.concatenate([self.events.today, extra[0]])
-        earliest, latest = (np.concatenate(both) for both in zip(ranges, extra, strict=True))
+        extra = flat([*((f.train, f.rest, f.latest) for f in patterns.followers), (-1, 0, 0)])
+        owners, rests, latest = extra.reshape(-1, 3).T
+        self._owner = np.append(self.events.train, owners)
+        self.minute: Ints = np.append(self.events.today, rests)
+        earliest, latest = np.append(ranges[0], rests), np.append(ranges[1], latest)
 
         settled = [self._own_bounds(train, run) for train, run in enumerate(self.runs)]
         ties = list(map(self._tie, ties_of(today, parameters)))
@@ -59,7 +49,7 @@ class Railway:
         parts = [
             self._precedences(precedences),
             self._arcs([[own] for own in settled + ties]),
-            self._arcs(list(self._stop_choices())),
+            self._arcs(list(self._stop_choices(patterns))),
         ]
         free = np.full(self.node.max() + 1, NEVER)
         network = Network(-free, free, _joined(parts), self._exclusions(precedences))
@@ -71,7 +61,7 @@ class Railway:
 
     def plan(self, moves: Ints) -> Case:
         trains: dict[int, Train] = {}
-        for train, station, arrival, _ in self.stops:
+        for arrival, (train, station, *_) in self.stops.items():
             if moves[self.node[arrival]]:
                 so_far = trains.get(train, self.today.trains[train])
                 trains[train] = with_stops(so_far, [station], self.parameters)
@@ -81,9 +71,10 @@ class Railway:
         """The values of the nodes in a valid plan."""
         minutes = self.minute.copy()
         minutes[: len(self.events.today)] = flat(train.times for train in plan.trains)
-        for train, station, *own in self.stops:
-            if plan.trains[train].arrival_at(station) is not None:
-                minutes[own] = minutes[list(self._stay(train, station))]
+        for event, follower in self.followers.items():
+            trains = (case.trains[follower.train] for case in (self.today, plan))
+            if added_stops(*trains) in follower.patterns:
+                minutes[event] = minutes[follower.real]
         moves = np.zeros(len(self.network.low), dtype=np.int64)
         moves[self.node] = minutes - self.minute
         return moves
@@ -125,12 +116,9 @@ class Railway:
         """An order on one segment and the reverse on the next, where neither can wait that long."""
         size = len(self.events.today)
         shortest, longest = np.array([s for run in self.runs for s in (*run.steps, (0, 0))]).T
-        options = np.flatnonzero(
-            np.repeat(~rules.opposing, 2) & (rules.least[..., 0].ravel() < NEVER)
-        )
-        before, after, least = (
-            a.reshape(-1, 2)[options] for a in (rules.before, rules.after, rules.least)
-        )
+        is_possible = ~rules.opposing[:, None] & (rules.least[..., 0] < NEVER)
+        options = np.flatnonzero(is_possible)
+        before, after, least = (a[is_possible] for a in (rules.before, rules.after, rules.least))
         leaving = before[:, 0] * size + after[:, 0]
         order = np.argsort(leaving)
         slow, fast = before[:, 1], after[:, 1]
@@ -140,49 +128,21 @@ class Railway:
         excluded = goes_on & (longest[slow] - shortest[fast] < least[:, 1] + least[overtake, 0])
         return np.stack([options[excluded], options[overtake[excluded]]], axis=1)
 
-    def _stop_choices(self) -> Iterator[Rule]:
+    def _stop_choices(self, patterns: Patterns) -> Iterator[Rule]:
         """For a train that may get extra stops, an option for each set of them."""
-        for train, patterns in enumerate(self._patterns):
-            if len(patterns) > 1:
-                stops = [stop for stop in self.stops if stop.train == train]
-                yield [self._pattern(train, run, stops, made) for made, run in patterns.items()]
+        options = {
+            train: {stops: self._own_bounds(train, run) for stops, run in runs.items()}
+            for train, runs in enumerate(patterns.runs)
+            if len(runs) > 1
+        }
+        for event, (train, _, _, real, followed, rest, *_) in self.followers.items():
+            following = [(_MIDNIGHT, event, rest + 1), (event, real, 0), (real, event, 0)]
+            for stops, bounds in options[train].items():
+                bounds += following if stops in followed else [(event, _MIDNIGHT, -rest)]
+        yield from (list(own.values()) for own in options.values())
         least, most = self.parameters.min_dwell, self.parameters.max_dwell
-        for _, _, arrival, departure in self.stops:
-            yield [[(arrival, departure, least), (departure, arrival, -most)]]
-
-    def _pattern(
-        self, train: int, run: Run, stops: list[ExtraStop], made: tuple[str, ...]
-    ) -> list[Bound]:
-        bounds = self._own_bounds(train, run)
-        for _, station, *own in stops:
-            for event, real in zip(own, self._stay(train, station), strict=True):
-                unused = int(self.minute[event])
-                if station in made:
-                    bounds += [(_MIDNIGHT, event, unused + 1), (event, real, 0), (real, event, 0)]
-                else:
-                    bounds.append((event, _MIDNIGHT, -unused))
-        return bounds
-
-    def _possible_runs(self, train: Train) -> Iterator[tuple[tuple[str, ...], Run]]:
-        for stops in stop_patterns(self.today, train, self.parameters):
-            if (run := run_of(train, self.parameters, stops)).is_possible:
-                yield stops, run
-
-    def _extra_events(self) -> Iterator[tuple[int, int]]:
-        """Note each possible stop, and give the ranges of its two events."""
-        for train, patterns in enumerate(self._patterns):
-            for station in dict.fromkeys(station for stops in patterns for station in stops):
-                run = _widest([run for stops, run in patterns.items() if station in stops])
-                arrival, departure = stay(self.today.trains[train], station)
-                event = len(self.events.today) + 2 * len(self.stops)
-                self.stops.append(ExtraStop(train, station, event, event + 1))
-                unused = run.earliest[arrival] - 1
-                yield unused, run.latest[arrival]
-                yield unused + self.parameters.min_dwell, run.latest[departure]
-
-    def _stay(self, train: int, station: str) -> Iterator[int]:
-        first = int(self.events.first[train])
-        return (first + index for index in stay(self.today.trains[train], station))
+        for arrival in self.stops:
+            yield [[(arrival, arrival + 1, least), (arrival + 1, arrival, -most)]]
 
     def _event(self, event: Event) -> tuple[int, int]:
         """An event, and the minutes to add to its time."""
@@ -193,9 +153,8 @@ class Railway:
     def _rigid_nodes(self, bounds: list[Bound]) -> Ints:
         size = len(self.minute)
         before, after, least = flat(bounds).reshape(-1, 3).T
-        is_tight = (
-            (self.minute[after] - self.minute[before] == least) & (before >= 0) & (after >= 0)
-        )
+        is_tight = self.minute[after] - self.minute[before] == least
+        is_tight &= (before != _MIDNIGHT) & (after != _MIDNIGHT)
         before, after = before[is_tight], after[is_tight]
         is_rigid = places_in(np.sort(before * size + after), after * size + before)[1]
         label = components(size, before[is_rigid], after[is_rigid])
@@ -212,31 +171,11 @@ class Railway:
         return self._in_moves(before, after, least, first + option, first + rule)
 
     def _in_moves(self, before: Ints, after: Ints, least: Ints, option: Ints, rule: Ints) -> Arcs:
-        owners = np.append(self.events.train, [stop.train for stop in self.stops for _ in range(2)])
-        owners = np.append(owners, -1).astype(np.int64)
         first = np.searchsorted(rule, rule)
-        one, other = owners[before[first]], owners[after[first]]
-        high = np.maximum(one, other)
-        topic = (
-            np.where(np.minimum(one, other) < 0, high, np.minimum(one, other)) * len(self.runs)
-            + high
-        )
+        low, high = np.sort([self._owner[before[first]], self._owner[after[first]]], axis=0)
+        topic = np.where(low < 0, high, low) * len(self.runs) + high
         least = least - self.minute[after] + self.minute[before]
         return Arcs(self.node[before], self.node[after], least, option, rule, topic)
-
-
-def _widest(runs: list[Run]) -> Run:
-    """The narrowest run that allows all that these do."""
-    if len(runs) == 1:
-        return runs[0]
-    steps = zip(*(run.steps for run in runs), strict=True)
-    journeys = [run.longest_journey for run in runs if run.longest_journey is not None]
-    return Run(
-        tuple((min(step[0] for step in own), max(step[1] for step in own)) for own in steps),
-        tuple(map(min, *(run.earliest for run in runs))),
-        tuple(map(max, *(run.latest for run in runs))),
-        max(journeys, default=None),
-    )
 
 
 def _joined(parts: list[Arcs]) -> Arcs:

@@ -4,7 +4,6 @@ What a minute is worth is known before the solve, so it replaces the paper's P, 
 (equations 1, 2, 21-23 and 25-27). Demand, arrivals, airports and delays only change these numbers.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,10 @@ from ahsync.analysis.connections import Interchange, interchanges, is_optimized,
 from ahsync.analysis.objectives import flight_worth
 from ahsync.model.graphs import Mask, distinct, spans
 from ahsync.model.network import Network
+from ahsync.model.patterns import Follower
 from ahsync.model.program import Floats
 from ahsync.model.railway import Railway
-from ahsync.rules.events import Ints, flat, stay
+from ahsync.rules.events import Ints, flat
 
 
 class Visits(NamedTuple):
@@ -62,15 +62,13 @@ class Scores:
             or any(flight.arriving == interchange.arriving for flight in required)
         ]
         self.visits = [self._visits(interchange) for interchange in wanted]
-        for event, node, _, _ in list(self.visits) if approaches else ():
-            ends = event[node == railway.node[event]] ^ 1
-            self.visits.append(
-                Visits(
-                    ends, railway.node[ends], railway.minute[ends], network.low[railway.node[ends]]
-                )
-            )
-        self.stops = railway.node[flat([[stop.arrival for stop in railway.stops]])]
-        self.nodes = distinct(np.concatenate([self.stops, *(own.node for own in self.visits)]))
+        surpluses = [self._surpluses(interchange) for interchange in wanted]
+        if approaches:
+            ends = (own.event[own.node == railway.node[own.event]] ^ 1 for own in list(self.visits))
+            self.visits += [self._visits_of(events, events) for events in ends]
+        self.stops = railway.node[flat([railway.stops])]
+        scored = [own.node for own in (*self.visits, *(own for own, _ in surpluses))]
+        self.nodes = distinct(np.concatenate([self.stops, *scored]))
         self._low, self._high = network.low[self.nodes], network.high[self.nodes]
         counts = self._high - self._low + 2
         self._starts = np.cumsum(counts) - counts
@@ -78,11 +76,11 @@ class Scores:
         self.node = self.nodes[owner]
         self.worth, self.penalty = np.zeros((2, len(owner)))
         reaches = [np.empty((4, 0), dtype=np.int64)]
-        for interchange, visits in zip(wanted, self.visits, strict=False):
+        for interchange, visits, surplus in zip(wanted, self.visits, surpluses, strict=False):
             flights = flat([[number[flight] for flight in interchange.flights]])
             reaches.append(self._reach(interchange, visits, flights))
             if is_optimized(interchange.arriving, parameters):
-                self._add_scores(interchange, visits)
+                self._add_scores(interchange, visits, *surplus)
         self.reach = Reach(*np.concatenate(reaches, axis=1))
 
     def slot(self, nodes: Ints, moves: Ints) -> Ints:
@@ -98,22 +96,31 @@ class Scores:
         return np.bincount(reached, minlength=len(self.is_counted)) > 0
 
     def _visits(self, interchange: Interchange) -> Visits:
-        def found() -> Iterator[tuple[int, int, int]]:
-            for place, train in enumerate(trains):
-                if interchange.minute_of(train) is not None:
-                    event = int(first[place]) + interchange.event_of(train)
-                    yield event, event, 0
-            for place, station, *own in railway.stops:
-                if station == interchange.station:
-                    index = stay(trains[place], station)[interchange.arriving]
-                    yield int(first[place]) + index, own[interchange.arriving], 1
-
         railway = self._railway
-        trains, first = railway.today.trains, railway.events.first
-        event, scored, is_extra = flat(found()).reshape(-1, 3).T
-        node = railway.node[scored]
-        lowest = np.where(is_extra, np.maximum(self._network.low[node], 1), self._network.low[node])
-        return Visits(event, node, railway.minute[scored], lowest)
+        events = [
+            int(first) + interchange.event_of(train)
+            for first, train in zip(railway.events.first, railway.today.trains, strict=True)
+            if interchange.minute_of(train) is not None
+        ]
+        extra = {e: f.real for e, f in self._followers(interchange).items() if not f.surplus}
+        return self._visits_of(flat([events, extra.values()]), flat([events, extra]))
+
+    def _surpluses(self, interchange: Interchange) -> tuple[Visits, list[float]]:
+        own = {e: f for e, f in self._followers(interchange).items() if f.surplus}
+        visits = self._visits_of(flat([[f.real for f in own.values()]]), flat([own]))
+        return visits, [follower.surplus for follower in own.values()]
+
+    def _followers(self, interchange: Interchange) -> dict[int, Follower]:
+        here = interchange.station, interchange.arriving
+        followers = self._railway.followers.items()
+        return {e: f for e, f in followers if (f.station, f.is_departure) == here}
+
+    def _visits_of(self, real: Ints, scored: Ints) -> Visits:
+        node = self._railway.node[scored]
+        low = self._network.low[node]
+        return Visits(
+            real, node, self._railway.minute[scored], np.where(real == scored, low, low.clip(1))
+        )
 
     def _reach(self, interchange: Interchange, visits: Visits, flights: Ints) -> Ints:
         opens, closes = flat(map(interchange.window_of, interchange.flights)).reshape(-1, 2).T
@@ -125,25 +132,26 @@ class Scores:
         last = np.minimum(closes[flight] - visits.minute[visit], highest[visit])
         return np.stack([flights[flight], visits.node[visit], first, last])
 
-    def _add_scores(self, interchange: Interchange, visits: Visits) -> None:
+    def _add_scores(
+        self, interchange: Interchange, visits: Visits, more: Visits, surplus: list[float]
+    ) -> None:
         railway, parameters = self._railway, self._railway.parameters
-        counts = np.maximum(self._network.high[visits.node] - visits.first + 1, 0)
-        visit, move = spans(visits.first, counts)
-        minute, slots = visits.minute[visit] + move, self.slot(visits.node[visit], move)
         transfers = range(interchange.shortest, interchange.longest + 1)
         chances = [
             interchange.chance(t - transfers[0]) if parameters.robust else 1 for t in transfers
         ]
-        weights = [flight_worth(flight, parameters) for flight in interchange.flights]
-        worth = _by_minute(interchange, minute, weights, chances)
-        if parameters.weighted:
-            trains = (railway.today.trains[train] for train in railway.events.train[visits.event])
-            worth *= np.array([interchange.demand(train) for train in trains])[visit]
         penalties = [sum(interchange.penalties(transfer)) for transfer in transfers]
-        np.add.at(self.worth, slots, worth)
-        np.add.at(
-            self.penalty, slots, _by_minute(interchange, minute, [1] * len(weights), penalties)
-        )
+        weights = [flight_worth(flight, parameters) for flight in interchange.flights]
+        trains = [railway.today.trains[train] for train in railway.events.train[visits.event]]
+        demands = [interchange.demand(train) if parameters.weighted else 1 for train in trains]
+        for score, own, per_train, per_flight, per_transfer in (
+            (self.worth, visits, demands, weights, chances),
+            (self.worth, more, surplus, weights, chances),
+            (self.penalty, visits, [1.0] * len(trains), [1.0] * len(weights), penalties),
+        ):
+            visit, move = spans(own.first, (self._network.high[own.node] - own.first + 1).clip(0))
+            sums = _by_minute(interchange, own.minute[visit] + move, per_flight, per_transfer)
+            np.add.at(score, self.slot(own.node[visit], move), np.array(per_train)[visit] * sums)
 
 
 def _by_minute(

@@ -1,25 +1,40 @@
 """Brute force, the formulation as printed and ours agree on seeded random cases."""
 
 from dataclasses import replace
-from itertools import count, islice
+from itertools import compress, count, islice, product
 
 import pytest
 
 from ahsync.domain.errors import InputError
+from ahsync.rules.stops import extra_stops
+from ahsync.solving.relaxation import Relaxation
 from ahsync.solving.solve import solve
 from tests import brute_force
 from tests.builders import random_scenario
+from tests.solving.railways import random_railway
 
 
-def small_seeds(how_many, **kind):
-    seeds = (s for s in count() if 30 <= brute_force.size(*random_scenario(s, **kind)) <= 6000)
+def small_seeds(how_many, draw=random_scenario, **kind):
+    seeds = (s for s in count() if 30 <= brute_force.size(*draw(s, **kind)) <= 6000)
     return list(islice(seeds, how_many))
 
 
 def proven_values(case, parameters):
-    stages = solve(case, parameters).stages
-    assert [stage.status for stage in stages] == ["optimal"] * 4
-    return {stage.objective: stage.value for stage in stages}
+    result = solve(case, parameters)
+    assert [stage.status for stage in result.stages] == ["optimal"] * 4
+    stops = len(extra_stops(result.today, result.plan))
+    return {stage.objective: stage.value for stage in result.stages} | {"stops": stops}
+
+
+def agree(case, parameters):
+    best = brute_force.best_values(case, parameters)
+    if best is None:
+        with pytest.raises(
+            InputError, match=r"cannot be (served|held)|No timetable serves|held times"
+        ):
+            solve(case, parameters)
+    else:
+        assert proven_values(case, parameters) == pytest.approx(best, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", small_seeds(50))
@@ -40,13 +55,46 @@ def test_both_formulations_agree_on_lines_too_busy_for_brute_force(seed):
 
 @pytest.mark.parametrize("seed", small_seeds(150, extended=True))
 def test_demand_arrivals_airports_delays_and_limits_combine_as_in_brute_force(seed):
-    case, parameters = random_scenario(seed, extended=True)
-    best = brute_force.best_values(case, parameters)
-    if best is None:
-        with pytest.raises(InputError, match=r"cannot be served|No timetable serves"):
-            solve(case, parameters)
-    else:
-        assert proven_values(case, parameters) == pytest.approx(best, abs=1e-4)
+    agree(*random_scenario(seed, extended=True))
+
+
+@pytest.mark.parametrize("seed", small_seeds(150, random_railway))
+def test_two_directions_single_track_handovers_and_ties_combine_with_those(seed):
+    agree(*random_railway(seed))
+
+
+@pytest.mark.parametrize("seed", small_seeds(150, random_railway, levers=True))
+def test_extra_stops_and_held_times_combine_with_all_the_rest(seed):
+    agree(*random_railway(seed, levers=True))
+
+
+LIMITS = {
+    "max_moved_trains": 2,
+    "max_total_shift": 2,
+    "max_journey_growth": 0,
+    "keep_order": True,
+    "keep_covered": True,
+    "respect_tracks": True,
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_combination_of_limits_ends_proven_in_few_rounds(seed, monkeypatch):
+    case, parameters = random_scenario(seed, trains=5)
+    case = replace(case, stations=tuple(replace(s, tracks=2) for s in case.stations))
+    rounds, aim = [], Relaxation.aim
+
+    def counted(*arguments, **budget):
+        rounds.append(1)
+        assert len(rounds) <= 60
+        return aim(*arguments, **budget)
+
+    monkeypatch.setattr(Relaxation, "aim", counted)
+    for chosen in product([False, True], repeat=len(LIMITS)):
+        rounds.clear()
+        limits = dict(compress(LIMITS.items(), chosen))
+        assert solve(case, replace(parameters, window=7, **limits)).proven
+        assert rounds
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -1,0 +1,37 @@
+"""What an extra stop means for the feeders, all at once and not miss by miss."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ahsync.model.network import Network
+from ahsync.model.projection import pair_bounds
+from ahsync.model.steps import Literal
+from ahsync.rules.events import Ints
+
+
+def consequences(network: Network, nodes: Ints, stop: int) -> Iterator[tuple[Literal, ...]]:
+    """Nogoods for the ranges of these nodes, and the bounds between them, that the stop adds."""
+    made: Literal = stop, 1, 1
+    place = np.array([stop])
+    if (
+        stopping := network.within(place, np.ones(1, np.int64), network.high[place]).tightened()
+    ) is None:
+        yield (made,)
+        return
+    low, high = stopping.low.tolist(), stopping.high.tolist()
+    for node in nodes.tolist():
+        if low[node] > (1 if node == stop else network.low[node]):
+            yield made, (node, -1, 1 - low[node])
+        if high[node] < network.high[node]:
+            yield _given(made, (node, 1, high[node] + 1))
+    known = set(map(tuple, pair_bounds(network, nodes).T.tolist()))
+    for tail, head, least in pair_bounds(stopping, nodes).T.tolist():
+        if (tail, head, least) not in known:
+            for move in range(max(low[tail], low[head] - least) + 1, high[tail] + 1):
+                yield *_given(made, (tail, 1, move)), (head, -1, 1 - move - least)
+
+
+def _given(made: Literal, literal: Literal) -> tuple[Literal, ...]:
+    """A stop that is made late enough is made, and saying so twice would weaken the LP."""
+    return (literal,) if literal[0] == made[0] else (made, literal)

@@ -1,0 +1,113 @@
+"""Small seeded cases with the whole railway: two directions, handovers, ties, stops and holds."""
+
+import random
+from dataclasses import replace
+
+from ahsync.domain.case import Link
+from ahsync.domain.clock import clock
+from tests.builders import random_scenario
+
+_MIRRORED = dict(zip("ABCD", "DCBA", strict=True))
+
+
+def random_railway(seed, *, levers=False, trains=3):
+    case, parameters = random_scenario(seed, extended=seed % 3 > 0, trains=trains)
+    rng = random.Random(f"railway {seed}")
+
+    def sometimes(value, otherwise=None, chance=0.35):
+        return value if rng.random() < chance else otherwise
+
+    runs = [case.trains[0]]
+    for train in case.trains[1:]:
+        repeat = _later(replace(runs[-1], name=train.name), rng.choice([10, 12]))
+        turned = _later(_mirrored(train), rng.choice([0, 0, 8, 14]))
+        runs.append(rng.choice([train, train, turned, turned, repeat]))
+    runs = [
+        replace(t, comes_from=sometimes("X", chance=0.2), goes_to=sometimes("Y", chance=0.2))
+        for t in runs
+    ]
+    stations = tuple(
+        replace(
+            s,
+            single_track=s.name != "D" and rng.random() < 0.4,
+            tracks_down=sometimes(1),
+            tracks_up=sometimes(1),
+        )
+        for s in case.stations
+    )
+    links = tuple(_link(rng, runs) for _ in range(rng.choice([0, 0, 1, 2])))
+    case = replace(case, trains=tuple(runs), stations=stations, links=links)
+    parameters = replace(
+        parameters,
+        keep_order=rng.random() < 0.4,
+        keep_series=rng.random() < 0.5,
+        min_turnaround=sometimes(rng.randint(0, 4), chance=0.6),
+        handover_window=sometimes(rng.randint(0, 3)),
+        max_gap_growth=sometimes(rng.randint(0, 2)),
+        journey_weight=rng.choice([0, 0.3, 1, 2]),
+        crossing_margin=rng.randint(0, 2),
+    )
+    return _with_levers(rng, case, parameters) if levers else (case, parameters)
+
+
+def _with_levers(rng, case, parameters):
+    """Most trains pass the airport, and a stop is short enough to fit a small window."""
+    trains = [case.trains[0], *(_passing(t) if rng.random() < 0.7 else t for t in case.trains[1:])]
+    held = []
+    for train in rng.sample(trains, rng.choice([0, 0, 1, 1, 2])):
+        move, calls = rng.randint(-2, 2), [c for c in train.calls[1:] if c.station == "C"]
+        at_airport = calls and rng.random() < 0.5
+        held.append(f"{train.name}={clock(calls[0].arrival + move) if at_airport else move}")
+    return replace(case, trains=tuple(trains)), replace(
+        parameters,
+        max_extra_stops=rng.choice([0, 1, 1, 2]),
+        no_stop_trains=(rng.choice(trains).name,) if rng.random() < 0.2 else (),
+        held_times=held,
+        acceleration=rng.randint(0, 1),
+        deceleration=rng.randint(0, 1),
+        min_dwell=(shortest := rng.randint(0, 1)),
+        max_dwell=shortest + rng.randint(0, 2),
+    )
+
+
+def _passing(train):
+    calls = [
+        replace(call, stop=False, min_dwell=None, max_dwell=None)
+        if call.station == "C" and call.arrival == call.departure
+        else call
+        for call in train.calls
+    ]
+    return replace(train, calls=tuple(calls))
+
+
+def _mirrored(train):
+    return replace(
+        train, calls=tuple(replace(c, station=_MIRRORED[c.station]) for c in train.calls)
+    )
+
+
+def _later(train, minutes):
+    def moved(time):
+        return None if time is None else time + minutes
+
+    calls = (
+        replace(c, arrival=moved(c.arrival), departure=moved(c.departure)) for c in train.calls
+    )
+    return replace(train, calls=tuple(calls))
+
+
+def _link(rng, trains):
+    """Bounds that are near today's figure, and now and then on the wrong side of it."""
+    one, other = rng.sample(trains, 2)
+    coming, going = rng.choice(one.calls[1:]), rng.choice(other.calls[:-1])
+    sides, length = (
+        [one.name, coming.station, other.name, going.station],
+        going.departure - coming.arrival,
+    )
+    time = None
+    if (outside := rng.choice([None, None, 0, 2])) is not None:
+        sides[outside : outside + 2] = None, None
+        time = (coming.arrival, going.departure)[outside // 2]
+    least = rng.choice([None, length - 1, length + 1])
+    most = rng.choice([None, None, length + 1])
+    return Link(rng.choice(["turnaround", "connection"]), *sides, time, least, most)
