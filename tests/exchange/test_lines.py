@@ -70,6 +70,13 @@ def test_a_station_where_trains_only_start_is_placed_by_the_other_direction():
     assert stops(from_feed(feed(trips), to="A"))["b"] == "Mill 08:00, Airport 08:10"
 
 
+def test_the_other_direction_shows_the_way_where_no_train_of_this_one_does():
+    trips = {"a": "P 7:00, R 7:20", "b": "Q 8:00, Airport 8:20", "c": "R 9:00, Q 9:10"}
+    table = long_table(trips | {"back": "Airport 10:00, R 10:10, Q 10:20, P 10:30"})
+    case = imported(table, options={"from": "P", "to": "Airport"})
+    assert list(case.position) == ["P", "Q", "R", "Airport"]
+
+
 def test_two_railways_are_not_woven_into_one():
     table = long_table({"e": EAST.format(7), "w1": WEST.format(8), "w2": WEST.format(9)})
     for via in ((), ("East",)):

@@ -49,11 +49,14 @@ class Skeleton:
         return line
 
     def _rides(self, stations: Sequence[str]) -> Counter[Ride]:
-        """How many trains take each ride through some stations, but for the far slower ones."""
+        """How many trains take each ride through some stations, but for the far slower ones.
+
+        Trains of the other direction count if both are wanted, or if there are no others.
+        """
         rides = Counter[Ride]()
         for ride, trips in self.patterns.rides(stations):
             rides[ride] += trips
-        for ride, trips in () if self.one_way else self.patterns.rides(stations[::-1]):
+        for ride, trips in () if self.one_way and rides else self.patterns.rides(stations[::-1]):
             rides[Ride(ride.minutes, ride.stations[::-1])] += trips
         quickest = min(rides, default=Ride(0, ())).minutes
         return Counter(
