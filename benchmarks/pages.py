@@ -25,7 +25,9 @@ window.shown = (test) => new Promise((resolve) => {
 });
 window.there = (selector) => document.querySelector(selector);
 window.firstPage = Promise.all([
-  shown(() => there("[data-testid=stMetricValue]")), shown(() => there(".scatterlayer .point")),
+  shown(() => there("h1")),
+  shown(() => there("[data-testid=stMetricValue]")?.checkVisibility()),
+  shown(() => there(".scatterlayer .point")),
 ]);
 """
 _AFTER_LETTING_GO = """(figure) => {
@@ -51,7 +53,7 @@ def slider(case: str | Path, operable: bool = True, repeats: int = 5) -> float:
 
 
 def first_page(repeats: int = 5) -> dict[str, float]:
-    """Seconds from the address to the example's figures and chart, with nothing cached."""
+    """Seconds from the address to the example's text, figures and chart, with nothing cached."""
     with _visitors() as visitor:
         waits = []
         for _ in range(repeats):
@@ -60,8 +62,8 @@ def first_page(repeats: int = 5) -> dict[str, float]:
             guest.page.goto(guest.address, wait_until="commit")
             waits.append(guest.page.evaluate("firstPage"))
             guest.context.close()
-    figures, chart = (median(each) / 1000 for each in zip(*waits, strict=True))
-    return {"figures": figures, "chart": chart}
+    medians = (median(each) / 1000 for each in zip(*waits, strict=True))
+    return dict(zip(("text", "figures", "chart"), medians, strict=True))
 
 
 @contextmanager

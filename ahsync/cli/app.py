@@ -9,7 +9,7 @@ from argparse import Namespace
 from importlib import import_module
 
 from ahsync.domain.errors import InputError, Problem
-from ahsync.storage.examples import bundled
+from ahsync.storage.examples import bundled, example_case
 from ahsync.workers.pool import pool_size
 
 _LOCAL_NAMES = ("localhost", "127.0.0.1", "::1")
@@ -22,8 +22,9 @@ def run(args: Namespace) -> None:
         os.environ["AHSYNC_SHARED"] = "1"
     # Streamlit takes the theme from .streamlit/ beside the script, whatever the current folder.
     sys.argv = ["streamlit", "run", str(bundled("app.py")), *streamlit_flags(args)]
-    for page in ("overview", "solve"):  # now, or the first visitor would wait for it
-        import_module(f"ahsync.dashboard.pages.{page}")
+    # Now, or the first visitor would wait for it.
+    import_module("ahsync.dashboard.pages.overview")
+    example_case()
     runpy.run_module("streamlit", run_name="__main__")
 
 

@@ -1,5 +1,7 @@
 """The sections of the Overview page."""
 
+import time
+
 import streamlit as st
 
 from ahsync.analysis.connections import Interchange, direction_of
@@ -9,6 +11,9 @@ from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame, solve_status
 from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import rules, summary, words
+
+# A browser shows nothing new while it starts Plotly, so on a first visit the rest goes ahead.
+_HEAD_START_SECONDS = 0.35
 
 
 def introduction(workspace: Workspace) -> None:
@@ -33,18 +38,17 @@ def today(workspace: Workspace) -> Interchange:
     elements.section("Today", plain(summary.about(case)))
     interchange = elements.choose_interchange(workspace)
     figures = count_figures(case, case, workspace.parameters)
-    elements.figures(words.GAINS, direction_of(interchange.arriving), figures)
+    direction = direction_of(interchange.arriving)
+    elements.figures(words.GAINS, direction, figures)
+    st.caption(summary.reading(case, workspace.parameters, direction))
     return interchange
 
 
 def day(interchange: Interchange) -> None:
+    if "seen_overview" not in st.session_state:
+        st.session_state.seen_overview = True
+        time.sleep(_HEAD_START_SECONDS)
     elements.chart(f"The day at {interchange.station}", day_chart(interchange))
-    span = f"{interchange.shortest} to {interchange.longest} minutes"
-    rule = f"leaves {span} after it lands" if interchange.arriving else f"arrives {span} before it"
-    st.caption(
-        f"A flight is served if a train {rule}. Each such pair is a synchronization, or "
-        "connection. A feeder is a train that sets passengers down at the transfer station."
-    )
 
 
 def terms() -> None:
