@@ -1,1 +1,1 @@
-"""Measurements of speed and memory. They need the real data in ../shared."""
+"""Measurements of speed and memory, on the real data in ../shared or else on the examples."""

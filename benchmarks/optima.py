@@ -7,12 +7,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ahsync.solving.answers import forget
-
 import ahsync
+from ahsync.cli.inputs import read_scenario
+from ahsync.cli.parser import build_parser
 from benchmarks.measure import SHARED
 
 FIGURES = ("synchronizations", "coverage", "penalty")
+_EXCESS = 0.02  # of least change over its known least
 
 
 def is_accepted(result: ahsync.Result) -> bool:
@@ -24,21 +25,23 @@ def is_accepted(result: ahsync.Result) -> bool:
 
 
 def agrees(row: dict[str, str]) -> bool:
-    forget()
-    weights = {name: float(row[name]) for name in ("v1", "v2")}
-    settings = {"window": int(row["window"]), "priority": row["priority"], **weights}
-    case = ahsync.read_case(SHARED / "cases" / row["case"])
-    result = ahsync.solve(case, ahsync.Parameters.from_mapping(settings))
+    flags = row.get("flags")
+    if flags is None:
+        flags = " ".join(f"--{name} {row[name]}" for name in ("window", "priority", "v1", "v2"))
+    command = ["check", str(SHARED / "cases" / row["case"]), *flags.split()]
+    result = ahsync.solve(*read_scenario(build_parser().parse_args(command)))
     same = all(
         math.isclose(getattr(figures, name), float(row[prefix + name]))
         for prefix, figures in (("before_", result.before), ("", result.after))
         for name in FIGURES
     )
-    good = same and result.proven and is_accepted(result)
-    least = float(row["least_mean_shift"] or 0)
-    excess = f"{result.after.mean_shift / least - 1:+.1%} shift" if least else ""
+    trains = len(result.today.trains)
+    least = float(row.get("change") or 0) / trains or float(row.get("least_mean_shift") or 0)
+    excess = result.stages[3].value / least - 1 if least else 0
+    good = same and result.proven and excess <= _EXCESS and is_accepted(result)
+    change = f"{excess:+.1%} change" if least else ""
     print(
-        "ok " if good else "BAD", row["case"], *settings.values(), f"{result.seconds:.1f} s", excess
+        "ok " if good else "BAD", row["case"], flags, f"{result.seconds:.1f} s", change, flush=True
     )
     return good
 
@@ -46,7 +49,9 @@ def agrees(row: dict[str, str]) -> bool:
 if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit("The optima are in ../shared, which is absent.")
-    with (SHARED / "cases/optima.csv").open(encoding="utf-8") as file:
-        outcomes = [agrees(row) for row in csv.DictReader(file)]
+    outcomes = []
+    for name in ("optima.csv", "railway-optima.csv"):
+        with (SHARED / "cases" / name).open(encoding="utf-8") as file:
+            outcomes += map(agrees, csv.DictReader(file))
     print(f"{sum(outcomes)} of {len(outcomes)} optima are reached, proven and accepted.")
     sys.exit(not all(outcomes))

@@ -1,4 +1,7 @@
-"""The tables of docs/performance.md: `python -m benchmarks.speed [--runs N] [SECTION ...]`."""
+"""The tables of docs/performance.md: `python -m benchmarks.speed [--runs N] [SECTION ...]`.
+
+Times are also given in U, the time that CP-SAT takes in the same run to prove the first case.
+"""
 
 import argparse
 import math
@@ -11,152 +14,189 @@ from typing import Any
 
 from benchmarks.measure import SHARED, Measurement, measure
 
-REAL = "zhengding-2019"
 Rows = Iterator[list[str]]
+Settings = dict[str, Any]
+
+IS_REAL = SHARED.is_dir()
+ONE_WAY = "zhengding-2019" if IS_REAL else "demo"
+TWO_WAY = "zhengding-2019-both" if IS_REAL else "two-way"
+BUSY = "njt-ewr-both" if IS_REAL else TWO_WAY
+DENSE = ["lirr-jfk"] if IS_REAL else []
+OPERABLE: Settings = {"operable": True}
+_CP_SAT_SECONDS = 60
 
 
-def typical(runs: int, task: str, case: str = REAL, **parameters: Any) -> Measurement:
-    """The first run's results, with the medians of the runs' times and memory."""
-    found = [measure(task, case, **parameters) for _ in range(runs)]
-    timed = {"seconds", "first", "proven", "megabytes"} & found[0].keys()
-    return found[0] | {name: median(run[name] for run in found) for name in timed}
+class Benchmark:
+    def __init__(self, runs: int) -> None:
+        self.runs = runs
+        self.unit: float = self.typical("cp_sat", ONE_WAY)["seconds"]
 
+    def typical(self, task: str, case: str, **settings: Any) -> Measurement:
+        """The run of median length."""
+        found = [measure(task, case, **settings) for _ in range(self.runs)]
+        return sorted(found, key=lambda run: run["seconds"])[len(found) // 2]
 
-def side_by_side(runs: int) -> Rows:
-    yield ["Method", "M1 / M2 / M3", "Proven after", "Against ours", "Peak memory"]
-    ours = typical(runs, "ours")
-    for name, found in (
-        ("ahsync", ours),
-        ("Plain tight model, three stages, HiGHS, stopped at 300 s", typical(1, "plain")),
-        ("Plain tight model, three stages, CP-SAT", typical(runs, "cp-sat")),
-        ("As printed, HiGHS, stopped at 60 s", typical(1, "paper", time_limit=60)),
-    ):
-        is_proven = math.isfinite(found["proven"])
-        if is_proven and not all(map(math.isclose, found["values"], ours["values"])):
-            sys.exit(f"{name} finds {found['values']}, but ahsync finds {ours['values']}.")
-        ratio = f"{found['proven'] / ours['proven']:.1f} ×" if is_proven else ""
-        yield [name, _values(found), _time(found["proven"]), ratio, _memory(found)]
+    def time(self, seconds: float) -> str:
+        return f"{seconds:.2f} s, {seconds / self.unit:.2f} U" if seconds < math.inf else "no"
 
+    def in_order(self) -> Rows:
+        """With no order open, CP-SAT beside us. It leaves out least change."""
+        yield ["Case", "M1 / M2 / M3", "Whole solve", "Peak memory", "CP-SAT"]
+        others = ["caltrain-sfo-both", BUSY, *DENSE] if IS_REAL else []
+        rows = [(case, OPERABLE) for case in (TWO_WAY, *others)]
+        rows += [(case, {"keep_order": True}) for case in DENSE]
+        for case, settings in rows:
+            yield self._beside_cp_sat(case, settings, _CP_SAT_SECONDS)
 
-def cases(runs: int) -> Rows:
-    yield [
-        "Case",
-        "M1 / M2 / M3",
-        "90% of gain",
-        "Proven after",
-        "Whole solve",
-        "Mean shift",
-        "Peak memory",
-    ]
-    for name, case, parameters in (
-        (REAL, REAL, {}),
-        ("… window 60", REAL, {"window": 60}),
-        ("… headway 5", REAL, {"headway": 5}),
-        ("… transfers of 45–90 min", REAL, {"min_transfer": 45, "max_transfer": 90}),
-        ("… least change proven", REAL, {"prove_shift": True}),
-        ("… stops only, completion included", f"{REAL}-published", {}),
-        ("zhengding-2016", "zhengding-2016", {}),
-        ("caltrain-sfo", "caltrain-sfo", {}),
-    ):
-        found = typical(runs, "ours", case, **parameters)
-        times = (_time(found[moment]) for moment in ("first", "proven", "seconds"))
+    def stops(self) -> Rows:
+        yield ["Case", "M1 / M2 / M3", "Whole solve", "Peak memory", "CP-SAT"]
+        for count, more in ((1, {}), (3, {}), (3, {"priority": "coverage"})):
+            yield self._beside_cp_sat(TWO_WAY, OPERABLE | {"max_extra_stops": count} | more, 150)
+
+    def free(self) -> Rows:
         yield [
-            name,
-            _values(found),
-            *times,
-            f"{found['after']['mean_shift']:.3f} min",
-            _memory(found),
+            "Case",
+            "M1 / M2 / M3",
+            "First gain",
+            "Proven",
+            "Whole solve",
+            "Mean shift",
+            "Peak memory",
         ]
+        others = ["demo", "caltrain-sfo-both", BUSY, f"{ONE_WAY}-published"] if IS_REAL else []
+        rows: list[tuple[str, Settings]] = [(case, {}) for case in (ONE_WAY, TWO_WAY, *others)]
+        rows += [
+            (ONE_WAY, more) for more in ({"window": 60}, {"headway": 5}, {"prove_shift": True})
+        ]
+        for case, settings in rows:
+            found = self.typical("ours", case, **settings)
+            at, value = next(shown for shown in found["shown"] if shown[1] > found["shown"][0][1])
+            times = self.time(found["proven"]), self.time(found["seconds"])
+            shift = f"{found['after']['mean_shift']:.3f} min"
+            yield [
+                _name(case, settings),
+                _values(found),
+                f"{value:g}: {self.time(at)}",
+                *times,
+                shift,
+                _memory(found),
+            ]
 
+    def stopped(self) -> Rows:
+        """Solves that do not end in a proof, at a time limit."""
+        yield [
+            "Case",
+            "Time limit",
+            "Today → found (bound)",
+            "Gap",
+            "Took",
+            "Peak memory",
+            "CP-SAT in 40 s",
+        ]
+        rows = [(case, {}, units) for case in DENSE for units in (0.5, 5)]
+        limits = ({"max_moved_trains": 15}, {"max_total_shift": 60})
+        for case, settings, units in [*rows, *((ONE_WAY, limit, 1.5) for limit in limits)]:
+            found = self.typical("ours", case, time_limit=units * self.unit, **settings)
+            first = found["stages"][0]
+            gap = f"{1 - first['value'] / first['bound']:.1%}"
+            other = (
+                measure("cp_sat", case, time_limit=40, **settings)["values"][:1] if settings else []
+            )
+            figures = _reached(found), gap, self.time(found["seconds"]), _memory(found)
+            yield [
+                _name(case, settings),
+                f"{units:g} U",
+                *figures,
+                "".join(f"{v:g}" for v in other),
+            ]
 
-def reuse(runs: int) -> Rows:
-    yield ["After a solve at the defaults", "Time", "Cold", "Ratio"]
-    for name, moved in (
-        ("v1 to 0.7", {"v1": 0.7}),
-        ("v1 to 0.1 and v2 to 0.9", {"v1": 0.1, "v2": 0.9}),
-        ("Business share to 0.3", {"business_share": 0.3}),
-    ):
-        yield _compared(name, typical(runs, "slider", **moved), typical(runs, "ours", **moved))
-    nine, one = typical(runs, "table 3"), typical(runs, "one point")
-    yield _compared("Table 3's nine points, all cold, against one; with start-up", nine, one)
-
-
-def scale(runs: int) -> Rows:
-    yield ["Case", "Today → found (bound)", "Time", "Ratio", "Peak memory", "Ratio"]
-    for base in (REAL, "generated"):
-        usual = typical(runs, "ours", base)
-        for limit in (None, 600, 10, 1):
-            name = f"{base}, ten times" if limit else base
-            found = typical(1, "ours", name, time_limit=limit) if limit else usual
-            label = f"… stopped at {limit} s" if limit in (10, 1) else name
+    def scale(self) -> Rows:
+        yield ["Case", "Today → found (bound)", "Whole solve", "Ratio", "Peak memory", "Ratio"]
+        usual = self.typical("ours", BUSY, **OPERABLE)
+        for case in (BUSY, f"{BUSY}, ten times"):
+            found = usual if case == BUSY else self.typical("ours", case, **OPERABLE)
             time, memory = (f"{found[key] / usual[key]:.1f} ×" for key in ("seconds", "megabytes"))
-            yield [label, _reached(found), _time(found["seconds"]), time, _memory(found), memory]
+            yield [
+                _name(case, OPERABLE),
+                _reached(found),
+                self.time(found["seconds"]),
+                time,
+                _memory(found),
+                memory,
+            ]
+
+    def beyond(self) -> Rows:
+        yield ["Item", "Today → found (bound)", "Proven", "Whole solve", "Proven, operable"]
+        extended = f"{ONE_WAY}, extended"
+        for name, case, settings in (
+            ("None", ONE_WAY, {}),
+            ("Demand", extended, {"weighted": True}),
+            ("Arriving and departing flights", extended, {"direction": "both"}),
+            ("Two airports", f"{ONE_WAY}, two airports", {}),
+            ("Delays, mean 3 min", ONE_WAY, {"robust": True, "train_delay": 3}),
+            ("Station tracks", extended, {"respect_tracks": True}),
+        ):
+            found, operable = (
+                measure("ours", case, time_limit=30, **settings, **rules)
+                for rules in ({}, OPERABLE)
+            )
+            times = found["proven"], found["seconds"], operable["proven"]
+            yield [name, _reached(found), *map(self.time, times)]
+
+    def pages(self) -> Rows:
+        from benchmarks import pages
+
+        yield ["In the dashboard", "Time"]
+        slider = pages.slider(SHARED / "cases" / TWO_WAY if IS_REAL else TWO_WAY)
+        yield [
+            f"From letting go of a slider to the new figures: {_name(TWO_WAY, OPERABLE)}",
+            self.time(slider),
+        ]
+        sweeps = (measure("window_sweep", TWO_WAY, **OPERABLE)["proven"] for _ in range(self.runs))
+        yield [
+            "Its window sweep of 10 points, the workers' start included",
+            self.time(median(sweeps)),
+        ]
+        for what, seconds in pages.first_page().items():
+            yield [
+                f"A fresh browser's first page on the example, to its {what}",
+                self.time(seconds),
+            ]
+
+    def _beside_cp_sat(self, case: str, settings: Settings, seconds: float) -> list[str]:
+        found = self.typical("ours", case, **settings)
+        other = measure("cp_sat", case, time_limit=seconds, **settings)
+        theirs = f"{_values(other) or 'nothing'}, unproven at {seconds} s"
+        if other["proven"] < math.inf:
+            if not all(map(math.isclose, other["values"], found["values"])):
+                sys.exit(f"CP-SAT proves {other['values']}, but ahsync finds {found['values']}.")
+            theirs = f"{other['seconds']:.1f} s, {other['seconds'] / found['seconds']:.0f} × ours"
+        whole = self.time(found["seconds"] if found["proven"] < math.inf else math.inf)
+        return [_name(case, settings), _values(found), whole, _memory(found), theirs]
 
 
-def beyond(_: int) -> Rows:
-    yield ["Item", "First objective: today → found (bound)", "M1–M3 proven after", "Whole solve"]
-    extended = f"{REAL}, extended"
-    for name, case, parameters in (
-        ("Demand", extended, {"weighted": True}),
-        ("Arriving flights", extended, {"direction": "arrivals"}),
-        ("Both directions", extended, {"direction": "both"}),
-        ("Two airports", f"{REAL}, two airports", {}),
-        ("Delays, mean 3 min", REAL, {"robust": True, "train_delay": 3}),
-        ("Three trains locked", REAL, {"locked_trains": ["G89", "G507", "G651"]}),
-        ("At most 5 trains moved", REAL, {"max_moved_trains": 5}),
-        ("At most 15 trains moved", REAL, {"max_moved_trains": 15}),
-        ("At most 60 min of shift", REAL, {"max_total_shift": 60}),
-        ("Today's order", REAL, {"keep_order": True}),
-        ("Journeys grow by 2 min at most", REAL, {"max_journey_growth": 2}),
-        ("Served flights stay served", REAL, {"keep_covered": True}),
-        ("Station tracks", extended, {"respect_tracks": True}),
-    ):
-        found = measure("ours", case, time_limit=19, **parameters)
-        yield [name, _reached(found), _time(found["proven"]), _time(found["seconds"])]
-
-
-def delays(_: int) -> Rows:
-    yield ["Mean train delay of 3 min", "Synchronizations", "Expected to hold"]
-    for name, settings in (
-        ("Today", {"max_moved_trains": 0}),
-        ("The paper's plan", {}),
-        ("The robust plan", {"robust": True}),
-    ):
-        after = measure("ours", REAL, train_delay=3, **settings)["after"]
-        yield [name, str(after["synchronizations"]), f"{after['expected_synchronizations']:.2f}"]
-
-
-def frontiers(_: int) -> Rows:
-    yield ["Frontier against", "Time", "Points, with their synchronizations (* not proven)"]
-    for against in ("moved_trains", "coverage"):
-        found = measure(against, REAL)
-        points = (f"{x}: {y}{'' if proven else '*'}" for x, y, proven in found["points"])
-        yield [against.replace("_", " "), _time(found["seconds"]), ", ".join(points)]
-
-
-def _compared(name: str, found: Measurement, base: Measurement) -> list[str]:
-    times = found["seconds"], base["seconds"]
-    return [name, *map(_time, times), f"{times[0] / times[1]:.2f} ×"]
+def _name(case: str, settings: Settings) -> str:
+    flags = (
+        f"--{key.replace('_', '-')}{'' if value is True else f' {value}'}"
+        for key, value in settings.items()
+    )
+    return f"{case} `{' '.join(flags)}`" if settings else case
 
 
 def _reached(found: Measurement) -> str:
     first = found["stages"][0]
-    return f"{found['today']:.5g} → {first['value']:.5g} ({first['bound']:.5g})"
+    return f"{found['shown'][0][1]:.6g} → {first['value']:.6g} ({first['bound']:.6g})"
 
 
 def _values(found: Measurement) -> str:
     return " / ".join(f"{value:g}" for value in found["values"])
 
 
-def _time(seconds: float) -> str:
-    return f"{seconds:.1f} s" if math.isfinite(seconds) else "not proven"
-
-
 def _memory(found: Measurement) -> str:
     return f"{found['megabytes']:.0f} MB"
 
 
-SECTIONS = {f.__name__: f for f in (side_by_side, cases, reuse, scale, beyond, delays, frontiers)}
+SECTIONS = ("in_order", "free", "stopped", "stops", "scale", "beyond", "pages")
 
 
 def main() -> None:
@@ -164,18 +204,16 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=", ".join(SECTIONS))
     parser.add_argument("--runs", type=int, default=3, help="how many runs make a median")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - SECTIONS.keys():
+    if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
-    if not SHARED.is_dir():
-        sys.exit("The benchmark needs the real data in ../shared.")
+    benchmark = Benchmark(arguments.runs)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(f"U = {benchmark.unit:.2f} s, on {ONE_WAY}")
     for name in arguments.sections or SECTIONS:
         print(f"\n{name}\n")
-        for place, row in enumerate(SECTIONS[name](arguments.runs)):
-            print(
-                "| " + " | ".join(row) + " |" + ("" if place else "\n" + "|---" * len(row) + "|"),
-                flush=True,
-            )
+        for place, row in enumerate(getattr(benchmark, name)()):
+            rule = "" if place else "\n" + "|---" * len(row) + "|"
+            print(f"| {' | '.join(row)} |{rule}", flush=True)
 
 
 if __name__ == "__main__":
