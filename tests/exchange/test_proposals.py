@@ -41,7 +41,8 @@ def test_both_sides_of_a_fork_are_proposed():
 
 def test_via_narrows_the_proposals():
     asked = request(feed(), options=DAY, via=("V",))
-    assert [name for name, *_ in proposed(asked)] == ["West to East, by Valley"]
+    names = [name for name, *_ in proposed(asked)]
+    assert names == ["West to East, by Valley", "Coast to City Central, by Valley"]
 
 
 def test_where_all_trains_end_at_the_airport_a_line_runs_on_through_it():
