@@ -80,7 +80,7 @@ def figures(results: Named) -> Table:
         words.for_direction(name, direction)
         for result in results.values()
         for direction in words.directions_of(result.today)
-        for name in [*words.GAINS, *words.asked_for(result.today, result.parameters)]
+        for name in [*words.GAINS, *words.asked_for(result.today, result.parameters, direction)]
     )
     rows = []
     for name in [*service, *words.COSTS]:

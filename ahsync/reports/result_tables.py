@@ -15,8 +15,11 @@ _ALWAYS_LISTED = ("main", "transfer")
 
 
 def figures(result: Recount) -> Table:
-    service = words.service_figures(result.today, result.parameters)
-    names = [words.for_direction(n, d) for d in words.directions_of(result.today) for n in service]
+    names = [
+        words.for_direction(name, direction)
+        for direction in words.directions_of(result.today)
+        for name in words.service_figures(result.today, result.parameters, direction)
+    ]
     rows = []
     for name in [*names, *words.COSTS]:
         measure = words.MEASURES[name]

@@ -129,30 +129,32 @@ def heading_names(case: Case) -> dict[Heading, str]:
     return {"down": f"Towards {case.stations[-1].name}", "up": f"Towards {case.stations[0].name}"}
 
 
-def has_delays(case: Case, parameters: Parameters) -> bool:
-    sources = (
-        (parameters.train_delay, case.train_delays),
-        (parameters.flight_delay, case.flight_delays),
-    )
-    return any(max(observed, default=0) > 0 if mean is None else mean for mean, observed in sources)
+def has_delays(case: Case, parameters: Parameters, direction: str | None = None) -> bool:
+    """Late trains break connections with departing flights, and late flights with arriving ones."""
+    sources = {
+        "departures": (parameters.train_delay, case.train_delays),
+        "arrivals": (parameters.flight_delay, case.flight_delays),
+    }
+    breaking = [sources[direction]] if direction else sources.values()
+    return any(max(seen, default=0) > 0 if mean is None else mean for mean, seen in breaking)
 
 
 def has_weights(case: Case) -> bool:
     return any(f.weight != 1 for f in case.flights) or any(s.weight != 1 for s in case.stations)
 
 
-def service_figures(case: Case, parameters: Parameters) -> list[str]:
+def service_figures(case: Case, parameters: Parameters, direction: str) -> list[str]:
     """The paper's figures, and those of demand and delays where the case has any."""
     weighted = ["weighted_synchronizations", "weighted_coverage"] if has_weights(case) else []
-    expected = ["expected_synchronizations"] if has_delays(case, parameters) else []
+    expected = ["expected_synchronizations"] if has_delays(case, parameters, direction) else []
     return [*GAINS, *weighted, *expected]
 
 
-def asked_for(case: Case, parameters: Parameters) -> list[str]:
+def asked_for(case: Case, parameters: Parameters, direction: str | None = None) -> list[str]:
     """The figures of demand and delays, once the user has turned to them."""
     weighted = ["weighted_synchronizations", "weighted_coverage"] if parameters.weighted else []
     delayed = parameters.robust or parameters.train_delay or parameters.flight_delay
-    delayed = delayed and has_delays(case, parameters)
+    delayed = delayed and has_delays(case, parameters, direction)
     return [*weighted, *(["expected_synchronizations"] if delayed else [])]
 
 

@@ -313,6 +313,12 @@ def test_choices_that_no_longer_exist_are_dropped(visit):
     assert "Parameters that differ" not in text(press(app, "Delete for good"))
 
 
+def test_no_expectation_is_shown_for_flights_whose_connections_no_delay_breaks(visit):
+    for delay, shown in (("flight_delay", False), ("train_delay", True)):
+        app = visit("solve", solve(TINY, Parameters(**{delay: 5})))
+        assert ("Expected to hold" in figures(app)) == shown
+
+
 def test_observed_delays_give_todays_expectation(visit):
     app = visit("robustness")
     app.file_uploader[0].set_value(("late.csv", b"delay\n0\n0\n25\n40\n", "text/csv")).run()

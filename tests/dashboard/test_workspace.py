@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ahsync.dashboard.state import address, edits, hand_changes
+from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.solves import RESULTS_KEPT, Solves
 from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
 from ahsync.domain.case import Flight, Link
@@ -11,8 +12,10 @@ from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios
+from ahsync.sweeps.points import Point
 from ahsync.workers.job import Job, JobQueue
 from tests.awkward import FORMULA, TAG, awkward_case
+from tests.workers.support import eventually
 
 TINY = example_case("tiny")
 SHEETS = (edits.DEPARTURES, edits.ARRIVALS, edits.TRAINS, edits.LINKS)
@@ -122,6 +125,14 @@ def test_a_result_gives_way_only_to_one_at_least_as_good(solved, settings):
     solved.solve()
     finish(solved, cancelled=lambda: True)
     assert (solved.result.after.synchronizations, solved.result.proven) == (3, True)
+
+
+def test_a_sweep_run_again_keeps_its_points_until_better_ones_come():
+    good, other = (Point(p, solve(TINY, p)) for p in (Parameters(), Parameters(window=0)))
+    worse = Point(Parameters(), solve(TINY, cancelled=lambda: True))
+    sweep = Sweep(Parameters(), ["window"], lambda cancelled: [worse], 2, [good, other])
+    eventually(lambda: not sweep.running)
+    assert (sweep.points, sweep.finished) == ((good, other), 1)
 
 
 def test_each_set_of_rules_is_found_again_as_it_was_left(fresh):

@@ -13,7 +13,7 @@ from ahsync.dashboard.widgets import controls, elements, frame, solve_status
 from ahsync.dashboard.widgets.text import bullets, show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import comparison, result_tables, summary
+from ahsync.reports import comparison, result_tables, summary, words
 from ahsync.storage.case.delays import read_delays
 
 _PLANS = {"Plain plan": False, "Robust plan": True}
@@ -72,8 +72,7 @@ def today(workspace: Workspace) -> str | None:
     elements.section("Today")
     direction = elements.choose_direction(workspace)
     first = "flight" if direction == "arrivals" else "train"
-    mean = getattr(parameters, f"{first}_delay")
-    if not (getattr(case, f"{first}_delays") if mean is None else mean):
+    if not words.has_delays(case, parameters, direction):
         st.info(f"While {first}s are on time, every connection holds. Enter a mean {first} delay.")
         trial = {f"{first}_delay": _TRIAL_DELAY}
         st.button(f"Try {_TRIAL_DELAY:g} minutes", on_click=workspace.change, kwargs=trial)
@@ -121,11 +120,11 @@ def trade(workspace: Workspace, plans: dict[str, Result], direction: str) -> Non
     if len(plans) == len(_PLANS):
         plain, robust = plans.values()
         st.subheader(summary.robust_trade(plain, robust, direction), anchor=False)
-        elements.table(comparison.figures(plans), rows=20)
         if st.button("Open the robust plan"):
             workspace.show(robust)
             frame.go_to("solve")
     elements.chart("Connections by chance of holding", chances_chart([*plans.values()], direction))
+    elements.table(comparison.figures(plans))
 
 
 def fragile(plans: dict[str, Result], direction: str) -> None:

@@ -40,7 +40,7 @@ def weights(workspace: Workspace) -> None:
     pairs = [(v1, round(1 - v1, 6)) for v1 in _values("v1", "weights", 9, _MOST_STEPS, (0.1, 0.9))]
     start_grid(workspace, "weights", {"v1/v2": pairs}, "As in the paper's Table 3.")
     shown = ("penalty", "mean_penalty", "synchronizations", "mean_shift")
-    follow(workspace, "weights", partial(_lines, workspace, "v1", shown))
+    follow(workspace, "weights", partial(_lines, workspace, "weights", shown))
 
 
 def pair(workspace: Workspace) -> None:
@@ -114,11 +114,9 @@ def _column(workspace: Workspace, name: str) -> tuple[str, str]:
     return field, words.MEASURES[field].title
 
 
-def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFrame) -> None:
-    case = workspace.case
-    today = count_figures(
-        case, case, workspace.sweeps["window" if x == "window" else "weights"].base
-    )
+def _lines(workspace: Workspace, kind: str, shown: tuple[str, ...], rows: pl.DataFrame) -> None:
+    case, sweep = workspace.case, workspace.sweeps[kind]
+    x, today = sweep.varied[0], count_figures(case, case, sweep.base)
     for column, name in zip([*st.columns(2), *st.columns(2)], shown, strict=True):
         with column:
             across, up = (x, words.parameter_title(x)), _column(workspace, name)
@@ -128,7 +126,9 @@ def _lines(workspace: Workspace, x: str, shown: tuple[str, ...], rows: pl.DataFr
 
 
 def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
-    options = [*words.service_figures(workspace.case, workspace.parameters), *words.COSTS]
+    case, parameters = workspace.case, workspace.parameters
+    direction = summary.main_direction(case, parameters)
+    options = [*words.service_figures(case, parameters, direction), *words.COSTS]
     name = st.selectbox(
         "Figure",
         options,

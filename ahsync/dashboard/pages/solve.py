@@ -24,10 +24,10 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
         downloads.menu(workspace)
     direction = direction_of(interchange.arriving)
     sentence.subheader(plain(verdict.headline(result, direction)), anchor=False)
-    passengers, railway = st.columns(2, border=True)
+    passengers, railway = st.columns([6, 5], border=True)
     with passengers:
         st.markdown("**What passengers gain**")
-        names = [*_GAINS, *words.asked_for(result.today, result.parameters)]
+        names = [*_GAINS, *words.asked_for(result.today, result.parameters, direction)]
         elements.figures(names, direction, result.after, result.before, border=False)
         bullets(verdict.passengers(result, direction))
         _losses(workspace, result, direction)

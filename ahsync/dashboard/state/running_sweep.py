@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import polars as pl
 
+from ahsync.dashboard.state.solves import merit
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
 from ahsync.reports.words import describe, differences
@@ -16,13 +17,21 @@ Stream = Callable[..., Iterable[Point]]
 
 
 class Sweep:
-    """`total` is None for a frontier, whose points depend on its first answers."""
+    """`total` is None for a frontier, whose points depend on its first answers.
+
+    The `earlier` points of a sweep that is run again stay, until ones at least as good come.
+    """
 
     def __init__(
-        self, base: Parameters, varied: Sequence[str], stream: Stream, total: int | None = None
+        self,
+        base: Parameters,
+        varied: Sequence[str],
+        stream: Stream,
+        total: int | None = None,
+        earlier: Iterable[Point] = (),
     ) -> None:
         self.base, self.varied, self.total = base, list(varied), total
-        self.points: tuple[Point, ...] = ()
+        self.points, self.finished = tuple(earlier), 0
         self.error: AhsyncError | None = None
         self.cancelled = False
         self._thread = threading.Thread(target=self._run, args=(stream,), daemon=True)
@@ -52,6 +61,13 @@ class Sweep:
     def _run(self, stream: Stream) -> None:
         try:
             for point in stream(cancelled=lambda: self.cancelled):
-                self.points += (point,)
+                known = {each.parameters: each for each in self.points}
+                rivals = point, known.get(point.parameters, point)
+                known[point.parameters] = max(rivals, key=_merit_of)
+                self.points, self.finished = tuple(known.values()), self.finished + 1
         except AhsyncError as error:
             self.error = error
+
+
+def _merit_of(point: Point) -> tuple[list[float], int]:
+    return merit(point.result) if point.result else ([], 0)

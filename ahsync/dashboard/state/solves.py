@@ -31,8 +31,8 @@ class Solves:
         return [job for job in list(self.jobs.values()) if not job.spare]
 
     def copy(self) -> Self:
-        tables = (self.results, self.jobs, self.failures, self.ids)
-        return type(self)(self.pool, self.case, *(table.copy() for table in tables))  # type: ignore[arg-type]
+        tables = ("results", "jobs", "failures", "ids")
+        return replace(self, **{name: getattr(self, name).copy() for name in tables})
 
     def start(self, *wanted: Parameters) -> None:
         """Start these solves, in place of any others under way."""
@@ -77,7 +77,7 @@ class Solves:
     def offer(self, result: Result) -> None:
         """File a result, or in its place a better one that is known for the same problem."""
         rival = self._rival(result.parameters)
-        if rival is None or _merit(result) >= _merit(rival):
+        if rival is None or merit(result) >= merit(rival):
             self.file(result)
         elif rival.parameters != result.parameters:
             self.file(replace(rival, parameters=result.parameters))
@@ -97,10 +97,10 @@ class Solves:
             for other, result in self.results.items()
             if all(DECLARATIONS[name].group == "solver" for name in differences(other, parameters))
         )
-        return max(same, key=lambda r: (_merit(r), r.parameters == parameters), default=None)
+        return max(same, key=lambda r: (merit(r), r.parameters == parameters), default=None)
 
 
-def _merit(result: Result) -> tuple[list[float], int]:
+def merit(result: Result) -> tuple[list[float], int]:
     """Larger is better: the objectives in their order, and then how many of them are proven."""
     stages = result.stages
     values = [-s.value if s.objective in ("penalty", "shift") else s.value for s in stages]

@@ -67,7 +67,7 @@ def figures(
     border: bool = True,
 ) -> None:
     """A row of cards, which wraps. With `before`, each shows its change, in green or in red."""
-    row = st.container(horizontal=True, gap="small" if border else "medium")
+    row = st.container(horizontal=True, gap="small" if border else 22)
     for name in names:
         measure, field = words.MEASURES[name], words.for_direction(name, direction)
         now, change = getattr(after, field), {}

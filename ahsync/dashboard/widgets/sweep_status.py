@@ -13,11 +13,11 @@ from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import comparison, words
 from ahsync.sweeps.frontier import LIMITS, Against, frontier_points
-from ahsync.sweeps.points import Vary, grid, varied_names
+from ahsync.sweeps.points import Point, Vary, grid, varied_names
 from ahsync.sweeps.run import run_points
 
 POINT = "sweep_point"  # the key of the box in which a point is chosen
-_REFRESH_SECONDS = 0.7
+_REFRESH_SECONDS = 1
 Draw = Callable[[pl.DataFrame], None]
 
 
@@ -30,9 +30,9 @@ def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = N
         return
     if _pressed(f"Sweep {words.counted(len(points), 'point')}", kind, help):
         stream = partial(run_points, case, points, pool)
-        _start(
-            workspace, kind, Sweep(workspace.parameters, varied_names(vary), stream, len(points))
-        )
+        earlier = [point for point in _stop(workspace, kind) if point.parameters in points]
+        varied = varied_names(vary)
+        workspace.sweeps[kind] = Sweep(workspace.parameters, varied, stream, len(points), earlier)
 
 
 def start_frontier(workspace: Workspace, against: Against) -> None:
@@ -40,7 +40,9 @@ def start_frontier(workspace: Workspace, against: Against) -> None:
         stream = partial(
             frontier_points, workspace.case, workspace.parameters, workspace.solves.pool, against
         )
-        _start(workspace, against, Sweep(workspace.parameters, LIMITS[against], stream))
+        last, earlier = workspace.sweeps.get(against), _stop(workspace, against)
+        kept = earlier if last and last.base == workspace.parameters else ()
+        workspace.sweeps[against] = Sweep(workspace.parameters, LIMITS[against], stream, None, kept)
 
 
 def follow(workspace: Workspace, kind: str, draw: Draw) -> None:
@@ -64,10 +66,12 @@ def _pressed(label: str, kind: str, help: str | None) -> bool:
     return st.button(label, key=f"start_{kind}", type="primary", icon=icon, help=help)
 
 
-def _start(workspace: Workspace, kind: str, sweep: Sweep) -> None:
-    if earlier := workspace.sweeps.get(kind):
-        earlier.cancel()
-    workspace.sweeps[kind] = sweep
+def _stop(workspace: Workspace, kind: str) -> tuple[Point, ...]:
+    """Cancel the last sweep of a kind, and give the points that it has."""
+    if not (last := workspace.sweeps.get(kind)):
+        return ()
+    last.cancel()
+    return last.points
 
 
 def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
@@ -85,14 +89,16 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
         case, parameters = workspace.case, sweep.base
         both = parameters.direction == "both"
         directions = words.directions_of(case) if both else [parameters.direction]
-        figures = [*words.GAINS, *words.asked_for(case, parameters)]
-        shown = [words.for_direction(name, way) for way in directions for name in figures]
-        costs = [*words.COSTS, *words.RAILWAY_COSTS]
-        elements.table(comparison.sweep(rows, sweep.varied, [*shown, *costs]), rows=14)
+        shown = [
+            words.for_direction(name, way)
+            for way in directions
+            for name in [*words.GAINS, *words.asked_for(case, parameters, way)]
+        ]
+        elements.table(comparison.sweep(rows, sweep.varied, [*shown, *words.COSTS]), rows=14)
 
 
 def _state(sweep: Sweep, live: bool) -> None:
-    done = len(sweep.points)
+    done = sweep.finished
     of_all = f"{done} of {sweep.total} points" if sweep.total else words.counted(done, "point")
     if live:
         with st.container(horizontal=True, vertical_alignment="center"):
