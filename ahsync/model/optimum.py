@@ -48,6 +48,7 @@ class Optimum:
 class Minimizer:
     def __init__(self, watch: Watch) -> None:
         self.watch = watch
+        self.work = 0  # a measure of the time spent that is the same on every machine
         self._known: dict[bytes, Outcome] = {}
 
     def minimize(
@@ -60,6 +61,7 @@ class Minimizer:
     ) -> Optimum:
         """Give up on a part with more `fractions` than that. The `options` are those of HiGHS."""
         self.watch.check()
+        self.work += len(cost)
         binding = _binding_rows(program)
         if binding is None or (relaxed := self._relax(program, cost, binding)) is None:
             return Optimum(np.inf)
@@ -116,6 +118,7 @@ class Minimizer:
         return [self._known[key] for key in keys]
 
     def _run(self, tasks: list[Task]) -> list[Outcome]:
+        self.work += sum(len(task.cost) + int(task.program.whole.sum()) ** 2 for task in tasks)
         outcomes = highs.run(tasks, self.watch)
         if any(outcome.ending == "interrupted" for outcome in outcomes):
             raise self.watch.reason()

@@ -19,6 +19,8 @@ from ahsync.solving.timing import Timed, Timing
 _NODES: dict[str, Any] = {"mip_max_nodes": 1000}
 # A line that has to be split is dense, and has many such parts to get through.
 _FRACTIONS, _FRACTIONS_IF_SPLIT = 250, 100
+# After this much work, which is some seconds, no further part of the day is taken up.
+_WORK = 1_500_000
 # Up to this many trains, proving least change takes no longer than approximating it.
 _ALWAYS_PROVEN = 8
 
@@ -33,6 +35,7 @@ class LeastChange:
         if search and (optima := search.aim.optima):
             self._timing = replace(self._timing, optima=(search.relaxation.model, optima))
             self._ranges = search.relaxation.model.ranges(optima)
+        self._narrowed: tuple[Network | None, Network] = None, self._instance.network
         change = self._instance.change
         self._gap: dict[str, Any] = {"mip_abs_gap": change.grain / change.tie_break / 2}
 
@@ -48,7 +51,7 @@ class LeastChange:
             if must_prove:
                 self._record(self._timing.lazily(network, best, **self._gap))
             else:
-                self._reorder(instance.trains_along_the_day(best))
+                self._dive(network)
             self.in_order()
 
     def in_order(self) -> None:
@@ -65,29 +68,41 @@ class LeastChange:
             return self._timing.lazily(network, self._ledger.valid, **budget)
         return self._timing.at_once(network, self._ledger.valid, **budget, **NO_PRESOLVE)
 
-    def _reorder(self, trains: Ints) -> None:
-        """Dive among these trains while the others stand. If that is too much, halve them."""
-        instance, ledger = self._instance, self._ledger
-        standing = instance.change.node[~np.isin(instance.change.train, trains)]
-        if np.isin(instance.change.moved_trains(ledger.valid), trains).any():
-            network = self._network(standing)
-            fractions = _FRACTIONS_IF_SPLIT if len(standing) else _FRACTIONS
-            timed = self._timing.lazily(
-                network, ledger.valid, dive=True, fractions=fractions, **self._gap, **_NODES
+    def _dive(self, network: Network) -> None:
+        """Over the whole day at once if that is not too much, and else part by part."""
+        best, budget = self._ledger.valid, self._gap | _NODES
+        timed = self._timing.lazily(network, best, dive=True, fractions=_FRACTIONS, **budget)
+        self._record(timed)
+        if timed.moves is None:
+            self.in_order()
+            best, work = self._ledger.valid, self._timing.minimizer.work + _WORK
+            self._by_halves(
+                self._instance.trains_along_the_day(best),
+                self._instance.pinned(network, best),
+                work,
             )
-            self._record(timed, is_whole=not len(standing))
-            if timed.moves is None and len(trains) > _ALWAYS_PROVEN:
-                if not len(standing):
-                    self.in_order()
-                for half in np.array_split(trains, 2):
-                    self._reorder(half)
 
-    def _network(self, standing: Ints | None = None) -> Network:
-        instance = self._instance
-        network = instance.network.within(instance.scores.nodes, *self._ranges)
-        return tight(
-            network if standing is None else instance.pinned(network, self._ledger.valid, standing)
-        )
+    def _by_halves(self, trains: Ints, network: Network, most_work: int) -> None:
+        instance, ledger, timing = self._instance, self._ledger, replace(self._timing, optima=None)
+        budget = self._gap | _NODES | {"fractions": _FRACTIONS_IF_SPLIT}
+        for half in np.array_split(trains, 2) if len(trains) > _ALWAYS_PROVEN else ():
+            is_moved = np.isin(instance.change.moved_trains(ledger.valid), half).any()
+            if is_moved and timing.minimizer.work < most_work:
+                standing = instance.change.node[~np.isin(instance.change.train, half)]
+                part = tight(instance.pinned(network, ledger.valid, standing))
+                if (moves := timing.lazily(part, ledger.valid, dive=True, **budget).moves) is None:
+                    self._by_halves(half, part, most_work)
+                else:
+                    ledger.offer(moves)
+
+    def _network(self) -> Network:
+        """The instance's, with the feeders kept to their optima."""
+        if self._narrowed[0] is not (source := self._instance.network):
+            self._narrowed = (
+                source,
+                tight(source.within(self._instance.scores.nodes, *self._ranges)),
+            )
+        return self._narrowed[1]
 
     def _record(self, timed: Timed, is_whole: bool = True) -> None:
         change, ledger = self._instance.change, self._ledger

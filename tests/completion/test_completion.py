@@ -29,6 +29,18 @@ def test_a_pass_is_interpolated_by_distance_with_starting_and_braking():
     assert "1 passing times were estimated by distance" in today.notices[0].message
 
 
+def test_an_up_train_s_pass_is_interpolated_along_its_own_way():
+    call = completed(published("T", "C 8:00, A 8:45")).trains[0].calls[1]
+    assert (call.station, call.arrival, call.min_run) == ("B", at("8:32"), 13)
+
+
+def test_passing_times_move_to_avoid_a_meeting_on_single_track():
+    line = [replace(LINE[0], single_track=True), *LINE[1:]]
+    trains = published("T", "A 8:00, C 8:45"), published("U", "B 8:12, A 8:25")
+    assert conflicts(completed(*trains, stations=line, passing_leeway=0), Parameters()).height == 1
+    assert completed(*trains, stations=line).trains[0].times[1] == at("8:11")
+
+
 def test_starting_and_braking_shrink_on_a_short_leg():
     assert completed(published("T", "A 8:00, C 8:04")).trains[0].times[1] == at("8:01")
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from ahsync.domain.parameters import Parameters
+from ahsync.domain.parameters import OPERABLE, Parameters
 from ahsync.rules.conflicts import existing_conflicts
 from ahsync.solving.solve import solve
 from ahsync.storage.case.folder import read_case
@@ -51,7 +51,32 @@ def test_the_known_optima_are_reached(shared, tmp_path, name, window, priority, 
     for figure in ("synchronizations", "coverage", "penalty"):
         assert getattr(after, figure) == pytest.approx(float(row[figure]))
     if least := row["least_mean_shift"]:
-        assert float(least) - 1e-4 <= after.mean_shift <= 1.1 * float(least)
+        assert float(least) - 1e-4 <= after.mean_shift <= 1.01 * float(least)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "settings"),
+    [
+        ("zhengding-2019-both", "--operable", OPERABLE),
+        (
+            "zhengding-2019-both",
+            "--operable --max-extra-stops 3",
+            OPERABLE | {"max_extra_stops": 3},
+        ),
+        ("caltrain-sfo-both", "--window 10", {"window": 10}),
+        ("njt-ewr-both", "--operable", OPERABLE),
+        ("lirr-jfk", "--keep-order", {"keep_order": True}),
+    ],
+)
+def test_the_whole_railway_s_optima_are_reached(shared, tmp_path, name, flags, settings):
+    with (shared / "cases/railway-optima.csv").open() as file:
+        row = next(r for r in csv.DictReader(file) if (r["case"], r["flags"]) == (name, flags))
+    result = solve_and_check(shared, tmp_path, name, **settings)
+    for figure in ("synchronizations", "coverage", "penalty"):
+        assert getattr(result.after, figure) == pytest.approx(float(row[figure]))
+    if row["change"]:
+        change = result.stages[3].value * len(result.today.trains)
+        assert change == pytest.approx(float(row["change"]), abs=1e-3)
 
 
 def test_a_stops_only_timetable_is_completed_and_solved(shared, tmp_path):

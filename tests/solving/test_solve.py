@@ -1,13 +1,17 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import pytest
 
 from ahsync.domain.case import Station
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
+from ahsync.model import network
+from ahsync.solving import change, search
 from ahsync.solving.solve import solve
-from tests.builders import at, case, flight, published, train
+from tests.builders import at, case, flight, published, random_scenario, train
 
 FEEDER = train("feeder", "A 8:00, B 8:30-8:32, C 9:00")
 EXPRESS = train("express", "A 7:55, B (8:25), C 8:50")
@@ -144,6 +148,52 @@ def test_wherever_it_is_cancelled_the_bounds_hold_and_only_proofs_are_optimal(po
 def test_the_paper_s_formulation_refuses_what_the_paper_lacks():
     with pytest.raises(InputError, match="has no keep_order"):
         solve(case([FEEDER], [EARLY_FLIGHT]), Parameters(formulation="paper", keep_order=True))
+
+
+def test_the_caller_s_own_use_of_highs_neither_disturbs_a_solve_nor_is_disturbed():
+    def own_use():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 3)
+        highs.addVar(0, 1)
+        highs.run()
+        return highs.getModelStatus().name
+
+    def program():
+        return own_use(), solve(*busy()).proven, own_use()
+
+    with ThreadPoolExecutor(1) as fresh:  # HiGHS keeps its pool for the life of a thread
+        assert fresh.submit(program).result() == ("kOptimal", True, "kOptimal")
+
+
+def test_a_shift_limit_with_a_journey_that_may_not_grow_ends_proven():
+    # Arriving a minute later costs half a minute of shift only if the journey may grow.
+    line = case([train("T", "A 8:00, B 8:30-8:32, C 9:00", 2)], [flight("F1", "10:32")])
+    result = solve(line, Parameters(max_total_shift=1, max_journey_growth=0))
+    assert statuses(result) == ["optimal"] * 4
+    assert result.after.synchronizations == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
+    """So small a budget sends a modest case the way of a dense one: in parts, and many tries."""
+    drawn, parameters = random_scenario(seed, trains=16)
+    parameters = replace(parameters, window=9)
+    usual = solve(drawn, parameters)
+    for name, value in (
+        ("_MISSES", 0.25),
+        ("_CONFLICTS", 0.5),
+        ("_FRACTIONS", 0.5),
+        ("_FEEDERS", 3),
+    ):
+        monkeypatch.setattr(search, name, value)
+    monkeypatch.setattr(change, "_FRACTIONS", 0)
+    monkeypatch.setattr(network, "_FEW_OPTIONS", 0)
+    starved = solve(drawn, parameters)
+    assert usual.proven
+    assert starved.proven
+    assert [s.value for s in starved.stages[:3]] == [s.value for s in usual.stages[:3]]
+    assert starved.stages[3].bound <= usual.stages[3].value + 1e-6
 
 
 def test_a_path_in_place_of_a_case_is_explained():

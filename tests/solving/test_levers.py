@@ -1,0 +1,98 @@
+"""Extra stops, held times and the weight of journeys, on cases that can be worked out by hand."""
+
+from dataclasses import replace
+
+import pytest
+
+from ahsync.domain.case import Link, Station
+from ahsync.domain.errors import InputError
+from ahsync.domain.parameters import Parameters
+from ahsync.rules.stops import extra_stops
+from ahsync.solving.solve import solve
+from tests.builders import at, case, flight, train
+
+FEEDER = train("feeder", "A 8:00, B 8:30-8:32, C 9:00", slack=4)
+BEHIND = train("behind", "A 8:05, B 8:35-8:37, C 9:05")
+EXPRESS = train("express", "A 12:00, B (12:25), C 12:50")
+NIGHT = train("night", "A 22:00, B (22:25), C 22:50")
+LINE = case([FEEDER, BEHIND, EXPRESS, NIGHT], [flight("NOON", "13:58")])
+
+
+def stops(result):
+    return extra_stops(result.today, result.plan)
+
+
+def test_only_the_stop_that_serves_a_flight_is_added():
+    result = solve(LINE, Parameters(max_extra_stops=2))
+    assert stops(result) == [("express", "B")]
+    assert result.plan.trains[2].times == tuple(map(at, ("12:00", "12:28", "12:30", "12:57")))
+    assert (result.after.synchronizations, result.proven) == (1, True)
+
+
+def test_a_train_that_is_ruled_out_gets_no_stop():
+    result = solve(LINE, Parameters(max_extra_stops=2, no_stop_trains=("express",)))
+    assert result.plan == result.today
+
+
+def test_an_extra_stop_serves_an_arriving_flight():
+    line = replace(LINE, flights=(flight("IN", "21:15", arriving=True),))
+    result = solve(line, Parameters(max_extra_stops=1, direction="arrivals"))
+    assert (stops(result), result.after.arrival_synchronizations) == ([("night", "B")], 1)
+
+
+def test_a_stop_at_one_airport_adds_its_demand_to_the_connections_at_another():
+    flights = [flight("C1", "14:20"), flight("B1", "6:00", station="B")]
+    line = case([EXPRESS], flights, ["A", Station("B", weight=5), "C"], transfer="C")
+    result = solve(line, Parameters(weighted=True, max_extra_stops=1))
+    assert (stops(result), result.stages[0].value, result.proven) == ([("express", "B")], 5, True)
+
+
+def test_a_stopped_solve_keeps_the_stops_of_its_start():
+    parameters = Parameters(max_extra_stops=1)
+    start = solve(LINE, parameters)
+    assert solve(LINE, parameters, start=start, cancelled=lambda: True).plan == start.plan
+
+
+@pytest.mark.parametrize(("weight", "moves"), [(0, (0, 4)), (1, (4, 4))])
+def test_with_a_weight_on_journeys_a_train_moves_whole_and_does_not_dawdle(weight, moves):
+    line = case([FEEDER], [flight("F1", "10:04")])
+    result = solve(line, Parameters(journey_weight=weight))
+    assert result.shifts.select("departure_move", "arrival_move").row(0) == moves
+
+
+@pytest.mark.parametrize("entry", ["feeder=+4", "feeder=08:34"])
+def test_the_other_trains_make_room_for_a_held_one(entry):
+    result = solve(LINE, Parameters(held_times=[entry], keep_order=True))
+    assert [t.calls[1].arrival for t in result.plan.trains[:2]] == [at("8:34"), at("8:37")]
+    assert result.proven
+
+
+def test_a_hold_that_only_an_extra_stop_can_keep_gets_that_stop():
+    held = Parameters(held_times=["night=0/3/5/7"], max_extra_stops=1)
+    assert stops(solve(LINE, held)) == [("night", "B")]
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"held_times": ["ghost=+1"]}, "no train 'ghost' to hold"),
+        ({"held_times": ["feeder=soon"]}, "cannot have 'feeder=soon'. Write TRAIN="),
+        ({"held_times": ["feeder=+1", "feeder=+2"]}, "held twice"),
+        ({"held_times": ["feeder=+1/+1"]}, "has 4 times, but 2 are held"),
+        ({"held_times": ["feeder=+16"]}, "held for 08:16 at A: .* allow 07:45 to 08:15"),
+        ({"held_times": ["feeder=+4", "behind=0"]}, "feeder and behind break the headway"),
+        ({"held_times": ["feeder=+4"], "locked_trains": ["behind"]}, "In the way.*: behind"),
+        ({"held_times": ["feeder=+4"], "max_moved_trains": 1}, "held times need more trains moved"),
+        ({"no_stop_trains": ["ghost"]}, "no train 'ghost' to rule out"),
+        ({"max_extra_stops": -1}, "max_extra_stops cannot be -1"),
+    ],
+)
+def test_what_cannot_be_done_is_named(settings, reason):
+    with pytest.raises(InputError, match=reason):
+        solve(LINE, Parameters(**settings))
+
+
+def test_a_hold_against_a_link_names_the_link():
+    line = replace(LINE, links=(Link("connection", "feeder", "B", time=at("8:32")),))
+    with pytest.raises(InputError, match="connection from feeder to the fixed time 08:32 at B"):
+        solve(line, Parameters(held_times=["feeder=+3"]))
