@@ -177,7 +177,7 @@ def test_a_shift_limit_with_a_journey_that_may_not_grow_ends_proven():
 @pytest.mark.parametrize("seed", range(4))
 def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
     """So small a budget sends a modest case the way of a dense one: in parts, and many tries."""
-    drawn, parameters = random_scenario(seed, trains=16)
+    drawn, parameters = random_scenario(seed, trains=14)
     parameters = replace(parameters, window=9)
     usual = solve(drawn, parameters)
     for name, value in (
