@@ -56,7 +56,7 @@ class StepModel(Model):
                 "stops", 1, [(0 * made, 1, made)], most=railway.parameters.max_extra_stops
             )
 
-    def moves(self, values: Ints) -> Ints:
+    def moves(self, values: Ints | Floats) -> Ints:
         """Each of the scored nodes' move in a solution."""
         scores = self.scores
         starts = np.flatnonzero(firsts(scores.node))
@@ -83,7 +83,7 @@ class StepModel(Model):
 
     def ranges(self, program: Program) -> tuple[Ints, Ints]:
         """The least and greatest move that a program's bounds leave to each of the scored nodes."""
-        return self.moves(program.low.astype(np.int64)), self.moves(program.high.astype(np.int64))
+        return self.moves(program.low), self.moves(program.high)
 
     def _add_pair_bounds(self) -> None:
         """All rules that have one option, as far as they bear on the feeders."""

@@ -34,7 +34,9 @@ class LeastChange:
         self._ranges = (ledger.valid[self._instance.scores.nodes],) * 2
         if search and (optima := search.aim.optima):
             self._timing = replace(self._timing, optima=(search.relaxation.model, optima))
-            self._ranges = search.relaxation.model.ranges(optima)
+            low, high = search.relaxation.model.ranges(optima)
+            # The best timetable may be an optimum only within the tolerance.
+            self._ranges = np.minimum(low, self._ranges[0]), np.maximum(high, self._ranges[1])
         self._narrowed: tuple[Network | None, Network] = None, self._instance.network
         change = self._instance.change
         self._gap: dict[str, Any] = {"mip_abs_gap": change.grain / change.tie_break / 2}
@@ -76,11 +78,8 @@ class LeastChange:
         if timed.moves is None:
             self.in_order()
             best, work = self._ledger.valid, self._timing.minimizer.work + _WORK
-            self._by_halves(
-                self._instance.trains_along_the_day(best),
-                self._instance.pinned(network, best),
-                work,
-            )
+            trains = self._instance.trains_along_the_day(best)
+            self._by_halves(trains, self._instance.pinned(network, best), work)
 
     def _by_halves(self, trains: Ints, network: Network, most_work: int) -> None:
         instance, ledger, timing = self._instance, self._ledger, replace(self._timing, optima=None)
@@ -98,22 +97,17 @@ class LeastChange:
     def _network(self) -> Network:
         """The instance's, with the feeders kept to their optima."""
         if self._narrowed[0] is not (source := self._instance.network):
-            self._narrowed = (
-                source,
-                tight(source.within(self._instance.scores.nodes, *self._ranges)),
-            )
+            narrowed = tight(source.within(self._instance.scores.nodes, *self._ranges))
+            self._narrowed = source, narrowed
         return self._narrowed[1]
 
     def _record(self, timed: Timed, is_whole: bool = True) -> None:
         change, ledger = self._instance.change, self._ledger
         if is_whole and timed.bound < math.inf:
             # The tie-breaks add up to under half a grain.
-            grains = math.ceil(timed.bound * change.tie_break / change.grain - 0.5)
-            least = (
-                change.total(timed.moves)
-                if timed.is_proven and timed.moves is not None
-                else grains * change.grain
-            )
-            ledger.bound([*ledger.costs[:GOALS], least])
+            least = change.grain * math.ceil(timed.bound * change.tie_break / change.grain - 0.5)
+            if timed.is_proven and timed.moves is not None:
+                least = change.total(timed.moves)
+            ledger.bound([*ledger.costs[:GOALS], min(least, ledger.costs[GOALS])])
         if timed.moves is not None:
             ledger.offer(timed.moves)

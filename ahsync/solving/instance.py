@@ -97,10 +97,11 @@ class Instance:
             and (moves <= self.network.high).all()
         )
 
-    def urgency(self, targets: Ints) -> Ints:
-        """Keys that sort the scored nodes: stops that are not made, then each heading's day."""
+    def feeders_along_the_day(self, targets: Ints) -> Ints:
+        """Places among the scored nodes: stops that are not made, and then each heading's day."""
         is_idle = np.isin(self.scores.nodes, self.scores.stops) & (targets == 0)
-        return np.where(is_idle, -1, self._place_in_day[self.scores.nodes] + targets)
+        keys = np.where(is_idle, -1, self._place_in_day[self.scores.nodes] + targets)
+        return np.argsort(keys, kind="stable")
 
     def trains_along_the_day(self, moves: Ints) -> Ints:
         events = self.railway.events

@@ -7,7 +7,7 @@ import numpy as np
 from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.limits import Limits, Price
 from ahsync.model.network import Network
-from ahsync.model.optimum import Minimizer
+from ahsync.model.optimum import Minimizer, Optimum
 from ahsync.model.program import Floats, Program
 from ahsync.model.steps import Demands, Literal, StepModel, step_costs
 from ahsync.rules.events import Ints
@@ -51,31 +51,35 @@ class Relaxation:
         """Optimize the first goals in turn. Of their optima, take the nearest to a timetable."""
         program, scores = self.program(self.instance.demands), self.instance.scores
         bounds: list[float] = []
+        start: Floats = np.empty(0)
         is_exact = True
-        budget |= NO_PRESOLVE
         for goal in map(self._widened, self.instance.goals[:depth]):
-            if not goal.any() and bounds:
-                bounds += [0] * is_exact
+            if len(start) and not goal.any():
+                bounds += [0] if is_exact else []
                 continue
-            optimum = minimizer.minimize(program, goal, **budget)
-            if optimum.values is None or optimum.held is None:
-                return Aim(bounds + [_rounded_up(optimum.bound, goal)] * is_exact)
-            reached = float(goal @ optimum.values)
-            bounds += [
-                reached if optimum.is_proven else _rounded_up(optimum.bound, goal)
-            ] * is_exact
-            is_exact &= optimum.is_proven
-            program, values = optimum.held(), optimum.values
+            optimum = minimizer.minimize(
+                program, goal, start if len(start) else None, **budget, **NO_PRESOLVE
+            )
+            values = optimum.values
+            if is_exact and (not bounds or np.isfinite(optimum.bound)):
+                is_exact = optimum.is_proven
+                bounds.append(_least(optimum, goal))
+            if values is None or optimum.held is None:
+                return Aim(bounds)
+            program, start = optimum.held(), values * 1.0
         distance = self._widened(step_costs(scores, abs(scores.move - near[scores.node]) * 1.0))
-        nearest = minimizer.minimize(program, distance, values * 1.0, **budget).values
-        return Aim(bounds, self.model.moves(values if nearest is None else nearest), program)
+        nearest = minimizer.minimize(program, distance, start, **budget, **NO_PRESOLVE).values
+        return Aim(bounds, self.model.moves(start if nearest is None else nearest), program)
 
     def _widened(self, cost: Floats) -> Floats:
         return np.append(cost, np.zeros(len(self._program.low) - len(cost)))
 
 
-def _rounded_up(bound: float, cost: Floats) -> float:
-    """Whole costs have only the multiples of their common divisor as sums."""
+def _least(optimum: Optimum, cost: Floats) -> float:
+    """The sharpest bound. Whole costs have only the multiples of their common divisor as sums."""
+    if optimum.is_proven and optimum.values is not None:
+        return float(cost @ optimum.values)
+    bound = optimum.bound
     if not np.isfinite(bound) or not np.allclose(cost, np.rint(cost), rtol=0, atol=1e-9):
         return bound
     divisor = max(np.gcd.reduce(np.rint(cost).astype(np.int64)), 1)

@@ -1,12 +1,7 @@
-"""The exact search: aim at a relaxation's optimum, find orders that reach it, learn from a miss.
+"""A search: aim at a relaxation's optimum, find orders that reach it, and learn from a miss."""
 
-The same rounds serve for the whole problem, where they give the proof, and for restrictions of it,
-where they give good timetables soon: today's order first, then a few feeders at a time.
-"""
-
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
-from itertools import count
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +9,7 @@ from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer
 from ahsync.model.steps import between
 from ahsync.rules.events import Ints
-from ahsync.solving.instance import GOALS, Instance, tight
+from ahsync.solving.instance import GOALS, tight
 from ahsync.solving.ledger import Ledger, agreement, compare
 from ahsync.solving.orders import Orders
 from ahsync.solving.prices import Pricing
@@ -24,8 +19,6 @@ from ahsync.solving.stops import consequences
 # The budget of one try, all of which doubles from try to try: targets missed, conflicts for each
 # target, and the fractions and nodes of a part that is branched on.
 _MISSES, _CONFLICTS, _FRACTIONS, _NODES = 40, 200, 300, 500
-# A restriction frees this many feeders, and half as many more in each later try.
-_FEEDERS = 6
 
 
 class Search:
@@ -52,32 +45,39 @@ class Search:
         return bounds[:1] == [np.inf] or is_outdone or agreement(costs, bounds) == self._goals
 
     def run(self, effort: float) -> None:
-        """Every round reaches its targets or learns something new, and there is only so much."""
-        misses, budget = (
-            0.0,
-            {"fractions": _FRACTIONS * effort, "mip_max_nodes": int(min(_NODES * effort, 1e9))},
-        )
+        """Rounds, until done or out of budget.
+
+        With budget enough, every round reaches its targets or learns a nogood, a price or a rule
+        that it did not know. There are only so many of those, so the search ends.
+        """
+        misses = 0.0
         while not self.is_done and misses < _MISSES * effort:
-            reached = agreement(self._ledger.costs, self.aim.bounds)
-            if self.is_whole:
-                self._ledger.work_on(min(reached, 2))
-            # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
-            is_limited = bool(self._instance.change.limits)
-            depth = min(reached + 1, self._goals) if is_limited else self._goals
-            near = self._instance.unmoved if self._goals == GOALS else self._ledger.valid
-            self.aim = self.relaxation.aim(depth, near, self._minimizer, **budget)
-            if self.is_whole:
-                self._ledger.bound(self.aim.bounds)
+            depth = self._aim(effort)
             if self.aim.targets is None or self.is_done:
                 return
             if not self._is_reached:
-                known = self.relaxation.learnt, self._source
+                learnt, source = self.relaxation.learnt, self._source
                 misses += max(self._reach(self.aim.targets, _CONFLICTS * effort), 0.25)
-                is_new = self.relaxation.learnt > known[0] or self._source is not known[1]
+                is_new = self.relaxation.learnt > learnt or self._source is not source
                 if not (is_new or self._is_reached):
                     return
-            if len(self.aim.bounds) < depth and self._is_reached:
+            if self._is_reached and len(self.aim.bounds) < depth:
                 return
+
+    def _aim(self, effort: float) -> int:
+        """Solve the relaxation, and say for how many goals."""
+        instance, ledger = self._instance, self._ledger
+        reached = agreement(ledger.costs, self.aim.bounds)
+        if self.is_whole:
+            ledger.work_on(min(reached, 2))
+        # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
+        depth = min(reached + 1, self._goals) if instance.change.limits else self._goals
+        near = instance.unmoved if self._goals == GOALS else ledger.valid
+        budget = {"fractions": _FRACTIONS * effort, "mip_max_nodes": int(_NODES * effort)}
+        self.aim = self.relaxation.aim(depth, near, self._minimizer, **budget)
+        if self.is_whole:
+            ledger.bound(self.aim.bounds)
+        return depth
 
     @property
     def _is_reached(self) -> bool:
@@ -105,7 +105,7 @@ class Search:
         misses = []
         if self.network.has_choices:
             self._orders.start_from(self._ledger.valid)
-            order = np.argsort(instance.urgency(targets), kind="stable")
+            order = instance.feeders_along_the_day(targets)
             for node, move in zip(nodes[order].tolist(), targets[order].tolist(), strict=True):
                 if miss := self._orders.reach(between(node, move, move), patience):
                     misses.append(miss)
@@ -126,39 +126,3 @@ class Search:
         if self._source is not instance.network:
             self._take_up(self.relaxation)
         return len(misses)
-
-
-def best_in_order(ledger: Ledger, minimizer: Minimizer) -> Search:
-    """Keep the orders of the best timetable so far. If none is open, that is the whole problem."""
-    keep_orders = partial(Network.ordered_as, moves=ledger.valid)
-    search = Search(ledger, minimizer, keep_orders if ledger.instance.network.has_choices else None)
-    search.run(1)
-    return search
-
-
-def close_gap(whole: Search, ledger: Ledger, minimizer: Minimizer) -> None:
-    """Go on until the goals are proven, or it is proven that no timetable meets the demands."""
-    instance = ledger.instance
-    for attempt in count():
-        whole.run(2.0**attempt)
-        if whole.is_done:
-            return
-        if ledger.costs and not instance.change.limits:
-            for others in _all_but_a_few(instance, ledger.valid, _FEEDERS * (2 + attempt) // 2):
-                pin = partial(instance.pinned, moves=ledger.valid, nodes=others)
-                Search(ledger, minimizer, pin, min(ledger.proven + 1, GOALS - 1)).run(
-                    2.0**attempt / 2
-                )
-            best_in_order(ledger, minimizer)
-            if attempt == 0 and not ledger.proven:
-                sharper = Relaxation(instance.with_approaches(), instance.network, whole.relaxation)
-                ledger.bound(sharper.aim(1, instance.unmoved, minimizer, fractions=0).bounds)
-
-
-def _all_but_a_few(instance: Instance, moves: Ints, few: int) -> Iterator[Ints]:
-    """The scored nodes without some that follow each other, all along the day."""
-    nodes = instance.scores.nodes[
-        np.argsort(instance.urgency(moves[instance.scores.nodes]), kind="stable")
-    ]
-    for start in range(0, len(nodes) if len(nodes) > 2 * few else 0, 2 * few // 3):
-        yield np.append(nodes[:start], nodes[start + few :])

@@ -14,12 +14,12 @@ from ahsync.rules.check import faults
 from ahsync.rules.runs import retimed
 from ahsync.rules.stops import added_stops, with_stops
 from ahsync.solving.change import LeastChange
-from ahsync.solving.demands import check_reach, refuse
+from ahsync.solving.demands import check_reach
 from ahsync.solving.holds import hold_times
 from ahsync.solving.instance import Instance
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.printed import solve_as_printed
-from ahsync.solving.search import Search, best_in_order, close_gap
+from ahsync.solving.strategy import optimize
 
 
 def solve(
@@ -51,25 +51,13 @@ def solve(
         if parameters.formulation == "paper":
             solve_as_printed(ledger, watch)
         else:
-            _optimize(ledger, Minimizer(watch))
+            optimize(ledger, Minimizer(watch))
     except Stopped as stop:
         if stop.status == "time_limit" and parameters.formulation == "tight" and ledger.costs:
             with suppress(Stopped), watch.lenient():
                 LeastChange(ledger, Minimizer(watch)).in_order()
         return ledger.result(stop.status)
     return ledger.result("work_limit")
-
-
-def _optimize(ledger: Ledger, minimizer: Minimizer) -> None:
-    with minimizer.watch.lenient():
-        first = best_in_order(ledger, minimizer)
-    whole = first if first.is_whole else Search(ledger, minimizer)
-    close_gap(whole, ledger, minimizer)
-    if not ledger.costs:
-        refuse(whole.relaxation, minimizer)
-    ledger.work_on(3)
-    ledger.report(now=True)
-    LeastChange(ledger, minimizer, whole).in_any_order()
 
 
 def _usable_plan(instance: Instance, start: Result) -> Case | None:

@@ -1,7 +1,7 @@
-"""The order in which a sweep takes its points, so that they share work."""
+"""The order in which a sweep takes its points, so that each has a start."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,6 @@ from ahsync.analysis.objectives import objective_values
 from ahsync.analysis.result import Result
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage
-from ahsync.workers.pool import without_penalty_weights
 
 # A timetable stays valid when one of these grows, or is unset.
 _ALLOWANCES = (
@@ -23,25 +22,14 @@ class Agenda:
     """The points that wait, from tight to loose, and the answers that they may start from."""
 
     def __init__(self, points: Iterable[Parameters]) -> None:
-        # Points that differ only in their penalty weights form a group.
-        self._groups: dict[Parameters, list[Parameters]] = defaultdict(list)
-        for point in sorted(dict.fromkeys(points), key=_room):
-            self._groups[without_penalty_weights(point)].append(point)
+        self._waiting = deque(sorted(dict.fromkeys(points), key=_room))
         self._answers: dict[Parameters, list[Result]] = defaultdict(list)
 
     def __bool__(self) -> bool:
-        return bool(self._groups)
+        return bool(self._waiting)
 
-    def take(self, last: Parameters | None, running: Iterable[Parameters]) -> Parameters:
-        """Keep the worker that solved `last` on the M1 and M2 it knows, and off the others'."""
-        group = last and without_penalty_weights(last)
-        if group is None or group not in self._groups:
-            taken = set(map(without_penalty_weights, running))
-            group = next((g for g in self._groups if g not in taken), next(iter(self._groups)))
-        point = self._groups[group].pop(0)
-        if not self._groups[group]:
-            del self._groups[group]
-        return point
+    def take(self) -> Parameters:
+        return self._waiting.popleft()
 
     def record(self, result: Result) -> None:
         self._answers[_family(result.parameters)].append(result)
@@ -85,4 +73,4 @@ def _room(point: Parameters) -> list[float]:
 def _family(point: Parameters) -> Parameters:
     """Points that differ only in their penalty weights and in how much they allow."""
     same: dict[str, Any] = dict.fromkeys([*_ALLOWANCES, "min_coverage"], 0)
-    return replace(without_penalty_weights(point), **same)
+    return replace(point, v1=0, v2=0, business_share=0, **same)

@@ -70,14 +70,13 @@ def _solve(
 ) -> Generator[Point, None, None]:
     running: dict[Parameters, Solving] = {}
     ended: list[Point] = []
-    last = None
     try:
         while (agenda or running) and not cancelled():
             if agenda and len(running) < pool.size:
-                parameters = agenda.take(last, running)
+                parameters = agenda.take()
                 running[parameters] = pool.submit(case, parameters, agenda.start_for(parameters))
-            elif last := next((point for point, job in running.items() if job.done()), None):
-                ended.append(_collect(last, running.pop(last)))
+            elif done := next((point for point, job in running.items() if job.done()), None):
+                ended.append(_collect(done, running.pop(done)))
                 while point := _settled(ended, running):
                     ended.remove(point)
                     if point.result:

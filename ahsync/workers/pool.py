@@ -4,7 +4,6 @@ import os
 import threading
 from collections import deque
 from contextlib import suppress
-from dataclasses import replace
 from typing import Self
 
 from ahsync.analysis.result import Result
@@ -16,11 +15,6 @@ from ahsync.workers.process import Process
 
 MAX_SIZE = 256
 _MAX_DEFAULT_SIZE = 8
-
-
-def without_penalty_weights(parameters: Parameters) -> Parameters:
-    """Solves that agree in this share M1 and M2, if one process does both."""
-    return replace(parameters, v1=0, v2=0, business_share=0)
 
 
 def pool_size(wanted: int | None = None) -> int:
@@ -41,7 +35,7 @@ class _Worker:
     def __init__(self) -> None:
         self.process: Process | None = None
         self.job: Job | None = None
-        self.solved: deque[tuple[int, Parameters]] = deque(maxlen=8)
+        self.solved: deque[int] = deque(maxlen=8)
 
     def start(self) -> Process:
         if not (self.process and self.process.alive):
@@ -49,9 +43,8 @@ class _Worker:
             self.solved.clear()
         return self.process
 
-    def fitness(self, work: tuple[int, Parameters]) -> tuple[bool, bool, bool]:
-        same_case = any(case == work[0] for case, _ in self.solved)
-        return bool(self.process and self.process.alive), work in self.solved, same_case
+    def fitness(self, case: int) -> tuple[bool, bool]:
+        return bool(self.process and self.process.alive), case in self.solved
 
 
 class WorkerPool:
@@ -98,19 +91,19 @@ class WorkerPool:
                     worker.process.kill()
 
     def _dispatch(self) -> None:
-        """Give each waiting job to the free worker that can reuse the most."""
+        """Give each waiting job to the free worker that has completed its case before, if any."""
         self._queue.jobs.sort(key=lambda job: job.spare)
         while self._queue.jobs and (free := [w for w in self._workers if not w.job]):
             job = self._queue.jobs.pop(0)
-            work = hash(job.case), without_penalty_weights(job.parameters)
-            worker = max(free, key=lambda worker: worker.fitness(work))
+            case = hash(job.case)
+            worker = max(free, key=lambda worker: worker.fitness(case))
             try:
                 process = worker.start()
             except OSError as error:
                 job.end(AhsyncError(f"The solver's process could not start: {error}."))
                 continue
             worker.job, job.state = job, "running"
-            worker.solved.append(work)
+            worker.solved.append(case)
             threading.Thread(target=self._run, args=(worker, process, job), daemon=True).start()
         waiting = sum(not job.spare for job in self._queue.jobs)
         for job in [w.job for w in self._workers if w.job and w.job.spare][:waiting]:

@@ -9,7 +9,7 @@ from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
 from ahsync.model import network
-from ahsync.solving import change, search
+from ahsync.solving import change, search, strategy
 from ahsync.solving.solve import solve
 from tests.builders import at, case, flight, published, random_scenario, train
 
@@ -180,13 +180,9 @@ def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
     drawn, parameters = random_scenario(seed, trains=14)
     parameters = replace(parameters, window=9)
     usual = solve(drawn, parameters)
-    for name, value in (
-        ("_MISSES", 0.25),
-        ("_CONFLICTS", 0.5),
-        ("_FRACTIONS", 0.5),
-        ("_FEEDERS", 3),
-    ):
+    for name, value in (("_MISSES", 0.25), ("_CONFLICTS", 0.5), ("_FRACTIONS", 0.5)):
         monkeypatch.setattr(search, name, value)
+    monkeypatch.setattr(strategy, "_FEEDERS", 3)
     monkeypatch.setattr(change, "_FRACTIONS", 0)
     monkeypatch.setattr(network, "_FEW_OPTIONS", 0)
     starved = solve(drawn, parameters)

@@ -75,13 +75,6 @@ def test_a_point_starts_from_the_nearest_tighter_one_of_its_own_kind():
     assert all(start.priority == point.priority for point, start in pool.starts.items() if start)
 
 
-def test_each_worker_stays_with_one_window_while_the_weights_change():
-    pool = InlinePool(2)
-    list(run_points(TINY, grid(Parameters(), {"v1": [0.1, 0.2, 0.3], "window": [0, 10]}), pool))
-    assert [point.window for point in pool.starts] == [0, 10, 0, 10, 0, 10]
-    assert pool.most_open == 2
-
-
 def test_a_point_that_stops_early_is_no_worse_than_a_tighter_one_that_ends_later():
     class RacingPool(InlinePool):
         def submit(self, case, parameters, start):

@@ -1,0 +1,68 @@
+"""Which searches a solve makes, and in which order.
+
+Today's order comes first, since it is quick and holds most of the gain. The whole problem gives the
+proof. While that is slow, as on a dense line, a few feeders at a time improve the timetable.
+"""
+
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from ahsync.model.network import Network
+from ahsync.model.optimum import Minimizer
+from ahsync.solving.change import LeastChange
+from ahsync.solving.demands import refuse
+from ahsync.solving.instance import GOALS
+from ahsync.solving.ledger import Ledger
+from ahsync.solving.relaxation import Relaxation
+from ahsync.solving.search import Search
+
+# So many feeders are freed at a time, and half as many more in each later try.
+_FEEDERS = 6
+_MOST_DOUBLINGS = 20
+
+
+def optimize(ledger: Ledger, minimizer: Minimizer) -> None:
+    with minimizer.watch.lenient():
+        first = _best_in_order(ledger, minimizer)
+    whole = first if first.is_whole else Search(ledger, minimizer)
+    for attempt in count():
+        effort = 2.0 ** min(attempt, _MOST_DOUBLINGS)
+        whole.run(effort)
+        if whole.is_done:
+            break
+        if ledger.costs and not ledger.instance.change.limits:
+            _a_few_at_a_time(ledger, minimizer, _FEEDERS * (2 + attempt) // 2, effort / 2)
+            _best_in_order(ledger, minimizer)
+            if attempt == 0 and not ledger.proven:
+                _sharpen_bound(ledger, minimizer, whole.relaxation)
+    if not ledger.costs:
+        refuse(whole.relaxation, minimizer)
+    ledger.work_on(3)
+    ledger.report(now=True)
+    LeastChange(ledger, minimizer, whole).in_any_order()
+
+
+def _best_in_order(ledger: Ledger, minimizer: Minimizer) -> Search:
+    """Keep the orders of the best timetable so far. If none is open, that is the whole problem."""
+    keep_orders = partial(Network.ordered_as, moves=ledger.valid)
+    search = Search(ledger, minimizer, keep_orders if ledger.instance.network.has_choices else None)
+    search.run(1)
+    return search
+
+
+def _a_few_at_a_time(ledger: Ledger, minimizer: Minimizer, few: int, effort: float) -> None:
+    """Along the day, free some feeders that follow each other, and pin the rest."""
+    instance, nodes = ledger.instance, ledger.instance.scores.nodes
+    nodes = nodes[instance.feeders_along_the_day(ledger.valid[nodes])]
+    for start in range(0, len(nodes) if len(nodes) > 2 * few else 0, 2 * few // 3):
+        others = np.append(nodes[:start], nodes[start + few :])
+        pin = partial(instance.pinned, moves=ledger.valid, nodes=others)
+        Search(ledger, minimizer, pin, goals=min(ledger.proven + 1, GOALS - 1)).run(effort)
+
+
+def _sharpen_bound(ledger: Ledger, minimizer: Minimizer, known: Relaxation) -> None:
+    instance = ledger.instance
+    sharper = Relaxation(instance.with_approaches(), instance.network, known)
+    ledger.bound(sharper.aim(1, instance.unmoved, minimizer, fractions=0).bounds)
