@@ -12,6 +12,7 @@ from ahsync.domain.parameters import DECLARATIONS
 from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.optimum import Minimizer
 from ahsync.model.steps import Demands
+from ahsync.rules.held import held_train
 from ahsync.solving.instance import Instance
 from ahsync.solving.relaxation import Relaxation
 
@@ -19,8 +20,7 @@ _DEMANDS = ("keep_covered", "keep_flights", "min_coverage")
 _LIMITS = [
     name
     for name, declaration in DECLARATIONS.items()
-    if declaration.group in ("limits", "railway") or name == "held_times"
-    if name not in (*_DEMANDS, "journey_weight")
+    if declaration.group in ("limits", "railway") and name not in (*_DEMANDS, "journey_weight")
 ]
 
 
@@ -81,30 +81,33 @@ def _conflict(instance: Instance, demands: Demands) -> Problem:
         wishes.append(f"{demands.coverage} flights in all")
     if not wishes:
         message = "The held times need more trains moved, shift or extra stops than are allowed."
-        return Problem(message, _remedy(instance, "hold fewer trains"))
+        return Problem(message, "Raise those limits, or hold fewer trains.")
     why = (
         "the trains that could serve one would have to give up another, or are held back"
         if len(wishes) > 1
         else "the trains that could do so are needed elsewhere, or are held back"
     )
-    kept = (
-        ' or switch off "Keep served flights served" (keep_covered)'
-        * instance.parameters.keep_covered
+    parameters, wanted = instance.parameters, " together with ".join(wishes)
+    last = (
+        f"switch off {_title('keep_covered')}"
+        if parameters.keep_covered
+        else "demand fewer flights"
     )
-    return Problem(
-        f"No timetable serves {' together with '.join(wishes)}: {why} by other trains and limits.",
-        _remedy(instance, f"demand fewer flights{kept}"),
-    )
+    if held := [held_train(entry) for entry in parameters.held_times]:
+        message = f"No timetable serves {wanted} and keeps the held times of {', '.join(held)}."
+        return Problem(message, f"Hold fewer trains, hold them nearer to today's times, or {last}.")
+    message = f"No timetable serves {wanted}: {why} by other trains and limits."
+    return Problem(message, _remedy(instance, last))
 
 
 def _remedy(instance: Instance, last: str) -> str:
-    limits = [
-        f'"{DECLARATIONS[name].label}" ({name})'
-        for name in _LIMITS
-        if getattr(instance.parameters, name) != DECLARATIONS[name].default
-    ]
-    loosen = f" loosen {' or '.join(limits)}," if limits else ""
-    return f"Widen the window or the transfer range,{loosen} or {last}."
+    changed = (n for n in _LIMITS if getattr(instance.parameters, n) != DECLARATIONS[n].default)
+    limits = ", ".join(map(_title, changed))
+    return f"Widen the window or the transfer range,{limits and f' loosen {limits},'} or {last}."
+
+
+def _title(name: str) -> str:
+    return f'"{DECLARATIONS[name].label}" ({name})'
 
 
 def _named(flight: Flight) -> str:

@@ -92,6 +92,14 @@ def test_what_cannot_be_done_is_named(settings, reason):
         solve(LINE, Parameters(**settings))
 
 
+def test_a_hold_that_loses_a_flight_which_must_stay_served_names_both():
+    line = case([FEEDER], [flight("F1", "9:31")])
+    with pytest.raises(
+        InputError, match=r"F1 at 09:31 and keeps the held times of feeder.*keep_covered"
+    ):
+        solve(line, Parameters(held_times=["feeder=+2"], keep_covered=True))
+
+
 def test_a_hold_against_a_link_names_the_link():
     line = replace(LINE, links=(Link("connection", "feeder", "B", time=at("8:32")),))
     with pytest.raises(InputError, match="connection from feeder to the fixed time 08:32 at B"):

@@ -66,6 +66,13 @@ def test_a_bad_grid_is_refused_before_anything_is_solved(vary, message):
         grid(Parameters(), vary)
 
 
+def test_no_more_points_are_under_way_than_there_are_workers():
+    pool = InlinePool(2)
+    list(run_points(TINY, grid(Parameters(), {"v1": [0.1, 0.2, 0.3], "window": [10, 0]}), pool))
+    assert [point.window for point in pool.starts] == [0, 0, 0, 10, 10, 10]
+    assert pool.most_open == 2
+
+
 def test_a_point_starts_from_the_nearest_tighter_one_of_its_own_kind():
     vary = {"window": [30, 0, 20], "priority": ["synchronizations", "coverage"]}
     pool = InlinePool(1)
