@@ -55,12 +55,13 @@ def moved_trains(sides: Sides) -> pl.DataFrame:
                 *(old.name, *ends_of(old), old.times[0], new.times[0]),
                 *(_at_airport(today, old), _at_airport(today, new)),
                 *(old.times[-1], new.times[-1], growth(old.times, new.times)),
+                max(abs(b - a) for a, b in zip(old.times, new.times, strict=True)),
                 *([a[f] for f in a if f not in b] for a, b in ((now, was), (was, now))),
                 *reasons.get(old.name, (None, None)),
             )
         )
     schema = dict.fromkeys(["train", "origin", "destination"], pl.String())
-    counts = dict.fromkeys([*_TIMES, "journey_change"], int)
+    counts = dict.fromkeys([*_TIMES, "journey_change", "largest_move"], int)
     flights = dict.fromkeys(["gained", "lost"], pl.List(pl.String))
     table = pl.DataFrame(
         rows, {**schema, **counts, **flights, "reason": str, "other_train": str}, orient="row"

@@ -60,7 +60,10 @@ def _why(row: dict[str, Any]) -> str:
     else:
         parts = ["No gain of its own, and no train in its way"]
     parts += [f"gains {gained}"] if gained and row["reason"] != "flights" else []
-    return "; ".join([*parts, *([f"loses {lost}"] if lost else [])])
+    parts += [f"loses {lost}"] if lost else []
+    if all(row[f"{at}_before"] == row[f"{at}_after"] for at in ("departure", "airport", "arrival")):
+        parts.append(f"moves only on its way, by up to {row['largest_move']} min")
+    return "; ".join(parts)
 
 
 def extra_stops(result: Recount) -> Table:

@@ -98,14 +98,16 @@ def extra_stops(result: Recount) -> list[str]:
 
 
 def near_misses(result: Recount, direction: str | None = None) -> str | None:
-    """None if every flight is served."""
-    rows = result.near_misses.filter(direction=direction) if direction else result.near_misses
-    if rows.is_empty():
-        return None
-    return (
-        f"Of {counted(len(rows), 'unserved flight')}, {rows['move'].count() or 'none'} would "
-        f"connect with a move of up to {FLIGHT_MOVES[-1]} min."
-    )
+    """None if every flight is served. Departing and arriving flights are counted apart."""
+    sentences = []
+    for way in [direction] if direction else directions_in_order(result.plan, result.parameters):
+        if len(moves := result.near_misses.filter(direction=way)["move"]):
+            kind = "arriving " if way == "arrivals" else "departing " * bool(result.plan.arrivals)
+            sentences.append(
+                f"Of {counted(len(moves), f'unserved {kind}flight')}, {moves.count() or 'none'} "
+                f"would connect with a move of up to {FLIGHT_MOVES[-1]} min."
+            )
+    return " ".join(sentences) or None
 
 
 def _named(names: list[str], noun: str) -> str:

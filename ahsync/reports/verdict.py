@@ -33,6 +33,8 @@ def gain(result: Recount, direction: str) -> str:
     statuses = result.flights.filter(direction=direction)["status"]
     counts = list(zip(changes[1:], (served, reached), strict=True))
     but = "but" if links[1] > links[0] else "and"
+    if links[1] <= links[0] and any(now < was for _, (was, now) in counts):
+        return f"{who} get {joined(changes)}."
     if "gained" not in statuses and not any(access["gained"].list.len()):
         rest = ["no new flight or city", *(text for text, (was, now) in counts if now < was)]
         return f"{who} get {changes[0]}, {but} {', and '.join(rest)}."
@@ -73,7 +75,22 @@ def passengers(result: Recount, direction: str) -> list[str]:
         f"Connections with under {TIGHT_BELOW} min to spare: {row['tight_after']:,} of {links:,}, "
         f"against {row['tight_before']:,} today."
     )
-    return [_room(result, direction), *_best_trains(result, direction, row), tight]
+    best = _best_trains(result, direction, row)
+    return [_room(result, direction), *_other_flights(result, direction), *best, tight]
+
+
+def _other_flights(result: Recount, direction: str) -> list[str]:
+    """A draft's trains get neither the credit nor the blame for what the airlines change."""
+    before, after = (
+        {(f.name, f.time, f.cities) for f in case.flights if direction_of(f.arriving) == direction}
+        for case in (result.today, result.plan)
+    )
+    old, new = ({name for name, *_ in side} for side in (before, after))
+    changed = {name for name, *_ in before ^ after} & old & new
+    kinds = {"added": new - old, "dropped": old - new, "changed": changed}
+    if not (parts := [f"{len(names):,} {kind}" for kind, names in kinds.items() if names]):
+        return []
+    return [f"The flights differ too ({joined(parts)}), so not every change comes from the trains."]
 
 
 def _room(result: Recount, direction: str) -> str:
@@ -86,7 +103,7 @@ def _room(result: Recount, direction: str) -> str:
     far = len(flights.filter(status="unserved", reason=OUT_OF_REACH))
     text = f"{served:,} of {counted(every, 'flight')} {'is' if served == 1 else 'are'} served today"
     if far and not isinstance(result, Comparison):
-        text += f", and {far:,} more {'is' if far == 1 else 'are'} beyond the reach of any feeder"
+        text += f", and {far:,} {'is' if far == 1 else 'are'} beyond the reach of any feeder"
     if served >= _NEARLY_ALL * every:
         left = "were no more flights" if served == every else "was little"
         text = f"There {left} to gain: {text}"

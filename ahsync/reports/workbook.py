@@ -89,7 +89,8 @@ def _verdict(result: Recount) -> list[tuple[str, str]]:
     ]
     if isinstance(result, Result):
         rest += [rules.rules_kept(case, parameters), summary.certainty(result)]
-    about = [*([words.SYNTHETIC] if case.synthetic else []), summary.about(case)]
+    described = result.today if isinstance(result, Result) else case
+    about = [*([words.SYNTHETIC] if case.synthetic else []), summary.about(described)]
     return [
         *((line, "sentence") for line in about),
         (verdict.headline(result, first), "verdict"),

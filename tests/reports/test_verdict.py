@@ -39,7 +39,7 @@ def test_more_pairs_are_not_called_better_journeys():
 
 def test_flights_beyond_reach_are_told():
     room = verdict.passengers(solve(SHUTTLE), "departures")[0]
-    assert room.startswith("1 of 4 flights is served today, and 1 more is beyond the reach")
+    assert room.startswith("1 of 4 flights is served today, and 1 is beyond the reach")
 
 
 def test_a_timetable_with_no_connection_has_a_verdict():
@@ -146,3 +146,31 @@ def test_ties_are_marked_and_single_track_is_shown():
 )
 def test_a_download_is_named_after_its_case(title, synthetic, name):
     assert words.download_name(title, "report.html", synthetic) == name
+
+
+def test_a_train_that_moves_only_on_its_way_says_so():
+    today = with_trains(train("X1", "A 12:00, B (12:10), C 12:20", 5))
+    [why] = railway_tables.moves(by_hand(today=today, X1=(0, 2, 2, 0))).frame["Why it moves"]
+    assert why.endswith("; moves only on its way, by up to 2 min")
+
+
+def test_a_draft_with_other_flights_says_so():
+    flights = (SHUTTLE.flights[0], flight("LATE", "12:30", "Nice"), flight("NEW", "20:00"))
+    draft = compare(SHUTTLE, replace(SHUTTLE, flights=flights))
+    assert verdict.gain(draft, "departures") == (
+        "Passengers get 2 fewer connections (2 → 0), 1 fewer served flight (1 → 0) and 2 fewer "
+        "station–city pairs (2 → 0)."
+    )
+    assert verdict.passengers(draft, "departures")[1].startswith(
+        "The flights differ too (1 added, 2 dropped and 1 changed)"
+    )
+
+
+def test_unserved_arrivals_are_not_counted_among_departures():
+    landing = replace(flight("IN", "3:00"), arriving=True)
+    assert summary.near_misses(
+        by_hand(today=replace(SHUTTLE, flights=(*SHUTTLE.flights, landing)))
+    ) == (
+        "Of 3 unserved departing flights, 2 would connect with a move of up to 30 min. "
+        "Of 1 unserved arriving flight, none would connect with a move of up to 30 min."
+    )
