@@ -1,6 +1,7 @@
 """The price of the gain: synchronizations against trains moved, coverage or extra stops."""
 
 from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -47,7 +48,7 @@ def frontier_points(
         raise InputError([Problem(f"There is no frontier against {against!r}.", remedy)])
     base = replace(parameters, priority="synchronizations", time_limit=seconds)
     if against == "moved_trains":
-        ends = [base, replace(base, max_moved_trains=0)]
+        ends = [base] if base.held_times else [base, replace(base, max_moved_trains=0)]
     elif against == "extra_stops":
         base = replace(base, max_extra_stops=base.max_extra_stops or MOST_STOPS)
         ends = [base, replace(base, max_extra_stops=0)]
@@ -61,8 +62,11 @@ def frontier_points(
     if not (free := solved.get(base)):
         return
     if against == "moved_trains":
-        limits = _spread(1, free.after.moved_trains - 1, bias=2)
-        yield from run(replace(base, max_moved_trains=limit) for limit in limits)
+        # Held trains move, and move others: the curve starts where a limit leaves room for that.
+        limits = _spread(0 if base.held_times else 1, free.after.moved_trains - 1, bias=2)
+        points = run(replace(base, max_moved_trains=limit) for limit in limits)
+        with closing(points):
+            yield from (point for point in points if point.result or not base.held_times)
     elif against == "extra_stops":
         limits = _spread(1, len(extra_stops(free.today, free.plan)) - 1, bias=2)
         yield from run(replace(base, max_extra_stops=limit) for limit in limits)

@@ -195,3 +195,10 @@ def test_a_frontier_against_extra_stops_goes_as_far_as_stops_help():
     assert few_stops([point.result for point in points], "synchronizations") == (
         "Synchronizations: 4 by retiming alone, 5 with 1 extra stop, and 6 with 2 extra stops."
     )
+
+
+@pytest.mark.parametrize(("held", "limits"), [("F1=08:35", [None]), ("F3=+0", [0, 1, None])])
+def test_a_frontier_starts_where_held_times_allow(held, limits):
+    points = frontier_points(TINY, Parameters(held_times=[held]), InlinePool())
+    table = frontier_table(points, "moved_trains")
+    assert table["max_moved_trains", "status"].rows() == [(limit, "optimal") for limit in limits]
