@@ -1,16 +1,18 @@
 """From flags to a case and its parameters, with all of their problems reported together."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ahsync.domain.case import Case
+from ahsync.domain.declaration import Declaration
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.rules.agreement import check_agreement
+from ahsync.rules.held import held_train
 from ahsync.storage.case.delays import read_delays
 from ahsync.storage.case.folder import read_case
 from ahsync.storage.examples import EXAMPLES, example_case
@@ -34,19 +36,20 @@ def read_scenario(
     """`checks` are the command's own. `settings` stand for flags that were not given."""
     problems: list[Problem] = []
     case, parameters, delays = None, None, {}
-    for name, declaration in DECLARATIONS.items():
-        if (given := getattr(args, name)) is not None:
-            with collecting(problems):
-                text = ",".join(given) if isinstance(given, list) else str(given)
-                settings[name] = declaration.parse(text)
-    with collecting(problems):
-        parameters = (Parameters.operable if args.operable else Parameters)(**settings)
     with collecting(problems):
         case = (
             example_case(args.case)
             if is_example(args.case)
             else read_case(args.case, encoding=args.encoding)
         )
+    for name, declaration in DECLARATIONS.items():
+        if isinstance(given := getattr(args, name), list):
+            settings[name] = [part for text in given for part in _names(text, declaration, case)]
+        elif given is not None:
+            with collecting(problems):
+                settings[name] = declaration.parse(str(given))
+    with collecting(problems):
+        parameters = (Parameters.operable if args.operable else Parameters)(**settings)
     for name in ("train_delays", "flight_delays"):
         if path := getattr(args, name):
             with collecting(problems):
@@ -61,6 +64,12 @@ def read_scenario(
         raise InputError(problems)
     observed: dict[str, Any] = delays
     return replace(case, **observed), parameters
+
+
+def _names(text: str, declaration: Declaration, case: Case | None) -> Sequence[str]:
+    """Commas part names, unless the whole text names one train or flight."""
+    known = {train.name for train in case.trains} | {f.name for f in case.flights} if case else ()
+    return [text] if text in known or held_train(text) in known else declaration.parse(text)
 
 
 def is_example(name: str) -> bool:

@@ -4,12 +4,14 @@ import codecs
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import polars as pl
+
 from ahsync.cli.figures import introduce
 from ahsync.cli.terminal import cell, number, say, show_table, spinner
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import Parameters
-from ahsync.reports.words import asked_for
+from ahsync.reports.words import asked_for, write_value
 from ahsync.storage.results import check_writable
 from ahsync.sweeps.kept import KeptPoints
 from ahsync.sweeps.points import Point
@@ -22,8 +24,7 @@ _COSTS = {
     "total_journey_growth": "In total (min)",
     "largest_journey_growth": "At most (min)",
     "largest_move": "Largest move",
-    "trainsets_before": "Trainsets before",
-    "trainsets_after": "After",
+    "trainsets": "Trainsets",
     "largest_gap_growth": "Gap grows (min)",
     "broken_series": "Series broken",
     "operable": "Operable",
@@ -77,7 +78,7 @@ class Recorder:
         self._points.append(point)
         self._write()
         count = f"{len(self._points)}/{self._total}" if self._total else len(self._points)
-        values = ", ".join(f"{name}={point.value(name)}" for name in self._varied)
+        values = ", ".join(f"{name}={write_value(point.value(name))}" for name in self._varied)
         outcome = f"failed: {point.error}"
         if point.result:
             how = "kept from an earlier run" if point.reused else f"{point.result.seconds:.1f} s"
@@ -106,12 +107,16 @@ class Recorder:
             "expected_synchronizations" in asked_for(self._case, p.parameters) for p in self._points
         ):
             shown["expected_synchronizations"] = "Expected"
+        trainsets = pl.format("{} → {}", "trainsets_before", "trainsets_after")
+        table = sweep_table(self._points, self._varied).with_columns(trainsets=trainsets)
+        if table["extra_stops"].max():
+            shown["extra_stops"] = "Extra stops"
         shown |= {"moved_trains": "Moved", "mean_shift": "Mean shift", "status": "Status"}
-        table = sweep_table(self._points, self._varied)
-        costs = _COSTS | ({"extra_stops": "Extra stops"} if table["extra_stops"].max() else {})
         varied = [name.replace("_", " ").capitalize() for name in self._varied]
-        for title, columns in (("Cost to the railway", costs), ("Figures", shown)):
+        for title, columns in (("Cost to the railway", _COSTS), ("Figures", shown)):
             say()
             say(title, "bold")
             cells = (list(map(cell, row)) for row in table.select(*self._varied, *columns).rows())
             show_table([*varied, *columns.values()], cells, range(len(varied)))
+        if any(point.parameters.held_times for point in self._points):
+            say("A point with held times is optimal only around them.")

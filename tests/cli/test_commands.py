@@ -15,6 +15,7 @@ from ahsync.cli.app import is_shared, streamlit_flags
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.parser import build_parser
 from ahsync.cli.sweep import read_vary
+from ahsync.cli.terminal import show_table
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.storage.examples import bundled
 from ahsync.workers import process
@@ -246,3 +247,37 @@ def test_help_loads_no_heavy_library():
 def test_the_manual_lists_every_parameter():
     manual = bundled("docs/command-line.md").read_text(encoding="utf-8")
     assert [d.flag for d in DECLARATIONS.values() if f"| `{d.flag}` |" not in manual] == []
+
+
+def test_a_name_with_a_comma_can_be_held_and_locked(run):
+    first, *others = SHUTTLE.trains
+    write_case(replace(SHUTTLE, trains=(replace(first, name="1,3"), *others)), "case")
+    flags = "--held-times 1,3=+0 --held-times D2=+1,D3=+1 --locked-trains 1,3"
+    _, parameters = read_scenario(parse(f"check case {flags}"))
+    assert parameters.held_times == ("1,3=+0", "D2=+1", "D3=+1")
+    assert parameters.locked_trains == ("1,3",)
+
+
+@pytest.mark.parametrize("columns", range(28, 44, 2))
+def test_a_narrow_terminal_cuts_no_word(columns, monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("COLUMNS", str(columns))
+    rows = [
+        ["Flights", "Stations gained", "Trainsets"],
+        ["arrivals", "呼和浩特, 海拉尔", "15"],
+    ]
+    show_table(rows[0], rows[1:])
+    printed = capsys.readouterr().out
+    assert all(word in printed for row in rows for text in row for word in text.split())
+
+
+def test_a_sweep_around_held_times_says_so(run):
+    code, printed = run("sweep tiny --vary held-times=F1=+3 --workers 1 --out held.csv")
+    assert code == 0
+    assert all(text in printed for text in ("held_times=F1=+3:", "3 → 3", "only around them"))
+
+
+def test_a_report_counts_todays_feeders_as_the_terminal_does(run, tmp_path):
+    assert "makes 1 extra stop" in run("solve tiny --max-extra-stops 1 --out result")[1]
+    run("report result --out report.html")
+    assert "3 trains, 2 feeders" in (tmp_path / "report.html").read_text(encoding="utf-8")
