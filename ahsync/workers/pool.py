@@ -91,7 +91,7 @@ class WorkerPool:
                     worker.process.kill()
 
     def _dispatch(self) -> None:
-        """Give each waiting job to the free worker that has completed its case before, if any."""
+        """Give each waiting job a free worker, best one that knows its case; or make room."""
         self._queue.jobs.sort(key=lambda job: job.spare)
         while self._queue.jobs and (free := [w for w in self._workers if not w.job]):
             job = self._queue.jobs.pop(0)
@@ -105,8 +105,8 @@ class WorkerPool:
             worker.job, job.state = job, "running"
             worker.solved.append(case)
             threading.Thread(target=self._run, args=(worker, process, job), daemon=True).start()
-        waiting = sum(not job.spare for job in self._queue.jobs)
-        for job in [w.job for w in self._workers if w.job and w.job.spare][:waiting]:
+        spares = [w.job for w in self._workers if w.job and w.job.spare]
+        for job in sorted(spares, key=lambda job: job.submitted)[: len(self._queue.jobs)]:
             job.cancel()
 
     def _run(self, worker: _Worker, process: Process, job: Job) -> None:

@@ -75,6 +75,7 @@ def test_solving_again_and_cancelling_keeps_the_better_result(visitor):
     planner.counts(good.after.synchronizations)
     planner.page.get_by_role("button", name="Solve again", exact=True).click()
     planner.press("Cancel")
+    expect(planner.page.get_by_role("button", name="Cancel")).to_have_count(0)
     expect(planner.page.get_by_role("button", name="Solve again", exact=True)).to_be_visible()
     assert good.after.synchronizations > good.before.synchronizations
     planner.counts(good.after.synchronizations)

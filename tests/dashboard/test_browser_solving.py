@@ -33,7 +33,7 @@ def test_a_moved_slider_solves_again_unless_that_is_switched_off(visitor):
     planner.go("Accessibility")
     planner.sees(EARLIER)
     planner.go("Solve and compare")
-    planner.press("play_arrow Solve")
+    planner.main.get_by_role("button", name="Solve", exact=True).click()
     planner.counts(3)
 
 

@@ -71,13 +71,14 @@ def test_a_worker_that_is_slow_to_cancel_is_not_started_anew(pool, monkeypatch):
     assert (pid_of(following), following.parameters.window) == (first, ANSWERS)
 
 
-def test_a_spare_job_gives_way_to_one_that_was_asked_for(pool):
-    running, queued = (
-        pool.submit(example_case("tiny"), Parameters(window=LISTENS), spare=True) for _ in "ab"
-    )
-    assert not running.cancelled
-    assert statuses(submit(pool, ANSWERS).wait()) == {"optimal"}
-    assert (running.cancelled, queued.cancelled) == (True, False)
+def test_a_spare_job_gives_way_to_any_other_and_goes_last(pool):
+    def spare():
+        return pool.submit(example_case("tiny"), Parameters(window=LISTENS), spare=True)
+
+    first, asked = spare(), submit(pool, LISTENS)
+    eventually(lambda: asked.best)
+    second, later = spare(), submit(pool, ANSWERS)
+    assert (first.cancelled, asked.cancelled, later.ahead, second.ahead) == (True, False, 0, 1)
 
 
 def test_a_worker_that_cannot_start_gives_its_real_cause(monkeypatch):
