@@ -5,6 +5,6 @@ from ahsync.dashboard.widgets import elements, frame, solve_status
 
 with frame.page("accessibility") as workspace:
     if result := solve_status.result_to_show(workspace):
-        direction = elements.choose_direction(workspace)
+        direction = elements.choose_direction(result.today, result.parameters)
         accessibility.verdict_line(result, direction)
         accessibility.views(result, direction)

@@ -179,11 +179,15 @@ class Visitor:
         self.main.get_by_role("button", name="Share").last.click()
         return self.page.locator("code:visible").inner_text()
 
-    def type_in_cell(self, row, column, text):
-        """Type into the open sheet, and leave the cell open. Past the last row, one is added."""
+    def click_row(self, row, x=80):
+        """In the open sheet. Its left edge selects the row, and the row after the last adds one."""
         self.settle()
         sheet = self.main.locator("[class*=st-key-sheet_] .dvn-scroller")
-        sheet.click(position={"x": 80, "y": 35 * (row + 1) + 17})
+        sheet.click(position={"x": x, "y": 35 * (row + 1) + 17})
+
+    def type_in_cell(self, row, column, text):
+        """The cell is left open."""
+        self.click_row(row)
         cell = self.main.locator("[class*=st-key-sheet_] td[aria-selected=true]")
         expect(cell).to_have_id(re.compile(f"-{row}$"))
         first = int(cell.get_attribute("aria-colindex"))

@@ -52,6 +52,23 @@ def test_a_refused_edit_waits_to_be_mended(visitor):
     planner.counts(3)
 
 
+def test_a_new_link_says_what_it_lacks_and_can_be_deleted(visitor):
+    planner = visitor()
+    planner.load(TINY)
+    planner.tab("Ties")
+    planner.click_row(0)
+    planner.page.get_by_role("option", name="connection").click()
+    planner.sees("links.csv, row 2")
+    planner.tab("Stations")
+    planner.has_cell("Coast")
+    planner.tab("Ties")
+    planner.has_cell("connection")
+    planner.click_row(0, x=16)
+    expect(planner.main.locator("tr[aria-selected=true]")).to_be_attached()
+    planner.page.keyboard.press("Delete")
+    expect(planner.main.get_by_text("links.csv, row 2")).to_have_count(0)
+
+
 def test_an_import_under_way_survives_another_page_and_is_the_one_thing_to_do(visitor):
     planner = visitor()
     planner.open("/data")

@@ -25,6 +25,12 @@ _EXAMPLES = {
     "two-way": "Both directions, with trainsets",
     "tiny": "Three trains, to check by hand",
 }
+_SHEETS = {
+    "Departing flights": edits.DEPARTURES,
+    "Arriving flights": edits.ARRIVALS,
+    "Windows and handovers": edits.TRAINS,
+    "Ties": edits.LINKS,
+}
 
 
 def load(workspace: Workspace) -> None:
@@ -70,6 +76,7 @@ def _change_station(workspace: Workspace) -> None:
     try:
         case = edits.with_transfer_station(workspace.case, st.session_state.transfer_station)
         workspace.load(case, "the change of the transfer station")
+        notes.add(f"Changed {case.name}: {summary.about(case)}")
     except AhsyncError as error:
         notes.add(_REFUSED, error)
 
@@ -84,8 +91,12 @@ def contents(workspace: Workspace) -> None:
         "Ties": partial(_ties, workspace),
         "Assumptions": partial(_findings, workspace),
     }
+    above = st.container()
     elements.tabs("contents", views)
-    sheets.unapplied(workspace)
+    with above:
+        for tab, sheet in _SHEETS.items():
+            if tab != st.session_state.last_contents:  # an open sheet gives its own
+                sheets.refusal(workspace, sheet)
 
 
 def _flights(workspace: Workspace, sheet: edits.Sheet) -> None:

@@ -36,7 +36,7 @@ def next_step(workspace: Workspace) -> None:
 def today(workspace: Workspace) -> Interchange:
     case = workspace.case
     elements.section("Today", plain(summary.about(case)))
-    interchange = elements.choose_interchange(workspace)
+    interchange = elements.choose_interchange(case, workspace.parameters)
     figures = count_figures(case, case, workspace.parameters)
     direction = direction_of(interchange.arriving)
     elements.figures(words.GAINS, direction, figures)

@@ -70,7 +70,7 @@ def today(workspace: Workspace) -> str | None:
     """Today's expectation, and the direction shown. None if delays can break nothing."""
     case, parameters = workspace.case, workspace.parameters
     elements.section("Today")
-    direction = elements.choose_direction(workspace)
+    direction = elements.choose_direction(case, parameters)
     first = "flight" if direction == "arrivals" else "train"
     if not words.has_delays(case, parameters, direction):
         st.info(f"While {first}s are on time, every connection holds. Enter a mean {first} delay.")

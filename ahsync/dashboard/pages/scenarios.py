@@ -63,7 +63,8 @@ def listing(workspace: Workspace) -> list[Scenario]:
         key = f"scenario_{scenario.id}"
         with st.container(border=True, key=key, horizontal=True, vertical_alignment="center"):
             _describe(scenario)
-            _actions(workspace, scenario)
+            with st.container(horizontal=True, width="content", gap="xsmall"):
+                _actions(workspace, scenario)
     return saved
 
 

@@ -20,7 +20,7 @@ def headline(workspace: Workspace, result: Result) -> Interchange:
     """The verdict: what passengers gain, what the railway pays, and whether it could be run."""
     sentence = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
-        interchange = elements.choose_interchange(workspace)
+        interchange = elements.choose_interchange(result.today, result.parameters)
         downloads.menu(workspace)
     direction = direction_of(interchange.arriving)
     sentence.subheader(plain(verdict.headline(result, direction)), anchor=False)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
@@ -26,6 +27,13 @@ HandChanges = Mapping[str, HandChange]
 def changed_plan(result: Result, changes: HandChanges) -> Case:
     trains = (changes[t.name].train if t.name in changes else t for t in result.plan.trains)
     return replace(result.plan, trains=tuple(trains))
+
+
+def judged(result: Result, changes: HandChanges) -> Comparison:
+    """Under the result's rules. A train that is changed again is not held to its earlier times."""
+    held = tuple(e for e in result.parameters.held_times if held_train(e) not in changes)
+    parameters = replace(result.parameters, held_times=held)
+    return Comparison(result.today, changed_plan(result, changes), parameters)
 
 
 def moved(today: Case, train: Train, minutes: int) -> HandChange:

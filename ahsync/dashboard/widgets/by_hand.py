@@ -32,13 +32,14 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
     with st.container():
         if name:
             _controls(workspace, result, name)
-    plan = hand_changes.changed_plan(result, workspace.by_hand)
-    judged = Comparison(result.today, plan, workspace.parameters) if workspace.by_hand else None
+    judged = hand_changes.judged(result, workspace.by_hand) if workspace.by_hand else None
     with st.container():
         if judged:
             _judgement(workspace, result, judged, direction_of(interchange.arriving))
         _held(workspace)
-    train_diagram.draw(judged or result, interchange, name, train_diagram.choose_heading(plan))
+    train_diagram.draw(
+        judged or result, interchange, name, train_diagram.choose_heading(result.today)
+    )
 
 
 def _controls(workspace: Workspace, result: Result, name: str) -> None:

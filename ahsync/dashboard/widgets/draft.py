@@ -35,7 +35,7 @@ def judge(workspace: Workspace) -> None:
         st.markdown(plain(f"Draft: {', '.join(workspace.draft_files)}"))
         st.button("Put it away", on_click=partial(setattr, workspace, "draft_files", {}))
     with problems_shown("The draft cannot be read"):
-        _judgement(workspace, _compared(workspace))
+        _judgement(_compared(workspace))
 
 
 def _keep(workspace: Workspace, key: str) -> None:
@@ -56,8 +56,8 @@ def _compared(workspace: Workspace) -> Comparison:
     return comparison
 
 
-def _judgement(workspace: Workspace, judged: Comparison) -> None:
-    interchange = elements.choose_interchange(workspace)
+def _judgement(judged: Comparison) -> None:
+    interchange = elements.choose_interchange(judged.plan, judged.parameters)
     direction = direction_of(interchange.arriving)
     st.subheader(plain(verdict.headline(judged, direction)), anchor=False)
     elements.figures(words.GAINS, direction, judged.after, judged.before, "draft")

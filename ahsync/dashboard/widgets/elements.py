@@ -15,8 +15,9 @@ from streamlit.delta_generator import DeltaGenerator
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
 from ahsync.analysis.figures import Figures
 from ahsync.charts import style
-from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets.text import plain
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import Parameters
 from ahsync.reports import summary, words
 from ahsync.reports.table import Table
 
@@ -165,19 +166,19 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
                 views[name]()
 
 
-def choose_direction(workspace: Workspace) -> str:
+def choose_direction(case: Case, parameters: Parameters) -> str:
     """Departing or arriving flights. A case with only one kind is not asked."""
-    first = summary.main_direction(workspace.case, workspace.parameters)
-    if len(directions := words.directions_of(workspace.case)) == 1:
+    first = summary.main_direction(case, parameters)
+    if len(directions := words.directions_of(case)) == 1:
         return first
     return choose("Flights shown", directions, first, words.DIRECTIONS.__getitem__)
 
 
-def choose_interchange(workspace: Workspace) -> Interchange:
+def choose_interchange(case: Case, parameters: Parameters) -> Interchange:
     """A direction, and a transfer station if it has several."""
     with st.container(horizontal=True):
-        direction = choose_direction(workspace)
-        every = interchanges(workspace.case, workspace.parameters)
+        direction = choose_direction(case, parameters)
+        every = interchanges(case, parameters)
         places = {p.station: p for p in every if direction_of(p.arriving) == direction}
         first = next(iter(places))
         if len(places) == 1:

@@ -79,12 +79,17 @@ def finish(message: str) -> None:
 def undo_button(workspace: Workspace) -> None:
     """It is there even with nothing to undo, so that an edit moves nothing on the page."""
     change = workspace.history[-1][0] if workspace.history else None
+
+    def undo() -> None:
+        workspace.undo()
+        notes.add(f"Undid {change}.")
+
     st.button(
         "Undo",
         icon=":material/undo:",
         disabled=not change,
         help=change and plain(f"Undo {change}."),
-        on_click=workspace.undo,
+        on_click=undo,
     )
 
 
@@ -102,7 +107,8 @@ def _case_line(workspace: Workspace) -> None:
 
 
 def _messages(workspace: Workspace, name: str) -> None:
-    for note in notes.for_view((name, workspace.parameters, workspace.version)):
+    # An edit leaves the notes, or the page would move under the cursor.
+    for note in notes.for_view((name, workspace.parameters, workspace.case.name)):
         if note.error:
             show_problems(note.error, note.text)
         else:

@@ -20,10 +20,11 @@ _serial = count()
 
 @dataclass
 class _Opened:
-    """The rows that an editor began with. With other rows it would lose its scroll and cursor."""
+    """What an editor began with. Given anything else, it would forget its edits and its cursor."""
 
     key: str
     rows: Rows
+    options: dict[str, Any]
     version: int
 
 
@@ -37,7 +38,7 @@ def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
         and opened.key in st.session_state
         and opened.version == workspace.version
     ):
-        opened = _Opened(f"{_prefix(sheet)}{next(_serial)}", rows, workspace.version)
+        opened = _Opened(f"{_prefix(sheet)}{next(_serial)}", rows, options, workspace.version)
         st.session_state.opened_sheet = opened
     st.data_editor(
         sheet.frame(opened.rows),
@@ -47,21 +48,22 @@ def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
         hide_index=True,
         placeholder="",
         alt=sheet.title,
-        **options,
+        **opened.options,
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(_HOW + (_HOW_ROWS if options.get("num_rows") == "dynamic" else ""))
         table = Table(sheet.title, sheet.frame(rows))
         elements.download("CSV", table.csv, sheet.file, type="tertiary")
+    with st.container():
+        refusal(workspace, sheet)
 
 
-def unapplied(workspace: Workspace) -> None:
-    for sheet, edit in list(workspace.unapplied.items()):
+def refusal(workspace: Workspace, sheet: Sheet) -> None:
+    if edit := workspace.unapplied.get(sheet):
         title = f"Your edit of the {sheet.title} is kept, but not in use yet (headings are row 1)"
         show_problems(edit.error, title)
-        st.button(
-            f"Discard the edit of the {sheet.title}", on_click=workspace.discard, args=(sheet,)
-        )
+        label = f"Discard the edit of the {sheet.title}"
+        st.button(label, on_click=workspace.discard, args=(sheet,))
 
 
 def _prefix(sheet: Sheet) -> str:
