@@ -144,6 +144,13 @@ def test_each_set_of_rules_is_found_again_as_it_was_left(fresh):
     assert workspace.parameters == Parameters(window=12, keep_covered=True)
 
 
+def test_a_reset_keeps_the_rules_and_the_held_times(solved):
+    solved.choose_rules("operable")
+    solved.change(window=12, keep_order=False, held_times=("F1=+1",))
+    solved.reset()
+    assert solved.parameters == Parameters.operable(held_times=("F1=+1",))
+
+
 def test_the_other_plans_solve_goes_on_when_the_visitor_turns_to_it(solved):
     solved.solves.start_spare(solved.under_other_rules)
     (job,) = solved.solves.jobs.values()

@@ -70,7 +70,9 @@ class Workspace:
         self.parameters = replace(self.parameters, **values)
 
     def reset(self) -> None:
-        self.parameters = _fitted(rule_sets.DEFAULTS[self.rules], self.case)
+        """Held times stay, since they are a planner's work and have their own release."""
+        defaults = replace(rule_sets.DEFAULTS[self.rules], held_times=self.parameters.held_times)
+        self.parameters = _fitted(defaults, self.case)
 
     @property
     def under_other_rules(self) -> Parameters:

@@ -48,7 +48,7 @@ def parameters(workspace: Workspace) -> None:
             _advanced(workspace)
     if hidden := [name for name in changed if DECLARATIONS[name].group in _ADVANCED]:
         st.caption(plain(words.describe(workspace.parameters, hidden)))
-    if changed:
+    if set(changed) - {"held_times"}:
         st.button("Reset parameters", type="tertiary", on_click=workspace.reset)
 
 
