@@ -13,6 +13,9 @@ def show_verdict(result: Recount) -> None:
     first = summary.main_direction(case, parameters)
     say()
     say(verdict.headline(result, first), "bold")
+    if parameters.direction == "both":
+        for other in summary.directions_in_order(case, parameters)[1:]:
+            say(verdict.gain(result, other), "bold")
     say(summary.reading(case, parameters, first), "dim")
     for direction in words.directions_of(case):
         if parameters.direction in (direction, "both"):

@@ -281,3 +281,8 @@ def test_a_report_counts_todays_feeders_as_the_terminal_does(run, tmp_path):
     assert "makes 1 extra stop" in run("solve tiny --max-extra-stops 1 --out result")[1]
     run("report result --out report.html")
     assert "3 trains, 2 feeders" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_solve_for_both_kinds_of_flight_leads_with_both_gains(run):
+    printed = run("solve two-way --direction both --window 0 --out result")[1]
+    assert printed.index("Arriving passengers get") < printed.index("For passengers:")
