@@ -77,6 +77,20 @@ def read_days(text: str, parse: Callable[[str], date]) -> tuple[Days, ...]:
     return tuple(found)
 
 
+def ticked_days(row: Row) -> frozenset[int]:
+    """The days of a table with a column for each."""
+    if not any(day in row.table for day in cells.WEEK):
+        return frozenset()
+    days = frozenset(k for k, day in enumerate(cells.WEEK, 1) if row.read(day, _is_tick))
+    if not days and not row.faulty:
+        row.problem("No day of the week is marked.", "Mark one, or delete the row.")
+    return days
+
+
+def _is_tick(text: str) -> bool:
+    return text in set("234567✓✔√●•*") or cells.switch(text)
+
+
 def date_reader(texts: Iterable[str], request: Request, table: Table) -> Callable[[str], date]:
     """A parser for these dates. If they do not show their order, the user is asked."""
     texts = dict.fromkeys(texts)

@@ -62,6 +62,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     account = traffic.account.close(traffic.runs, case, told)
     told.absorb(findings)
     case = read_case_files(case_files(replace(case, flights=tuple(flights), flight_delays=delays)))
+    _warn_of_lost_departures(case, told)
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
     routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
     return replace(case, notices=(account, *warnings, _summary(case), *routine))
@@ -98,6 +99,17 @@ def _which_airport(network: Network, request: Request) -> ChoiceError:
     remedy = f"Give --transfer with one of: {some(likely or stations, 30)}."
     problem = Problem(QUESTIONS["transfer"], remedy, network.file)
     return ChoiceError(problem, "transfer", QUESTIONS["transfer"], stations)
+
+
+def _warn_of_lost_departures(case: Case, findings: Findings) -> None:
+    """A case knows a departure only at the start of a segment of the line."""
+    airports = {case.station_of(flight) for flight in case.arrivals}
+    if names := [t.name for t in case.trains if t.goes_to and t.calls[-1].station in airports]:
+        findings.note(
+            "warning",
+            f"Arriving flights are not served by {count(len(names), 'train')} leaving the line at "
+            f"the airport: {some(names, 4)}. To count them, choose a line that goes their way.",
+        )
 
 
 def _summary(case: Case) -> Notice:

@@ -17,6 +17,7 @@ from ahsync.exchange.rail.links import links_of, trains_of
 from ahsync.exchange.rail.network import Network, Trip
 from ahsync.exchange.rail.patterns import Patterns
 from ahsync.exchange.rail.runs import Run, warn_of_slow_runs
+from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.rail.trains import runs_along
 from ahsync.exchange.request import Request, matches
 from ahsync.tables.findings import Findings, count, quoted, some
@@ -55,9 +56,13 @@ def select_trips(network: Network, request: Request, findings: Findings) -> Sele
     named = [found[0] for text in texts if len(found := network.lookalikes(text, known)) == 1]
     buses = bus_routes([trip for trip in trips if isinstance(trip, FeedTrip)], named, findings)
 
+    has_trains = not all(isinstance(trip, TableTrip) and trip.by_road for trip in trips)
+
     def why_not(trip: Trip) -> Reason | None:
         if not is_named(trip):
             return Reason(f"not matching {request.text('trains')}")
+        if isinstance(trip, TableTrip):
+            return _BUS if trip.by_road and has_trains else None
         return _BUS if isinstance(trip, FeedTrip) and trip.route in buses else None
 
     return Selection(why_not, Patterns([trip for trip in trips if not why_not(trip)]))

@@ -6,11 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from typing import IO
 
 from ahsync.domain.errors import InputError, Problem
-from ahsync.tables import limits
+from ahsync.tables import footnotes, limits
 from ahsync.tables.archive import Archive, is_zip
 from ahsync.tables.encoding import detect_encoding, unreadable
 from ahsync.tables.findings import Findings, some
@@ -39,6 +40,11 @@ class Grid:
 
     def top(self) -> list[Line]:
         return list(islice(self.lines(), TOP_ROWS))
+
+    @cached_property
+    def key(self) -> dict[str, str]:
+        """The words of each footnote mark that the sheet explains."""
+        return footnotes.key_of(texts for _, texts in self.lines())
 
 
 def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = False) -> list[Grid]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ahsync.tables.cells import fold
+from ahsync.tables.cells import WEEK, fold
 
 _UNIT = re.compile(
     r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|iata|z|zulu)[)\]]"
@@ -83,4 +83,8 @@ ORIGIN = (
 )
 VALID_FROM = "start_date effective_from effective_date period_from 开始日期"
 VALID_TO = "valid_until end_date effective_to discontinue_date period_to 结束日期"
+WEEKDAYS = {
+    day: f"{day[:3]} {day[:2]} 周{chinese} 星期{chinese}"
+    for day, chinese in zip(WEEK, "一二三四五六日", strict=True)
+}
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"

@@ -13,6 +13,9 @@ PASS_MARKS = frozenset(
     ["|", "||", "‖", "│", "↓", "↑", "→", "←", ">", "<", "pass", "p", "通过", "通", "レ"]
 )
 HALF_OF_DAY = re.compile(r"[ap]\.? ?m\.?|上午|下午", re.IGNORECASE)
+# As a heading, a word serves too. It stands for the twelve hours from this one.
+_FIRST_HOURS = {"morning": 1, "afternoon": 12, "evening": 16}
+PART_OF_DAY = re.compile("|".join([HALF_OF_DAY.pattern, *_FIRST_HOURS]), re.IGNORECASE)
 
 _NOON = MINUTES_PER_DAY // 2
 _SIGN = r"[*†‡§#¶°※■-◿★☆♦♣♠♥✈✚✝①-⓿¹²³⁰-⁹ᵃ-ᶿ]"
@@ -25,18 +28,22 @@ _MARKED = re.compile(
     rf" ?(?P<after>{_MARK})?",
     re.IGNORECASE,
 )
+# In place of the colon, as in 08s20. Only a small letter: 1A23 is a train's number.
+_MARK_WITHIN = re.compile(r"(\d\d)(?![hoil])([a-y])(\d\d[½¼¾]?)")
 _PASS = re.compile(r"[(\[（](?P<within>.+)[)\]）]|(?P<hour>\d\d?)/(?P<minute>\d\d\D?)")
 _TWELVE_HOURS = re.compile(r"\d\W{0,2}[ap](\.?m)?\b|^([ap]m|上午|下午) ?\d", re.IGNORECASE)
 _TIMELIKE = re.compile(
     r"(?<![\d.])\d\d?[:：;][\dOol]|(?<![\d.])\d\d?\.\d\d(?![\d.])"
     r"|[x*.]{2}[:.]\d\d$|^[0-2]\d[0-5]\d[0-5]\d$"
-    r"|^\W?(\d{3,4}\D{1,3}|\d\d?[/h']\d\d\D{0,3}|(?=.*\d.*\d)[\dOol]{4}|0[.,]\d{4,})$"
+    r"|^\W?(\d{3,4}\D{1,3}|\d\d?[/h'+]\d\d\D{0,3}|(?=.*\d.*\d)[\dOol]{4}|0[.,]\d{4,})$"
 )
 
 
 @lru_cache(maxsize=1 << 16)
 def split_mark(text: str) -> tuple[str, str]:
     """A time and its footnote mark, as in 8:05s or †8:05. Any other text comes back whole."""
+    if found := _MARK_WITHIN.fullmatch(text):
+        return f"{found[1]}:{found[3]}", found[2]
     found = _MARKED.fullmatch(text)
     if not found or not (mark := (found["before"] or "") + (found["after"] or "")):
         return text, ""
@@ -80,7 +87,9 @@ def with_half(text: str, half: str) -> str:
     minute = minutes(text)
     if minute is None or has_half(text) or not 60 <= minute < _NOON + 60:
         return text
-    return _written(text, minute, "PM" if cells.fold(half)[0] in "p下" else "AM")
+    first = 60 * _FIRST_HOURS.get(cells.fold(half), 12 * (cells.fold(half)[0] in "p下"))
+    is_late = _NOON <= first + (minute - first) % _NOON < MINUTES_PER_DAY
+    return _written(text, minute, "PM" if is_late else "AM")
 
 
 def spread_halves(texts: Sequence[str]) -> list[str]:

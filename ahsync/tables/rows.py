@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ahsync.domain.errors import Problem
-from ahsync.tables import cells, limits, printed
+from ahsync.tables import cells, footnotes, limits, printed
 from ahsync.tables.csv_out import unguard
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
@@ -57,7 +57,7 @@ class Table:
             set_apart, previous = number > previous + 1 and len(texts) < width, number
             if number <= self.header_row or texts == self.header:
                 continue
-            if halves and printed.HALF_OF_DAY.fullmatch("".join(set(texts))):
+            if halves and printed.PART_OF_DAY.fullmatch("".join(set(texts))):
                 section = "".join(set(texts))
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
@@ -95,7 +95,7 @@ class Table:
             if place not in named or set(texts) <= {"", text}
         )
         is_timed = any(name in self for name in TIME_FIELDS)
-        return is_timed and any(map(printed.HALF_OF_DAY.fullmatch, others))
+        return is_timed and any(map(printed.PART_OF_DAY.fullmatch, others))
 
     def _with_halves(self, texts: list[str], section: str) -> list[str]:
         """Each AM or PM goes with the nearest time, and from there to the row's others."""
@@ -215,11 +215,20 @@ class Row:
         text, mark = printed.split_mark(self[name])
         self._check_time_style(text)
         if mark:
-            message = f"Times in {place} are marked {quoted(mark)}. They were read without it"
-            findings.note("warning", f"{message}: check what its footnote says.")
+            message = f"Times in {place} are marked {quoted(mark)}"
+            if rule := self.forbids(name):
+                findings.note("assumed", f"{message}: no {rule} there, as its footnote says.")
+            else:
+                remedy = "They were read without it: check what its footnote says."
+                findings.note("warning", f"{message}. {remedy}")
         if seconds % 60:
             findings.note("assumed", f"Times in {place} were cut to whole minutes.")
         return seconds // 60
+
+    def forbids(self, name: str) -> str:
+        """Boarding or alighting, if the footnote to a time rules one out."""
+        mark = printed.split_mark(self[name])[1].strip("()[]")
+        return footnotes.forbidden(self.table.grid.key.get(mark, "")) if mark else ""
 
     def _check_time_style(self, text: str) -> None:
         """7 is 00:07 among times such as 705, but may be 7 o'clock among 7.05 or 7:05."""

@@ -131,7 +131,7 @@ def test_a_row_with_no_time_gives_none_of_the_next_to_the_station_above():
         ("Station,G1\nCity,7:00\nMill,710\nAirport,7:20\n", "Mill ('710')"),
         ("Station,G1\nNotes,Sat only\nCity,7:00\nAirport,7:20\n", "Notes ('Sat only')"),
         ("Station,G1\nCity,7:00\nMill,#N/A\nAirport,7:20\n", "#N/A"),
-        ("Train,City,Airport\nMorning\n1,8:00,8:20\nAfternoon\n3,3:00,3:20\n", "3:00 follows"),
+        ("Train,City,Airport\nEarly\n1,8:00,8:20\nLater\n3,3:00,3:20\n", "3:00 follows"),
     ],
 )
 def test_what_may_stand_for_times_or_trains_gets_a_warning(text, named):

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.airports import airport_zone
-from ahsync.exchange.dates import EVERY_DAY, Days
+from ahsync.exchange.dates import EVERY_DAY, Days, ticked_days
 from ahsync.tables import cells
 from ahsync.tables.findings import count
 from ahsync.tables.rows import Row, Table
@@ -71,22 +71,8 @@ def days_of(row: Row, parse: Callable[[str], date]) -> Days:
         return Days(day, day)
     pattern = "days" if "days" in row.table or "month" in row.table else "day"
     first, last = row.read("valid_from", parse), row.read("valid_to", parse)
-    weekdays = row.read(pattern, cells.weekdays) or _ticked(row)
+    weekdays = row.read(pattern, cells.weekdays) or ticked_days(row)
     dated = any(map(cells.date_before, (row["departure"], row["arrival"], row["time"])))
     if "date" in row.table and not (weekdays or first or last or dated or row.faulty):
         row.table.findings.note("assumed", "A flight with no date is taken to operate every day.")
     return Days(first or date.min, last or date.max, weekdays or EVERY_DAY)
-
-
-def _ticked(row: Row) -> frozenset[int]:
-    """The days of a table with a column for each."""
-    if not any(day in row.table for day in cells.WEEK):
-        return frozenset()
-    days = frozenset(k for k, day in enumerate(cells.WEEK, 1) if row.read(day, _is_tick))
-    if not days and not row.faulty:
-        row.problem("No day of the week is marked.", "Mark one, or delete the row.")
-    return days
-
-
-def _is_tick(text: str) -> bool:
-    return text in set("234567✓✔√●•*") or cells.switch(text)

@@ -48,10 +48,7 @@ _ALIASES = flights.ALIASES | {
     "via": "stopover stopovers 经停 经停城市 经停站",
     "codeshare": "codeshares is_codeshare codeshare_status 共享 共享航班 代码共享 是否共享",
     "delay": "dep_delay departure_delay",
-    **{
-        day: f"{day[:3]} {day[:2]} 周{chinese} 星期{chinese}"
-        for day, chinese in zip(cells.WEEK, "一二三四五六日", strict=True)
-    },
+    **headers.WEEKDAYS,
 }
 COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
 _NUMBER = re.compile(r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?", re.IGNORECASE)

@@ -117,7 +117,7 @@ def _on_the_day(
         if day:
             findings.note("assumed", f"{file} has only {min(dates)}, which stands in for {day}.")
         day = min(dates)
-    kept = [listing for listing in listings if listing.days.has(day, listing.later)]
+    kept = [listing for listing in listings if _may_be_on(listing, day)]
     findings.note("kept", f"The flights of {file} are those of {day:%A} {day}.")
     if any(listing.later and listing.arriving and listing.row for listing in listings):
         findings.note("assumed", f"The dates of {file} are those on which its flights leave.")
@@ -128,6 +128,12 @@ def _on_the_day(
     if others := len(listings) - len(kept):
         findings.note("left out", f"{count(others, 'listing')} of {file} for other days.")
     return kept
+
+
+def _may_be_on(listing: Listing, day: date) -> bool:
+    """An arrival with a fault may land on any day near its own, so its fault must be told."""
+    laters = range(-1, 3) if listing.arriving and listing.faults else [listing.later]
+    return any(listing.days.has(day, later) for later in laters)
 
 
 def _without_unwanted(

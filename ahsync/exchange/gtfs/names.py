@@ -10,7 +10,8 @@ from ahsync.exchange.gtfs.trips import Route
 from ahsync.tables.cells import fold
 
 _IN_A_HEADSIGN = re.compile(r"\b(?:([A-Z]{1,4}) ?)?(\d{1,6})\b")
-_AS_A_BLOCK = re.compile(r"[A-Z]{0,4} ?\d{2,6}")
+_A_TIME = re.compile(r"\b\d\d?[:.]\d\d\b")
+_AS_A_BLOCK = re.compile(r"([A-Z]{0,4} ?|\d[A-Z])\d{2,6}")
 _AS_A_ROUTE = re.compile(r"\w+ \d+")
 _FEW_TRIPS = 3
 
@@ -32,7 +33,9 @@ def train_names(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, s
     place_words = {word for name in stations for word in re.findall(r"\w+", fold(name))}
 
     def in_headsign(trip: Listed) -> str:
-        for found in _IN_A_HEADSIGN.finditer(trip.headsign):
+        # Of a line's number and a train's, as in "S8 17801", the train's is the longer.
+        numbers = _IN_A_HEADSIGN.finditer(_A_TIME.sub(" ", trip.headsign))
+        for found in sorted(numbers, key=lambda found: -len(found[2])):
             prefixed = found[1] and fold(found[1]) not in place_words
             if prefixed or (len(found[2]) > 1 and found[2] not in place_words):
                 return found[0] if prefixed else found[2]

@@ -7,7 +7,7 @@ from ahsync.domain.case import Station
 from ahsync.exchange.dates import day_of_row
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import DAYS, date_text, of_the_day, row_date_reader
-from ahsync.exchange.rail.table_trip import TableTrip
+from ahsync.exchange.rail.table_trip import TableTrip, is_bus
 from ahsync.exchange.request import Request
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import timetable
@@ -23,6 +23,7 @@ _ALIASES = {
     "days": DAYS,
     "valid_from": headers.VALID_FROM,
     "valid_to": headers.VALID_TO,
+    **headers.WEEKDAYS,
 }
 COLUMNS = replace(
     timetable.COLUMNS,
@@ -144,4 +145,7 @@ def _is_set_apart(row: Row, above: Row) -> bool:
 def _trip(name: str, run: list[Row], stations: dict[str, str]) -> TableTrip:
     rows = [row for row in run if row["station"] in stations]
     faults = tuple(fault for row in run for fault in row.held or ())
-    return TableTrip(name, tuple(stations[row["station"]] for row in rows), rows, faults)
+    # A bus in only some rows is one that passengers can change to.
+    marks = (text for text in run[0].texts if is_bus(text) and text != run[0]["station"])
+    by_road = is_bus(name) or any(all(mark in row.texts for row in run) for mark in marks)
+    return TableTrip(name, tuple(stations[row["station"]] for row in rows), rows, faults, by_road)

@@ -3,7 +3,15 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from ahsync.exchange.dates import Days, date_reader, dates_in, day_of_time, read_days
+from ahsync.exchange.dates import (
+    EVERY_DAY,
+    Days,
+    date_reader,
+    dates_in,
+    day_of_time,
+    read_days,
+    ticked_days,
+)
 from ahsync.exchange.request import Request, date_error
 from ahsync.tables import cells
 from ahsync.tables.findings import Findings, count, quoted, some
@@ -41,7 +49,7 @@ def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> l
         message = f"Days in {file} that cannot be read: {some(unread)}. Their trains count as"
         findings.note("warning", f"{message} running; write days as Mo-Fr, 12345 or YYYY-MM-DD.")
     patterns = {days for when in whens for days in when} - set(_ALWAYS)
-    if any(row["days"] for row in firsts) or patterns:
+    if any(row["days"] or row["monday"] for row in firsts) or patterns:
         findings.used.add("date")
     elif wanted:
         findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")
@@ -78,8 +86,10 @@ def _when(row: Row, parse: Callable[[str], date], unread: dict[str, None]) -> tu
         return written
     if day := day_of_time(row, "departure", parse) or day_of_time(row, "arrival", parse):
         return (Days(day, day),)
+    is_ticked = any(row[day] for day in cells.WEEK)
+    usual = (Days(weekdays=ticked_days(row) or EVERY_DAY),) if is_ticked else _ALWAYS
     try:
-        when = _ALWAYS if cells.is_nothing(row["days"]) else read_days(row["days"], parse)
+        when = usual if cells.is_nothing(row["days"]) else read_days(row["days"], parse)
     except cells.CellError:
         when, unread[quoted(row["days"])] = _ALWAYS, None
     first, last = row.read("valid_from", parse), row.read("valid_to", parse)

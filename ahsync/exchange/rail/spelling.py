@@ -10,11 +10,14 @@ from ahsync.tables.findings import Findings, quoted, some
 _SHORTEST = 4
 # These tell real neighbours apart, as in Terminal 1 and 2, or 石家庄北 and 石家庄东.
 _TELLING = re.compile(r"[\d东西南北]")
+_TRIMMING = re.compile(r"\b(station|stn|sta|bahnhof|bf)\b|站$|\W")
 
 
 def is_slip(one: str, other: str) -> bool:
-    """Whether one letter is missing, added or wrong, or two have changed places."""
+    """Whether one letter is missing, added, wrong or swapped, or a sign or "station" is added."""
     one, other = fold(one), fold(other)
+    if one != other and _TRIMMING.sub("", one) == _TRIMMING.sub("", other) != "":
+        return True
     if one == other or max(len(one), len(other)) < _SHORTEST or abs(len(one) - len(other)) > 1:
         return False
     start = _same_start(one, other)

@@ -1,5 +1,6 @@
 """A train of a table, long or wide, as a row for each of its stations."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,13 @@ from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings
 from ahsync.tables.rows import Row
 
+_BUS = re.compile(r"(?i)((rail )?replacement )?(bus|sev)( ?[a-z]?\d+)?|\d+ \(?bus\)?|🚌|大巴")
+
+
+def is_bus(text: str) -> bool:
+    """Whether a train's name, or a cell about it, says that it is a bus."""
+    return bool(_BUS.fullmatch(text))
+
 
 @dataclass(frozen=True)
 class TableTrip:
@@ -20,6 +28,7 @@ class TableTrip:
     stops: tuple[str, ...]
     rows: Sequence[Row]
     faults: tuple[Problem, ...] = ()
+    by_road: bool = False
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """The trains of a line: every trip is cut to it, and is either kept or put under a reason."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from ahsync.domain.case import Call, Heading
@@ -86,14 +86,21 @@ def _note_shapes(runs: Sequence[Run], line: Line, findings: Findings) -> None:
     for piece in (piece for run in runs for piece in run.pieces):
         by_trip[piece.number].append(piece)
     notes: dict[str, list[str]] = defaultdict(list)
+    missed = Counter[str]()
     for own in by_trip.values():
         trip, picks = own[0].trip, {k for piece in own for k in piece.picks}
         stations = {trip.stops[k] for k in picks}
         if any(stop in line.position and stop not in stations for stop in trip.stops):
             notes["in part, at stops out of order or reached by another way"].append(trip.name)
-        if any(piece.picks[-1] - piece.picks[0] >= len(piece.picks) for piece in own):
+        if between := [k for p in own for k in range(p.picks[0], p.picks[-1]) if k not in picks]:
+            missed.update(trip.stops[k] for k in between if trip.stops[k] not in line.position)
             where = "that the list of stations lacks" if line.listed else "of a detour"
             notes[f"in part, at stops {where}"].append(trip.name)
+    if missed and not line.listed:
+        stops = some(f"{name} ({count(n, 'train')})" for name, n in missed.most_common())
+        message = f"The line lacks stations at which its trains call on the way: {stops}."
+        remedy = "They were taken for detours. If they lie on it, give --via or --stations."
+        findings.note("warning", f"{message} {remedy}")
     for words, names in notes.items():
         findings.note("left out", f"{count(len(names), 'train')} {words}: {some(names, 4)}.")
     if several := [own[0].trip.name for own in by_trip.values() if own[1:]]:

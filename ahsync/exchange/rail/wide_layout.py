@@ -10,6 +10,8 @@ from ahsync.exchange.rail.long_table import COLUMNS
 from ahsync.tables import cells, printed
 from ahsync.tables.headers import header_key
 
+CALENDAR = ("days", "valid_from", "valid_to")
+
 _ARRIVAL = r"arrival|arrives?|arr|ar|an|a|到达|到站|到点|到"
 _DEPARTURE = r"departure|departs?|dep|dp|lv|ab|d|出发|发车|发点|开点|发|开"
 _SIDE = re.compile(rf"(?:(?P<arrival>{_ARRIVAL})|{_DEPARTURE})\.?", re.IGNORECASE)
@@ -102,14 +104,19 @@ class Layout:
         return [
             texts
             for texts in found
-            if fact_of(texts[0]) not in ("days", "heading") and not any(map(is_half, texts))
+            if fact_of(texts[0]) not in (*CALENDAR, "heading") and not any(map(is_half, texts))
         ]
 
     def text(self, row: Edge, column: Edge) -> str:
-        """A cell, with the AM or PM that a column of them has beside it."""
-        text, *beside = self.texts[row.place][column.place : column.place + 2]
-        if beside and is_half(beside[0]) and column.place + 1 not in self._timed_columns:
-            return f"{text} {beside[0]}" if printed.minutes(text) is not None else text
+        """A cell, with the AM, PM or footnote mark that a column of them has beside it."""
+        text, place = self.texts[row.place][column.place], column.place + 1
+        beside = "".join(self.texts[row.place][place : place + 1])
+        if beside and place not in self._timed_columns and printed.minutes(text) is not None:
+            if is_half(beside):
+                return printed.with_half(text, beside)
+            is_spare = not self.texts[0][place] and place not in self._side_columns
+            if is_spare and printed.split_mark(f"{text} {beside}") == (text, beside):
+                return f"{text} {beside}"
         return "" if is_half(text) else text
 
     def side(self, row: Edge, column: Edge) -> str:
@@ -199,9 +206,9 @@ def _edges(labels: list[str], marks: list[str], places: list[int]) -> list[Edge]
 @lru_cache(maxsize=4096)
 def fact_of(label: str) -> str:
     """What a row or column holds that is no train's and no station's, by its label."""
-    for field, kind in (("km", "km"), ("days", "days"), ("date", "days")):
+    for field in ("km", "date", *CALENDAR):
         if COLUMNS.candidates(field, [label]):
-            return kind
+            return "days" if field == "date" else field
     key = header_key(label)
     return "heading" if key == "heading" else "figures" if _FIGURES.fullmatch(key) else ""
 
@@ -211,7 +218,7 @@ def is_corner(text: str) -> bool:
 
 
 def is_half(text: str) -> bool:
-    return bool(printed.HALF_OF_DAY.fullmatch(text))
+    return bool(printed.PART_OF_DAY.fullmatch(text))
 
 
 def are_sides(texts: list[str]) -> bool:

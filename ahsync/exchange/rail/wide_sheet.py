@@ -3,10 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.long_table import COLUMNS
 from ahsync.exchange.rail.wide_layout import (
+    CALENDAR,
     Cell,
     Matrix,
     are_sides,
@@ -18,10 +20,10 @@ from ahsync.exchange.rail.wide_layout import (
     split_label,
 )
 from ahsync.exchange.request import Request
-from ahsync.tables import cells, limits
+from ahsync.tables import cells, footnotes, limits
 from ahsync.tables.csv_out import unguard
 from ahsync.tables.findings import ChoiceError, Findings, some
-from ahsync.tables.grid import Grid
+from ahsync.tables.grid import Grid, Line
 from ahsync.tables.headers import header_key
 
 LAYOUTS = ("long", "stations-down", "stations-across")
@@ -61,8 +63,26 @@ def blocks(grid: Grid) -> list[Grid]:
     labels = [next(filter(None, texts)) for _, texts in lines]
     heads = [k for k, label in enumerate(labels) if is_corner(label) and len(set(lines[k][1])) > 1]
     starts = [0, *(k for k in heads[1:] if labels[k] == labels[heads[0]] and k > heads[0] + 2)]
-    parts = (lines[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
+    parts = [lines[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)]
+    key = [line for line in lines if footnotes.is_rule(line[1])]
+    if len(parts) == 1:
+        parts = _side_by_side([line for line in lines if line not in key])
+    parts = [part + [line for line in key if line not in part] for part in parts]
     return [replace(grid, lines=part.__iter__) for part in parts]
+
+
+def _side_by_side(lines: list[Line]) -> list[list[Line]]:
+    """Two tables, if a later column lists the stations the other way round."""
+    width = max((len(texts) for _, texts in lines), default=0)
+    columns = [["".join(texts[k : k + 1]) for _, texts in lines] for k in range(width)]
+    names = [list(dict.fromkeys(filter(_is_name, column))) for column in columns]
+    first = next((k for k, own in enumerate(names) if len(own) > 2), width)
+    for cut in range(first + 2, width):
+        places = [names[first].index(name) for name in names[cut] if name in names[first]]
+        if any(a > b for a, b in pairwise(places)):
+            halves = [[(n, texts[s]) for n, texts in lines] for s in (slice(cut), slice(cut, None))]
+            return [[line for line in half if any(line[1])] for half in halves]
+    return [lines]
 
 
 def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
@@ -90,7 +110,8 @@ def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
 
 def _is_footnote(texts: list[str]) -> bool:
     own = set(texts) - {""}
-    return len(own) < 2 and not any(is_entry(text) or is_half(text) for text in own)
+    is_alone = len(own) < 2 or footnotes.entry(texts) is not None
+    return is_alone and not any(is_entry(text) or is_half(text) for text in own)
 
 
 def _is_title(texts: list[str]) -> bool:
@@ -100,7 +121,7 @@ def _is_title(texts: list[str]) -> bool:
 def _is_about_the_trains(texts: list[str]) -> bool:
     """AM and PM, or days, which may stand above the names."""
     label, *others = filter(None, texts)
-    return all(map(is_half, others or [label])) or (bool(others) and fact_of(label) == "days")
+    return all(map(is_half, others or [label])) or (bool(others) and fact_of(label) in CALENDAR)
 
 
 def _has_times(texts: list[str]) -> bool:

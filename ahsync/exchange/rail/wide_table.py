@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from ahsync.domain.case import Station
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import of_the_day
-from ahsync.exchange.rail.table_trip import TableTrip
+from ahsync.exchange.rail.spelling import is_slip
+from ahsync.exchange.rail.table_trip import TableTrip, is_bus
 from ahsync.exchange.rail.wide_layout import Edge, Layout, fact_of, is_corner
 from ahsync.exchange.rail.wide_sheet import read_matrix
 from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upwards
@@ -26,6 +28,7 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     layout = Layout(read_matrix(grid, request, findings))
     table = Table(grid, 0, list(FIELDS), {name: k for k, name in enumerate(FIELDS)}, findings)
     line = _line(layout, table)
+    _check_station_names(layout, grid.place, findings)
     corner = layout.matrix[0][0]
     if corner.text and not is_corner(corner.text) and any(map(_is_clock_time, layout.trains)):
         remedy = "Add a row or a column with the trains' names."
@@ -42,7 +45,8 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     )
     printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
     _note_unused(layout, grid.place, findings)
-    trips, line = list(map(_trip, runs)), _with_rising_km(line, findings)
+    buses = {t[0].name for t in layout.trains if any(is_bus(r[t[0].place]) for r in layout.texts)}
+    trips, line = [_trip(run, buses) for run in runs], _with_rising_km(line, findings)
     return Network(grid.place, trips, line=line, both_ways="up" in headings)
 
 
@@ -59,6 +63,23 @@ def _line(layout: Layout, table: Table) -> tuple[Station, ...]:
             row.problem(f"The station {quoted(name)} is listed again.", f"{remedy} --layout long.")
         line[name] = Station(name, row.amount("km", -100_000, 100_000))
     return tuple(line.values())
+
+
+def _check_station_names(layout: Layout, file: str, findings: Findings) -> None:
+    """Two rows of one station may differ by a slip. A second list would head other trains."""
+    for above, below in pairwise(rows[0].name for rows in layout.stations):
+        if is_slip(above, below):
+            message = f"In {file}, {quoted(above)} and {quoted(below)} were taken for two stations."
+            findings.note("warning", f"{message} If they are one, write them alike.")
+    own = {row.place: row.name for rows in layout.stations for row in rows}
+    timed = [train[0].place for train in layout.trains] or [0]
+    for column in list(zip(*layout.texts, strict=True))[timed[0] : timed[-1]]:
+        moved = [r for r in own if column[r] != own[r] and column[r] in own.values()]
+        if len({column[r] for r in moved}) > 1:
+            message = f"{quoted(column[moved[0]])} begins a second list of stations."
+            remedy = "Keep one table, or one for each direction of the same line."
+            findings.problem(message, remedy, file, layout.matrix[moved[0]][0].row)
+            return
 
 
 def _is_clock_time(train: list[Edge]) -> bool:
@@ -81,9 +102,10 @@ def _in_running_order(
     ]
 
 
-def _trip(run: list[Row]) -> TableTrip:
+def _trip(run: list[Row], buses: set[str]) -> TableTrip:
     name, stops = run[0].name("train"), tuple(row.name("station") for row in run)
-    return TableTrip(name, stops, run, tuple(fault for row in run for fault in row.held or ()))
+    faults = tuple(fault for row in run for fault in row.held or ())
+    return TableTrip(name, stops, run, faults, run[0]["train"] in buses)
 
 
 def _note_unused(layout: Layout, file: str, findings: Findings) -> None:

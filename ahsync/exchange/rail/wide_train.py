@@ -5,25 +5,25 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
-from ahsync.exchange.rail.wide_layout import Edge, Layout, times_of
+from ahsync.exchange.rail.wide_layout import CALENDAR, Edge, Layout, times_of
 from ahsync.storage.case.timetable import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.rows import Row, Table
 
-FIELDS = ("train", "station", "arrival", "departure", "days", "km")
+FIELDS = ("train", "station", "arrival", "departure", *CALENDAR, "km")
 _LONGEST_STEP = 6 * 60
 
 
 def train_rows(layout: Layout, train: list[Edge], table: Table) -> list[Row]:
     """In the order of the sheet, for each station at which the train has an entry."""
-    name, days = train[0].name, layout.fact("days", train[0])
+    name, days = train[0].name, [layout.fact(kind, train[0]) for kind in CALENDAR]
     rows, places = [], []
     for station in layout.stations:
         if entries := _entries(layout, train, station):
             times = _with_hours(entries[0][0], entries[-1][0])
             if times[0] == times[1] and printed.minutes(times[0]) is None:
                 times = ("", times[1])  # one bad cell is one problem
-            texts = [name, station[0].name, *times, days]
+            texts = [name, station[0].name, *times, *days]
             rows.append(Row(table, entries[0][1], texts, held=[]))
             places.append(station[0].place)
             if len({text for text, _ in entries}) > 2:

@@ -17,7 +17,7 @@ SIDES = ("arrival", "departure")
 CALL_FIELDS = tuple(field.name for field in fields(Call))
 COLUMNS = headers.Columns(
     ("train", "station", "arrival", "departure"),
-    (*CALL_FIELDS[3:], "pass", "sequence", "day"),
+    (*CALL_FIELDS[3:], "pass", "sequence", "day", "pickup_type", "drop_off_type"),
     {
         "train": headers.TRAIN,
         "station": headers.STATION,
@@ -155,10 +155,15 @@ def read_call(row: Row, station: str) -> Call:
         row.whole("pure_run", high=_LONGEST_BOUND),
         *row.span("min_run", "max_run", _LONGEST_BOUND),
         *row.span("min_dwell", "max_dwell", _LONGEST_BOUND),
-        row.switch("boarding"),
-        row.switch("alighting"),
+        _allows(row, "boarding", "pickup_type"),
+        _allows(row, "alighting", "drop_off_type"),
         assumed,
     )
+
+
+def _allows(row: Row, rule: str, as_in_gtfs: str) -> bool:
+    footnoted = rule in map(row.forbids, SIDES)
+    return row.switch(rule) and row.whole(as_in_gtfs, high=3) != 1 and not footnoted
 
 
 def _time(row: Row, field: str) -> tuple[int | None, bool]:
