@@ -1,6 +1,15 @@
 import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
 
+from ahsync.domain.parameters import Parameters
+from ahsync.solving.solve import solve
+from ahsync.storage.examples import bundled, example_case
+from ahsync.storage.scenarios import Scenarios
 from tests.dashboard.browsing import CHROMIUM, Visitor, chromium, serving
+from tests.dashboard.driving import checked
+
+TINY = example_case("tiny")
 
 
 @pytest.fixture(scope="module")
@@ -31,3 +40,30 @@ def visitor(browser, request):
     for each in made:
         each.context.close()
     assert faults == [([], [])] * len(made)
+
+
+@pytest.fixture(scope="module")
+def close_the_pool():
+    yield
+    st.cache_resource.clear()
+
+
+@pytest.fixture
+def visit(tmp_path, monkeypatch, close_the_pool):
+    monkeypatch.setenv("AHSYNC_DATA_DIR", str(tmp_path))
+    monkeypatch.setenv("AHSYNC_WORKERS", "1")
+
+    def visit(page, work=TINY, **query):
+        app = AppTest.from_file(bundled("app.py"), default_timeout=120)
+        app.switch_page(f"pages/{page}.py")
+        app.session_state.advanced = True
+        kept = {"scenario": Scenarios(tmp_path, "other", True).keep(work)} if work else {}
+        app.query_params.update(kept | query)
+        return checked(app.run())
+
+    return visit
+
+
+@pytest.fixture(scope="module")
+def two_way():
+    return solve(example_case("two-way"), Parameters.operable(window=10))

@@ -1,97 +1,18 @@
 """The pages without a browser: quick, and enough for everything but the wiring to one."""
 
-import time
 from dataclasses import replace
 
 import pytest
-import streamlit as st
-from streamlit.testing.v1 import AppTest
 
-from ahsync.dashboard.state.edits import LINKS
 from ahsync.dashboard.widgets.frame import PAGES
-from ahsync.dashboard.widgets.sheets import edited
 from ahsync.domain.case import Flight
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files
-from ahsync.storage.examples import bundled, example_case
-from ahsync.storage.results import snapshot_bytes
-from ahsync.storage.scenarios import Scenarios
+from ahsync.storage.examples import example_case
 from tests.awkward import awkward_case
-from tests.exchange.samples import LINE, feed, imported, stops
+from tests.dashboard.driving import checked, figures, press, settled, tab, text
 
 TINY = example_case("tiny")
-PATIENCE = 120
-
-
-@pytest.fixture(scope="module", autouse=True)
-def close_the_pool():
-    yield
-    st.cache_resource.clear()
-
-
-@pytest.fixture
-def visit(tmp_path, monkeypatch):
-    monkeypatch.setenv("AHSYNC_DATA_DIR", str(tmp_path))
-    monkeypatch.setenv("AHSYNC_WORKERS", "1")
-
-    def visit(page, work=TINY, **query):
-        app = AppTest.from_file(bundled("app.py"), default_timeout=PATIENCE)
-        app.switch_page(f"pages/{page}.py")
-        app.session_state.advanced = True
-        kept = {"scenario": Scenarios(tmp_path, "other", True).keep(work)} if work else {}
-        app.query_params.update(kept | query)
-        return checked(app.run())
-
-    return visit
-
-
-def checked(app):
-    assert not app.exception
-    return app
-
-
-def press(app, label):
-    """Press a button, and wait for the solves and sweeps that it starts."""
-    buttons = sorted(app.button, key=lambda button: button.label != label)
-    return settled(next(each for each in buttons if each.label.startswith(label)).click().run())
-
-
-def settled(app):
-    checked(app)
-    workspace = app.session_state.workspace
-    while any(not job.done() for job in workspace.solves.jobs.values()) or any(
-        sweep.running for sweep in workspace.sweeps.values()
-    ):
-        time.sleep(0.02)
-    return checked(app.run())
-
-
-def tab(app, key, name):
-    app.session_state[key] = name
-    return checked(app.run())
-
-
-def figures(app):
-    return {metric.label: metric.value for metric in app.metric}
-
-
-def text(app):
-    kinds = (
-        app.subheader,
-        app.markdown,
-        app.caption,
-        app.error,
-        app.info,
-        app.success,
-        app.warning,
-    )
-    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
-
-
-def upload(app, files):
-    uploads = [(name, data, "text/plain") for name, data in files.items()]
-    return checked(app.file_uploader[0].set_value(uploads).run())
 
 
 @pytest.fixture(scope="module")
@@ -102,11 +23,6 @@ def extended():
     )
     settings = Parameters(direction="arrivals", weighted=True, flight_delay=9, robust=True)
     return solve(replace(TINY, flights=TINY.flights + extra), settings)
-
-
-@pytest.fixture(scope="module")
-def two_way():
-    return solve(example_case("two-way"), Parameters.operable(window=10))
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -165,30 +81,6 @@ def test_every_tab_draws_with_one_primary_action_at_most(visit, page, key, two_w
         assert sum(button.proto.type == "primary" for button in app.button) <= 1
 
 
-def test_ties_are_listed_as_given_or_inferred(visit, two_way):
-    cells = tab(visit("data", two_way), "contents", "Ties").dataframe[-1].value.to_numpy()
-    assert {"given", "inferred"} <= {str(cell).lower() for cell in cells.flat}
-
-
-def test_links_are_added_changed_and_deleted(visit):
-    app = tab(visit("data"), "contents", "Ties")
-    workspace, opened = app.session_state.workspace, app.session_state.opened_sheet
-
-    def links(edited_rows=(), added_rows=(), deleted_rows=()):
-        state = {"edited_rows": dict(edited_rows), "added_rows": added_rows}
-        workspace.edit(LINKS, edited(LINKS, opened.rows, state | {"deleted_rows": deleted_rows}))
-        return [(link.to_train, link.least) for link in workspace.case.links]
-
-    row = {"Kind": "connection", "From train": "F1", "Arriving at": "Airport"}
-    assert links(added_rows=[row]) == []
-    assert "links.csv, row 2" in text(tab(app, "contents", "Ties"))
-    row |= {"To train": "F3", "Leaving from": "Airport", "Least (min)": 5}
-    assert links(added_rows=[row]) == [("F3", 5)]
-    opened.rows = LINKS.rows_of(workspace.case)
-    assert links(edited_rows={0: {"Least (min)": 9}}) == [("F3", 9)]
-    assert links(deleted_rows=[0]) == []
-
-
 def test_an_extra_stop_is_named_unless_its_train_is_ruled_out(visit):
     app = visit("solve", solve(TINY))
     settled(app.slider(key="sidebar_max_extra_stops").set_value(1).run())
@@ -213,23 +105,6 @@ def test_a_time_that_is_none_changes_no_train(visit):
     next(button for button in app.button if button.label == "Set the time").click().run()
     assert "'soon' is no time" in text(app)
     assert not app.session_state.workspace.by_hand
-
-
-def test_scenarios_of_different_data_say_what_differs(visit):
-    app = visit("scenarios")
-    store, fewer = app.session_state.workspace.store, replace(TINY, flights=TINY.flights[:-1])
-    ids = [store.save(solve(case), name).id for name, case in (("all", TINY), ("fewer", fewer))]
-    app.run().multiselect(key="compared").set_value(ids).run()
-    assert "XA4" in app.dataframe[0].value.to_string()
-
-
-def test_gtfs_goes_out_once_the_feed_is_given_again(visit):
-    result = solve(imported(feed(), options=LINE))
-    app = visit("solve", result)
-    app.file_uploader(key="feed").set_value(("feed.zip", feed(), "application/zip")).run()
-    _, exported = press(app, "Prepare GTFS").session_state.exported_feed
-    assert stops(imported(exported.data, options=LINE)) == stops(result.plan)
-    assert all(notice.message in text(app).replace("\u2060", "") for notice in exported.notices)
 
 
 def test_a_value_beyond_the_usual_range_is_kept(visit):
@@ -260,44 +135,6 @@ def test_a_fall_in_coverage_offers_a_solve_that_loses_no_flight(visit):
     app = visit("solve", solve(case))
     assert "1 fewer served flight (3 → 2)" in text(app)
     assert figures(press(app, "Solve again, losing no flight"))["Flights covered"] == "3"
-
-
-def test_files_without_a_case_toml_ask_for_the_transfer_station(visit):
-    files = {name: data for name, data in case_files(TINY).items() if name != "case.toml"}
-    app = upload(visit("data", None), files)
-    next(box for box in app.selectbox if "airport" in box.label).select("Coast").run()
-    assert app.session_state.workspace.case.transfer_station == "Coast"
-
-
-def test_a_transfer_station_without_feeders_is_refused(visit):
-    app = visit("data")
-    next(box for box in app.selectbox if box.label == "Transfer station").select("City").run()
-    assert "no feeder" in text(app)
-    assert app.session_state.workspace.case == TINY
-
-
-def test_a_snapshot_opens_without_a_solve_and_a_damaged_one_is_refused(visit):
-    snapshot = snapshot_bytes(solve(TINY, Parameters(window=20)))
-    app = visit("scenarios", None)
-    app.file_uploader[0].set_value(("cut.zip", snapshot[:200], "application/zip")).run()
-    assert "cut.zip" in text(app)
-    app.file_uploader[0].set_value(("whole.zip", snapshot, "application/zip")).run()
-    assert checked(app).session_state.workspace.result.parameters.window == 20
-
-
-def test_a_snapshot_given_as_a_case_opens_too(visit):
-    app = upload(visit("data", None), {"snapshot.zip": snapshot_bytes(solve(TINY))})
-    assert app.session_state.workspace.result.after.synchronizations == 3
-
-
-def test_scenarios_are_saved_renamed_and_deleted(visit):
-    app = visit("scenarios", solve(TINY))
-    assert "needs a name" in text(press(app, "Save"))
-    app.text_input[0].input("First")
-    assert "#### First" in text(press(app, "Save"))
-    app.text_input[1].input("Second")
-    assert "#### Second" in text(press(app, "Save the new name"))
-    assert "None yet" in text(press(app, "Delete for good"))
 
 
 def test_choices_that_no_longer_exist_are_dropped(visit):

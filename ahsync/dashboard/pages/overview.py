@@ -35,10 +35,16 @@ def next_step(workspace: Workspace) -> None:
 
 def today(workspace: Workspace) -> Interchange:
     case = workspace.case
-    elements.section("Today", plain(summary.about(case)))
+    heading = st.container()
     interchange = elements.choose_interchange(case, workspace.parameters)
     figures = count_figures(case, case, workspace.parameters)
     direction = direction_of(interchange.arriving)
+    served = getattr(figures, words.for_direction("coverage", direction))
+    flights = words.counted(
+        len(case.arrivals if interchange.arriving else case.departures), "flight"
+    )
+    with heading:
+        elements.section(f"Today, trains serve {served:,} of {flights}", plain(summary.about(case)))
     elements.figures(words.GAINS, direction, figures)
     st.caption(summary.reading(case, workspace.parameters, direction))
     return interchange

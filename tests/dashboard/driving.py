@@ -1,0 +1,51 @@
+"""Working a page without a browser, through Streamlit's AppTest."""
+
+import time
+
+
+def checked(app):
+    assert not app.exception
+    return app
+
+
+def press(app, label):
+    """Press a button, and wait for the solves and sweeps that it starts."""
+    buttons = sorted(app.button, key=lambda button: button.label != label)
+    return settled(next(each for each in buttons if each.label.startswith(label)).click().run())
+
+
+def settled(app):
+    checked(app)
+    workspace = app.session_state.workspace
+    while any(not job.done() for job in workspace.solves.jobs.values()) or any(
+        sweep.running for sweep in workspace.sweeps.values()
+    ):
+        time.sleep(0.02)
+    return checked(app.run())
+
+
+def tab(app, key, name):
+    app.session_state[key] = name
+    return checked(app.run())
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+def text(app):
+    kinds = (
+        app.subheader,
+        app.markdown,
+        app.caption,
+        app.error,
+        app.info,
+        app.success,
+        app.warning,
+    )
+    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+
+
+def upload(app, files):
+    uploads = [(name, data, "text/plain") for name, data in files.items()]
+    return checked(app.file_uploader[0].set_value(uploads).run())

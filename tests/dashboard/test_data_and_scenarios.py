@@ -1,0 +1,94 @@
+"""What comes into the pages and goes out of them, without a browser."""
+
+from dataclasses import replace
+
+from ahsync.dashboard.state.edits import LINKS
+from ahsync.dashboard.widgets.sheets import edited
+from ahsync.domain.parameters import Parameters
+from ahsync.solving.solve import solve
+from ahsync.storage.case.folder import case_files
+from ahsync.storage.examples import example_case
+from ahsync.storage.results import snapshot_bytes
+from tests.dashboard.driving import checked, press, tab, text, upload
+from tests.exchange.samples import LINE, feed, imported, stops
+
+TINY = example_case("tiny")
+
+
+def test_ties_are_listed_as_given_or_inferred(visit, two_way):
+    cells = tab(visit("data", two_way), "contents", "Ties").dataframe[-1].value.to_numpy()
+    assert {"given", "inferred"} <= {str(cell).lower() for cell in cells.flat}
+
+
+def test_links_are_added_changed_and_deleted(visit):
+    app = tab(visit("data"), "contents", "Ties")
+    workspace, opened = app.session_state.workspace, app.session_state.opened_sheet
+
+    def links(edited_rows=(), added_rows=(), deleted_rows=()):
+        state = {"edited_rows": dict(edited_rows), "added_rows": added_rows}
+        workspace.edit(LINKS, edited(LINKS, opened.rows, state | {"deleted_rows": deleted_rows}))
+        return [(link.to_train, link.least) for link in workspace.case.links]
+
+    row = {"Kind": "connection", "From train": "F1", "Arriving at": "Airport"}
+    assert links(added_rows=[row]) == []
+    assert "links.csv, row 2" in text(tab(app, "contents", "Ties"))
+    row |= {"To train": "F3", "Leaving from": "Airport", "Least (min)": 5}
+    assert links(added_rows=[row]) == [("F3", 5)]
+    opened.rows = LINKS.rows_of(workspace.case)
+    assert links(edited_rows={0: {"Least (min)": 9}}) == [("F3", 9)]
+    assert links(deleted_rows=[0]) == []
+
+
+def test_scenarios_of_different_data_say_what_differs(visit):
+    app = visit("scenarios")
+    store, fewer = app.session_state.workspace.store, replace(TINY, flights=TINY.flights[:-1])
+    ids = [store.save(solve(case), name).id for name, case in (("all", TINY), ("fewer", fewer))]
+    app.run().multiselect(key="compared").set_value(ids).run()
+    assert "XA4" in app.dataframe[0].value.to_string()
+
+
+def test_gtfs_goes_out_once_the_feed_is_given_again(visit):
+    result = solve(imported(feed(), options=LINE))
+    app = visit("solve", result)
+    app.file_uploader(key="feed").set_value(("feed.zip", feed(), "application/zip")).run()
+    _, exported = press(app, "Prepare GTFS").session_state.exported_feed
+    assert stops(imported(exported.data, options=LINE)) == stops(result.plan)
+    assert all(notice.message in text(app).replace("\u2060", "") for notice in exported.notices)
+
+
+def test_files_without_a_case_toml_ask_for_the_transfer_station(visit):
+    files = {name: data for name, data in case_files(TINY).items() if name != "case.toml"}
+    app = upload(visit("data", None), files)
+    next(box for box in app.selectbox if "airport" in box.label).select("Coast").run()
+    assert app.session_state.workspace.case.transfer_station == "Coast"
+
+
+def test_a_transfer_station_without_feeders_is_refused(visit):
+    app = visit("data")
+    next(box for box in app.selectbox if box.label == "Transfer station").select("City").run()
+    assert "no feeder" in text(app)
+    assert app.session_state.workspace.case == TINY
+
+
+def test_a_snapshot_opens_without_a_solve_and_a_damaged_one_is_refused(visit):
+    snapshot = snapshot_bytes(solve(TINY, Parameters(window=20)))
+    app = visit("scenarios", None)
+    app.file_uploader[0].set_value(("cut.zip", snapshot[:200], "application/zip")).run()
+    assert "cut.zip" in text(app)
+    app.file_uploader[0].set_value(("whole.zip", snapshot, "application/zip")).run()
+    assert checked(app).session_state.workspace.result.parameters.window == 20
+
+
+def test_a_snapshot_given_as_a_case_opens_too(visit):
+    app = upload(visit("data", None), {"snapshot.zip": snapshot_bytes(solve(TINY))})
+    assert app.session_state.workspace.result.after.synchronizations == 3
+
+
+def test_scenarios_are_saved_renamed_and_deleted(visit):
+    app = visit("scenarios", solve(TINY))
+    assert "needs a name" in text(press(app, "Save"))
+    app.text_input[0].input("First")
+    assert "#### First" in text(press(app, "Save"))
+    app.text_input[1].input("Second")
+    assert "#### Second" in text(press(app, "Save the new name"))
+    assert "None yet" in text(press(app, "Delete for good"))
