@@ -20,6 +20,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.reports import case_tables, summary
 from ahsync.reports.words import heading_names
 from ahsync.rules.conflicts import Conflict, existing_conflicts
+from ahsync.rules.held import check_windows
 
 _MOST_CONFLICTS = 20
 
@@ -27,6 +28,7 @@ _MOST_CONFLICTS = 20
 def run(args: Namespace) -> None:
     case, parameters = read_scenario(args)
     today = complete(case, parameters)
+    check_windows(today, parameters)
     figures = asdict(count_figures(today, today, parameters))
     conflicts = existing_conflicts(today, parameters)
     if args.json:

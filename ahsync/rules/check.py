@@ -9,7 +9,7 @@ import numpy as np
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Event, Events, flat
+from ahsync.rules.events import Event, Events, flat, stay
 from ahsync.rules.held import held_minutes
 from ahsync.rules.precedences import KEPT, precedences_of
 from ahsync.rules.runs import allowed_growth, growth, leeway, shift, steps_of
@@ -114,7 +114,11 @@ def _own_faults(today: Case, plan: Case, place: int, parameters: Parameters) -> 
         what = f"takes {longer} min longer, more than its journey may grow"
         yield _at(plan, place, last, "journey", what)
     if stops not in stop_patterns(today, old, parameters):
-        yield _at(plan, place, 0, "extra stop", f"may not get a stop at {' and '.join(stops)}")
+        why = "it is ruled out" if parameters.max_extra_stops else "no extra stop is allowed"
+        if len(stops) > parameters.max_extra_stops > 0:
+            why = "that is more than is allowed"
+        what = f"may not get a stop at {' and '.join(stops)}: {why}"
+        yield _at(plan, place, stay(old, stops[0])[0], "extra stop", what)
 
 
 def _held_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
@@ -172,7 +176,7 @@ def _excess(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
     for used, most, what in (
         (moved, parameters.max_moved_trains, f"{moved} trains moved"),
         (total, parameters.max_total_shift, f"The total shift is {total:g} min"),
-        (stops, parameters.max_extra_stops, f"{stops} stops are added"),
+        (stops, parameters.max_extra_stops, f"The number of extra stops is {stops}"),
     ):
         if most is not None and used > most:
             yield Fault("limit", f"{what}, more than the {most} allowed.")

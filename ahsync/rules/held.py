@@ -8,9 +8,12 @@ G1=08:35        its arrival at the transfer station
 import re
 
 from ahsync.domain.case import Case, Train
+from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import stay
+from ahsync.rules.events import Event, stay
+from ahsync.rules.runs import run_of
+from ahsync.rules.stops import stop_patterns
 
 _MOVES = re.compile(r"[+-]?[0-9]{1,4}(/[+-]?[0-9]{1,4})*")
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
@@ -55,6 +58,33 @@ def held_minutes(today: Case, parameters: Parameters) -> dict[int, dict[int, int
         for place, train in enumerate(today.trains)
         if train.name in entries
     }
+
+
+def check_windows(today: Case, parameters: Parameters) -> None:
+    """Refuse the times that a train of a complete case could not keep even on an empty line."""
+    held = held_minutes(today, parameters).items()
+    outside = (_outside_window(today, parameters, *own) for own in held)
+    if problems := list(filter(None, outside)):
+        raise InputError(problems)
+
+
+def _outside_window(
+    today: Case, parameters: Parameters, place: int, minutes: dict[int, int]
+) -> Problem | None:
+    train = today.trains[place]
+    runs = (run_of(train, parameters, stops) for stops in stop_patterns(today, train, parameters))
+    possible = [run for run in runs if run.is_possible]
+    for index, minute in minutes.items():
+        first = min(run.earliest[index] for run in possible)
+        last = max(run.latest[index] for run in possible)
+        if not first <= minute <= last:
+            where = f"{clock(minute)} at {Event(place, index).station(today)}"
+            start = f"Train {train.name} cannot be held for {where}"
+            if train.name in parameters.locked_trains:
+                return Problem(f"{start}: it is locked.", "Unlock it, or do not hold it.")
+            message = f"{start}: its window and bounds allow {clock(first)} to {clock(last)}."
+            return Problem(message, "Hold it within those times, or widen the window.")
+    return None
 
 
 def _what(entry: str) -> str:

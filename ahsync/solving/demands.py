@@ -9,6 +9,7 @@ from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import AhsyncError, InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS
+from ahsync.domain.stage import Status
 from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.optimum import Minimizer
 from ahsync.model.steps import Demands
@@ -68,11 +69,15 @@ def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
     raise InputError([_conflict(instance, demands)])
 
 
-def not_met_in_time(instance: Instance) -> InputError:
-    held = " and keeps the held times" * bool(instance.parameters.held_times)
-    found = f"a timetable that serves the flights demanded{held}"
-    remedy = "Raise the time limit, or demand less."
-    return InputError([Problem(f"The solve stopped before it found {found}.", remedy)])
+def nothing_found(instance: Instance, status: Status) -> InputError:
+    """For a solve that stopped early, where today's timetable is no answer."""
+    needs = (
+        "keeps the held times" if instance.parameters.held_times else "serves the flights demanded"
+    )
+    remedy = "Solve again." if status == "cancelled" else "Raise the time limit, or demand less."
+    return InputError(
+        [Problem(f"The solve stopped before it found a timetable that {needs}.", remedy)]
+    )
 
 
 def _conflict(instance: Instance, demands: Demands) -> Problem:

@@ -9,7 +9,7 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.stage import Stage, Status
 from ahsync.rules.events import Ints
-from ahsync.solving.demands import not_met_in_time
+from ahsync.solving.demands import nothing_found
 from ahsync.solving.instance import GOALS, Instance, tight
 
 # Costs closer than this are equal. A connection or a unit of penalty costs 1 to 100.
@@ -118,7 +118,7 @@ class Ledger:
     def result(self, unproven: Status) -> Result:
         moves, costs = (self.valid, self.costs) if unproven == "work_limit" else self._shown()
         if not costs:
-            raise not_met_in_time(self.instance)
+            raise nothing_found(self.instance, unproven)
         today, parameters = self.instance.today, self.instance.parameters
         plan = self.instance.railway.plan(moves)
         values, proven = objective_values(today, plan, parameters), agreement(costs, self._bounds)

@@ -80,7 +80,11 @@ def test_a_hold_that_only_an_extra_stop_can_keep_gets_that_stop():
         ({"held_times": ["feeder=+1", "feeder=+2"]}, "held twice"),
         ({"held_times": ["feeder=+1/+1"]}, "has 4 times, but 2 are held"),
         ({"held_times": ["feeder=+16"]}, "held for 08:16 at A: .* allow 07:45 to 08:15"),
-        ({"held_times": ["feeder=+4", "behind=0"]}, "feeder and behind break the headway"),
+        (
+            {"held_times": ["feeder=+4", "behind=0"]},
+            "feeder and behind break the headway.*held as well: feeder",
+        ),
+        ({"held_times": ["feeder=+1"], "locked_trains": ["feeder"]}, "it is locked"),
         ({"held_times": ["feeder=+4"], "locked_trains": ["behind"]}, "In the way.*: behind"),
         ({"held_times": ["feeder=+4"], "max_moved_trains": 1}, "held times need more trains moved"),
         ({"no_stop_trains": ["ghost"]}, "no train 'ghost' to rule out"),
