@@ -130,6 +130,8 @@ def test_a_row_with_no_time_gives_none_of_the_next_to_the_station_above():
         ("Station,G1,,G9\nCity,7:00,then,9:00\nAirport,7:20,hourly,9:20\n", "'then'"),
         ("Station,G1\nCity,7:00\nMill,710\nAirport,7:20\n", "Mill ('710')"),
         ("Station,G1\nNotes,Sat only\nCity,7:00\nAirport,7:20\n", "Notes ('Sat only')"),
+        ("Station,G1\n,SX\nCity,7:00\nAirport,7:20\n", "'SX'"),
+        ("Station,G1\nSat,x\nCity,7:00\nAirport,7:20\n", "'Sat'"),
         ("Station,G1\nCity,7:00\nMill,#N/A\nAirport,7:20\n", "#N/A"),
         ("Train,City,Airport\nEarly\n1,8:00,8:20\nLater\n3,3:00,3:20\n", "3:00 follows"),
     ],

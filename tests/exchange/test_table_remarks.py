@@ -70,8 +70,14 @@ def test_two_directions_side_by_side_keep_their_own_stations_and_share_the_key()
     assert [train.name for train in case.feeders] == ["1"]
 
 
-def test_a_second_list_of_stations_never_passes_for_the_first():
-    table = "Station,1,Station,2\nCity,8:00,Airport,9:00\nAirport,8:20,Coast,9:15\nCoast,8:40,,\n"
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",1,,2\nCity,8:00,Airport,9:00\nAirport,8:20,Coast,9:15\nCoast,8:40,,\n",
+        "Station,1,Station,2\nCity,8:00,Hill,9:00\nAirport,8:20,Airport,9:15\n",
+    ],
+)
+def test_a_second_list_of_stations_never_passes_for_the_first(table):
     assert "second list of stations" in problems(imported, table)[0].message
 
 
@@ -80,6 +86,7 @@ def test_a_second_list_of_stations_never_passes_for_the_first():
     [
         f"{HEADER},Mon,Tue,Wed,Sat\n1,City,,8:00,x,,x,\n1,Airport,8:20,\n"
         "3,City,,9:00,x,x,,x\n3,Airport,9:20,\n",
+        f"{HEADER},day\n1,City,,8:00,Wed\n1,Airport,8:20,,Wed\n3,City,,9:00,Sat\n3,Airport,9:20,,",
         "Train,1,3\nValid from,2024-03-01,2024-03-07\nValid to,2024-03-06,\n"
         "City,8:00,9:00\nAirport,8:20,9:20\n",
     ],

@@ -1,6 +1,7 @@
 """A timetable with a row for each train and station."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from ahsync.domain.case import Station
@@ -76,6 +77,8 @@ def _with_dates(table: Table, rows: list[Row]) -> list[Row]:
     is_vague = "days" in table and cells.fold(table.header[table.places["days"]]) == "days"
     if is_vague and {row["days"] for row in rows} <= {"", "0", "1", "2", "3"}:
         del table.places["days"]
+    if "day" in table and "days" not in table and _names_weekdays(rows):
+        table.places["days"] = table.places.pop("day")
     if "date" not in table:
         return rows
     above, dated = "", []
@@ -83,6 +86,15 @@ def _with_dates(table: Table, rows: list[Row]) -> list[Row]:
         above = row["date"] or above
         dated.append(row if date_text(row) else row.changed({"date": above}))
     return dated
+
+
+def _names_weekdays(rows: list[Row]) -> bool:
+    """Whether `day` says on which days each train runs, and not where it reaches a new one."""
+    pairs = {(row["train"], row["day"]) for row in rows if row["train"] and row["day"]}
+    with suppress(cells.CellError):
+        in_words = all(not any(map(str.isdigit, day)) and cells.weekdays(day) for _, day in pairs)
+        return in_words and len(pairs) == len(dict(pairs)) > 0
+    return False
 
 
 def _station_names(rows: list[Row]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import of_the_day
 from ahsync.exchange.rail.spelling import is_slip
 from ahsync.exchange.rail.table_trip import TableTrip, is_bus
-from ahsync.exchange.rail.wide_layout import Edge, Layout, fact_of, is_corner
+from ahsync.exchange.rail.wide_layout import Edge, Layout, fact_of, is_corner, is_entry
 from ahsync.exchange.rail.wide_sheet import read_matrix
 from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.request import Request
@@ -21,7 +21,7 @@ from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
 from ahsync.tables.table import Row, Table
 
-_TELLING = re.compile(r"\d\d|\b(every|hourly|then|mon?|sat?|sun?)\b|每|周", re.IGNORECASE)
+_TELLING = re.compile(r"\d\d|\b(every|hourly|then|mon?|sat?|sun?|[fs][ox])\b|每|周", re.IGNORECASE)
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
@@ -74,8 +74,10 @@ def _check_station_names(layout: Layout, file: str, findings: Findings) -> None:
     own = {row.place: row.name for rows in layout.stations for row in rows}
     timed = [train[0].place for train in layout.trains] or [0]
     for column in list(zip(*layout.texts, strict=True))[timed[0] : timed[-1]]:
-        moved = [r for r in own if column[r] != own[r] and column[r] in own.values()]
-        if len({column[r] for r in moved}) > 1:
+        is_headed = is_corner(column[0]) and not any(map(is_entry, column[1:]))
+        others = (r for r in own if column[r] not in ("", own[r], layout.texts[r][0]))
+        moved = [r for r in others if is_headed or column[r] in own.values()]
+        if len({column[r] for r in moved}) > (not is_headed):
             message = f"{quoted(column[moved[0]])} begins a second list of stations."
             remedy = "Keep one table, or one for each direction of the same line."
             findings.problem(message, remedy, file, layout.matrix[moved[0]][0].row)
@@ -113,7 +115,7 @@ def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
     plain, doubtful = list[str](), list[str]()
     for label, *texts in layout.unused():
         name = label or "one with no name"
-        if not fact_of(label) and (odd := next(filter(_TELLING.search, texts), None)):
+        if not fact_of(label) and (odd := next(filter(_TELLING.search, [*texts, label]), None)):
             doubtful.append(f"{name} ({quoted(odd)})")
         else:
             plain.append(name)
