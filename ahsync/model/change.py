@@ -29,7 +29,7 @@ class Change:
         self.times = np.bincount(node[firsts(node) | firsts(events.today)], minlength=size)
         self.journey_weight = parameters.journey_weight
         # Two totals differ by a grain at least, and all tie-breaks together by under half of one.
-        weight = Fraction(self.journey_weight).limit_denominator(100)
+        weight = Fraction(self.journey_weight).limit_denominator(1000)
         self.grain = 1 / lcm(2, weight.denominator)
         farthest = int(self.times @ np.maximum(network.high, -network.low))
         self.tie_break = self.grain / (2 + 2 * farthest)

@@ -23,6 +23,7 @@ _FRACTION = 1e-5
 _SPARE = 1e-4 / 3  # what a held cost may exceed its optimum by
 # Small parts share one LP of about this many columns.
 _BATCH = 1500
+_LP = NO_PRESOLVE | {"simplex_dual_edge_weight_strategy": 1}  # Devex, a third faster on large ones
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,7 @@ class Minimizer:
         members = [is_linked & (batch == number) for number in distinct(batch[is_linked])]
         linear = replace(program, whole=np.zeros_like(program.whole))
         sections = [_section(linear, own, binding) for own in members]
-        tasks = [
-            Task(lp, cost[own], NO_PRESOLVE) for (lp, _), own in zip(sections, members, strict=True)
-        ]
+        tasks = [Task(lp, cost[own], _LP) for (lp, _), own in zip(sections, members, strict=True)]
         values = np.where(cost < 0, program.high, program.low)
         duals, row_duals = cost.copy(), np.zeros(len(binding))
         for own, (_, its_rows), outcome in zip(members, sections, self._run(tasks), strict=True):

@@ -21,10 +21,12 @@ from ahsync.solving.search import Search
 # So many feeders are freed at a time, and half as many more in each later try.
 _FEEDERS = 6
 _MOST_DOUBLINGS = 20
+_MANY_SLOTS, _WIDE_RANGE, _SMALL_MOVE = 6000, 40, 4
 
 
 def optimize(ledger: Ledger, minimizer: Minimizer) -> None:
     with minimizer.watch.lenient():
+        _small_moves_first(ledger, minimizer)
         first = _best_in_order(ledger, minimizer)
     whole = first if first.is_whole else Search(ledger, minimizer)
     for attempt in count():
@@ -42,6 +44,14 @@ def optimize(ledger: Ledger, minimizer: Minimizer) -> None:
     ledger.work_on(3)
     ledger.report(now=True)
     LeastChange(ledger, minimizer, whole).in_any_order()
+
+
+def _small_moves_first(ledger: Ledger, minimizer: Minimizer) -> None:
+    """Many feeders with wide ranges make a slow LP, so have a gain in hand before it."""
+    scores, moves = ledger.instance.scores, ledger.valid
+    if len(scores.node) > max(_MANY_SLOTS, _WIDE_RANGE * len(scores.nodes)):
+        ranges = np.arange(len(moves)), moves - _SMALL_MOVE, moves + _SMALL_MOVE
+        Search(ledger, minimizer, lambda network: network.ordered_as(moves).within(*ranges)).run(1)
 
 
 def _best_in_order(ledger: Ledger, minimizer: Minimizer) -> Search:

@@ -183,6 +183,8 @@ def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
     for name, value in (("_MISSES", 0.25), ("_CONFLICTS", 0.5), ("_FRACTIONS", 0.5)):
         monkeypatch.setattr(search, name, value)
     monkeypatch.setattr(strategy, "_FEEDERS", 3)
+    for name in ("_MANY_SLOTS", "_WIDE_RANGE", "_SMALL_MOVE"):
+        monkeypatch.setattr(strategy, name, 1)
     monkeypatch.setattr(change, "_FRACTIONS", 0)
     monkeypatch.setattr(network, "_FEW_OPTIONS", 0)
     starved = solve(drawn, parameters)
