@@ -18,8 +18,9 @@ _NAMES = pl.List(pl.String)
 
 
 def extra_stops(sides: Sides) -> pl.DataFrame:
-    """`flights` connect at the stop, and `new_flights` are those of them that are unserved today.
+    """`flights` depart and connect at the stop, and `new_flights` of them are unserved today.
 
+    `arriving_flights` and `new_arriving_flights` are the same for those that land.
     `cities` are new to at least one of the train's stations. `minutes_lost` is how much longer
     the ride takes from the stop before to the stop after, for all who stay on board.
     """
@@ -36,14 +37,18 @@ def extra_stops(sides: Sides) -> pl.DataFrame:
         rows.append(
             (
                 *(new.name, call.station, call.arrival, call.departure),
-                [link.flight.name for link in links],
-                [link.flight.name for link in links if link.flight not in served],
+                *(
+                    [c.flight.name for c in some if c.flight.arriving == arriving]
+                    for arriving in (False, True)
+                    for some in (links, [c for c in links if c.flight not in served])
+                ),
                 sorted({city for key, cities in reached.items() for city in cities - known[key]}),
                 *(now - was, growth(old.times, new.times)),
             )
         )
     schema: dict[str, Any] = {"train": str, "station": str, "arrival": int, "departure": int}
-    schema |= dict.fromkeys(["flights", "new_flights", "cities"], _NAMES)
+    lists = ["flights", "new_flights", "arriving_flights", "new_arriving_flights", "cities"]
+    schema |= dict.fromkeys(lists, _NAMES)
     schema |= {"minutes_lost": int, "journey_change": int}
     return pl.DataFrame(rows, schema, orient="row").sort("arrival", "train")
 

@@ -67,6 +67,7 @@ def _why(row: dict[str, Any]) -> str:
 
 
 def extra_stops(result: Recount) -> Table:
+    lands = any(result.extra_stops["arriving_flights"].to_list())
     return worded(
         "Extra stops",
         result.extra_stops,
@@ -74,8 +75,10 @@ def extra_stops(result: Recount) -> Table:
         station="Station" if len(result.plan.transfer_stations) > 1 else None,
         arrival=Time("Arrives"),
         departure=Time("Leaves"),
-        flights="Connects with",
-        new_flights="Flights newly served",
+        flights="Departing flights",
+        new_flights="Departing, newly served",
+        arriving_flights="Arriving flights" if lands else None,
+        new_arriving_flights="Arriving, newly served" if lands else None,
         cities="Cities added",
         minutes_lost="Through passengers lose (min)",
     )

@@ -89,8 +89,7 @@ def extra_stops(result: Recount) -> list[str]:
     """A sentence for each."""
     return [
         f"Train {row['train']} now stops at {row['station']} at {clock(row['arrival'])}. "
-        f"It connects with {_named(row['flights'], 'flight')}, "
-        f"{len(row['new_flights']) or 'none'} of them unserved today, and adds "
+        f"It connects with {_connecting(row)}, and adds "
         f"{_named(row['cities'], 'city')}. Through passengers "
         f"{'gain' if row['minutes_lost'] < 0 else 'lose'} {abs(row['minutes_lost'])} min."
         for row in result.extra_stops.iter_rows(named=True)
@@ -108,6 +107,16 @@ def near_misses(result: Recount, direction: str | None = None) -> str | None:
                 f"would connect with a move of up to {FLIGHT_MOVES[-1]} min."
             )
     return " ".join(sentences) or None
+
+
+def _connecting(stop: dict[str, list[str]]) -> str:
+    kinds = {"departing flight": "flights", "arriving flight": "arriving_flights"}
+    parts = [
+        f"{_named(stop[key], noun)}, {len(stop[f'new_{key}']) or 'none'} of them unserved today"
+        for noun, key in kinds.items()
+        if stop[key]
+    ]
+    return ", and with ".join(parts) or "no flight"
 
 
 def _named(names: list[str], noun: str) -> str:

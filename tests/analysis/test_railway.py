@@ -6,6 +6,7 @@ from ahsync import Parameters, example_case, solve
 from ahsync.analysis import baseline
 from ahsync.analysis.cost import operable_version
 from ahsync.domain.case import Link
+from ahsync.reports import summary
 from tests.builders import at, case, flight, train
 from tests.shuttle import SHUTTLE, by_hand, down, with_trains
 
@@ -150,11 +151,21 @@ def test_an_extra_stop_is_named_with_what_it_adds_and_costs():
     express = train("X", "A 16:20, B (16:30), C 16:40")
     result = solve(with_trains(express), Parameters.operable(max_extra_stops=1, window=8))
     [stop] = result.extra_stops.drop("arrival", "departure").rows()
-    assert stop == ("X", "B", ["FAR"], ["FAR"], ["Cork"], 7, 7)
+    assert stop == ("X", "B", ["FAR"], ["FAR"], [], [], ["Cork"], 7, 7)
     assert result.synchronizations.filter(train="X")["minute_before", "after"].rows() == [(None, 1)]
     assert result.timetable.filter(train="X")["stop"].all()
     assert result.changes.filter(train="X", event="pass").is_empty()
     assert (reasons(result)["X"], result.cost.extra_stops) == (("extra stop", None), 1)
+
+
+def test_an_extra_stop_tells_arriving_flights_from_departing_ones():
+    case = with_trains(train("X", "A 16:20, B (16:30), C 16:40"))
+    case = replace(case, flights=(*case.flights, flight("IN", "15:20", arriving=True)))
+    result = solve(case, Parameters.operable(max_extra_stops=1, window=8))
+    assert result.extra_stops["flights", "arriving_flights"].rows() == [(["FAR"], ["IN"])]
+    [sentence] = summary.extra_stops(result)
+    assert "1 departing flight (FAR)" in sentence
+    assert "1 arriving flight (IN)" in sentence
 
 
 def test_ties_are_listed_as_given_or_inferred_and_a_series_once_for_each_interval():
