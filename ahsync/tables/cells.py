@@ -20,6 +20,7 @@ _TIME = re.compile(
     r"(?(date)(?: ?[-+](?!00)\d\d(?::?\d\d)?)?)"  # an offset from UTC shows that the time is local
     r" ?(?:(?P<after>[ap])\.?(?: ?m\.?)?|(?P<o_clock>uhr|h))? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
 )
+IN_WORDS = re.compile(r"(?:12(?:[:.]?00)? ?)?(?:(noon|midday)|midnight)", re.IGNORECASE)
 _QUARTERS = str.maketrans({"¼": "q", "½": "qq", "¾": "qqq"})
 _UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?)")
 UNCALCULATED = "#UNCALCULATED in "
@@ -61,6 +62,8 @@ def seconds(text: str) -> int:
     remedy = CellError("Write a time such as 07:05, or 24:10 for ten past midnight.")
     if in_utc(text):
         raise CellError("It may be UTC. Write the local time, or import it with --time-zone.")
+    if word := IN_WORDS.fullmatch(fold(text)):
+        return 12 * 3600 if word[1] else 0
     if not (found := _TIME.fullmatch(fold(text.replace(" 1/2", "½").translate(_QUARTERS)))):
         raise remedy
     half = found["before"] or found["after"]

@@ -79,7 +79,10 @@ def looks_like_time(text: str) -> bool:
 
 
 def has_half(text: str) -> bool:
-    return bool(_TWELVE_HOURS.search(text)) and minutes(text) is not None
+    return (
+        bool(_TWELVE_HOURS.search(text) or cells.IN_WORDS.search(text))
+        and minutes(text) is not None
+    )
 
 
 def with_half(text: str, half: str) -> str:
@@ -106,9 +109,15 @@ def spread_halves(texts: Sequence[str]) -> list[str]:
     return texts
 
 
-def _written(text: str, minute: int, half: str) -> str:
+def next_day(text: str) -> str:
+    """A time 24 hours later, with its marks. Any other text stays."""
+    minute = minutes(text)
+    return text if minute is None else _written(text, minute + MINUTES_PER_DAY)
+
+
+def _written(text: str, minute: int, half: str = "") -> str:
     time, passes = split_pass(text)
-    written = f"{clock(minute)} {half} {split_mark(time)[1]}".strip()
+    written = " ".join(filter(None, (clock(minute), half, split_mark(time)[1])))
     return f"({written})" if passes else written
 
 

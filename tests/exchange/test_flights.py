@@ -330,3 +330,24 @@ def test_a_whole_countrys_zip_is_read_for_one_airport(monkeypatch):
 def test_the_marketing_carrier_names_a_flight(header):
     case = imported(LONG, f"{header},Dest,CRSDepTime\nUA,51,OO,71,LAX,900\nAS,33,OO,72,LAX,900\n")
     assert (listed(case), told(case, "warning")) == (["UA51 09:00 to LAX", "AS33 09:00 to LAX"], "")
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "other"),
+    [
+        *(("type", "Passenger/Cargo", t) for t in ("Cargo", "FREIGHT", "Ferry flight", "Bus")),
+        ("Service Type", "J", "F"),
+        ("mode", "", "Train"),
+        ("Aircraft type", "Airbus", "TRN"),
+    ],
+)
+def test_a_row_that_is_no_passenger_flight_is_left_out(header, usual, other):
+    text = f"flight,departure,to,{header}\nXX1,09:00,Rome,{usual}\nXX2,10:00,Oslo,{other}\n"
+    case = imported(flights=text)
+    assert [flight.name for flight in case.flights] == ["XX1"]
+    assert f"XX2 ({other})" in told(case, "left out")
+
+
+def test_letters_of_another_code_leave_no_flight_out():
+    text = "flight,departure,to,category\nXX1,09:00,Rome,D\nXX2,10:00,Oslo,S\n"
+    assert len(imported(flights=text).flights) == 2

@@ -16,6 +16,7 @@ from ahsync.exchange.air.flight_dates import (
     warn_of_frequencies,
 )
 from ahsync.exchange.air.listing import Listing, airport_error
+from ahsync.exchange.air.service_types import passenger_flights
 from ahsync.exchange.dates import Days, date_reader, day_of_row, day_of_time
 from ahsync.exchange.request import Request, Source
 from ahsync.exchange.zones import in_local_time
@@ -70,6 +71,7 @@ def read_list(
     warn_of_frequencies(table, rows)
     if day := request.date("flight-date") or request.date("date"):
         rows = around(day, rows, parse)
+    rows = passenger_flights(table, rows)
     rows = in_local_time(rows, request, lambda row, name: day_of_row(row, name, parse))
     printed.warn_of_twelve_hours((r["departure"] or r["time"] for r in rows), source.name, findings)
     listings, untimed = [], []

@@ -18,8 +18,9 @@ from ahsync.tables.findings import Findings, count, quoted
 from ahsync.tables.grid import opened
 
 _RECORD = 200
-_WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
-_VEHICLES = ("BUS", "HOV", "ICE", "LCH", "LMO", "RFS", "TGV", "TRN", "TRS")  # as aircraft types
+WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
+BY_SURFACE = "U"
+VEHICLES = ("BUS", "HOV", "ICE", "LCH", "LMO", "RFS", "TGV", "TRN", "TRS")  # as aircraft types
 _NO_CABIN = re.compile(r"VV.*|(LL|PP)\d*")  # the version's name, containers and pallets
 _OPERATED_BY = "050"  # the data element that names a codeshare's operating flight
 
@@ -101,9 +102,9 @@ def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
 
 
 def _no_flight(record: str) -> str:
-    if record[13] in _WITHOUT_PASSENGERS:
+    if record[13] in WITHOUT_PASSENGERS:
         return "without passengers"
-    return "by train, bus or boat" if record[13] == "U" or record[72:75] in _VEHICLES else ""
+    return "by train, bus or boat" if record[13] == BY_SURFACE or record[72:75] in VEHICLES else ""
 
 
 def _unread_leg(record: str, fault: Problem) -> Leg:

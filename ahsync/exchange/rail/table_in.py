@@ -7,7 +7,9 @@ from itertools import pairwise
 from ahsync.domain.errors import InputError
 from ahsync.exchange.rail.long_table import COLUMNS, read_long
 from ahsync.exchange.rail.network import Network
-from ahsync.exchange.rail.wide_sheet import blocks, looks_wide
+from ahsync.exchange.rail.table_out import is_exported
+from ahsync.exchange.rail.time_order import continued, past_midnight
+from ahsync.exchange.rail.wide_sheet import blocks, is_of_one_day, looks_wide
 from ahsync.exchange.rail.wide_table import read_wide
 from ahsync.exchange.request import Request
 from ahsync.tables import printed
@@ -59,26 +61,54 @@ def _sheets(request: Request, findings: Findings) -> list[Grid]:
 def _read(grid: Grid, request: Request, findings: Findings) -> Network:
     layout = request.text("layout")
     wide = layout != "long" if layout else not request.hints().columns and looks_wide(grid)
-    if not wide:
-        network = read_long(grid, request, findings)
-    elif len(parts := blocks(grid)) == 2 and _oppose(parts, request):
-        down, up = (read_wide(part, request, findings) for part in parts)
-        network = _joined(down, up, grid.place)
-    else:
-        network = read_wide(grid, request, findings)
+    network = (_read_blocks if wide else read_long)(grid, request, findings)
     findings.raise_problems()
     trains = count(len(network.trips), "train")
     findings.note("kept", f"{grid.place} is a {'wide' if wide else 'long'} table of {trains}.")
     return network
 
 
+def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:
+    """Blocks that do not make one timetable are read as one table, which tells what is wrong."""
+    parts = blocks(grid)
+    if len(parts) == 1 or not _fit_together(parts, request):
+        parts = [grid]
+    chains = _chains([read_wide(part, request, findings) for part in parts])
+    first, *others = (past_midnight(chain, is_exported(grid), findings) for chain in chains)
+    return _joined(first, others[0], grid.place) if others else first
+
+
+def _fit_together(parts: list[Grid], request: Request) -> bool:
+    with suppress(InputError):
+        chains = _chains([read_wide(part, request, request.findings()) for part in parts])
+        is_whole = len(chains) == 1 or (len(chains) == 2 and _are_opposite(*chains))
+        return is_whole and (len(chains) == len(parts) or is_of_one_day(parts))
+    return False
+
+
+def _chains(parts: list[Network]) -> list[Network]:
+    """Each block is added to the earlier one that it continues."""
+    chains: list[Network] = []
+    for part in parts:
+        for place, chain in enumerate(chains):
+            if whole := continued(chain, part):
+                chains[place] = whole
+                break
+        else:
+            chains.append(part)
+    return chains
+
+
 def _oppose(grids: list[Grid], request: Request) -> bool:
     """Whether two tables hold the two directions of one railway, and not two kinds of day."""
     with suppress(InputError):
-        networks = (_read(grid, request, request.findings()) for grid in grids)
-        one, other = ({leg for t in n.trips for leg in pairwise(t.stops)} for n in networks)
-        return not one & other and any((there, here) in other for here, there in one)
+        return _are_opposite(*(_read(grid, request, request.findings()) for grid in grids))
     return False
+
+
+def _are_opposite(*networks: Network) -> bool:
+    one, other = ({leg for t in n.trips for leg in pairwise(t.stops)} for n in networks)
+    return not one & other and any((there, here) in other for here, there in one)
 
 
 def _joined(down: Network, up: Network, file: str) -> Network:

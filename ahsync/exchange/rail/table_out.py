@@ -7,6 +7,9 @@ from xlsxwriter import Workbook
 from ahsync.domain.case import Call, Case, Station
 from ahsync.domain.clock import clock
 from ahsync.tables.csv_out import csv_bytes
+from ahsync.tables.grid import Grid
+
+_CORNER = ["station", "km", ""]
 
 
 def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
@@ -15,6 +18,12 @@ def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
     if layout == "stations-across":
         rows = [list(column) for column in zip(*rows, strict=True)]
     return _workbook(rows) if excel else csv_bytes(rows[0], rows[1:], for_programs=True)
+
+
+def is_exported(grid: Grid) -> bool:
+    """Whether a wide table begins as ours do, whose trains may stand in any order."""
+    top = [texts for _, texts in grid.top()]
+    return _CORNER in (top[0][:3], [texts[0] for texts in top[:3]])
 
 
 def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
@@ -73,7 +82,7 @@ def _wide(source: Case, plan: Case) -> list[list[str]]:
         for s in plan.stations
         for side in ("arr", "dep")
     ]
-    header = ["station", "km", "", *published]
+    header = [*_CORNER, *published]
     if "up" not in plan.headings:
         return [header, *rows[1:-1]]
     return [header, ["heading", "", "", *map(plan.heading_of, plan.trains)], *rows]

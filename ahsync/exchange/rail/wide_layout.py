@@ -29,6 +29,14 @@ _FIGURES = re.compile(
     "|(station|stop)?(code|id)|no|nr|number|zone|(timing)?load|class"
     "|序号|合计|站台|股道|定员|历时|运行时间|全程时间"
 )
+# Rows whose times are those of another train.
+_OTHER_TRAIN = re.compile(
+    r"\W*((next|previous|prev\.?|last|following|return|onward|inward|outward) "
+    r"(work(ing|s)?|train|service|trip|run|duty|dep(arture)?|arr(ival)?|connection)s?"
+    r"|(then |to )?forms?|formed|works|becomes|continu(es|ing)|connect(s|ions?|ing|(?= to| with))"
+    r"|(through|on|goes|runs on|change) (to|for)|(comes|arrives) from|turn ?(a?round|back)|returns"
+    r"|anschl(uss|üsse)|weiter (nach|als)|kommt von|correspondances?)\b|接续|折返|套跑"
+)
 
 
 class Cell(NamedTuple):
@@ -88,7 +96,7 @@ class Layout:
             has_times = self._has_times(labels[r], marks[r], found)
             if not fact_of(marks[r]) and (has_times or (empty and (labels[r] or marks[r]))):
                 places.append(r)
-        edges = _edges(labels, marks, places)
+        edges = [edge for edge in _edges(labels, marks, places) if not is_other_train(edge.name)]
         return [list(rows) for _, rows in groupby(edges, lambda edge: edge.name)]
 
     def unused(self) -> list[list[str]]:
@@ -179,6 +187,8 @@ class Layout:
         """Among times such as 7:05, a small number is a platform, unless it is marked as a time."""
         if side_of(mark) or split_label(name)[1]:
             return not all(map(cells.is_nothing, found))
+        if any(map(is_half, found)):  # among AM and PM, Noon is a heading too
+            found = [text for text in found if not text.isalpha() or not printed.has_half(text)]
         entries = (t for t in found if not (self._has_colons and len(t) < 4 and t.isdigit()))
         return not fact_of(name) and any(is_entry(t) or printed.looks_like_time(t) for t in entries)
 
@@ -211,6 +221,10 @@ def fact_of(label: str) -> str:
             return "days" if field == "date" else field
     key = header_key(label)
     return "heading" if key == "heading" else "figures" if _FIGURES.fullmatch(key) else ""
+
+
+def is_other_train(label: str) -> bool:
+    return bool(_OTHER_TRAIN.match(cells.fold(label)))
 
 
 def is_corner(text: str) -> bool:

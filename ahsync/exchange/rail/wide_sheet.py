@@ -27,6 +27,10 @@ from ahsync.tables.grid import Grid, Line
 from ahsync.tables.headers import header_key
 
 LAYOUTS = ("long", "stations-down", "stations-across")
+_DAYS = re.compile(
+    r"\b(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*days?)?\b|\b(weekday|weekend|holiday|\w+tag)"
+    r"|(周.|工作日|节假日)"
+)
 
 
 def looks_wide(grid: Grid) -> bool:
@@ -37,6 +41,7 @@ def looks_wide(grid: Grid) -> bool:
         sides = sum(bool(side_of(text)) for text in texts)
         if len(named) == len(COLUMNS.needed) or (len(named) == 3 and sides <= 2):
             return False
+    top = top[: [*_starts(top), None][1]]
     firsts = Counter(next(filter(None, texts)) for texts in top[1:])
     margin = min((texts.index(next(filter(None, texts))) for texts in top[1:]), default=0)
     seconds = defaultdict(set)
@@ -60,15 +65,28 @@ def _is_name(text: str) -> bool:
 def blocks(grid: Grid) -> list[Grid]:
     """The parts of a sheet that each begin with a header, such as one for each direction."""
     lines = list(grid.lines())
-    labels = [next(filter(None, texts)) for _, texts in lines]
-    heads = [k for k, label in enumerate(labels) if is_corner(label) and len(set(lines[k][1])) > 1]
-    starts = [0, *(k for k in heads[1:] if labels[k] == labels[heads[0]] and k > heads[0] + 2)]
+    starts = _starts([texts for _, texts in lines])
     parts = [lines[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True)]
     key = [line for line in lines if footnotes.is_rule(line[1])]
     if len(parts) == 1:
         parts = _side_by_side([line for line in lines if line not in key])
     parts = [part + [line for line in key if line not in part] for part in parts]
     return [replace(grid, lines=part.__iter__) for part in parts]
+
+
+def _starts(rows: list[list[str]]) -> list[int]:
+    labels = [next(filter(None, texts)) for texts in rows]
+    heads = [k for k, label in enumerate(labels) if is_corner(label) and len(set(rows[k])) > 1]
+    return [0, *(k for k in heads[1:] if labels[k] == labels[heads[0]] and k > heads[0] + 2)]
+
+
+def is_of_one_day(parts: list[Grid]) -> bool:
+    """Whether no title between the blocks names days that the one above them all does not."""
+    rows = [texts for part in parts[:-1] for _, texts in part.lines()]
+    titles = [set(texts) - {""} for texts in rows]
+    top = next((k for k, own in enumerate(titles) if len(own) > 1), 0)
+    days = [set(_DAYS.findall(cells.fold(min(own)))) if len(own) == 1 else set() for own in titles]
+    return set().union(*days[top:]) <= set().union(*days[:top])
 
 
 def _side_by_side(lines: list[Line]) -> list[list[Line]]:

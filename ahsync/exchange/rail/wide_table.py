@@ -10,7 +10,14 @@ from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import of_the_day
 from ahsync.exchange.rail.spelling import is_slip
 from ahsync.exchange.rail.table_trip import TableTrip, is_bus
-from ahsync.exchange.rail.wide_layout import Edge, Layout, fact_of, is_corner, is_entry
+from ahsync.exchange.rail.wide_layout import (
+    Edge,
+    Layout,
+    fact_of,
+    is_corner,
+    is_entry,
+    is_other_train,
+)
 from ahsync.exchange.rail.wide_sheet import read_matrix
 from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.request import Request
@@ -59,7 +66,7 @@ def _line(layout: Layout, table: Table) -> tuple[Station, ...]:
         number = layout.matrix[rows[0].place][0].row
         row = Row(table, number, []).changed({"station": rows[0].name, "km": km})
         if (name := row.name("station")) in line or len(rows) > 2:
-            remedy = "Keep one block of stations for each direction. For a long table, give"
+            remedy = "Keep one kind of day, with its blocks in time order. For a long table, give"
             row.problem(f"The station {quoted(name)} is listed again.", f"{remedy} --layout long.")
         line[name] = Station(name, row.amount("km", -100_000, 100_000))
     return tuple(line.values())
@@ -115,7 +122,12 @@ def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
     plain, doubtful = list[str](), list[str]()
     for label, *texts in layout.unused():
         name = label or "one with no name"
-        if not fact_of(label) and (odd := next(filter(_TELLING.search, [*texts, label]), None)):
+        if is_other_train(label) and any(map(is_entry, texts)):
+            message = (
+                f"In {file}, {quoted(label)} was taken to be about other trains, and not read."
+            )
+            findings.note("warning", f"{message} If it is a station, give it another name.")
+        elif not fact_of(label) and (odd := next(filter(_TELLING.search, [*texts, label]), None)):
             doubtful.append(f"{name} ({quoted(odd)})")
         else:
             plain.append(name)
