@@ -30,6 +30,12 @@ def test_a_train_after_the_evenings_ends_the_day(night, turn):
     assert "after 24:00: 5" in told(case, "assumed")
 
 
+def test_a_line_that_begins_after_midnight_keeps_the_order_of_its_trains():
+    table = "Train,1,3\nCity,23:50,0:20\nMill,0:05,0:35\nAirport,0:20,0:50\n"
+    case = imported(table, options={"from": "Mill", "to": "Airport"})
+    assert stops(case) == {"1": "Mill 24:05, Airport 24:20", "3": "Mill 24:35, Airport 24:50"}
+
+
 def test_a_night_train_in_front_starts_the_day():
     assert stops(imported(block(0, 6, 23)))["C0"] == "City 00:10, Airport 00:30"
 
