@@ -82,13 +82,14 @@ def run(tasks: Sequence[Task], deadline: Deadline | None = None) -> list[Outcome
     stop = Event()
     with ThreadPoolExecutor(_THREADS) as pool:
         try:
-            futures = [pool.submit(_run, task, stop, deadline) for task in tasks]
-            while wait(futures, _POLL_SECONDS).not_done:
+            largest_first = sorted(enumerate(tasks), key=lambda item: -len(item[1].cost))
+            futures = {n: pool.submit(_run, task, stop, deadline) for n, task in largest_first}
+            while wait(futures.values(), _POLL_SECONDS).not_done:
                 if deadline and deadline.is_over():
                     stop.set()
         finally:
             stop.set()
-    return [future.result() for future in futures]
+    return [futures[number].result() for number in range(len(tasks))]
 
 
 def _run(task: Task, stop: Event, deadline: Deadline | None) -> Outcome:

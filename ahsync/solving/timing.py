@@ -15,7 +15,7 @@ from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
 
 # Beyond this many open options, the time that HiGHS takes grows steeply.
-_LARGE = 250
+_LARGE = 200
 
 
 class Timed(NamedTuple):

@@ -24,6 +24,7 @@ from ahsync.reports.table import Table
 _ROW_PIXELS = 33
 _MOST_ROWS = 10
 _USUAL_COLUMN, _WIDEST_COLUMN = 150, 520
+_MANY_COLUMNS = 8
 
 
 def section(title: str, note: str | None = None) -> None:
@@ -122,19 +123,22 @@ def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_R
             height=_ROW_PIXELS * (min(table.frame.height, rows) + 1) + 2,
             row_height=_ROW_PIXELS,
             hide_index=True,
-            column_config={column.name: _layout(column) for column in shown},
+            column_config={column.name: _layout(column, shown.columns) for column in shown},
             placeholder="",
             alt=table.title,
         )
 
 
-def _layout(column: pl.Series) -> Any:
+def _layout(column: pl.Series, names: list[str]) -> Any:
     """Headings are always on the left, so a number on the right would seem to be the next one's."""
     texts: list[str] = column.drop_nulls().to_list() if column.dtype == pl.String else []
     longest = max(texts, key=lambda text: len(text.encode()), default="")
     # Left to itself, the grid cuts long names and lists of cities short.
     pixels = sum(14 if not c.isascii() else 9 if c.isupper() else 6 for c in longest) + 20
-    width = min(pixels, _WIDEST_COLUMN) if pixels > _USUAL_COLUMN else None
+    # Among many columns, long names would push the last one out of sight.
+    is_crowded = len(names) >= _MANY_COLUMNS and column.name != names[-1]
+    widest = _USUAL_COLUMN if is_crowded else _WIDEST_COLUMN
+    width = min(pixels, widest) if pixels > _USUAL_COLUMN else None
     return st.column_config.Column(alignment="left", width=width)
 
 
