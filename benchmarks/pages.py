@@ -5,15 +5,17 @@ The browser's own clock times each wait, up to the first frame that shows what w
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from playwright.sync_api import Browser
+
 import ahsync
 from ahsync.storage.examples import EXAMPLES
-from tests.dashboard.browsing import Visitor, chromium, serving
+from tests.dashboard.browsing import HOST, SHARED_APP, Visitor, chromium, serving
 
 _REST_SECONDS = 3  # for the workers to start, and for the last page to be drawn to its end
 _WINDOWS = (20, 26, 14, 22, 10, 28, 18, 24, 12, 16)
@@ -24,11 +26,20 @@ window.shown = (test) => new Promise((resolve) => {
   look();
 });
 window.there = (selector) => document.querySelector(selector);
-window.firstPage = Promise.all([
-  shown(() => there("h1")),
-  shown(() => there("[data-testid=stMetricValue]")?.checkVisibility()),
-  shown(() => there(".scatterlayer .point")),
-]);
+window.first = {
+  text: shown(() => there("h1")),
+  figures: shown(() => there("[data-testid=stMetricValue]")?.checkVisibility()),
+  chart: shown(() => there(".scatterlayer .point")),
+};
+"""
+_PARTS = ("text", "figures", "chart")
+# What Streamlit and Plotly take by themselves.
+_BARE_PAGE = """
+import streamlit as st
+st.title("Text")
+st.metric("Figure", 1)
+if "chart" in st.query_params:
+    st.plotly_chart({"data": [{"y": [1], "mode": "markers"}]})
 """
 _AFTER_LETTING_GO = """(figure) => {
   window.waited = new Promise((resolve) => addEventListener("pointerup", async (event) => {
@@ -41,7 +52,7 @@ _AFTER_LETTING_GO = """(figure) => {
 def slider(case: str | Path, operable: bool = True, repeats: int = 5) -> float:
     """Seconds from letting go of the window's slider to the new figures, at a new width."""
     data = ahsync.example_case(str(case)) if case in EXAMPLES else ahsync.read_case(case)
-    with _visitors() as visitor:
+    with chromium() as browser, _visitors(browser) as visitor:
         planner = visitor().solve(data, f"?operable={operable}")
         waits = []
         for window in _WINDOWS[:repeats]:
@@ -52,23 +63,41 @@ def slider(case: str | Path, operable: bool = True, repeats: int = 5) -> float:
     return median(waits)
 
 
-def first_page(repeats: int = 5) -> dict[str, float]:
-    """Seconds from the address to the example's text, figures and chart, with nothing cached."""
-    with _visitors() as visitor:
-        waits = []
-        for _ in range(repeats):
-            guest = visitor()
-            time.sleep(_REST_SECONDS)
-            guest.page.goto(guest.address, wait_until="commit")
-            waits.append(guest.page.evaluate("firstPage"))
-            guest.context.close()
-    medians = (median(each) / 1000 for each in zip(*waits, strict=True))
-    return dict(zip(("text", "figures", "chart"), medians, strict=True))
+def first_page(repeats: int = 7) -> dict[str, tuple[float, float]]:
+    """Seconds from the address to each part, with nothing cached: ours, and a bare page's."""
+    with TemporaryDirectory() as folder:
+        script = Path(folder, "bare.py")
+        script.write_text(_BARE_PAGE)
+        quiet = ("--server.headless=true", "--browser.gatherUsageStats=false")
+        run = ("-m", "streamlit", "run", script, *quiet, f"--server.address={HOST}")
+        with (
+            chromium() as browser,
+            _visitors(browser) as ours,
+            _visitors(browser, (sys.executable, *run, "--server.port")) as bare,
+        ):
+            rounds = [
+                _waits(ours(), "", _PARTS)
+                + _waits(bare(), "", _PARTS[:2])  # alone, or Plotly's start would hold them up
+                + _waits(bare(), "?chart", _PARTS[2:])
+                for _ in range(repeats)
+            ]
+    medians = [median(each) for each in zip(*rounds, strict=True)]
+    return dict(zip(_PARTS, zip(medians[:3], medians[3:], strict=True), strict=True))
+
+
+def _waits(guest: Visitor, query: str, parts: Sequence[str]) -> list[float]:
+    time.sleep(_REST_SECONDS)
+    guest.page.goto(guest.address + query, wait_until="commit")
+    seconds = [guest.page.evaluate(f"first.{part}") / 1000 for part in parts]
+    guest.context.close()
+    return seconds
 
 
 @contextmanager
-def _visitors() -> Iterator[Callable[[], Visitor]]:
-    with TemporaryDirectory() as folder, serving(Path(folder)) as address, chromium() as browser:
+def _visitors(
+    browser: Browser, command: Sequence[str | Path] = SHARED_APP
+) -> Iterator[Callable[[], Visitor]]:
+    with TemporaryDirectory() as folder, serving(Path(folder), command) as address:
 
         def visitor() -> Visitor:
             made = Visitor(browser, address, watched=False)

@@ -157,10 +157,10 @@ class Benchmark:
             "Its window sweep of 10 points, the workers' start included",
             self.time(median(sweeps)),
         ]
-        for what, seconds in pages.first_page().items():
+        for what, (seconds, bare) in pages.first_page().items():
             yield [
                 f"A fresh browser's first page on the example, to its {what}",
-                self.time(seconds),
+                f"{self.time(seconds)}, {seconds / bare:.2f} × a bare page's {bare:.2f} s",
             ]
 
     def _beside_cp_sat(self, case: str, settings: Settings, seconds: float) -> list[str]:

@@ -16,7 +16,8 @@ TINY = example_case("tiny")
 def browser():
     if not CHROMIUM:
         pytest.skip("the browser tests need chromium on PATH")
-    with chromium() as browser:
+    # No page lives long enough to repay the optimizing compilers, which take a core from the rest.
+    with chromium("--js-flags=--no-turbofan --no-maglev") as browser:
         yield browser
 
 
@@ -32,6 +33,7 @@ def visitor(browser, request):
     made = []
 
     def visitor(at=None, **look):
+        look["reduced_motion"] = "reduce"  # with no GPU, animations are dear
         made.append(Visitor(browser, at or request.getfixturevalue("address"), **look))
         return made[-1]
 
