@@ -1,6 +1,7 @@
 """A planner's limits in the model of the feeders: what their moves use up, at the least.
 
-In today's order that is all that they use, since no train then moves unless it is pushed.
+In today's order and with today's stops that is all that they use, since no train then moves unless
+it is pushed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ahsync.model.change import Change, Measure
-from ahsync.model.graphs import firsts, spans
+from ahsync.model.graphs import Pushes, firsts, spans
+from ahsync.model.network import Network
 from ahsync.model.program import Rows
 from ahsync.model.projection import pushed_by
 from ahsync.model.steps import Literal, StepModel
@@ -44,13 +46,35 @@ class Limits:
             entries.append((np.full_like(uses, number), np.full_like(uses, -1), uses))
         return Rows.summing(entries, np.full(len(prices), -np.inf), -constant * least)
 
+    def of_stop(self, stop: int, stopping: Network) -> Iterator[Rows]:
+        """What each minute of an extra stop uses, by the network in which that stop is made."""
+        change, moves = self._change, np.arange(1, self._steps.network.high[stop] + 1)
+        later, earlier = (_displaced(stopping, stop, moves, sign) for sign in (1, -1))
+        for measure, uses in self._uses.items():
+            if measure == "shift":
+                ends = np.stack([change.first, change.last], axis=1).ravel()
+                least = np.stack([later[ends], earlier[ends]], axis=1).reshape(uses.size, -1)
+            else:
+                least = np.zeros((uses.size, len(moves)), dtype=np.int64)
+                np.maximum.at(least, change.train, (later + earlier > 0)[change.node])
+            used = np.flatnonzero(least.any(axis=1))
+            rises = np.diff(least[used], prepend=0)
+            row, minute = np.nonzero(rises)
+            entries = [
+                (np.arange(len(used)), np.ones_like(used), uses.ravel()[used]),
+                (
+                    row,
+                    -rises[row, minute],
+                    self._reaches(1, np.full_like(row, stop), moves[minute]),
+                ),
+            ]
+            yield Rows.summing(entries, np.zeros(len(used)), np.full(len(used), np.inf))
+
     def _pushes(self) -> Iterator[tuple[int, Ints, Ints, Ints]]:
         """A sign, feeders, nodes, and from what move that way each feeder displaces its node."""
         network, feeders = self._steps.network, self._steps.scores.nodes
-        for sign, pushes, low, high in (
-            (1, network.later, network.low, network.high),
-            (-1, network.earlier, -network.high, -network.low),
-        ):
+        for sign in (1, -1):
+            pushes, low, high = _way(network, sign)
             found = [
                 np.empty((3, 0), dtype=np.int64),
                 *map(np.stack, pushed_by(pushes, low, high, feeders)),
@@ -90,7 +114,7 @@ class Limits:
         ends = np.stack([self._change.first, self._change.last], axis=1).ravel()
         by_node, uses = np.argsort(ends, kind="stable"), []
         for sign, feeder, node, move in self._pushes():
-            low, high = (network.low, network.high) if sign > 0 else (-network.high, -network.low)
+            _, low, high = _way(network, sign)
             # Which side of today an end lies on is not known, so either may stand for its shift.
             farthest = np.maximum(network.high, -network.low)[ends]
             uses.append(
@@ -110,3 +134,19 @@ class Limits:
                 f"shifting {sign}", len(rows), entries, (sign < 0) * (high[feeder] - move + 1)
             )
         return np.stack(uses, axis=1).reshape(-1, 4)
+
+
+def _displaced(network: Network, source: int, moves: Ints, sign: int) -> Ints:
+    """For each node and each move of the source, the least that the node moves that way."""
+    pushes, low, high = _way(network, sign)
+    least = np.tile(low.clip(0)[:, None], len(moves))
+    for _, node, length in pushed_by(pushes, low, high, np.array([source])):
+        least[node] = np.maximum(least[node], sign * moves + length[:, None])
+    return least
+
+
+def _way(network: Network, sign: int) -> tuple[Pushes, Ints, Ints]:
+    """The pushes and ranges of moves, counted toward later times for 1 and earlier ones for -1."""
+    if sign > 0:
+        return network.later, network.low, network.high
+    return network.earlier, -network.high, -network.low

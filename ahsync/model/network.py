@@ -87,6 +87,9 @@ class Network:
         """So few that branching on all of them at once is quick."""
         return int((firsts(self.arcs.option) & self.arcs.is_open).sum()) <= _FEW_OPTIONS
 
+    def is_in_range(self, moves: Ints) -> bool:
+        return bool(((self.low <= moves) & (moves <= self.high)).all())
+
     def within(self, nodes: Ints, low: Ints, high: Ints) -> "Network":
         """With narrower ranges for some nodes."""
         lows, highs = self.low.copy(), self.high.copy()

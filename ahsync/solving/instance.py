@@ -93,8 +93,7 @@ class Instance:
             and served[self.scores.is_counted].sum() >= self.demands.coverage
             and np.count_nonzero(moves[self.scores.stops]) <= parameters.max_extra_stops
             and self.change.is_within_limits(moves)
-            and (self.network.low <= moves).all()
-            and (moves <= self.network.high).all()
+            and self.network.is_in_range(moves)
         )
 
     def feeders_along_the_day(self, targets: Ints) -> Ints:

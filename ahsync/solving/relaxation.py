@@ -8,7 +8,7 @@ from ahsync.model.highs import NO_PRESOLVE
 from ahsync.model.limits import Limits, Price
 from ahsync.model.network import Network
 from ahsync.model.optimum import Minimizer, Optimum
-from ahsync.model.program import Floats, Program
+from ahsync.model.program import Floats, Program, Rows
 from ahsync.model.steps import Demands, Literal, StepModel, step_costs
 from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
@@ -34,17 +34,18 @@ class Relaxation:
     ) -> None:
         self.instance = instance
         self.model = StepModel(instance.railway, instance.scores, network)
-        self._limits = Limits(self.model, instance.change)
+        self.limits = Limits(self.model, instance.change)
         self._program = Program.of(self.model.pyomo)
         self.nogoods: list[tuple[Literal, ...]] = earlier.nogoods if earlier else []
         self.prices: list[Price] = earlier.prices if earlier else []
+        self.stop_costs: list[Rows] = earlier.stop_costs if earlier else []
 
     @property
     def learnt(self) -> int:
-        return len(self.nogoods) + len(self.prices)
+        return len(self.nogoods) + len(self.prices) + len(self.stop_costs)
 
     def program(self, demands: Demands) -> Program:
-        learnt = self.model.nogoods(self.nogoods), self._limits.prices(self.prices)
+        learnt = self.model.nogoods(self.nogoods), self.limits.prices(self.prices), *self.stop_costs
         return self.model.demanding(self._program.with_rows(*learnt), demands)
 
     def aim(self, depth: int, near: Ints, minimizer: Minimizer, **budget: Any) -> Aim:

@@ -14,7 +14,7 @@ from ahsync.solving.ledger import Ledger, agreement, compare
 from ahsync.solving.orders import Orders
 from ahsync.solving.prices import Pricing
 from ahsync.solving.relaxation import Aim, Relaxation
-from ahsync.solving.stops import consequences
+from ahsync.solving.stops import study
 
 # The budget of one try, all of which doubles from try to try: targets missed, conflicts for each
 # target, and the fractions and nodes of a part that is branched on.
@@ -35,6 +35,7 @@ class Search:
         self._instance, self.is_whole = ledger.instance, restrict is None
         self._goals, self.aim = goals, Aim([])
         self._unstudied = set(self._instance.scores.stops.tolist())
+        self._tried = {frozenset[int]()}
         self._take_up(None)
 
     @property
@@ -111,13 +112,16 @@ class Search:
                     misses.append(miss)
             moves = self._orders.moves
         else:
-            moves = tight(self.network.within(nodes, targets, targets)).nearest_times()
+            moves = self._nearest(self.network, targets)
         self.relaxation.nogoods += [miss.nogood for miss in misses if miss.nogood is not None]
         blamed = {node for miss in misses for node, _, _ in miss.nogood or ()}
-        for stop in sorted(blamed.intersection(nodes[targets > 0].tolist(), self._unstudied)):
-            self.relaxation.nogoods += consequences(self.network, nodes, stop)
+        stops = self._unstudied.intersection(nodes[targets > 0].tolist())
+        for stop in sorted(stops if instance.change.limits else stops & blamed):
+            study(self.relaxation, stop)
             self._unstudied.remove(stop)
         self._ledger.offer(moves)
+        if instance.change.limits and self.is_whole:
+            self._try_stops(moves)
         if not (self._is_reached or instance.change.is_within_limits(moves)):
             for cheaper in self._pricing.timetables(targets, patience):
                 self._ledger.offer(cheaper)
@@ -126,3 +130,19 @@ class Search:
         if self._source is not instance.network:
             self._take_up(self.relaxation)
         return len(misses)
+
+    def _try_stops(self, moves: Ints) -> None:
+        """With a timetable's stops and orders the limits are exact, so one aim finds the best."""
+        instance = self._instance
+        stops = frozenset(instance.scores.stops[moves[instance.scores.stops] > 0].tolist())
+        if stops not in self._tried:
+            self._tried.add(stops)
+            network = tight(self.network.ordered_as(moves))
+            budget = {"fractions": _FRACTIONS, "mip_max_nodes": _NODES}
+            aim = Relaxation(instance, network).aim(1, instance.unmoved, self._minimizer, **budget)
+            if aim.targets is not None:
+                self._ledger.offer(self._nearest(network, aim.targets))
+
+    def _nearest(self, network: Network, targets: Ints) -> Ints:
+        """For a network with no choices."""
+        return tight(network.within(self._instance.scores.nodes, targets, targets)).nearest_times()

@@ -1,4 +1,4 @@
-"""What an extra stop means for the feeders, all at once and not miss by miss."""
+"""What an extra stop means for the feeders and a planner's limits, all at once."""
 
 from collections.abc import Iterator
 
@@ -8,17 +8,24 @@ from ahsync.model.network import Network
 from ahsync.model.projection import pair_bounds
 from ahsync.model.steps import Literal
 from ahsync.rules.events import Ints
+from ahsync.solving.relaxation import Relaxation
 
 
-def consequences(network: Network, nodes: Ints, stop: int) -> Iterator[tuple[Literal, ...]]:
+def study(relaxation: Relaxation, stop: int) -> None:
+    network, place = relaxation.model.network, np.array([stop])
+    stopping = network.within(place, np.ones(1, np.int64), network.high[place]).tightened()
+    if stopping is None:
+        relaxation.nogoods.append(((stop, 1, 1),))
+        return
+    relaxation.nogoods += _consequences(network, stopping, relaxation.instance.scores.nodes, stop)
+    relaxation.stop_costs += relaxation.limits.of_stop(stop, stopping)
+
+
+def _consequences(
+    network: Network, stopping: Network, nodes: Ints, stop: int
+) -> Iterator[tuple[Literal, ...]]:
     """Nogoods for the ranges of these nodes, and the bounds between them, that the stop adds."""
     made: Literal = stop, 1, 1
-    place = np.array([stop])
-    if (
-        stopping := network.within(place, np.ones(1, np.int64), network.high[place]).tightened()
-    ) is None:
-        yield (made,)
-        return
     low, high = stopping.low.tolist(), stopping.high.tolist()
     for node in nodes.tolist():
         if low[node] > (1 if node == stop else network.low[node]):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import compress, count, islice, product
+from random import Random
 
 import pytest
 
@@ -66,6 +67,22 @@ def test_two_directions_single_track_handovers_and_ties_combine_with_those(seed)
 @pytest.mark.parametrize("seed", small_seeds(150, random_railway, levers=True))
 def test_extra_stops_and_held_times_combine_with_all_the_rest(seed):
     agree(*random_railway(seed, levers=True))
+
+
+def limited_railway(seed):
+    case, parameters = random_railway(seed, levers=True)
+    draw = Random(seed).choice
+    limits = {
+        "max_moved_trains": draw([None, 1, 2, 3]),
+        "max_total_shift": draw([None, 1, 2, 4, 6]),
+    }
+    return case, replace(parameters, max_extra_stops=parameters.max_extra_stops or 1, **limits)
+
+
+# In the last, a timetable is found just before a rule on tracks that excludes it.
+@pytest.mark.parametrize("seed", [*small_seeds(40, limited_railway), 2990])
+def test_extra_stops_count_against_tight_limits(seed):
+    agree(*limited_railway(seed))
 
 
 LIMITS = {
