@@ -6,13 +6,14 @@ G1=08:35        its arrival at the transfer station
 """
 
 import re
+from dataclasses import replace
 
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Event, stay
-from ahsync.rules.runs import run_of
+from ahsync.rules.runs import leeway, retimed, run_of
 from ahsync.rules.stops import stop_patterns
 
 _MOVES = re.compile(r"[+-]?[0-9]{1,4}(/[+-]?[0-9]{1,4})*")
@@ -60,6 +61,16 @@ def held_minutes(today: Case, parameters: Parameters) -> dict[int, dict[int, int
     }
 
 
+def as_held(today: Case, parameters: Parameters) -> Case:
+    """Only the held trains move. A time that is held alone takes its whole train along."""
+    timetable = [train.times for train in today.trains]
+    for place, minutes in held_minutes(today, parameters).items():
+        was, first = timetable[place], min(minutes)
+        move = minutes[first] - was[first]
+        timetable[place] = tuple(minutes.get(index, time + move) for index, time in enumerate(was))
+    return retimed(today, timetable)
+
+
 def check_windows(today: Case, parameters: Parameters) -> None:
     """Refuse the times that a train of a complete case could not keep even on an empty line."""
     held = held_minutes(today, parameters).items()
@@ -83,8 +94,15 @@ def _outside_window(
             if train.name in parameters.locked_trains:
                 return Problem(f"{start}: it is locked.", "Unlock it, or do not hold it.")
             message = f"{start}: its window and bounds allow {clock(first)} to {clock(last)}."
-            return Problem(message, "Hold it within those times, or widen the window.")
+            return Problem(message, f"Hold it within those times, or {_wider(train, parameters)}.")
     return None
+
+
+def _wider(train: Train, parameters: Parameters) -> str:
+    """The window that binds a train."""
+    if leeway(train, parameters) != leeway(train, replace(parameters, handover_window=None)):
+        return "widen handover_window, since the train also runs beyond the line"
+    return "widen the window" if train.window is None else "widen its own window in trains.csv"
 
 
 def _what(entry: str) -> str:

@@ -9,12 +9,16 @@ from ahsync.model.steps import between
 from ahsync.model.watch import Stopped, Watch
 from ahsync.rules.check import faults
 from ahsync.rules.events import Ints, flat
-from ahsync.rules.held import check_windows, held_minutes
-from ahsync.rules.runs import retimed
+from ahsync.rules.held import as_held, check_windows, held_minutes
 from ahsync.solving.demands import nothing_found
 from ahsync.solving.instance import Instance, tight
 from ahsync.solving.orders import Miss, Orders
 from ahsync.tables.findings import some
+
+_REMEDY = (
+    "Hold it nearer to today's times, hold fewer trains, or loosen that rule: by its parameter, or "
+    "in links.csv if it is a given link."
+)
 
 
 def hold_times(instance: Instance, watch: Watch) -> Ints:
@@ -40,33 +44,31 @@ def _make_room(instance: Instance, events: Ints, moves: Ints, watch: Watch) -> I
     nodes = instance.railway.node[events].tolist()
     for place, (node, move) in enumerate(zip(nodes, moves.tolist(), strict=True)):
         if miss := orders.reach(between(node, move, move), math.inf):
-            raise InputError([_in_the_way(instance, events, moves, place, miss)])
+            raise InputError([_in_the_way(instance, events, place, miss)])
     for stop in instance.scores.stops.tolist():
         orders.reach(between(stop, 0, 0), math.inf)
     return orders.moves
 
 
-def _in_the_way(instance: Instance, events: Ints, moves: Ints, place: int, miss: Miss) -> Problem:
+def _in_the_way(instance: Instance, events: Ints, place: int, miss: Miss) -> Problem:
     """Name the rules that the held times break as things stand, and who cannot yield."""
     today, railway, change = instance.today, instance.railway, instance.change
     owner = railway.events.train[events]
     name = today.trains[owner[place]].name
-    # An event that is held alone takes its whole train along.
-    by_train = np.zeros(len(today.trains), dtype=np.int64)
-    by_train[owner] = moves
-    minutes = railway.events.today + by_train[railway.events.train]
-    minutes[events] = railway.events.today[events] + moves
-    found = faults(today, retimed(today, railway.events.timetable(minutes)), instance.parameters)
+    found = faults(today, as_held(today, instance.parameters), instance.parameters)
     involved = {today.trains[t].name for t in change.train[np.isin(change.node, list(miss.nodes))]}
     own = [fault for fault in found if name in fault.trains]
+    refusal, is_whole = f"Train {name} cannot be held as it is.", np.sum(owner == owner[place]) > 1
+    # No other train can mend a rule that a train breaks by itself, such as a link to a fixed time.
+    if is_whole and (alone := [fault.message for fault in own if len(fault.trains) == 1]):
+        return Problem(f"{refusal} {alone[0]}", _REMEDY)
     own.sort(key=lambda fault: (not involved.issuperset(fault.trains), len(fault.trains) == 1))
     blamed = np.isin(railway.node[events[:place]], [node for node, _, _ in miss.nogood or ()])
     rivals = sorted({today.trains[train].name for train in owner[:place][blamed]} - {name})
     others = sorted(involved.union(*(fault.trains for fault in own[:1])) - {name, *rivals})
-    sentences = [f"Train {name} cannot be held as it is.", *(fault.message for fault in own[:1])]
+    sentences = [refusal, *(fault.message for fault in own[:1])]
     if rivals:
         sentences.append(f"In the way, and held as well: {some(rivals)}.")
     elif others:
         sentences.append(f"In the way, with no room to give: {some(others)}.")
-    remedy = "Hold it nearer to today's times, hold fewer trains, or loosen that rule."
-    return Problem(" ".join(sentences), remedy)
+    return Problem(" ".join(sentences), _REMEDY)

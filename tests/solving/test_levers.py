@@ -1,14 +1,21 @@
 """Extra stops, held times and the weight of journeys, on cases that can be worked out by hand."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
+from ahsync.completion.complete import complete
 from ahsync.domain.case import Link, Station
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
+from ahsync.model.optimum import Minimizer
+from ahsync.model.watch import Watch
 from ahsync.rules.stops import extra_stops
+from ahsync.solving.instance import Instance
+from ahsync.solving.relaxation import Relaxation
 from ahsync.solving.solve import solve
+from ahsync.solving.stops import study
 from tests.builders import at, case, flight, train
 
 FEEDER = train("feeder", "A 8:00, B 8:30-8:32, C 9:00", slack=4)
@@ -45,6 +52,22 @@ def test_a_stop_at_one_airport_adds_its_demand_to_the_connections_at_another():
     line = case([EXPRESS], flights, ["A", Station("B", weight=5), "C"], transfer="C")
     result = solve(line, Parameters(weighted=True, max_extra_stops=1))
     assert (stops(result), result.stages[0].value, result.proven) == ([("express", "B")], 5, True)
+
+
+def test_what_a_stop_uses_of_a_limit_is_learnt_for_all_its_minutes_at_once():
+    line = case([EXPRESS], [flight(f"F{minute}", f"13:{minute}") for minute in range(15, 28)])
+    parameters = Parameters(max_extra_stops=1, max_total_shift=4)
+    instance = Instance(complete(line, parameters), parameters)
+    relaxation = Relaxation(instance, instance.network)
+
+    def bound():
+        aim = relaxation.aim(1, instance.unmoved, Minimizer(Watch(math.inf, None)))
+        return aim.bounds[0] * instance.units["synchronizations"]
+
+    assert bound() == 13
+    study(relaxation, *instance.scores.stops)
+    # At best it leaves 8 minutes early, is at B at 12:20, and ends on time.
+    assert bound() == solve(line, parameters).after.synchronizations == 8
 
 
 def test_a_stopped_solve_keeps_the_stops_of_its_start():
@@ -108,3 +131,19 @@ def test_a_hold_against_a_link_names_the_link():
     line = replace(LINE, links=(Link("connection", "feeder", "B", time=at("8:32")),))
     with pytest.raises(InputError, match="connection from feeder to the fixed time 08:32 at B"):
         solve(line, Parameters(held_times=["feeder=+3"]))
+
+
+def test_a_rule_that_a_held_train_breaks_alone_is_named_before_those_with_others():
+    line = replace(LINE, links=(Link("connection", "feeder", "B", time=at("8:32")),))
+    with pytest.raises(InputError, match=r"fixed time 08:32 at B .* 0\. Hold it .*links\.csv"):
+        solve(line, Parameters(held_times=["feeder=+4"], locked_trains=["behind"]))
+
+
+@pytest.mark.parametrize(
+    ("own", "remedy"),
+    [({"goes_to": "Beyond"}, "widen handover_window"), ({"window": 4}, "its own window")],
+)
+def test_a_hold_outside_its_window_names_the_window_that_binds(own, remedy):
+    line = case([replace(BEHIND, **own)], LINE.flights)
+    with pytest.raises(InputError, match=remedy):
+        solve(line, Parameters.operable(held_times=["behind=+12"], window=120))
