@@ -55,6 +55,7 @@ class Recorder:
         self._case, self._varied, self._out, self._total = case, varied, out, total
         self._kept = KeptPoints(case, points_folder(out))
         self._points: list[Point] = []
+        self._may_write = not out.exists()  # failures alone never replace an earlier table
         self._progress = spinner()
         self._task = self._progress.add_task("Solving")
 
@@ -66,9 +67,11 @@ class Recorder:
             with self._progress:
                 solve_all(self._record)
         except (KeyboardInterrupt, AhsyncError):
-            if self._points:
+            if self._points and self._may_write:
                 say(f"{self._out} has the finished points. The same command solves the rest.")
             raise
+        if not self._may_write:
+            raise AhsyncError(f"Every point failed, so {self._out} is left as it was.")
         self._show(base)
         say(f"Wrote the table to {self._out}, and the snapshots to {points_folder(self._out)}")
         if failed := sum(not point.result for point in self._points):
@@ -76,7 +79,9 @@ class Recorder:
 
     def _record(self, point: Point) -> None:
         self._points.append(point)
-        self._write()
+        self._may_write |= point.result is not None
+        if self._may_write:
+            self._write()
         count = f"{len(self._points)}/{self._total}" if self._total else len(self._points)
         values = ", ".join(f"{name}={write_value(point.value(name))}" for name in self._varied)
         outcome = f"failed: {point.error}"

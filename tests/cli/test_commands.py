@@ -189,6 +189,15 @@ def test_sweep_writes_a_row_for_each_point_and_a_rerun_solves_only_new_ones(run,
     assert read_result(f"table.points/{rows[1]['snapshot']}").parameters.window == 15
 
 
+def test_failed_points_alone_never_replace_a_table(run, tmp_path):
+    (tmp_path / "table.csv").write_text("window,mean_shift\n0,0\n")
+    code, printed = run(
+        "sweep tiny --vary window=0,2 --held-times F1=+80 --out table.csv --workers 1"
+    )
+    assert (code, "table.csv is left as it was" in printed) == (1, True)
+    assert (tmp_path / "table.csv").read_text() == "window,mean_shift\n0,0\n"
+
+
 def test_frontier_writes_a_row_for_each_limit(run, tmp_path):
     assert run("frontier tiny --out price.csv --workers 1")[0] == 0
     rows = csv.DictReader((tmp_path / "price.csv").read_text().splitlines())
