@@ -1,6 +1,6 @@
 """Each train that moves, and why: for its own flights, or because another train moves."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from ahsync.analysis.connections import Connection, is_optimized
 from ahsync.analysis.counterparts import ends_of, train_pairs
 from ahsync.analysis.objectives import connection_worth
 from ahsync.analysis.service import Sides
-from ahsync.domain.case import Case, Train
+from ahsync.domain.case import Case, Flight, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Events, Ints, flat
 from ahsync.rules.held import held_train
@@ -35,8 +35,9 @@ def moved_trains(sides: Sides) -> pl.DataFrame:
     pairs = [(a, b) for a, b in train_pairs(today, sides.plan) if a.times != b.times]
     before, after = _by_train(sides.before), _by_train(sides.after)
     reasons: dict[str, tuple[str, str | None]] = {}
+    trains_for = Counter(link.flight for link in sides.after)
     for old, new in pairs:
-        if own := _own_reason(old, new, before[old.name], after[old.name], parameters):
+        if own := _own_reason(old, new, before[old.name], after[old.name], trains_for, parameters):
             reasons[old.name] = own, None
     blocked = list(_blocked(today, {new.name: new for _, new in pairs}, parameters))
     _pass_on(reasons, blocked)
@@ -86,12 +87,20 @@ def _at_airport(case: Case, train: Train) -> int | None:
 
 
 def _own_reason(
-    old: Train, new: Train, was: list[Connection], now: list[Connection], parameters: Parameters
+    old: Train,
+    new: Train,
+    was: list[Connection],
+    now: list[Connection],
+    trains_for: Counter[Flight],
+    parameters: Parameters,
 ) -> str | None:
     if old.name in map(held_train, parameters.held_times):
         return "held"
     if added_stops(old, new):
         return "extra stop"
+    gains = {link.flight for link in now} - {link.flight for link in was}
+    if any(trains_for[f] == 1 and is_optimized(f.arriving, parameters) for f in gains):
+        return "flights"
     scores = []
     for every in (was, now):
         links = [link for link in every if is_optimized(link.flight.arriving, parameters)]
@@ -99,7 +108,6 @@ def _own_reason(
         scores.append((round(worth, 6), -round(sum(link.penalty for link in links), 6)))
     if scores[1] <= scores[0]:
         return None
-    gains = {link.flight for link in now} - {link.flight for link in was}
     return "flights" if gains and scores[1][0] > scores[0][0] else "transfers"
 
 

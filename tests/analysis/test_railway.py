@@ -103,6 +103,12 @@ def test_a_move_is_traced_back_to_the_train_that_gains():
     assert (row["origin"], row["destination"], row["gained"]) == ("A", "C", ["EARLY"])
 
 
+def test_a_train_that_trades_a_connection_for_an_unserved_flight_moves_for_flights():
+    flights = flight("SOON", "9:05"), flight("SHARED", "10:10")
+    moves = by_hand(today=replace(SHUTTLE, flights=flights), D1=-5).moves
+    assert moves["gained", "lost", "reason"].row(0) == (["SOON"], ["SHARED"], "flights")
+
+
 def test_other_reasons_to_move():
     turning = Parameters(min_turnaround=15, held_times=("D2=+5",))
     assert reasons(by_hand(turning, D2=5, U2=2, U1=-2, D3=1)) == {
