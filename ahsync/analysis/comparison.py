@@ -1,8 +1,9 @@
 """A timetable that no solve made: a draft, or a plan that was changed by hand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import polars as pl
 
@@ -19,12 +20,14 @@ class Comparison(Recount):
     """Two complete cases of one line, in which a train has one name. `plan` may break any rule.
 
     `renamed` gives the draft's own name for each train of today's that has another there.
+    `estimated` has each train and station whose passing time the draft did not give.
     """
 
     today: Case
     plan: Case
     parameters: Parameters
     renamed: Mapping[str, str] = field(default_factory=dict, hash=False)
+    estimated: frozenset[tuple[str, str]] = frozenset()
 
     def __repr__(self) -> str:
         gain = f"{self.before.synchronizations} -> {self.after.synchronizations}"
@@ -33,7 +36,21 @@ class Comparison(Recount):
     @cached_property
     def faults(self) -> list[Fault]:
         """Every rule that the timetable breaks."""
-        return judge(self.today, self.plan, self.parameters)
+        return list(map(self._qualified, judge(self.today, self.plan, self.parameters)))
+
+    def _qualified(self, fault: Fault) -> Fault:
+        if fault.rule not in ("headway", "single track", "tracks"):
+            return fault
+        # Two trains meet on the segment that the second enters at the fault's station.
+        way = next(
+            [c.station for c in t.calls] for t in self.plan.trains if t.name == fault.trains[-1]
+        )
+        place = way.index(fault.station) if fault.station in way else len(way)
+        stations = way[place : place + (1 if fault.rule == "tracks" else 2)]
+        if self.estimated.isdisjoint(product(fault.trains, stations)):
+            return fault
+        message = f"{fault.message} This rests on an estimated passing time."
+        return replace(fault, message=message, estimated=True)
 
     @cached_property
     def train_changes(self) -> pl.DataFrame:

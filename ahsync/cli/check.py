@@ -58,6 +58,8 @@ def run(args: Namespace) -> None:
         _show_headings(today, parameters)
     _show_ties(today, parameters)
     _show_conflicts(conflicts)
+    if parameters.held_times:
+        say("These figures are today's. `ahsync compare` shows them with the held trains moved.")
     if parameters.respect_tracks:
         excesses = baseline.track_excesses(today, parameters)
         say(f"Today's excesses of trains over tracks, which are tolerated: {len(excesses)}")

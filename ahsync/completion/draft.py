@@ -8,22 +8,28 @@ from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.counterparts import keeps_its_stops, stops_of
 from ahsync.completion.carrying import carried_over
 from ahsync.completion.complete import complete
-from ahsync.domain.case import Call, Case, Link, Train
+from ahsync.domain.case import Call, Case, Flight, Link, Train
 from ahsync.domain.errors import InputError, Notice, Problem
 from ahsync.domain.parameters import Parameters
+from ahsync.rules.held import as_held
 
 # A train under another name is today's train if it has its stops, and is at most this far from it.
 SAME_TRAIN_MINUTES = 30
 
 
-def compare(today: Case, draft: Case, parameters: Parameters | None = None) -> Comparison:
+def compare(
+    today: Case, draft: Case | None = None, parameters: Parameters | None = None
+) -> Comparison:
     """Count a draft's figures beside today's, and find the rules that it breaks. Nothing is solved.
 
     The draft gives the trains and flights. The stations, bounds, links and delays are today's.
+    With no draft, it is today's timetable with only the trains of `held_times` moved.
     """
     parameters = parameters or Parameters()
-    if not all(map(isinstance, (today, draft, parameters), (Case, Case, Parameters))):
+    if not all(map(isinstance, (today, draft, parameters), (Case, Case | None, Parameters))):
         raise TypeError("compare takes two Cases, as from ahsync.read_case, and ahsync.Parameters.")
+    if draft is None:
+        return _moved_by_hand(complete(today, parameters), parameters)
     _check_line(today, draft)
     today = complete(today, parameters)
     matches = _matches(today, draft, parameters)
@@ -36,7 +42,8 @@ def compare(today: Case, draft: Case, parameters: Parameters | None = None) -> C
         old = matches.get(new.name)
         name = old.name if old else f"{new.name} (draft)" if new.name in taken else new.name
         trains.append(carried.get(name) or replace(new, name=name, calls=_unbounded(new)))
-    plan = replace(today, trains=tuple(trains), flights=draft.flights, links=(), notices=())
+    flights, borrowed = _flights(today, draft)
+    plan = replace(today, trains=tuple(trains), flights=flights, links=(), notices=())
     if len(carried) < len(trains):
         # These name trains and flights of today's, which the draft need not have.
         nameless = replace(
@@ -44,15 +51,33 @@ def compare(today: Case, draft: Case, parameters: Parameters | None = None) -> C
         )
         plan = complete(plan, nameless)
     plan = replace(plan, trains=tuple(carried.get(train.name, train) for train in plan.trains))
+    estimated = frozenset(_estimates(today, draft, plan))
     plan = replace(
         plan,
         name=draft.name,
         synthetic=today.synthetic or draft.synthetic,
         links=tuple(_possible_links(today, plan)),
-        notices=(*draft.notices, *_estimates(today, draft, plan)),
+        notices=(*draft.notices, *borrowed, *_estimate_notices(estimated)),
     )
     renamed = {old.name: name for name, old in matches.items() if old.name != name}
-    return Comparison(today, plan, parameters, renamed)
+    return Comparison(today, plan, parameters, renamed, estimated)
+
+
+def _moved_by_hand(today: Case, parameters: Parameters) -> Comparison:
+    if not parameters.held_times:
+        remedy = "Give a draft, or move trains with held_times (--held-times G1=+5)."
+        raise InputError([Problem("There is nothing to compare with today's timetable.", remedy)])
+    return Comparison(today, as_held(today, parameters), parameters)
+
+
+def _flights(today: Case, draft: Case) -> tuple[tuple[Flight, ...], list[Notice]]:
+    """A draft with no arriving flights at all, or no departing ones, has left them out."""
+    listed = {flight.arriving for flight in draft.flights}
+    if not (others := [flight for flight in today.flights if flight.arriving not in listed]):
+        return draft.flights, []
+    kind = "arriving" if others[0].arriving else "departing"
+    notice = Notice("assumed", f"The draft lists no {kind} flights, so today's are used.")
+    return (*draft.flights, *others), [notice]
 
 
 def _check_line(today: Case, draft: Case) -> None:
@@ -112,10 +137,16 @@ def _possible_links(today: Case, plan: Case) -> Iterator[Link]:
             yield link
 
 
-def _estimates(today: Case, draft: Case, plan: Case) -> Iterator[Notice]:
+def _estimates(today: Case, draft: Case, plan: Case) -> Iterator[tuple[str, str]]:
     unchanged = {train.times for train in today.trains}
-    pairs = zip(draft.trains, plan.trains, strict=True)
-    if count := sum(len(a.times) < len(b.times) and b.times not in unchanged for a, b in pairs):
+    for given, train in zip(draft.trains, plan.trains, strict=True):
+        if train.times not in unchanged:
+            timed = {c.station for c in given.calls if (c.arrival, c.departure) != (None, None)}
+            yield from ((train.name, c.station) for c in train.calls if c.station not in timed)
+
+
+def _estimate_notices(estimated: frozenset[tuple[str, str]]) -> Iterator[Notice]:
+    if count := len({train for train, _ in estimated}):
         yield Notice(
             "assumed",
             f"Passing times of {count} new or changed trains were estimated, to keep "

@@ -42,9 +42,11 @@ def rules_kept(case: Case, parameters: Parameters) -> str:
         "single track": any(station.single_track for station in case.stations),
         counted(len(case.links), "given link"): case.links,
     }
+    has_given = any(link.kind == "turnaround" for link in case.links)
+    turnarounds = "other turnarounds" if has_given else "turnarounds"
     optional = {
         "today's order of trains": p.keep_order,
-        _with("turnarounds", "at least", p.min_turnaround): p.min_turnaround is not None,
+        _with(turnarounds, "at least", p.min_turnaround): p.min_turnaround is not None,
         _with("journey times", "growth up to", p.max_journey_growth): p.max_journey_growth
         is not None,
         _with("gaps in service", "growth up to", p.max_gap_growth): p.max_gap_growth is not None,
@@ -52,7 +54,8 @@ def rules_kept(case: Case, parameters: Parameters) -> str:
         "today's served flights": p.keep_covered,
     }
     if has_handovers:
-        note = "" if p.handover_window is None else f" ({window_meaning(p.handover_window)})"
+        window = None if p.handover_window is None else min(p.window, p.handover_window)
+        note = "" if window is None else f" ({window_meaning(window)})"
         optional[f"handovers{note}"] = bool(note)
     if any(station.has_track_count for station in case.stations):
         optional["station tracks"] = p.respect_tracks
@@ -93,7 +96,15 @@ def broken(result: Recount) -> str:
     """Under its own parameters, in one line."""
     if not result.faults:
         return "It breaks none of the rules in force."
-    return f"It breaks the rules in force: it has {_breaches(result.faults, result.parameters)}."
+    text = f"It breaks the rules in force: it has {_breaches(result.faults, result.parameters)}."
+    if unsure := sum(all(f.estimated for f in group) for group in grouped(result.faults)):
+        text += (
+            f" Estimated passing times account for {unsure:,} of these, which may not be real: "
+            "give the draft its passing times to be sure."
+        )
+    if any(fault.rule == "extra stop" for fault in result.faults):
+        text += " To allow extra stops, set max_extra_stops (--max-extra-stops)."
+    return text
 
 
 def grouped(faults: Sequence[Fault]) -> list[list[Fault]]:

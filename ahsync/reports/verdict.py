@@ -1,8 +1,10 @@
 """The verdict on a timetable in a planner's words: what passengers gain, and what it costs."""
 
+from dataclasses import replace
+
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.connections import direction_of, interchanges
-from ahsync.analysis.cost import shortest_turn
+from ahsync.analysis.cost import count_trainsets, shortest_turn
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.service import OUT_OF_REACH, TIGHT_BELOW
 from ahsync.domain.clock import clock
@@ -140,20 +142,37 @@ def railway(result: Recount) -> list[str]:
             f"{cost.total_journey_growth:,} min in total, "
             f"and {cost.largest_journey_growth} at most."
         )
-    trainsets = (
-        f"Trainsets: {cost.trainsets_before:,} before and {cost.trainsets_after:,} after, "
-        f"with turnarounds of {shortest_turn(result.parameters)} min"
-    )
-    if len(result.today.headings) == 1:
-        trainsets += " (the case has one direction only, so return trips are not seen)"
     series = f"Clock-face series broken: {cost.broken_series:,} of {cost.series:,}."
     return [
         journeys,
         f"The largest move of any time, at any station, is {cost.largest_move} min.",
-        f"{trainsets}.",
+        _trainsets(result),
         _worst_gap(result),
         series if cost.series else "No series is broken: today has no clock-face series.",
     ]
+
+
+def _trainsets(result: Recount) -> str:
+    cost, today, turn = result.cost, result.today, shortest_turn(result.parameters)
+    text = (
+        f"Trainsets: {cost.trainsets_before:,} before and {cost.trainsets_after:,} after, "
+        f"with turnarounds of {turn} min"
+    )
+    if len(today.headings) == 1:
+        return f"{text} (the case has one direction only, so return trips are not seen)."
+    if entering := sum(bool(train.comes_from) for train in today.trains):
+        text += f" (no fleet size: it counts {counted(entering, 'train')} from beyond the line)"
+    # A longer turnaround is not stricter: a shorter one of today's is then taken for none.
+    usual = replace(result.parameters, min_turnaround=None)
+    if turn > shortest_turn(usual):
+        before, after = (count_trainsets(case, usual) for case in (today, result.plan))
+        if after > before:
+            text += (
+                f". If trains can turn in {shortest_turn(usual)} min, today needs {before:,} and "
+                f"this timetable {after:,}: today's turnarounds of under {turn} min are kept only "
+                "if they are given as links"
+            )
+    return f"{text}."
 
 
 def _worst_gap(result: Recount) -> str:

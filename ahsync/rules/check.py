@@ -20,13 +20,17 @@ from ahsync.rules.tracks import crowds
 
 @dataclass(frozen=True)
 class Fault:
-    """A broken rule. `station` and `minute` say where in the plan, if it is at one place."""
+    """A broken rule. `station` and `minute` say where in the plan, if it is at one place.
+
+    It is `estimated` if it rests on a passing time that a draft did not give.
+    """
 
     rule: str
     message: str
     trains: tuple[str, ...] = ()
     station: str | None = None
     minute: int | None = None
+    estimated: bool = False
 
 
 def faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
@@ -176,7 +180,8 @@ def _excess(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
     for used, most, what in (
         (moved, parameters.max_moved_trains, f"{moved} trains moved"),
         (total, parameters.max_total_shift, f"The total shift is {total:g} min"),
-        (stops, parameters.max_extra_stops, f"The number of extra stops is {stops}"),
+        # Where none is allowed, each is a fault of its own train.
+        (stops, parameters.max_extra_stops or None, f"The number of extra stops is {stops}"),
     ):
         if most is not None and used > most:
             yield Fault("limit", f"{what}, more than the {most} allowed.")

@@ -177,3 +177,35 @@ def test_a_draft_of_another_line_is_refused_with_all_reasons():
     )
     with pytest.raises(InputError, match=r"(?s)has not: Z.*transfer station is C"):
         compare(SHUTTLE, draft)
+
+
+def test_with_no_draft_the_held_trains_move_and_no_other():
+    comparison = compare(SHUTTLE, parameters=Parameters.operable(held_times=["D1=08:05"]))
+    assert comparison.plan.trains == moved(SHUTTLE, D1=-5).trains
+    assert (comparison.after.synchronizations, broken(comparison)) == (3, {("series", "D1", "D2")})
+    with pytest.raises(InputError, match="nothing to compare"):
+        compare(SHUTTLE)
+
+
+def test_a_draft_with_no_arriving_flights_has_todays():
+    today = replace(SHUTTLE, flights=(*SHUTTLE.flights, flight("IN", "8:00", arriving=True)))
+    comparison = compare(today, SHUTTLE)
+    assert comparison.plan.arrivals == today.arrivals
+    assert "no arriving flights" in comparison.plan.notices[0].message
+
+
+@pytest.mark.parametrize(("passing", "estimated"), [(True, False), (False, True)])
+def test_a_conflict_at_an_estimated_pass_is_marked(passing, estimated):
+    trains = [train("X", "A 8:00, B (8:10), C 8:20"), train("Y", "A 8:10, B 8:20-8:22, C 8:32")]
+    today = case(trains, [flight("F", "10:00")])
+    draft = moved(today, X=9)
+    if not passing:
+        draft = replace(draft, trains=(published("X", "A 8:09, C 8:29"), trains[1]))
+    comparison = compare(today, draft)
+    assert {(f.rule, f.estimated) for f in comparison.faults} == {("headway", estimated)}
+
+
+def test_an_extra_stop_where_none_is_allowed_is_one_fault():
+    today = case([train("X", "A 12:00, B (12:25), C 12:50")], [flight("F", "13:58")])
+    plan = solve(today, Parameters(max_extra_stops=1)).plan
+    assert broken(compare(today, plan)) == {("extra stop", "X")}

@@ -174,3 +174,16 @@ def test_unserved_arrivals_are_not_counted_among_departures():
         "Of 3 unserved departing flights, 2 would connect with a move of up to 30 min. "
         "Of 1 unserved arriving flight, none would connect with a move of up to 30 min."
     )
+
+
+def test_trainsets_that_a_long_turnaround_hides_are_told():
+    trainsets = verdict.railway(by_hand(Parameters.operable(min_turnaround=20), D1=5))[2]
+    assert "If trains can turn in 15 min, today needs 2 and this timetable 3" in trainsets
+    assert "If trains" not in verdict.railway(by_hand(Parameters.operable(), D1=5))[2]
+
+
+def test_trainsets_are_no_fleet_where_trains_come_from_beyond_the_line():
+    line = with_trains(replace(down("X", 12), comes_from="Beyond"))
+    assert "it counts 1 train from beyond the line" in verdict.railway(by_hand(today=line))[2]
+    kept = rules.rules_kept(line, Parameters(window=4, handover_window=60))
+    assert "handovers (up to 2 minutes either way)" in kept

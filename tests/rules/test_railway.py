@@ -125,7 +125,7 @@ def test_a_train_takes_the_trainset_that_came_first_and_none_that_is_handed_over
         ([0, 2, 4, 6], {}, {"running time"}),
         ([0, 3, 4, 6], {}, {"dwell"}),
         ([0, 3, 5, 7], {"no_stop_trains": ("express",)}, {"extra stop"}),
-        ([0, 3, 5, 7], {"max_extra_stops": 0}, {"extra stop", "limit"}),
+        ([0, 3, 5, 7], {"max_extra_stops": 0}, {"extra stop"}),
     ],
 )
 def test_an_extra_stop_takes_its_time_and_needs_leave(moves, settings, rules):
