@@ -100,7 +100,7 @@ def test_a_long_table_is_cut_to_the_line_its_trains_and_its_hours():
         "G2,Coast,,09:00\nG2,City,09:40,\nK9,City,,10:00\nK9,Coast,10:45,\nG8,Far,,1:00\nG8,Off,bad,\n"
     )
     case = imported(LONG + others, options={"trains": "g*, D*"}, stations=STATIONS)
-    assert stops(case) == EXPECTED | {"G7": "City 00:07, Airport 00:30"}
+    assert stops(case) == EXPECTED | {"G7": "City 24:07, Airport 24:30"}
     assert all(words in told(case, "left out") for words in ("not matching", "direction: G2", "G8"))
     for between, names in (
         (

@@ -14,7 +14,7 @@ from ahsync.exchange.request import Request, Source
 from ahsync.storage.examples import example_case
 from ahsync.tables.findings import ChoiceError
 from tests import builders
-from tests.exchange.samples import FLIGHTS, imported, stops
+from tests.exchange.samples import FLIGHTS, imported, long_table, result_of, stops
 from tests.tables.samples import encoded, problems, told, workbook
 
 DOWN = "Train,G1\nCity,7:00\nAirport,7:20/7:22\nCoast,7:50\n"
@@ -92,3 +92,15 @@ def test_an_export_has_the_extra_stop(layout):
     plan = replace(today, trains=(today.trains[0], stopping, today.trains[2]))
     again = imported(table_bytes(source, plan, layout, excel=False))
     assert stops(again)["G3"] == "City 08:00, Airport 08:20-08:22, Coast 08:47"
+
+
+def test_an_invented_pass_makes_no_twins_of_two_exported_trains():
+    trips = {
+        "ends": "City 8:00, Mill 8:10, Airport 8:20",
+        "joins": "Farm 8:05, Airport 8:20-8:22, Coast 8:40",
+        "runs": "City 9:00, Mill 9:10, Airport 9:20, Coast 9:40",
+    }
+    case = imported(long_table(trips), options={"from": "City", "to": "Coast"})
+    again = imported(table_bytes(case, result_of(case).plan, "long", excel=False))
+    assert stops(again) == stops(case)
+    assert len(again.feeders) == 3

@@ -31,6 +31,7 @@ FROM_BEYOND = Reason(
     "coming from beyond the line's end", "To count them, let the line run one station further."
 )
 DAY_BEFORE = Reason("running before midnight by the airport's clock", "Import the day before.")
+OTHER_DAY = Reason("coming onto the line on another day")
 BAD_TIMES = Reason("whose times are missing or run backwards", "Correct their times.")
 _TWIN = Reason("being one train with a feeder")
 

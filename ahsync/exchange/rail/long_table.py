@@ -56,9 +56,9 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         for run in _runs(own):
             names[run[0].number] = name
             runs.append(run)
-    runs = timetable.with_one_clock(of_the_day(runs, request, findings))
-    printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
-    trips = [_trip(names[run[0].number], run, stations) for run in runs]
+    dated = of_the_day(timetable.with_one_clock(runs), request, findings)
+    printed.warn_of_twelve_hours((run.rows[0]["departure"] for run in dated), grid.place, findings)
+    trips = [_trip(names[run.rows[0].number], *run, stations) for run in dated]
     faults = [fault for trip in trips for fault in trip.faults]
     if all(trip.faults for trip in trips):
         findings.report(faults)
@@ -154,10 +154,13 @@ def _is_set_apart(row: Row, above: Row) -> bool:
     return has_arrived and (renamed or date_text(row) != date_text(above))
 
 
-def _trip(name: str, run: list[Row], stations: dict[str, str]) -> TableTrip:
+def _trip(
+    name: str, run: list[Row], sets_out: frozenset[int] | None, stations: dict[str, str]
+) -> TableTrip:
     rows = [row for row in run if row["station"] in stations]
     faults = tuple(fault for row in run for fault in row.held or ())
     # A bus in only some rows is one that passengers can change to.
     marks = (text for text in run[0].texts if is_bus(text) and text != run[0]["station"])
     by_road = is_bus(name) or any(all(mark in row.texts for row in run) for mark in marks)
-    return TableTrip(name, tuple(stations[row["station"]] for row in rows), rows, faults, by_road)
+    stops = tuple(stations[row["station"]] for row in rows)
+    return TableTrip(name, stops, rows, faults, by_road, sets_out)

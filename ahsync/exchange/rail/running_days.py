@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from ahsync.exchange.dates import (
     EVERY_DAY,
@@ -12,8 +13,10 @@ from ahsync.exchange.dates import (
     read_days,
     ticked_days,
 )
+from ahsync.exchange.rail.overnight import moments
 from ahsync.exchange.request import Request, date_error
-from ahsync.tables import cells
+from ahsync.storage.case.timetable import SIDES
+from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.rows import Row
 
@@ -36,10 +39,17 @@ def row_date_reader(rows: Sequence[Row], request: Request) -> Callable[[str], da
     return date_reader(dates, request, rows[0].table)
 
 
-def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> list[list[Row]]:
-    """A run goes by its first row, so that one over midnight stays whole."""
+class Dated(NamedTuple):
+    """A train's rows, and how many days before that of the import it sets out. None is any."""
+
+    rows: list[Row]
+    sets_out: frozenset[int] | None = None
+
+
+def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> list[Dated]:
+    """Those that set out on the day or are still running in it. A run goes by its first row."""
     if not runs:
-        return runs
+        return []
     firsts = [run[0] for run in runs]
     file, wanted = firsts[0].table.grid.place, request.date("date")
     parse = row_date_reader(firsts, request)
@@ -54,12 +64,12 @@ def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> l
     elif wanted:
         findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")
     if not patterns:
-        return runs
+        return list(map(Dated, runs))
     if not wanted and all(days.is_weekly for days in patterns):
         if len(set(whens)) > 1:
             message = f"The trains of {file} run on different days of the week, and all were kept."
             findings.note("warning", f"{message} Give --date to keep those of one day.")
-        return runs
+        return list(map(Dated, runs))
     if not wanted or not any(days.has(wanted) for when in set(whens) for days in when):
         dates = {day for days in patterns for day in days.dates()}
         if len(dates) != 1 or (_ALWAYS in whens) or any(days.is_weekly for days in patterns):
@@ -74,10 +84,17 @@ def of_the_day(runs: list[list[Row]], request: Request, findings: Findings) -> l
             *(("warning", f"{message}, not {wanted}.") if wanted else ("kept", f"{message}."))
         )
         wanted = min(dates)
-    kept = [run for run, when in zip(runs, whens, strict=True) if any(d.has(wanted) for d in when)]
+    dated = (_dated(run, when, wanted) for run, when in zip(runs, whens, strict=True))
+    kept = [run for run in dated if run.sets_out]
     if others := len(runs) - len(kept):
         findings.note("left out", f"{count(others, 'train')} of {file} not running on {wanted}.")
     return kept
+
+
+def _dated(run: list[Row], when: Sequence[Days], day: date) -> Dated:
+    times = (printed.minutes(row[side]) for row in run for side in SIDES)
+    ago = {moment.days for moment in moments(times)}
+    return Dated(run, frozenset(n for n in ago if any(days.has(day, n) for days in when)))
 
 
 def _when(row: Row, parse: Callable[[str], date], unread: dict[str, None]) -> tuple[Days, ...]:

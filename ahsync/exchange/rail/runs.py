@@ -7,8 +7,10 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from ahsync.domain.case import Call, Heading
+from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.rail.cutting import Piece
 from ahsync.exchange.rail.network import Halt, Join
+from ahsync.exchange.rail.overnight import moved
 from ahsync.tables.findings import Findings, count, some
 
 Leg = tuple[str, int | None, str, int | None]
@@ -78,15 +80,10 @@ def _calls(piece: Piece, findings: Findings) -> tuple[Call, ...]:
     times, first = piece.trip.times(), piece.picks[0]
     before = max(k for k in range(first) if times[k] != (None, None))
     calls = piece.trip.calls((before, *piece.picks), findings)[1:]
-    # A table's day is that of the first time on the line, even if the stop before was yesterday's.
+    # A table's times count from the first on the line, even if the stop before was yesterday's.
     written = times[first][0]
     late = (calls[0].arrival or 0) - written if calls and written is not None else 0
-    return tuple(
-        replace(
-            c, arrival=c.arrival and c.arrival - late, departure=c.departure and c.departure - late
-        )
-        for c in calls
-    )
+    return moved(calls, -(late // MINUTES_PER_DAY))
 
 
 def _as_one(calls: Sequence[Call], arrival: int | None, departure: int | None) -> Call:
@@ -117,7 +114,8 @@ def _known_legs(run: Run) -> list[Leg]:
     """Those on the line, and the one by which it enters."""
     piece, first = run.pieces[0], run.calls[0]
     if not piece.enters:
-        return list(_legs(run.calls))
+        # A trip that begins with a pass is an export's, which made up that time.
+        return list(_legs(run.calls))[not (first.stop or piece.picks[0]) :]
     before = piece.picks[0] - 1
     entry = piece.trip.stops[before], piece.trip.times()[before][1], first.station, first.arrival
     return [entry, *_legs(run.calls)]

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from ahsync.domain.case import Call
 from ahsync.domain.errors import Problem
 from ahsync.exchange.rail.network import Times
+from ahsync.exchange.rail.overnight import Moment, moments
 from ahsync.storage.case import timetable
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings
@@ -22,13 +24,17 @@ def is_bus(text: str) -> bool:
 
 @dataclass(frozen=True)
 class TableTrip:
-    """Its `faults`, like those of its times, are told only if it turns out to be on the line."""
+    """Its `faults`, like those of its times, are told only if it turns out to be on the line.
+
+    If the table has a calendar, it `sets_out` these many days before the day of the import.
+    """
 
     name: str
     stops: tuple[str, ...]
     rows: Sequence[Row]
     faults: tuple[Problem, ...] = ()
     by_road: bool = False
+    sets_out: frozenset[int] | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -39,6 +45,9 @@ class TableTrip:
             (printed.minutes(row["arrival"]), printed.minutes(row["departure"]))
             for row in self.rows
         ]
+
+    def moment(self, stop: int, arriving: bool) -> Moment:
+        return list(moments(chain(*self.times())))[2 * stop + (not arriving)]
 
     def sets_down(self, stop: int) -> bool:
         given = self.rows[stop]

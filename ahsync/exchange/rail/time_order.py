@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.rail.network import Network, Trip
+from ahsync.exchange.rail.overnight import NIGHT_ENDS
 from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.storage.case.timetable import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, some
 
-_NIGHT_ENDS = 4 * 60
 _LEAST_FALL = 12 * 60  # of a clock that restarts at midnight
 # A train may stand before one that is this much earlier, as where it is overtaken.
 _OUT_OF_TURN = 60
@@ -34,7 +34,7 @@ def past_midnight(network: Network, exported: bool, findings: Findings) -> Netwo
     if moved:
         names = some([trips[k].name for k in moved])
         findings.note("assumed", f"{message}, so they run after 24:00: {names}.")
-        trips = [_next_day(trip, k in moved) for k, trip in enumerate(trips)]
+        trips = [_next_day(trip) if k in moved else trip for k, trip in enumerate(trips)]
     if doubtful:
         names = some([trips[k].name for k in doubtful])
         message += f", and were read as the start of the day: {names}."
@@ -76,7 +76,7 @@ def _unwound(trains: Sequence[Times]) -> tuple[list[Times], list[int]]:
     unwound, night, latest = [], [], 0
     for place, times in enumerate(trains):
         first = start = _start(times)
-        if first < _NIGHT_ENDS and latest - first > _LEAST_FALL:
+        if first < NIGHT_ENDS and latest - first > _LEAST_FALL:
             night.append(place)
             start += MINUTES_PER_DAY
         latest = max(latest, first)
@@ -104,15 +104,7 @@ def _says_its_day(trip: Trip) -> bool:
     return any(cells.date_before(t) or (printed.minutes(t) or 0) > MINUTES_PER_DAY for t in texts)
 
 
-def _next_day(trip: Trip, is_night: bool) -> Trip:
-    """A train of the evening gets its late times too, as the line may begin with one of them."""
-    start = next((leaves for _, leaves in trip.times() if leaves is not None), None)
-    if start is None or not isinstance(trip, TableTrip):
-        return trip
-    until = start + MINUTES_PER_DAY * is_night - _LEAST_FALL
-
-    def later(text: str) -> str:
-        return printed.next_day(text) if (printed.minutes(text) or 0) < until else text
-
-    rows = [row.changed({side: later(row[side]) for side in SIDES}) for row in trip.rows]
+def _next_day(trip: Trip) -> Trip:
+    assert isinstance(trip, TableTrip)
+    rows = [row.changed({s: printed.next_day(row[s]) for s in SIDES}) for row in trip.rows]
     return replace(trip, rows=rows)

@@ -4,14 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from ahsync.domain.case import Call, Heading
-from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.domain.clock import MINUTES_PER_DAY, clock
 from ahsync.exchange.rail import account as reasons
 from ahsync.exchange.rail.account import Account, Reason
 from ahsync.exchange.rail.cutting import Cutter, Piece
 from ahsync.exchange.rail.line import Line
 from ahsync.exchange.rail.network import Network, Trip
+from ahsync.exchange.rail.overnight import NIGHT_ENDS, Moment, moved
 from ahsync.exchange.rail.patterns import Patterns
 from ahsync.exchange.rail.runs import Run, calls_of, merge_twins, through_trains, with_unique_names
+from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.request import Request
 from ahsync.tables import limits
 from ahsync.tables.findings import Findings, count, some
@@ -39,10 +41,12 @@ def runs_along(
         heading = chain[-1].heading
         if heading not in line.headings:
             reason = reasons.OTHER_DIRECTION if heading else reasons.FEW_STATIONS
+        elif not _is_of_the_day(chain[0]):
+            reason = reasons.OTHER_DAY
         elif between and not _starts_within(chain[0], between):
             reason = Reason(f"starting on the line outside {request.text('between')}")
         elif calls := calls_of(chain, findings):
-            runs.append(_run(chain, heading, calls))
+            runs.append(_run(chain, heading, moved(calls, _moment(chain[0]).late)))
             limits.refuse_above(limits.TRAINS, len(runs), "trains on the line", network.file)
             continue
         else:
@@ -50,6 +54,7 @@ def runs_along(
         dropped |= {piece.number: reason for piece in chain if piece.number not in dropped}
         account.unfed |= {piece.number: reason for piece in chain if piece.feeds}
     _note_shapes(runs, line, findings)
+    _note_overnight(runs, findings)
     kept = {piece.number for run in runs for piece in run.pieces}
     for number, trip in enumerate(network.trips):
         if number not in kept and number not in unwanted:
@@ -62,6 +67,27 @@ def _run(chain: Sequence[Piece], heading: Heading, calls: tuple[Call, ...]) -> R
     """A through train goes by the name under which it comes to the airport."""
     named = next((piece for piece in chain if piece.feeds), chain[0])
     return Run(named.trip.name, heading, calls, tuple(chain))
+
+
+def _moment(piece: Piece) -> Moment:
+    """That of its first time on the line. A feed's times say their day themselves."""
+    trip = piece.trip
+    return trip.moment(piece.picks[0], piece.enters) if isinstance(trip, TableTrip) else Moment()
+
+
+def _is_of_the_day(piece: Piece) -> bool:
+    sets_out = piece.trip.sets_out if isinstance(piece.trip, TableTrip) else None
+    return sets_out is None or _moment(piece).days in sets_out
+
+
+def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
+    message = "Trains that pass midnight on their way to the line, and reach it"
+    if names := [run.name for run in runs if _moment(run.pieces[0]).late]:
+        when = f"before {clock(NIGHT_ENDS)}, end the day and run after 24:00"
+        findings.note("assumed", f"{message} {when}: {some(names)}.")
+    if names := [run.name for run in runs if _moment(run.pieces[0]).days]:
+        when = "on a later day, are those that set out before the case's day"
+        findings.note("assumed", f"{message} {when}: {some(names)}.")
 
 
 def _starts_within(piece: Piece, span: range) -> bool:

@@ -47,13 +47,13 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     runs = [train_rows(layout, train, table) for train in layout.trains]
     runs = with_one_clock([in_local_time(run, request, lambda *_: None) for run in runs])
     headings = [cells.fold(layout.fact("heading", train[0])) for train in layout.trains]
-    runs = of_the_day(
+    dated = of_the_day(
         list(filter(None, _in_running_order(runs, headings, request, findings))), request, findings
     )
-    printed.warn_of_twelve_hours((run[0]["departure"] for run in runs), grid.place, findings)
+    printed.warn_of_twelve_hours((run.rows[0]["departure"] for run in dated), grid.place, findings)
     _note_unused(layout, grid.place, findings)
     buses = {t[0].name for t in layout.trains if any(is_bus(r[t[0].place]) for r in layout.texts)}
-    trips, line = [_trip(run, buses) for run in runs], _with_rising_km(line, findings)
+    trips, line = [_trip(*run, buses) for run in dated], _with_rising_km(line, findings)
     return Network(grid.place, trips, line=line, both_ways="up" in headings)
 
 
@@ -111,10 +111,10 @@ def _in_running_order(
     ]
 
 
-def _trip(run: list[Row], buses: set[str]) -> TableTrip:
+def _trip(run: list[Row], sets_out: frozenset[int] | None, buses: set[str]) -> TableTrip:
     name, stops = run[0].name("train"), tuple(row.name("station") for row in run)
     faults = tuple(fault for row in run for fault in row.held or ())
-    return TableTrip(name, stops, run, faults, run[0]["train"] in buses)
+    return TableTrip(name, stops, run, faults, run[0]["train"] in buses, sets_out)
 
 
 def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
