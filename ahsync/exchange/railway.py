@@ -1,5 +1,6 @@
 """The rail half of an import: the trips that are wanted, their line, and the trains on it."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from ahsync.exchange.request import Request, matches
 from ahsync.tables.findings import Findings, count, quoted, some
 
 _BUS = Reason("marked as a bus or other road or water service")
+_PLATFORMS_KM = 0.2
 
 
 class Selection(NamedTuple):
@@ -107,6 +109,7 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
     if clock:
         note_the_clock(clock, line.transfer, [t for t in trains if t.name not in late], findings)
     _note_twin_stops(network, line, findings)
+    _warn_of_other_platforms(traffic.account, findings)
     return replace(case, trains=tuple(trains), links=links_of(network, runs, findings))
 
 
@@ -141,6 +144,25 @@ def _fixed(train: Train) -> Train:
         return replace(call, min_dwell=dwell, max_dwell=dwell)
 
     return replace(train, calls=tuple(map(held, train.calls)), window=0)
+
+
+def _warn_of_other_platforms(account: Account, findings: Findings) -> None:
+    """A feed may give each platform a name of its own, and no parent. No train calls at two."""
+    network, line = account.network, account.line
+    ways = Counter(t.stops for n, t in enumerate(network.trips) if account.absent.get(n) != _BUS)
+    for name in network.points:
+        km = network.distance(line.transfer, name)
+        if km is None or km > _PLATFORMS_KM:
+            continue
+        own = [{*stops} - {name} for stops in ways.elements() if name in stops]
+        along = sum(not stops.isdisjoint(line.position) for stops in own)
+        if name != line.transfer and along and not any(line.transfer in stops for stops in own):
+            findings.note(
+                "warning",
+                f"Feeders may be lost: {quoted(name)}, with {count(along, 'trip')}, lies "
+                f"{1000 * km:.0f} m from {quoted(line.transfer)}, and was taken for another "
+                "station. If they are one, give them one name or parent_station in stops.txt.",
+            )
 
 
 def _note_twin_stops(network: Network, line: Line, findings: Findings) -> None:

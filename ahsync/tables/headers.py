@@ -81,8 +81,8 @@ ORIGIN = (
     "orig from origin_city departure_city 出发地 始发地 出发城市 起飞城市 始发城市 "
     "> origin_airport departure_airport 出发机场 起飞机场 始发站 > origin_code"
 )
-VALID_FROM = "start_date effective_from effective_date period_from 开始日期"
-VALID_TO = "valid_until end_date effective_to discontinue_date period_to 结束日期"
+VALID_FROM = "start_date effective_from effective_date eff_date period_from 开始日期"
+VALID_TO = "valid_until end_date effective_to discontinue_date disc_date period_to 结束日期"
 WEEKDAYS = {
     day: f"{day[:3]} {day[:2]} 周{chinese} 星期{chinese}"
     for day, chinese in zip(WEEK, "一二三四五六日", strict=True)

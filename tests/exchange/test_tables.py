@@ -110,7 +110,7 @@ def test_a_long_table_is_cut_to_the_line_its_trains_and_its_hours():
                 "G3",
             ],
         ),
-        ("23:00-07:00", ["G7", "G1", "D5"]),
+        ("23:00-07:00", ["G1", "D5", "G7"]),
     ):
         assert (
             list(stops(imported(LONG + others, options={"between": between}, stations=STATIONS)))

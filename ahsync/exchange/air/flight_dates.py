@@ -20,11 +20,23 @@ def date_texts(row: Row) -> Iterator[str]:
     yield from (cells.date_before(row[name]) for name in ("departure", "arrival", "time"))
 
 
-def warn_of_frequencies(table: Table, rows: list[Row]) -> None:
-    header = table.header[table.places["days"]] if "days" in table else ""
-    if cells.fold(header) == "frequency" and all(len(row["days"]) < 2 for row in rows):
-        message = f"{header} was read as the day of the week, with Monday as 1. If it counts"
-        table.findings.note("warning", f"{message} flights, give --flight-column days=")
+def warn_of_vague_days(table: Table, rows: list[Row]) -> None:
+    """Figures that may be no days of the week, and dates that are incomplete."""
+    field, place = _pattern_field(table), table.grid.place
+    header = table.header[table.places[field]] if field in table else ""
+    digits = {row[field] for row in rows} - {""}
+    is_vague = all(text.isdigit() and int(text[:3]) < 32 for text in digits)
+    if cells.fold(header) in ("frequency", "day") and digits and is_vague and "date" not in table:
+        message = f"{header} was read as the day of the week, with Monday as 1. If it is none,"
+        table.findings.note("warning", f"{message} give --flight-column {field}=")
+    is_yearless = "month" in table and "year" not in table and "date" not in table
+    if is_yearless and len({(row["month"], row["day"]) for row in rows}) > 1:
+        message = f"The months and days of {place} were not read, as it has no year."
+        table.findings.note("warning", f"{message} Add a column year.")
+
+
+def _pattern_field(table: Table) -> str:
+    return "days" if "days" in table or "month" in table else "day"
 
 
 def around(day: date, rows: list[Row], parse: Callable[[str], date]) -> list[Row]:
@@ -69,10 +81,10 @@ def days_of(row: Row, parse: Callable[[str], date]) -> Days:
             row.problem("Its year, month and day are no date.", "Correct them.")
     if day:
         return Days(day, day)
-    pattern = "days" if "days" in row.table or "month" in row.table else "day"
     first, last = row.read("valid_from", parse), row.read("valid_to", parse)
-    weekdays = row.read(pattern, cells.weekdays) or ticked_days(row)
+    weekdays = row.read(_pattern_field(row.table), cells.weekdays) or ticked_days(row)
     dated = any(map(cells.date_before, (row["departure"], row["arrival"], row["time"])))
     if "date" in row.table and not (weekdays or first or last or dated or row.faulty):
-        row.table.findings.note("assumed", "A flight with no date is taken to operate every day.")
+        message = f"A flight of {row.table.grid.place} with no date is taken to operate every day."
+        row.table.findings.note("warning", f"{message} If it has the date above, fill that in.")
     return Days(first or date.min, last or date.max, weekdays or EVERY_DAY)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.air.flight_dates import (
@@ -13,16 +14,17 @@ from ahsync.exchange.air.flight_dates import (
     days_of,
     days_to_land,
     guess_days_to_land,
-    warn_of_frequencies,
+    warn_of_vague_days,
 )
 from ahsync.exchange.air.listing import Listing, airport_error
 from ahsync.exchange.air.service_types import passenger_flights
 from ahsync.exchange.dates import Days, date_reader, day_of_row, day_of_time
 from ahsync.exchange.request import Request, Source
+from ahsync.exchange.unread import remarks_of, warn_of_columns, warn_of_remarks
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import flights
 from ahsync.tables import cells, headers, limits, printed
-from ahsync.tables.findings import Findings, count, some
+from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.grid import read_grids
 from ahsync.tables.table import Hints, Row, Table, column_error, find_table
 
@@ -34,11 +36,11 @@ _ALIASES = flights.ALIASES | {
     "carrier": "carrier_code airline_code reporting_airline marketing_airline_network "
     "mkt_unique_carrier > mkt_carrier marketing_carrier marketing_airline > op_unique_carrier "
     "unique_carrier > op_carrier > airline 航空公司 航司",
-    "date": "flight_date fl_date 日期 航班日期",
+    "date": "flight_date fl_date 日期 航班日期 > datum departure_date dep_date",
     "year": "年",
     "month": "月",
     "day": "day_of_month 日",
-    "days": "weekdays days_of_week days_of_operation operating_days frequency 班期 "
+    "days": "weekdays days_of_week days_of_operation operating_days op_days frequency 班期 "
     "> weekday day_of_week 星期",
     "valid_from": headers.VALID_FROM,
     "valid_to": headers.VALID_TO,
@@ -55,6 +57,8 @@ COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES)
 _NUMBER = re.compile(r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?", re.IGNORECASE)
 _ARRIVING = {"a", "arr", "arrival", "arrivals", "in", "inbound", "进港", "到达", "进"}
 _LEAVING = {"d", "dep", "departure", "departures", "out", "outbound", "出港", "离港", "出发", "出"}
+_ARRIVALS = re.compile(r"(?i)(?!.*(depart|出)).*(arrivals|arriving|inbound|进港|到达航班)")
+_PART_OF_AIRPORT = re.compile("(?i)term|gate|concourse|pier|hall|zone")
 _DIRECT = {"direct", "nonstop", "non-stop", "0", "直飞"}
 _SHARED = {"1", "y", "yes", "true", "x", "*", "是", "共享", "codeshare", "iscodeshared"}
 _MANY_ROWS = 50_000
@@ -65,11 +69,18 @@ def read_list(
 ) -> list[Listing]:
     grids = read_grids(*source, findings, streamed=True)
     table = find_table(grids, COLUMNS, findings, hints)
+    _find_direction(table, hints)
     sides = _sides(table, hints, only_arrivals)
     rows = _of_the_airport(table, request)
     parse = date_reader((text for row in rows for text in date_texts(row)), request, table)
-    warn_of_frequencies(table, rows)
-    if day := request.date("flight-date") or request.date("date"):
+    day = request.date("flight-date") or request.date("date")
+    warn_of_vague_days(table, rows)
+    warn_of_columns(table, rows, f"--{hints.prefix}column")
+    warn_of_remarks(table.grid, day, findings)
+    if True not in sides and (said := list(filter(_ARRIVALS.match, remarks_of(table.grid)))):
+        message = f"{source.name} says {quoted(said[0])}, but all rows were read as departures."
+        findings.note("warning", f"{message} Give arriving flights apart, as --arrivals.")
+    if day:
         rows = around(day, rows, parse)
     rows = passenger_flights(table, rows)
     rows = in_local_time(rows, request, lambda row, name: day_of_row(row, name, parse))
@@ -91,6 +102,20 @@ def read_list(
         findings.note("assumed", f"In {source.name}, {some(used, 20)}.")
     table.note_unused_columns()
     return listings
+
+
+def _find_direction(table: Table, hints: Hints) -> None:
+    """Beside one time for each row, a column of Arrival and Departure needs no known header."""
+    if "time" not in table or "direction" in (*table.places, *hints.columns):
+        return
+    lines = islice(table.grid.lines(), _MANY_ROWS)
+    rows = [texts for number, texts in lines if number > table.header_row and texts != table.header]
+    for place, header in enumerate(table.header):
+        if place not in table.places.values() and not _PART_OF_AIRPORT.search(header):
+            marks = {cells.fold("".join(texts[place : place + 1])) for texts in rows} - {""}
+            is_telling = marks & _ARRIVING and (marks & _LEAVING or marks != {"a"})
+            if is_telling and marks <= _ARRIVING | _LEAVING:
+                table.places.setdefault("direction", place)
 
 
 def _of_the_airport(table: Table, request: Request) -> list[Row]:

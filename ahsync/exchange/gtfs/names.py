@@ -10,6 +10,7 @@ from ahsync.exchange.gtfs.trips import Route
 from ahsync.tables.cells import fold
 
 _IN_A_HEADSIGN = re.compile(r"\b(?:([A-Z]{1,4}) ?)?(\d{1,6})\b")
+_HEADCODE = re.compile(r"\b\d[A-Z]\d\d\b")
 _A_TIME = re.compile(r"\b\d\d?[:.]\d\d\b")
 _AS_A_BLOCK = re.compile(r"([A-Z]{0,4} ?|\d[A-Z])\d{2,6}")
 _AS_A_ROUTE = re.compile(r"\w+ \d+")
@@ -33,6 +34,8 @@ def train_names(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, s
     place_words = {word for name in stations for word in re.findall(r"\w+", fold(name))}
 
     def in_headsign(trip: Listed) -> str:
+        if headcode := _HEADCODE.search(trip.headsign):
+            return headcode[0]
         # Of a line's number and a train's, as in "S8 17801", the train's is the longer.
         numbers = _IN_A_HEADSIGN.finditer(_A_TIME.sub(" ", trip.headsign))
         for found in sorted(numbers, key=lambda found: -len(found[2])):

@@ -165,8 +165,10 @@ def _starts_by_trip(feed: Feed, trips: dict[str, FeedTrip]) -> dict[str, set[int
             continue
         start, end = row.read("start_time", cells.seconds), row.read("end_time", cells.seconds)
         step = row.whole("headway_secs", 1, DAY)
-        if start is not None and end is not None and step:
-            total += len(span := range(start, end, step))
+        if start is not None and end is not None and end < start:
+            row.problem("The end_time is before the start_time.", "After midnight, write 24:10:00.")
+        elif start is not None and end is not None and step:
+            total += len(span := range(start, max(end, start + 1), step))
             limits.refuse_above(limits.FEED_TRIPS // 4, total, "trips", "frequencies.txt")
             starts.setdefault(trip.trip_id, set()).update(span)
         elif not row.faulty:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from ahsync.domain.case import Station
 from ahsync.exchange.dates import day_of_row
@@ -10,6 +11,7 @@ from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import DAYS, date_text, of_the_day, row_date_reader
 from ahsync.exchange.rail.table_trip import TableTrip, is_bus
 from ahsync.exchange.request import Request
+from ahsync.exchange.unread import warn_of_columns, warn_of_remarks
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import timetable
 from ahsync.tables import cells, headers, printed
@@ -20,19 +22,27 @@ from ahsync.tables.table import Row, Table, find_table
 _ALIASES = {
     "km": headers.KM,
     "line_order": "",
-    "date": "service_date 日期 开行日期",
+    "date": "service_date run_date datum 日期 开行日期",
     "days": DAYS,
     "valid_from": headers.VALID_FROM,
     "valid_to": headers.VALID_TO,
     **headers.WEEKDAYS,
 }
+
+
+def _planned(side: str) -> str:
+    """Headers that tell a timetable's time from an actual one beside it."""
+    words = product(("scheduled", "sched", "planned"), (side, f"{side}_time", side[:3]))
+    return " ".join(map("_".join, words))
+
+
 COLUMNS = replace(
     timetable.COLUMNS,
     optional=(*timetable.COLUMNS.optional, *_ALIASES),
     aliases={
         **timetable.COLUMNS.aliases,
-        "arrival": f"{headers.ARRIVAL} > time 时间",
-        "departure": f"{headers.DEPARTURE} > time 时间",
+        "arrival": f"{_planned('arrival')} > {headers.ARRIVAL} > time 时间",
+        "departure": f"{_planned('departure')} > {headers.DEPARTURE} > time 时间",
         **_ALIASES,
     },
 )
@@ -66,6 +76,8 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         message = f"Rows of {grid.place} that cannot be read are left out with their trains"
         findings.note("warning", f"{message}: {some(faulty)}. Check that none is a feeder.")
     table.note_unused_columns()
+    warn_of_columns(table, rows, "--column")
+    warn_of_remarks(grid, request.date("date"), findings)
     place = {station.name: k for k, station in enumerate(line)}
     ends = (trip.stops for trip in trips if line and trip.stops)
     runs_up = any(place.get(stops[-1], 0) < place.get(stops[0], 0) for stops in ends)

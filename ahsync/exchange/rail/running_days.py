@@ -22,8 +22,8 @@ from ahsync.tables.rows import Row
 
 DAYS = (
     "running_dates run_dates operating_dates service_dates dates running_days operating_days "
-    "days_of_operation days_of_week service_days weekdays runs_on runs 运行日期 运行日 开行日 "
-    "开行规律 班期 normal_days_of_operation verkehrstage"
+    "days_of_operation days_of_week service_days weekdays runs_on runs day_type "
+    "运行日期 运行日 开行日 开行规律 班期 normal_days_of_operation verkehrstage"
 )
 _ALWAYS = (Days(),)
 

@@ -200,6 +200,8 @@ def warn_of_slow_runs(runs: Sequence[Run], findings: Findings) -> None:
         run.name
         for run, clock, span in zip(runs, clocks, spans, strict=True)
         if clock[span[2]] > _SLOW_FACTOR * usual[span] + _SLOW_MINUTES
+        # Rows that are sorted by the clock put a night train's first stop a day after its last.
+        or any(b - a > MINUTES_PER_DAY // 2 for a, b in pairwise(clock.values()))
     ]
     if slow:
         findings.note(

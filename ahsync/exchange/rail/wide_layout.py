@@ -14,7 +14,10 @@ CALENDAR = ("days", "valid_from", "valid_to")
 
 _ARRIVAL = r"arrival|arrives?|arr|ar|an|a|到达|到站|到点|到"
 _DEPARTURE = r"departure|departs?|dep|dp|lv|ab|d|出发|发车|发点|开点|发|开"
-_SIDE = re.compile(rf"(?:(?P<arrival>{_ARRIVAL})|{_DEPARTURE})\.?", re.IGNORECASE)
+_SIDE = re.compile(
+    rf"(?:(?P<arrival>{_ARRIVAL})|(?P<departure>{_DEPARTURE})|(?P<pass>pass|通过))\.?",
+    re.IGNORECASE,
+)
 # In "Airport arr" the last word is a mark; in "Terminal A" it is not.
 _LABEL = re.compile(
     r"(.+?)(?:[\s,_-]+|\s*[(（]|(?=[到发]))"
@@ -48,7 +51,7 @@ Matrix = list[list[Cell]]
 
 
 class Edge(NamedTuple):
-    """A row or a column: whose it is, and whether it holds only arrivals or only departures."""
+    """A row or a column: whose it is, and whether it holds only arrivals, departures or passes."""
 
     place: int
     name: str
@@ -118,6 +121,8 @@ class Layout:
     def text(self, row: Edge, column: Edge) -> str:
         """A cell, with the AM, PM or footnote mark that a column of them has beside it."""
         text, place = self.texts[row.place][column.place], column.place + 1
+        if printed.minutes(text) is not None and self.side(row, column) == "pass":
+            return f"({printed.split_pass(text)[0]})"
         beside = "".join(self.texts[row.place][place : place + 1])
         if beside and place not in self._timed_columns and printed.minutes(text) is not None:
             if is_half(beside):
@@ -133,6 +138,10 @@ class Layout:
             nearest = min(self._side_columns, key=lambda k: abs(k - column.place))
             return side_of(self.texts[row.place][nearest])
         return row.side or column.side
+
+    def km(self, station: list[Edge]) -> str:
+        column = self.km_column
+        return "" if column is None else max(self.texts[row.place][column] for row in station)
 
     def fact(self, kind: str, column: Edge) -> str:
         """What the first row of that kind says of a train."""
@@ -237,12 +246,13 @@ def is_half(text: str) -> bool:
 
 def are_sides(texts: list[str]) -> bool:
     """Most are marks of arrival or departure; a remark or a title may stand among them."""
-    return 2 * sum(bool(side_of(text)) for text in texts) > sum(map(bool, texts))
+    sides = [side for side in map(side_of, texts) if side]
+    return 2 * len(sides) > sum(map(bool, texts)) and set(sides) != {"pass"}
 
 
 def side_of(text: str) -> str:
     found = _SIDE.fullmatch(text)
-    return "" if not found else "arrival" if found["arrival"] else "departure"
+    return (found and found.lastgroup) or ""
 
 
 def split_label(label: str) -> tuple[str, str]:

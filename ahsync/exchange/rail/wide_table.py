@@ -9,7 +9,9 @@ from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.running_days import of_the_day
 from ahsync.exchange.rail.spelling import is_slip
+from ahsync.exchange.rail.table_out import is_exported
 from ahsync.exchange.rail.table_trip import TableTrip, is_bus
+from ahsync.exchange.rail.wide_doubts import warn_of_branches, warn_of_odd_edges
 from ahsync.exchange.rail.wide_layout import (
     Edge,
     Layout,
@@ -21,6 +23,7 @@ from ahsync.exchange.rail.wide_layout import (
 from ahsync.exchange.rail.wide_sheet import read_matrix
 from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.request import Request
+from ahsync.exchange.unread import warn_of_remarks
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case.timetable import with_one_clock
 from ahsync.tables import cells, limits, printed
@@ -28,7 +31,10 @@ from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
 from ahsync.tables.table import Row, Table
 
-_TELLING = re.compile(r"\d\d|\b(every|hourly|then|mon?|sat?|sun?|[fs][ox])\b|每|周", re.IGNORECASE)
+_TELLING = re.compile(
+    r"\d[.,]?\d|\b(every|hourly|then|mon?|tue|wed|thu|fri|sat?|sun?|\w+days?|[fs][ox])\b|每|周",
+    re.IGNORECASE,
+)
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
@@ -54,6 +60,15 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     _note_unused(layout, grid.place, findings)
     buses = {t[0].name for t in layout.trains if any(is_bus(r[t[0].place]) for r in layout.texts)}
     trips, line = [_trip(*run, buses) for run in dated], _with_rising_km(line, findings)
+    # Names and what stands above them may say on which days the trains run.
+    read = {cell.row for row in layout.matrix for cell in row}
+    titles = (text for row, texts in grid.top() if row not in read for text in texts)
+    names = (train[0].name for train in layout.trains)
+    warn_of_remarks(grid, request.date("date"), findings, [*titles, *names])
+    if not is_exported(grid):
+        warn_of_odd_edges(layout, grid.place, findings)
+    if not request.stations:
+        warn_of_branches([station.name for station in line], trips, grid.place, findings)
     return Network(grid.place, trips, line=line, both_ways="up" in headings)
 
 
@@ -61,11 +76,9 @@ def _line(layout: Layout, table: Table) -> tuple[Station, ...]:
     limits.refuse_above(limits.STATIONS, len(layout.stations), "stations", table.grid.place)
     line: dict[str, Station] = {}
     for rows in layout.stations:
-        column = layout.km_column
-        km = "" if column is None else max(layout.texts[row.place][column] for row in rows)
         number = layout.matrix[rows[0].place][0].row
-        row = Row(table, number, []).changed({"station": rows[0].name, "km": km})
-        if (name := row.name("station")) in line or len(rows) > 2:
+        row = Row(table, number, []).changed({"station": rows[0].name, "km": layout.km(rows)})
+        if (name := row.name("station")) in line or sum(own.side != "pass" for own in rows) > 2:
             remedy = "Keep one kind of day, with its blocks in time order. For a long table, give"
             row.problem(f"The station {quoted(name)} is listed again.", f"{remedy} --layout long.")
         line[name] = Station(name, row.amount("km", -100_000, 100_000))
