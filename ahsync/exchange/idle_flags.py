@@ -4,7 +4,7 @@ from ahsync.exchange.request import Request
 from ahsync.tables.findings import Findings
 
 _WHY_IDLE = {
-    "date": "neither the trains nor the flights have dates",
+    "date": "it chooses neither the trains nor the flights",
     "flight-date": "the flights have no dates or days",
     "date-order": "no date has a day and a month that could be swapped",
     "time-zone": "no time is marked as UTC or has an offset from it",

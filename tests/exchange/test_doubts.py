@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.exchange.samples import STOPS, feed, from_feed, imported, stops
+from tests.exchange.samples import STOPS, feed, from_feed, imported, long_table, stops
 from tests.exchange.test_tables import transposed
 from tests.tables.samples import problems, told
 
@@ -41,7 +41,7 @@ def test_a_row_with_no_km_or_beyond_a_gap():
 @TURNS
 def test_stations_like_the_others_get_no_warning(turn):
     table = (
-        WIDE + "Harpers Ferry,(8:50),19:58\nFrankfurt am Main,9:05/07,20:15\nSun Valley,9:20,|\n"
+        WIDE + "Harpers Ferry,08/50,(1958)\nFrankfurt am Main,9:05/07,20:15\nSun Valley,9:20,|\n"
     )
     assert not told(imported(turn(table + "Hill,9:30,20:40")), "warning")
 
@@ -153,6 +153,11 @@ def test_a_boards_direction_is_known_by_its_values(header, marks, arriving):
 def test_flight_dates_that_are_vague(header, days, words):
     flights = "{},{}\nXX1,9:00,Rome,{}\nXX2,10:00,Oslo,{}\n".format(FLIGHTS, header, *days)
     assert words in told(imported(flights=flights, options=WEDNESDAY), "warning")
+
+
+def test_one_name_for_two_runs_that_nothing_sets_apart():
+    table = long_table({"S1": "City 8:00, Airport 8:20, City 9:00, Airport 9:20"})
+    assert "same way again, and were read as one journey: S1" in told(imported(table), "warning")
 
 
 def test_a_platform_with_a_name_of_its_own():

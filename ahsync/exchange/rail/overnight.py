@@ -4,6 +4,7 @@ In the small hours it ends the day on which it set out, as in a feed. Later it i
 morning's trains, so the one that a case needs set out the day before.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,20 +17,22 @@ _LEAST_FALL = 6 * 60  # a clock that goes back by less has a slip in it
 
 
 class Moment(NamedTuple):
-    """A time belongs to the service day that is `days` after its train's, and is `late` in it."""
+    """`days` service days have passed since the train set out. `shift` days go onto the time."""
 
     days: int = 0
-    late: bool = False
+    shift: int = 0
 
 
 def moments(times: Iterable[int | None]) -> Iterator[Moment]:
-    """One for each of a train's times, in running order."""
-    midnights, latest, moment = 0, 0, Moment()
+    """One for each of a train's times, in running order. Any may be written as 24:10."""
+    start, latest, moment = None, 0, Moment()
     for time in times:
         if time is not None:
-            midnights += latest - time > _LEAST_FALL
-            late = midnights > 0 and time < NIGHT_ENDS
-            latest, moment = time, Moment(midnights - late, late)
+            unwritten = max(0, math.ceil((latest - _LEAST_FALL - time) / MINUTES_PER_DAY))
+            latest = time + unwritten * MINUTES_PER_DAY
+            start = time // MINUTES_PER_DAY if start is None else start
+            days = max(0, (latest - NIGHT_ENDS) // MINUTES_PER_DAY - start)
+            moment = Moment(days, unwritten - days)
         yield moment
 
 

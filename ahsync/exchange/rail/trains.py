@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from ahsync.domain.case import Call, Heading
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
@@ -46,7 +47,7 @@ def runs_along(
         elif between and not _starts_within(chain[0], between):
             reason = Reason(f"starting on the line outside {request.text('between')}")
         elif calls := calls_of(chain, findings):
-            runs.append(_run(chain, heading, moved(calls, _moment(chain[0]).late)))
+            runs.append(_run(chain, heading, moved(calls, _moment(chain[0]).shift)))
             limits.refuse_above(limits.TRAINS, len(runs), "trains on the line", network.file)
             continue
         else:
@@ -82,7 +83,7 @@ def _is_of_the_day(piece: Piece) -> bool:
 
 def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
     message = "Trains that pass midnight on their way to the line, and reach it"
-    if names := [run.name for run in runs if _moment(run.pieces[0]).late]:
+    if names := [run.name for run in runs if _moment(run.pieces[0]).shift > 0]:
         when = f"before {clock(NIGHT_ENDS)}, end the day and run after 24:00"
         findings.note("assumed", f"{message} {when}: {some(names)}.")
     if names := [run.name for run in runs if _moment(run.pieces[0]).days]:
@@ -94,7 +95,10 @@ def _starts_within(piece: Piece, span: range) -> bool:
     """A span over midnight takes in 00:30 as well as 24:30. A bad time is left to be told."""
     arrival, departure = piece.trip.times()[piece.picks[0]]
     start = arrival if departure is None else departure
-    return start is None or start in span or start + MINUTES_PER_DAY in span
+    if start is None:
+        return True
+    start += MINUTES_PER_DAY * min(0, _moment(piece).shift)
+    return start in span or start + MINUTES_PER_DAY in span
 
 
 def _why_no_piece(trip: Trip, line: Line) -> Reason:
@@ -104,6 +108,11 @@ def _why_no_piece(trip: Trip, line: Line) -> Reason:
     if places[-1] < places[0] and "up" not in line.headings:
         return reasons.OTHER_DIRECTION
     return reasons.DAY_BEFORE if (trip.times()[0][1] or 0) < 0 else reasons.ANOTHER_WAY
+
+
+def _repeats_a_leg(stops: Sequence[str]) -> bool:
+    legs = [(here, there) for here, there in pairwise(stops) if here != there]
+    return len(set(legs)) < len(legs)
 
 
 def _note_shapes(runs: Sequence[Run], line: Line, findings: Findings) -> None:
@@ -132,6 +141,13 @@ def _note_shapes(runs: Sequence[Run], line: Line, findings: Findings) -> None:
     if several := [own[0].trip.name for own in by_trip.values() if own[1:]]:
         message = "A trip that turns back, or comes onto the line again, is a train each time"
         findings.note("assumed", f"{message}, with a link between them: {some(several)}.")
+    tabled = (own[0].trip for own in by_trip.values() if isinstance(own[0].trip, TableTrip))
+    if again := [trip.name for trip in tabled if _repeats_a_leg(trip.stops)]:
+        message = (
+            f"These trains run the same way again, and were read as one journey: {some(again)}."
+        )
+        remedy = "If a name serves several, leave each one's first arrival blank."
+        findings.note("warning", f"{message} {remedy}")
     chains = [dict.fromkeys(p.trip.name for p in run.pieces) for run in runs if run.pieces[1:]]
     if chains:
         message = f"{count(len(chains), 'through train')} written as several trips"

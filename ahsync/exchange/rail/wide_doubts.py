@@ -15,7 +15,7 @@ from ahsync.exchange.rail.wide_layout import Edge, Layout, times_of
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, quoted, some
 
-_STYLE = re.compile(r"\D*(?:(\d+[:： /a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
+_STYLE = re.compile(r"\D*(?:(\d+[:： a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
 _NO_PLACE = re.compile(
     r"^(bus|coach|ferry|boat|tram|flight|plane|check|notes?|remarks?|first|last|next)\b"
     r"|\b(shuttle|connect\w*|to|from|for|nach|vers)\b|[:?]$|备注|换乘|接驳|航班|大巴|公交"
@@ -49,7 +49,8 @@ def warn_of_odd_edges(layout: Layout, file: str, findings: Findings) -> None:
 
 def _styles(entries: Sequence[list[str]]) -> list[int]:
     """How each time is written: with a colon, with a point, in hundreds or as a small number."""
-    timed = (text for own in entries for text in own if printed.minutes(text) is not None)
+    stops = (text for own in entries for text in own if not printed.split_pass(text)[1])
+    timed = (text for text in stops if printed.minutes(text) is not None)
     return [found.lastindex or 0 for found in map(_STYLE.match, timed) if found]
 
 
