@@ -67,9 +67,10 @@ def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
         text = _decoded(data, encoding) or ""
         word = _FOREIGN_WORD.search(text)
         if word and (_is_chinese(text) if encoding == "gb18030" else not _GARBLED.search(text)):
-            message = f"{name} is not UTF-8, and was read as {label}, as in {quoted(word[0])}."
+            message = f"is not UTF-8, and was read as {label}, as in {quoted(word[0])}."
             remedy = "If that is wrong, give --encoding, or save it as UTF-8."
-            findings.note("warning", f"{message} {remedy}")
+            findings.note("warning", f"{name} {message} {remedy}")
+            findings.suspects.append(Problem(f"It {message}", remedy, name))
             return encoding
     if b"\0" in data:
         raise unreadable(name)

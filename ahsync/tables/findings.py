@@ -37,6 +37,7 @@ class Findings:
         self.encoding = encoding
         self.used: set[str] = set()  # the options that had an effect
         self.problems: list[Problem] = []
+        self.suspects: list[Problem] = []  # guesses that may be the cause, if there are problems
         self.notices: dict[Notice, None] = {}  # in order, and each once
 
     def problem(
@@ -76,7 +77,7 @@ class Findings:
         if len(self.problems) >= limits.PROBLEMS:
             problems.append(Problem("Reading stopped here.", "Mend these to see any others."))
         if problems:
-            raise InputError(problems)
+            raise InputError([*dict.fromkeys(self.suspects), *problems])
 
 
 def some(names: Iterable[object], most: int = 8) -> str:

@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 from typing import IO
@@ -27,12 +27,17 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Grid:
-    """`lines()` goes through the rows that are not blank, afresh at each call."""
+    """`lines()` goes through the rows that are not blank, afresh at each call.
+
+    A sheet's `hidden_columns` have their letters by their places.
+    """
 
     file: str
     lines: Callable[[], Iterator[Line]]
     sheet: str = ""
     decimal_comma: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def place(self) -> str:
@@ -45,6 +50,14 @@ class Grid:
     def key(self) -> dict[str, str]:
         """The words of each footnote mark that the sheet explains."""
         return footnotes.key_of(texts for _, texts in self.lines())
+
+    def warn_of_hidden(self, findings: Findings, read: Collection[int] | None = None) -> None:
+        """A filter hides what counts, and a planner what does not. `read` are the columns used."""
+        columns = [name for k, name in self.hidden_columns.items() if read is None or k in read]
+        for kind, names in (("rows", self.hidden_rows), ("columns", columns)):
+            if names:
+                message = f"Hidden {kind} of {self.place} were read like the others: {some(names)}."
+                findings.note("warning", f"{message} Delete them if they do not count.")
 
 
 def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = False) -> list[Grid]:
@@ -66,8 +79,10 @@ def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = Fals
     if is_zip(data):
         from ahsync.tables.workbook import read_sheets  # openpyxl is slow to import
 
-        sheets = read_sheets(data, name).items()
-        return [Grid(name, list(_trimmed(rows)).__iter__, sheet) for sheet, rows in sheets]
+        return [
+            Grid(name, list(_trimmed(enumerate(rows, 1))).__iter__, title, False, unseen, letters)
+            for title, rows, unseen, letters in read_sheets(data, name)
+        ]
     limits.refuse_above(limits.ROWS, max(data.count(b"\n"), data.count(b"\r")), "rows", name)
     limits.refuse_above(limits.CELLS, max(map(data.count, _DELIMITERS.encode())), "cells", name)
     return [text_grid(lambda: io.BytesIO(data), name, findings)]

@@ -109,10 +109,10 @@ def spread_halves(texts: Sequence[str]) -> list[str]:
     return texts
 
 
-def next_day(text: str) -> str:
-    """A time 24 hours later, with its marks. Any other text stays."""
+def next_day(text: str, days: int = 1) -> str:
+    """A time whole days later, with its marks. Any other text stays."""
     minute = minutes(text)
-    return text if minute is None else _written(text, minute + MINUTES_PER_DAY)
+    return text if minute is None else _written(text, minute + days * MINUTES_PER_DAY)
 
 
 def _written(text: str, minute: int, half: str = "") -> str:

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
 from ahsync.domain.errors import Problem
 from ahsync.tables import cells, footnotes, limits, printed
 from ahsync.tables.csv_out import unguard
+from ahsync.tables.day_fractions import FRACTION, fractions_as_times
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
 
@@ -62,12 +64,18 @@ class Table:
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
             prose = set_apart if self.names_stand_alone else len(self.places) > 1
+            if any(FRACTION.fullmatch(texts[k]) for k in self._timed if k < len(texts)):
+                texts = [
+                    self._fractions.get(t, t) if k in self._timed else t
+                    for k, t in enumerate(texts)
+                ]
             row = Row(self, number, texts, held=[])
             if halves:  # a train's later rows may lie past noon, so they follow its first
                 starts = "train" not in self or row["train"] not in ("", train)
                 row.texts = self._with_halves(texts, section if starts else "")
                 train = row["train"] or train
-            if _is_remark(texts, prose) or (number == self.header_row + 1 and _are_units(texts)):
+            may_be_units = number == self.header_row + 1 and not row["station"].isalpha()
+            if _is_remark(texts, prose) or (may_be_units and _are_units(texts)):
                 if _ROW_WITH_A_TIME.match(texts[0][:200]):  # nor can we tell whose it is
                     remedy = "Use the separator of the other rows."
                     self.findings.problem("It is all in one cell.", remedy, self.grid.place, number)
@@ -84,6 +92,17 @@ class Table:
             message = f"Rows of {self.grid.place} with a remark, units or a total: {some(remarks)}."
             self.findings.note("left out", message)
 
+    @cached_property
+    def _timed(self) -> list[int]:
+        """The columns of times."""
+        return sorted({self.places[name] for name in TIME_FIELDS if name in self})
+
+    @cached_property
+    def _fractions(self) -> dict[str, str]:
+        rows = (texts for number, texts in self.grid.lines() if number > self.header_row)
+        times = (texts[k] for texts in rows for k in self._timed if k < len(texts))
+        return fractions_as_times(times, self.grid.place, self.findings)
+
     def _has_halves(self) -> bool:
         """Whether AM and PM stand in cells of their own, beside times or as headings of rows."""
         top = (texts for number, texts in self.grid.top() if number > self.header_row)
@@ -94,13 +113,13 @@ class Table:
             for place, text in enumerate(texts)
             if place not in named or set(texts) <= {"", text}
         )
-        is_timed = any(name in self for name in TIME_FIELDS)
-        return is_timed and any(map(printed.PART_OF_DAY.fullmatch, others))
+        return bool(self._timed) and any(map(printed.PART_OF_DAY.fullmatch, others))
 
     def _with_halves(self, texts: list[str], section: str) -> list[str]:
         """Each AM or PM goes with the nearest time, and from there to the row's others."""
-        places = sorted({self.places[name] for name in TIME_FIELDS if name in self})
-        places = [k for k in places if k < len(texts) and printed.minutes(texts[k]) is not None]
+        places = [
+            k for k in self._timed if k < len(texts) and printed.minutes(texts[k]) is not None
+        ]
         texts, named = list(texts), set(self.places.values())
         for place, text in enumerate(texts):
             if places and place not in named and printed.HALF_OF_DAY.fullmatch(text):

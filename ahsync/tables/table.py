@@ -69,6 +69,7 @@ def find_table(grids: list[Grid], columns: Columns, findings: Findings, hints: H
     if errors := [column_error(table, name, found, hints) for name, found in doubts.items()]:
         first, others = errors[0], (error.problems[0] for error in errors[1:])
         raise ChoiceError(first.problems[0], first.option, first.question, first.choices, others)
+    grid.warn_of_hidden(findings, table.places.values())
     return table
 
 

@@ -5,11 +5,11 @@ import re
 import warnings
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import get_column_letter, range_boundaries
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.tables import limits
@@ -22,11 +22,21 @@ _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^<>]*)>\s*<(?:\w+:)?f(?:[^<>]*/>|[^<>]*>[^<]*<[^<>]*>)"
     rb"\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)\s([^<>]*\bhidden=["'](?:1|true)[^<>]*)>""")
 _FIRST_DAY = datetime(1899, 12, 31)
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]]:
-    """The numbered rows of each visible sheet."""
+class Sheet(NamedTuple):
+    """What is hidden is named only if it holds something. Columns have their letters by place."""
+
+    title: str
+    rows: list[list[str]]
+    hidden_rows: list[int]
+    hidden_columns: dict[int, str]
+
+
+def read_sheets(data: bytes, name: str) -> list[Sheet]:
+    """The visible sheets."""
     # openpyxl would unpack without limits, so it gets the members already unpacked.
     with ZipFile(unpacked := io.BytesIO(), "w") as archive:
         for member, content in (members := unzip(data, name)).items():
@@ -36,7 +46,7 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]
     try:
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(unpacked, read_only=True, data_only=True)
-            return dict(_sheets(book, stale, name))
+            return list(_sheets(book, stale, name))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -44,7 +54,7 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[tuple[int, list[str]]]
         raise InputError([Problem(message, "Save it again as .xlsx or CSV.", name)]) from error
 
 
-def _sheets(book: Any, stale: bool, name: str) -> Iterator[tuple[str, list[tuple[int, list[str]]]]]:
+def _sheets(book: Any, stale: bool, name: str) -> Iterator[Sheet]:
     cells = 0
     day_zero = max(book.epoch, _FIRST_DAY)  # a workbook counts from 1900 or from 1904
     for sheet in book.worksheets:
@@ -70,7 +80,20 @@ def _sheets(book: Any, stale: bool, name: str) -> Iterator[tuple[str, list[tuple
             cells += len(block) * right
             limits.refuse_above(limits.CELLS, cells, "cells", name)
             _spread(block, left - 1, right)
-        yield sheet.title, list(enumerate(rows, 1))
+        yield Sheet(sheet.title, rows, *_hidden(xml, rows))
+
+
+def _hidden(xml: bytes, rows: list[list[str]]) -> tuple[list[int], dict[int, str]]:
+    numbers, spans = [], set()
+    for tag, attributes in _HIDDEN.findall(xml):
+        own = {key: int(n) for key, n in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)}
+        if tag == b"col":
+            spans.add(range(own.get(b"min", 1) - 1, own.get(b"max", 0)))
+        elif 0 < own.get(b"r", 0) <= len(rows) and any(rows[own[b"r"] - 1]):
+            numbers.append(own[b"r"])
+    filled = {k for row in rows for k, text in enumerate(row) if text} if spans else ()
+    places = sorted(k for k in filled if any(k in span for span in spans))
+    return numbers, {k: get_column_letter(k + 1) for k in places}
 
 
 def _uncalculated(xml: bytes, stale: bool) -> Iterator[str]:

@@ -105,7 +105,7 @@ def test_a_time_with_a_slash_is_a_pass(text):
 
 @TURNS
 @pytest.mark.parametrize(
-    "cell", ["0775", "07:6O", "O71O", "0710??", "0.29861", "#REF!", "25/99", "071030", "xx:10"]
+    "cell", ["0775", "07:6O", "O71O", "0710??", "0.29888", "#REF!", "25/99", "071030", "xx:10"]
 )
 def test_a_station_whose_only_time_is_unreadable_is_refused(cell, turn):
     text = turn(f"Station,G1\nCity,07:00\nMill,{cell}\nAirport,07:20\n")

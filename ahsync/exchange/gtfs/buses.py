@@ -6,15 +6,12 @@ from collections.abc import Collection
 from itertools import pairwise
 from statistics import median
 
-from ahsync.exchange.gtfs.trips import FeedTrip, Route
+from ahsync.exchange.gtfs.trips import BUS, NOT_ON_RAILS, FeedTrip, Route
 from ahsync.exchange.rail.patterns import Pattern, Patterns
 from ahsync.tables.cells import fold
 from ahsync.tables.findings import Findings, some
 
-_BUS = 3
 _SAYS_SO = re.compile(r"\b(bus|coach|sev)\b|replacement|ersatz")
-# Ferries and trolleybuses; and of the extended types coaches, buses, boats, flights and taxis.
-_NOT_ON_RAILS = (4, 11, *range(200, 300), *range(700, 900), *range(1000, 1300), *range(1500, 1600))
 # A route marked as a bus is a train if it takes at most this many times as long as the trains.
 _PACE = 1.2
 
@@ -24,8 +21,8 @@ def bus_routes(
 ) -> set[Route]:
     """The routes that are no trains. If no train serves a `named` station, marks are wrong."""
     routes = {trip.route for trip in trips}
-    marked = {route for route in routes if route.mode == _BUS}
-    others = {route for route in routes if route.mode in _NOT_ON_RAILS}
+    marked = {route for route in routes if route.mode == BUS}
+    others = {route for route in routes if route.mode in NOT_ON_RAILS}
     others |= {route for route in marked if _SAYS_SO.search(fold(" ".join(route.names)))}
     marked -= others
     if not marked | others:

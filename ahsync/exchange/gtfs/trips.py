@@ -16,6 +16,9 @@ from ahsync.tables.findings import Findings
 DAY = 86_400
 BLANK = -1
 WHOLE_TRIP = 0  # in place of the row of stop_times.txt that a fault concerns
+BUS = 3
+# Ferries and trolleybuses; and of the extended types coaches, buses, boats, flights and taxis.
+NOT_ON_RAILS = (4, 11, *range(200, 300), *range(700, 900), *range(1000, 1300), *range(1500, 1600))
 
 Faults = tuple[tuple[int, Problem], ...]
 
@@ -67,6 +70,10 @@ class FeedTrip:
     @property
     def labels(self) -> tuple[str, ...]:
         return self.name, self.trip_id, *self.route.names
+
+    @property
+    def by_road(self) -> bool:
+        return self.route.mode == BUS or self.route.mode in NOT_ON_RAILS
 
     def visits(self) -> list[Visit]:
         return unpack(self.packed)

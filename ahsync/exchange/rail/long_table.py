@@ -14,6 +14,7 @@ from ahsync.exchange.request import Request
 from ahsync.exchange.unread import warn_of_columns, warn_of_remarks
 from ahsync.exchange.zones import in_local_time
 from ahsync.storage.case import timetable
+from ahsync.storage.case.clocks import with_one_clock
 from ahsync.tables import cells, headers, printed
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
@@ -66,7 +67,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         for run in _runs(own):
             names[run[0].number] = name
             runs.append(run)
-    dated = of_the_day(timetable.with_one_clock(runs), request, findings)
+    dated = of_the_day(with_one_clock(runs), request, findings)
     printed.warn_of_twelve_hours((run.rows[0]["departure"] for run in dated), grid.place, findings)
     trips = [_trip(names[run.rows[0].number], *run, stations) for run in dated]
     faults = [fault for trip in trips for fault in trip.faults]
@@ -174,5 +175,6 @@ def _trip(
     # A bus in only some rows is one that passengers can change to.
     marks = (text for text in run[0].texts if is_bus(text) and text != run[0]["station"])
     by_road = is_bus(name) or any(all(mark in row.texts for row in run) for mark in marks)
+    by_road &= "line_order" not in run[0].table  # our export holds only trains
     stops = tuple(stations[row["station"]] for row in rows)
     return TableTrip(name, stops, rows, faults, by_road, sets_out)

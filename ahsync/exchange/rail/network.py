@@ -30,6 +30,10 @@ class Trip(Protocol):
     @property
     def stops(self) -> tuple[str, ...]: ...
 
+    @property
+    def by_road(self) -> bool:
+        """Whether its file marks it as a bus, or as anything else that is no train."""
+
     def times(self) -> Times:
         """Each stop's arrival and departure in minutes, unchecked."""
 

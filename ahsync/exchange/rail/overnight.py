@@ -4,16 +4,15 @@ In the small hours it ends the day on which it set out, as in a feed. Later it i
 morning's trains, so the one that a case needs set out the day before.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from ahsync.domain.case import Call
 from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.storage.case.clocks import midnights
 
 NIGHT_ENDS = 4 * 60
-_LEAST_FALL = 6 * 60  # a clock that goes back by less has a slip in it
 
 
 class Moment(NamedTuple):
@@ -28,7 +27,7 @@ def moments(times: Iterable[int | None]) -> Iterator[Moment]:
     start, latest, moment = None, 0, Moment()
     for time in times:
         if time is not None:
-            unwritten = max(0, math.ceil((latest - _LEAST_FALL - time) / MINUTES_PER_DAY))
+            unwritten = midnights(time, latest)
             latest = time + unwritten * MINUTES_PER_DAY
             start = time // MINUTES_PER_DAY if start is None else start
             days = max(0, (latest - NIGHT_ENDS) // MINUTES_PER_DAY - start)

@@ -15,7 +15,7 @@ from ahsync.exchange.dates import (
 )
 from ahsync.exchange.rail.overnight import moments
 from ahsync.exchange.request import Request, date_error
-from ahsync.storage.case.timetable import SIDES
+from ahsync.storage.case.clocks import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.rows import Row

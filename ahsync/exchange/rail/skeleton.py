@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.patterns import Patterns, Ride
-from ahsync.tables.findings import quoted, some
+from ahsync.tables.findings import count, quoted, some
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,7 @@ class Skeleton:
         for start, end in pairwise(named):
             direct = self._rides([start, end])
             if not (way := self._way(start, end)):
-                message = f"No trains lead from {quoted(start)} to {quoted(end)}."
-                raise InputError([Problem(message, "Check the stations and the date.", self.file)])
+                raise InputError([self._no_way(start, end)])
             line += (_usual_stops(direct) or [start, end])[1:] if direct else way.stations[1:]
             visited += list(dict.fromkeys(way.stations))[1:] or [end]
         if any(len(set(stations)) < len(stations) for stations in (line, visited)):
@@ -47,6 +46,21 @@ class Skeleton:
             )
             raise InputError([Problem(message, remedy, self.file)])
         return line
+
+    def _no_way(self, start: str, end: str) -> Problem:
+        """Tell what does serve the less busy of the two, which may be only a shuttle bus."""
+        message = f"No trains lead from {quoted(start)} to {quoted(end)}."
+        serving = {s: [t for p in self.patterns.calling(s) for t in p.trips] for s in (start, end)}
+        station = min(serving, key=lambda name: len(serving[name]))
+        trips = serving[station]
+        if others := dict.fromkeys(stop for t in trips for stop in t.stops if stop != station):
+            kind = ", all marked as buses" if all(trip.by_road for trip in trips) else ""
+            message += (
+                f" {quoted(station)} has {count(len(trips), 'trip')}{kind} "
+                f"({some((trip.name for trip in trips), 2)}), to or from {some(others, 4)}."
+            )
+        remedy = "Name stations that trains join on that day, or choose another day."
+        return Problem(message, remedy, self.file)
 
     def _rides(self, stations: Sequence[str]) -> Counter[Ride]:
         """How many trains take each ride through some stations, but for the far slower ones.

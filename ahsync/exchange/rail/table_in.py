@@ -7,6 +7,7 @@ from itertools import pairwise
 from ahsync.domain.errors import InputError
 from ahsync.exchange.rail.long_table import COLUMNS, read_long
 from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.own_layout import own_layout
 from ahsync.exchange.rail.table_out import is_exported
 from ahsync.exchange.rail.time_order import continued, past_midnight
 from ahsync.exchange.rail.wide_sheet import blocks, is_of_one_day, looks_wide
@@ -58,9 +59,14 @@ def _sheets(request: Request, findings: Findings) -> list[Grid]:
         raise ChoiceError(problem, error.option, error.question, [*both, *error.choices]) from None
 
 
+def is_wide(grid: Grid, request: Request) -> bool:
+    if layout := request.text("layout"):
+        return layout != "long"
+    return not request.hints().columns and (bool(own_layout(grid, request)) or looks_wide(grid))
+
+
 def _read(grid: Grid, request: Request, findings: Findings) -> Network:
-    layout = request.text("layout")
-    wide = layout != "long" if layout else not request.hints().columns and looks_wide(grid)
+    wide = is_wide(grid, request)
     network = (_read_blocks if wide else read_long)(grid, request, findings)
     findings.raise_problems()
     trains = count(len(network.trips), "train")
@@ -70,7 +76,7 @@ def _read(grid: Grid, request: Request, findings: Findings) -> Network:
 
 def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:
     """Blocks that do not make one timetable are read as one table, which tells what is wrong."""
-    parts = blocks(grid)
+    parts = [grid] if own_layout(grid, request) else blocks(grid)
     if len(parts) == 1 or not _fit_together(parts, request):
         parts = [grid]
     chains = _chains([read_wide(part, request, findings) for part in parts])

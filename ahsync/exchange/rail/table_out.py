@@ -9,7 +9,8 @@ from ahsync.domain.clock import clock
 from ahsync.tables.csv_out import csv_bytes
 from ahsync.tables.grid import Grid
 
-_CORNER = ["station", "km", ""]
+CORNER = ["station", "km", ""]
+HEADING = ["heading", "", ""]
 
 
 def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
@@ -23,7 +24,7 @@ def table_bytes(source: Case, plan: Case, layout: str, excel: bool) -> bytes:
 def is_exported(grid: Grid) -> bool:
     """Whether a wide table begins as ours do, whose trains may stand in any order."""
     top = [texts for _, texts in grid.top()]
-    return _CORNER in (top[0][:3], [texts[0] for texts in top[:3]])
+    return CORNER in (top[0][:3], [texts[0] for texts in top[:3]])
 
 
 def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
@@ -82,10 +83,10 @@ def _wide(source: Case, plan: Case) -> list[list[str]]:
         for s in plan.stations
         for side in ("arr", "dep")
     ]
-    header = [*_CORNER, *published]
+    header = [*CORNER, *published]
     if "up" not in plan.headings:
         return [header, *rows[1:-1]]
-    return [header, ["heading", "", "", *map(plan.heading_of, plan.trains)], *rows]
+    return [header, [*HEADING, *map(plan.heading_of, plan.trains)], *rows]
 
 
 def _km(station: Station) -> str:

@@ -8,7 +8,7 @@ from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.rail.network import Network, Trip
 from ahsync.exchange.rail.overnight import NIGHT_ENDS
 from ahsync.exchange.rail.table_trip import TableTrip
-from ahsync.storage.case.timetable import SIDES
+from ahsync.storage.case.clocks import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, some
 

@@ -11,11 +11,13 @@ from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.rail.network import Trip
-from ahsync.exchange.rail.wide_layout import Edge, Layout, times_of
+from ahsync.exchange.rail.wide_layout import DURATION, Edge, Layout, fact_of, is_half, times_of
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.headers import header_key
 
 _STYLE = re.compile(r"\D*(?:(\d+[:： a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
+_CLOCK = re.compile(r"\d\d?:\d\d")
 _NO_PLACE = re.compile(
     r"^(bus|coach|ferry|boat|tram|flight|plane|check|notes?|remarks?|first|last|next)\b"
     r"|\b(shuttle|connect\w*|to|from|for|nach|vers)\b|[:?]$|备注|换乘|接驳|航班|大巴|公交"
@@ -45,6 +47,18 @@ def warn_of_odd_edges(layout: Layout, file: str, findings: Findings) -> None:
             message = f"In {file}, {quoted(name) if name else 'a column with no name'} was taken"
             remedy = "If it is none, delete it."
             findings.note("warning", f"{message} for a train, though its figures differ. {remedy}")
+
+
+def warn_of_labels(layout: Layout, file: str, findings: Findings) -> None:
+    """A train or a station may be named like a label, as No or PM. Its times of day show that."""
+    for kind, edges in (("train", zip(*layout.texts, strict=True)), ("station", layout.texts)):
+        timed = [edge[0] for edge in edges if any(map(_CLOCK.fullmatch, edge[1:]))]
+        if all(map(is_half, filter(None, timed))):  # a row of AM and PM, over trains with no name
+            continue
+        for name in timed:
+            if is_half(name) or (fact_of(name) and not DURATION.fullmatch(header_key(name))):
+                message = f"In {file}, {quoted(name)} has times, but was read as a label."
+                findings.note("warning", f"{message} If it is a {kind}, give it another name.")
 
 
 def _styles(entries: Sequence[list[str]]) -> list[int]:

@@ -1,12 +1,14 @@
 """Where a wide timetable has its names, its marks of arrival and departure, and its times."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ahsync.exchange.rail.long_table import COLUMNS
+from ahsync.exchange.rail.table_trip import is_bus
 from ahsync.tables import cells, printed
 from ahsync.tables.headers import header_key
 
@@ -27,10 +29,10 @@ _LABEL = re.compile(
 _HALF_IN_NAME = re.compile(r"^([ap]\.?m\.?)\s+|\s+([ap]\.?m\.?)$", re.IGNORECASE)
 _TWO_TIMES = re.compile(r"\s*[/\n~]\s*|(?<=\d)\s*[–-]\s*(?=\d)|(?<=\d\d)\s+(?=\d+[:.]|\d{4})")
 # Rows and columns whose figures could pass for times.
+DURATION = re.compile("duration|(journey|travel|running)time|total|合计|历时|运行时间|全程时间")
 _FIGURES = re.compile(
-    "miles?|seats|platforms?|plat|plt|tracks?|gleis|duration|(journey|travel|running)time|total"
-    "|(station|stop)?(code|id)|no|nr|number|zone|(timing)?load|class"
-    "|序号|合计|站台|股道|定员|历时|运行时间|全程时间"
+    "miles?|seats|platforms?|plat|plt|tracks?|gleis|(station|stop)?(code|id)|no|nr|number|zone"
+    f"|(timing)?load|class|序号|站台|股道|定员|{DURATION.pattern}"
 )
 # Rows whose times are those of another train.
 _OTHER_TRAIN = re.compile(
@@ -101,6 +103,24 @@ class Layout:
                 places.append(r)
         edges = [edge for edge in _edges(labels, marks, places) if not is_other_train(edge.name)]
         return [list(rows) for _, rows in groupby(edges, lambda edge: edge.name)]
+
+    @cached_property
+    def buses(self) -> set[str]:
+        """The names of the trains that are named or marked as buses."""
+        return {t[0].name for t in self.trains if any(map(is_bus, self._column(t[0].place)))}
+
+    @cached_property
+    def entries(self) -> set[tuple[int, int]]:
+        """The row and column of each cell that is of a station and a train."""
+        columns = [edge.place for train in self.trains for edge in train]
+        return {(row.place, k) for station in self.stations for row in station for k in columns}
+
+    def rewritten(self, texts: Mapping[str, str]) -> Self:
+        """With other texts for some of its entries."""
+        matrix = [list(row) for row in self.matrix]
+        for r, k in self.entries:
+            matrix[r][k] = matrix[r][k]._replace(text=texts.get(self.texts[r][k], self.texts[r][k]))
+        return replace(self, matrix=matrix)
 
     def unused(self) -> list[list[str]]:
         """The label and cells of each row or column that is neither a train's nor a station's."""

@@ -7,11 +7,11 @@ from itertools import pairwise
 from ahsync.domain.case import Station
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.own_layout import OwnLayout, own_layout
 from ahsync.exchange.rail.running_days import of_the_day
 from ahsync.exchange.rail.spelling import is_slip
-from ahsync.exchange.rail.table_out import is_exported
-from ahsync.exchange.rail.table_trip import TableTrip, is_bus
-from ahsync.exchange.rail.wide_doubts import warn_of_branches, warn_of_odd_edges
+from ahsync.exchange.rail.table_trip import TableTrip
+from ahsync.exchange.rail.wide_doubts import warn_of_branches, warn_of_labels, warn_of_odd_edges
 from ahsync.exchange.rail.wide_layout import (
     Edge,
     Layout,
@@ -25,8 +25,9 @@ from ahsync.exchange.rail.wide_train import FIELDS, steps_up, train_rows, upward
 from ahsync.exchange.request import Request
 from ahsync.exchange.unread import warn_of_remarks
 from ahsync.exchange.zones import in_local_time
-from ahsync.storage.case.timetable import with_one_clock
+from ahsync.storage.case.clocks import with_one_clock
 from ahsync.tables import cells, limits, printed
+from ahsync.tables.day_fractions import fractions_as_times
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
 from ahsync.tables.table import Row, Table
@@ -38,7 +39,11 @@ _TELLING = re.compile(
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
-    layout = Layout(read_matrix(grid, request, findings))
+    layout = own_layout(grid, request) or Layout(read_matrix(grid, request, findings))
+    grid.warn_of_hidden(findings)
+    texts = (layout.texts[r][k] for r, k in layout.entries)
+    if fractions := fractions_as_times(texts, grid.place, findings):
+        layout = layout.rewritten(fractions)
     table = Table(grid, 0, list(FIELDS), {name: k for k, name in enumerate(FIELDS)}, findings)
     line = _line(layout, table)
     _check_station_names(layout, grid.place, findings)
@@ -57,19 +62,25 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
         list(filter(None, _in_running_order(runs, headings, request, findings))), request, findings
     )
     printed.warn_of_twelve_hours((run.rows[0]["departure"] for run in dated), grid.place, findings)
+    trips, line = [_trip(*run, layout.buses) for run in dated], _with_rising_km(line, findings)
+    if not isinstance(layout, OwnLayout):
+        _tell_what_was_guessed(layout, grid, request, findings)
+    if not request.stations:
+        warn_of_branches([station.name for station in line], trips, grid.place, findings)
+    return Network(grid.place, trips, line=line, both_ways="up" in headings)
+
+
+def _tell_what_was_guessed(
+    layout: Layout, grid: Grid, request: Request, findings: Findings
+) -> None:
     _note_unused(layout, grid.place, findings)
-    buses = {t[0].name for t in layout.trains if any(is_bus(r[t[0].place]) for r in layout.texts)}
-    trips, line = [_trip(*run, buses) for run in dated], _with_rising_km(line, findings)
     # Names and what stands above them may say on which days the trains run.
     read = {cell.row for row in layout.matrix for cell in row}
     titles = (text for row, texts in grid.top() if row not in read for text in texts)
     names = (train[0].name for train in layout.trains)
     warn_of_remarks(grid, request.date("date"), findings, [*titles, *names])
-    if not is_exported(grid):
-        warn_of_odd_edges(layout, grid.place, findings)
-    if not request.stations:
-        warn_of_branches([station.name for station in line], trips, grid.place, findings)
-    return Network(grid.place, trips, line=line, both_ways="up" in headings)
+    warn_of_odd_edges(layout, grid.place, findings)
+    warn_of_labels(layout, grid.place, findings)
 
 
 def _line(layout: Layout, table: Table) -> tuple[Station, ...]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
 from ahsync.exchange.rail.wide_layout import CALENDAR, Edge, Layout, times_of
-from ahsync.storage.case.timetable import SIDES
+from ahsync.storage.case.clocks import SIDES
 from ahsync.tables import cells, printed
 from ahsync.tables.rows import Row, Table
 

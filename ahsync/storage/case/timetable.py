@@ -1,19 +1,18 @@
 """timetable.csv: rows become trains, each of which runs down or up the line."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from itertools import pairwise
 
 from ahsync.domain.case import Call, Train
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
+from ahsync.storage.case.clocks import SIDES, with_one_clock
 from ahsync.storage.case.stations import Names
 from ahsync.tables import headers, limits
 from ahsync.tables.findings import Findings, quoted, some
-from ahsync.tables.printed import has_half, minutes, split_pass, spread_halves, warn_of_twelve_hours
+from ahsync.tables.printed import minutes, split_pass, warn_of_twelve_hours
 from ahsync.tables.table import Row, Table, read_table
 
-SIDES = ("arrival", "departure")
 CALL_FIELDS = tuple(field.name for field in fields(Call))
 COLUMNS = headers.Columns(
     ("train", "station", "arrival", "departure"),
@@ -86,30 +85,6 @@ def rows_by_train(table: Table, given: Iterable[Row]) -> dict[str, list[Row]]:
             ):
                 rows.sort(key=lambda row: int(row["sequence"]))
     return trains
-
-
-def with_one_clock(runs: list[list[Row]]) -> list[list[Row]]:
-    """Where only some times of a run say AM or PM, the others follow them.
-
-    In a table that has times such as 17:05, a lone a or p among bare times is a footnote.
-    """
-    texts = {row[side] for run in runs for row in run for side in SIDES}
-    if not (halved := set(filter(has_half, texts))):
-        return runs
-    bare = {text: time for text in texts - halved if (time := minutes(text)) is not None}
-    has_evening = max(bare.values(), default=0) >= 13 * 60
-
-    def settled(run: list[Row]) -> list[Row]:
-        own = [row[side] for row in run for side in SIDES]
-        if has_evening and any(text in bare for text in own):
-            own = [re.sub(r"(?i)(?<=\d) ?([ap])$", r"(\1)", text) for text in own]
-        own = spread_halves(own)
-        return [
-            row.changed({"arrival": arrival, "departure": departure})
-            for row, arrival, departure in zip(run, own[::2], own[1::2], strict=True)
-        ]
-
-    return list(map(settled, runs))
 
 
 def read_calls(train: str, rows: Sequence[Row], stations: Sequence[str]) -> tuple[Call, ...]:
