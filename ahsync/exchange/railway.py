@@ -21,6 +21,7 @@ from ahsync.exchange.rail.runs import Run, warn_of_slow_runs
 from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.rail.trains import runs_along
 from ahsync.exchange.request import Request, matches
+from ahsync.storage.case.links import vouched
 from ahsync.tables.findings import Findings, count, quoted, some
 
 _BUS = Reason("marked as a bus or other road or water service")
@@ -110,7 +111,8 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
         note_the_clock(clock, line.transfer, [t for t in trains if t.name not in late], findings)
     _note_twin_stops(network, line, findings)
     _warn_of_other_platforms(traffic.account, findings)
-    return replace(case, trains=tuple(trains), links=links_of(network, runs, findings))
+    links = vouched(links_of(network, runs, findings), trains)
+    return replace(case, trains=tuple(trains), links=links)
 
 
 def _previous_day(
