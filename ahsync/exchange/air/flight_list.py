@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
-from itertools import islice
+from itertools import islice, product
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.air.flight_dates import (
@@ -18,6 +18,7 @@ from ahsync.exchange.air.flight_dates import (
 )
 from ahsync.exchange.air.listing import Listing, airport_error
 from ahsync.exchange.air.service_types import passenger_flights
+from ahsync.exchange.air.turnarounds import split_turnarounds
 from ahsync.exchange.dates import Days, date_reader, day_of_row, day_of_time
 from ahsync.exchange.request import Request, Source
 from ahsync.exchange.unread import remarks_of, warn_of_columns, warn_of_remarks
@@ -28,7 +29,17 @@ from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.grid import read_grids
 from ahsync.tables.table import Hints, Row, Table, column_error, find_table
 
+
+def _numbers(*ways: str) -> str:
+    """The headers of one of a turnaround's two flight numbers."""
+    words = product(ways, ("flight", "flight_no", "flight_number", "flt", "flt_no"))
+    return " ".join(f"{way}_{flight} {flight}_{way}" for way, flight in words)
+
+
 _ALIASES = flights.ALIASES | {
+    "flight": f"{headers.FLIGHT} > outbound 出港航班 出港航班号 "
+    + _numbers("outbound", "out", "dep", "departure", "departing"),
+    "inbound": "进港航班 进港航班号 " + _numbers("inbound", "in", "arr", "arrival", "arriving"),
     "departure": headers.SCHEDULED_DEPARTURE,
     "arrival": headers.SCHEDULED_ARRIVAL,
     "time": "scheduled scheduled_time 时间 计划时间",
@@ -70,6 +81,7 @@ def read_list(
     grids = read_grids(*source, findings, streamed=True)
     table = find_table(grids, COLUMNS, findings, hints)
     _find_direction(table, hints)
+    _prefer_scheduled(table, hints)
     sides = _sides(table, hints, only_arrivals)
     rows = _of_the_airport(table, request)
     parse = date_reader((text for row in rows for text in date_texts(row)), request, table)
@@ -84,14 +96,11 @@ def read_list(
         rows = around(day, rows, parse)
     rows = passenger_flights(table, rows)
     rows = in_local_time(rows, request, lambda row, name: day_of_row(row, name, parse))
+    rows = split_turnarounds(table, rows, request, f"--{hints.prefix}column")
     printed.warn_of_twelve_hours((r["departure"] or r["time"] for r in rows), source.name, findings)
-    listings, untimed = [], []
-    for row in rows:
-        found = list(_listings(row, sides, parse))
-        listings += found
-        if not found:
-            untimed.append(row.number)
-    if untimed:
+    listings = [listing for row in rows for listing in _listings(row, sides, parse)]
+    timed = {listing.row.number for listing in listings if listing.row}
+    if untimed := list(dict.fromkeys(row.number for row in rows if row.number not in timed)):
         message = f"{count(len(untimed), 'row')} of {source.name} with no scheduled time"
         findings.note("left out", f"{message}: {some(untimed)}.")
     columns = {place: name for name, place in reversed(table.places.items())}  # some serve twice
@@ -116,6 +125,28 @@ def _find_direction(table: Table, hints: Hints) -> None:
             is_telling = marks & _ARRIVING and (marks & _LEAVING or marks != {"a"})
             if is_telling and marks <= _ARRIVING | _LEAVING:
                 table.places.setdefault("direction", place)
+
+
+def _prefer_scheduled(table: Table, hints: Hints) -> None:
+    """Beside a column such as Scheduled, a plain Departure is when the flight really left."""
+    fields = [when for when in ("departure", "arrival", "time") if when in table]
+    is_board = "direction" in table  # a row is of one side, so one column can serve both
+    taken = () if is_board else [table.places[when] for when in fields if when != "time"]
+    rivals = {
+        when: [place for place in flights.scheduled_beside(table, when) if place not in taken]
+        for when in fields
+        if when not in hints.columns
+    }
+    claims = Counter(k for when, places in rivals.items() if when != "time" for k in places)
+    for when, places in rivals.items():
+        if places[1:] or (places and claims[places[0]] > 1 and not is_board):
+            raise column_error(table, when, [table.places[when], *places], hints)
+        for place in places:
+            read, other = (quoted(table.header[k]) for k in (place, table.places[when]))
+            message = f"In {table.grid.place}, {read} was read as the {when}, and not {other}."
+            flag = f"--{hints.prefix}column {when}={table.places[when] + 1}"
+            table.findings.note("warning", f"{message} If that is wrong, give {flag}.")
+            table.places[when] = place
 
 
 def _of_the_airport(table: Table, request: Request) -> list[Row]:
