@@ -14,8 +14,8 @@ from ahsync.cli.terminal import say
 from ahsync.cli.verdict import show_figures, show_verdict
 from ahsync.cli.worded import show_worded
 from ahsync.completion.draft import compare
+from ahsync.exchange.drafts import read_draft
 from ahsync.reports import railway_tables, result_tables
-from ahsync.storage.drafts import read_draft
 from ahsync.storage.examples import example_case
 
 _TABLES = ("train_changes", "moves", "extra_stops", "headings", "transfers", "accessibility")

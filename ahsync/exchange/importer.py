@@ -13,7 +13,7 @@ from ahsync.exchange.rail.line import QUESTIONS, choose_line, usual_ends
 from ahsync.exchange.rail.network import Network
 from ahsync.exchange.rail.spelling import warn_of_slips
 from ahsync.exchange.rail.table_in import read_table_network
-from ahsync.exchange.railway import Selection, case_of, select_trips, traffic_on
+from ahsync.exchange.railway import Selection, Traffic, case_of, select_trips, traffic_on
 from ahsync.exchange.request import Request
 from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.case.stations import Names
@@ -41,10 +41,17 @@ def read_timetable(request: Request, findings: Findings) -> Network:
     return read_network(feed, request.date("date"))
 
 
-def build_case(network: Network, request: Request, findings: Findings) -> Case:
+def rail_case(
+    network: Network, request: Request, findings: Findings, whole_line: bool = False
+) -> tuple[Case, Traffic]:
+    """A case that still lacks its flights. Problems with its trains are left in the findings.
+
+    If a list of stations is the `whole_line`, a stop between them is on another way.
+    """
     selection = select_trips(network, request, findings)
     request = _with_a_line(network, selection, request, findings)
     line = choose_line(network, selection.patterns, request, findings)
+    line = replace(line, listed=line.listed and not whole_line)
     if not network.ids:  # a feed's stations go by their ids, so none is misspelt
         warn_of_slips(list(line.position), selection.patterns, findings)
     traffic = traffic_on(network, selection, line, request, findings)
@@ -55,7 +62,12 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
         message = f"There is no feeder among {count(len(case.trains), 'train')} of the line. {why}"
         remedy = "Check the line's direction, --transfer, --trains and --between."
         findings.problem(message, remedy, network.file)
-    flights, delays = import_flights(request, Names(line.position), findings)
+    return case, traffic
+
+
+def build_case(network: Network, request: Request, findings: Findings) -> Case:
+    case, traffic = rail_case(network, request, findings)
+    flights, delays = import_flights(request, Names(case.position), findings)
     findings.raise_problems()
     warn_of_idle_flags(request, findings)
     told = Findings()  # lost feeders come before all other warnings

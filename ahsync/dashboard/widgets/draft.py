@@ -10,8 +10,8 @@ from ahsync.completion.draft import compare
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, train_diagram
 from ahsync.dashboard.widgets.text import bullets, plain, problems_shown
+from ahsync.exchange.drafts import read_draft_files
 from ahsync.reports import railway_tables, result_tables, rules, verdict, words
-from ahsync.storage.drafts import read_draft_files
 
 
 def judge(workspace: Workspace) -> None:
@@ -22,7 +22,7 @@ def judge(workspace: Workspace) -> None:
     )
     key = f"draft_{st.session_state.setdefault('draft_uploads', 0)}"
     st.file_uploader(
-        "The draft: a timetable alone, a case's files, or their zip",
+        "The draft: a table of trains, a GTFS feed, a case's files, or their zip",
         accept_multiple_files=True,
         key=key,
         on_change=_keep,

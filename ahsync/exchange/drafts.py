@@ -1,0 +1,153 @@
+"""A draft timetable's files. What they leave out is as today."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path, PurePosixPath
+
+from ahsync.domain.case import Case, Train
+from ahsync.domain.errors import InputError, Problem
+from ahsync.exchange.files import read_source
+from ahsync.exchange.gtfs.clocks import PREVIOUS_DAY
+from ahsync.exchange.gtfs.feed import is_feed
+from ahsync.exchange.gtfs.reading import FeedNetwork
+from ahsync.exchange.importer import rail_case, read_timetable
+from ahsync.exchange.proposals import usual_day
+from ahsync.exchange.rail import long_table
+from ahsync.exchange.rail.network import Network
+from ahsync.exchange.rail.spelling import is_slip
+from ahsync.exchange.rail.table_trip import TableTrip
+from ahsync.exchange.recognize import kind_of
+from ahsync.exchange.request import Request, Source
+from ahsync.storage.case import timetable
+from ahsync.storage.case.folder import case_files, read_case, read_case_files
+from ahsync.storage.case.stations import Names
+from ahsync.tables.archive import zip_files
+from ahsync.tables.findings import ChoiceError, Findings, quoted, some, suggestion
+from ahsync.tables.table import read_table
+
+_BORROWED = ("case.toml", "stations.csv", "flights.csv", "arrivals.csv")
+_FEED_FILE = "stop_times.txt"
+_OWN_FIELDS = {*timetable.COLUMNS.fields, "km"}
+_IMPORT_IT = "A comparison takes none of these flags: use `ahsync import`, and compare its case."
+
+
+def read_draft(path: Path, today: Case, encoding: str = "") -> Case:
+    """Read a case folder, its zip, or a timetable on its own: a table or a feed."""
+    if not path.is_file() and not (path / _FEED_FILE).is_file():
+        return read_case(path, encoding=encoding)
+    data, name = read_source(path)
+    return read_draft_files({name: data}, today, encoding)
+
+
+def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = "") -> Case:
+    """Read a case's zip, or some of its files. Any other single file is the timetable."""
+    if _FEED_FILE in files:
+        files = {"feed.zip": zip_files(files)}
+    if len(files) != 1:
+        stems = {PurePosixPath(name.lower()).stem for name in files}
+        todays = case_files(replace(today, name="Draft"))
+        borrowed = {n: todays[n] for n in _BORROWED if n in todays and n.split(".")[0] not in stems}
+        return read_case_files({**files, **borrowed}, encoding=encoding)
+    ((name, data),) = files.items()
+    source, path = Source(data, name), PurePosixPath(name)
+    if path.suffix.lower() == ".zip" and kind_of(source, encoding) in ("case", "snapshot"):
+        return read_case_files(files, name=path.stem, encoding=encoding)
+    findings = Findings(encoding)
+    trains = _as_in_a_case(source, today, findings)
+    if trains is None:
+        trains = _imported(source, today, findings := Findings(encoding))
+    notices = sorted(findings.notices, key=lambda notice: notice.kind != "warning")
+    draft = replace(today, name=path.stem, trains=trains, links=(), notices=tuple(notices))
+    if not draft.feeders:
+        message = f"There is no feeder: no train sets down at {quoted(today.transfer_station)}."
+        raise InputError([Problem(message, "Give the whole timetable.", name)])
+    return draft
+
+
+def _as_in_a_case(source: Source, today: Case, findings: Findings) -> tuple[Train, ...] | None:
+    """None unless it could be today's timetable.csv: with those columns, and on that line."""
+    with suppress(InputError):
+        if not is_feed(source):
+            table = read_table(*source, long_table.COLUMNS, Findings(findings.encoding))
+            if _OWN_FIELDS.issuperset(table.places):
+                trains = timetable.read_trains(*source, list(today.position), findings)
+                return None if findings.problems else trains
+    return None
+
+
+def _imported(source: Source, today: Case, findings: Findings) -> tuple[Train, ...]:
+    request = Request(
+        source,
+        stations=Source(case_files(today)["stations.csv"], "today's line"),
+        options={
+            "transfer": today.transfer_station,
+            "encoding": findings.encoding,
+            "date": str(today.gtfs_date or ""),
+        },
+        both_directions=True,
+        previous_day=any(train.name.endswith(PREVIOUS_DAY) for train in today.trains),
+    )
+    try:
+        network = _network(request, findings)
+        if isinstance(network, FeedNetwork):  # it has all trains, of which today has a choice
+            network = network if request.previous_day else replace(network, yesterday=[])
+            both = "up" in today.headings
+        else:
+            _check_stations(network, today, findings)
+            both = any(a > b for way in _ways(network, today) for a, b in pairwise(way))
+        request = replace(request, both_directions=both)
+        case, traffic = rail_case(network, request, findings, whole_line=bool(network.gtfs_date))
+        findings.raise_problems()
+    except ChoiceError as error:
+        first, *others = error.problems
+        raise InputError([replace(first, remedy=f"{first.remedy} {_IMPORT_IT}"), *others]) from None
+    findings.notices[traffic.account.close(traffic.runs, case, findings)] = None
+    names = dict(zip(case.position, today.position, strict=True))  # the file's spelling may differ
+    return tuple(
+        replace(train, calls=tuple(replace(c, station=names[c.station]) for c in train.calls))
+        for train in case.trains
+    )
+
+
+def _network(request: Request, findings: Findings) -> Network:
+    """That of today's date, unless it has none or a feed lacks it."""
+    try:
+        return read_timetable(request, findings)
+    except ChoiceError as error:
+        if error.option != "date" or not (day := usual_day(request)):
+            raise
+    message = f"The draft is {request.timetable.name} on {day}, a usual weekday of it."
+    findings.note("warning", f"{message} For another day, import it and compare the case.")
+    return read_timetable(replace(request, options={**request.options, "date": str(day)}), findings)
+
+
+def _ways(network: Network, today: Case) -> Iterator[list[int]]:
+    """The places on today's line at which each trip calls."""
+    line = Names(today.position)
+    for stops in {trip.stops for trip in network.trips}:
+        yield [today.position[name] for name in map(line.get, stops) if name]
+
+
+def _check_stations(network: Network, today: Case, findings: Findings) -> None:
+    """A train may run on beyond today's line, but a stop on the way must be one of its stations."""
+    line = Names(today.position)
+    unknown = [stop for stop in network.stations() if not line.get(stop)]
+    misspelt = {stop for stop in unknown if any(is_slip(stop, name) for name in line.names)}
+    told, beyond = set[str](), dict[str, None]()
+    for trip in network.trips:
+        known = [k for k, stop in enumerate(trip.stops) if line.get(stop)]
+        for k, stop in enumerate(trip.stops):
+            if not known or k in known or stop in told or not isinstance(trip, TableTrip):
+                continue
+            if stop in misspelt or known[0] < k < known[-1]:
+                told.add(stop)
+                message = f"The station {quoted(stop)} is not on today's line."
+                remedy = f"{suggestion(stop, line.names)}Name it as today does, or delete the stop."
+                findings.problem(message, remedy, network.file, trip.rows[k].number)
+            beyond[stop] = None
+    findings.raise_problems()
+    if beyond:
+        message = f"Stops of {network.file} beyond today's line are left out: {some(beyond)}."
+        findings.note("warning", f"{message} If one lies on it, name it as today does.")
