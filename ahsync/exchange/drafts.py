@@ -1,12 +1,13 @@
 """A draft timetable's files. What they leave out is as today."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
-from ahsync.domain.case import Case, Train
+from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.files import read_source
 from ahsync.exchange.gtfs.clocks import PREVIOUS_DAY
@@ -21,6 +22,7 @@ from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.recognize import kind_of
 from ahsync.exchange.request import Request, Source
 from ahsync.storage.case import timetable
+from ahsync.storage.case.clocks import SIDES
 from ahsync.storage.case.folder import case_files, read_case, read_case_files
 from ahsync.storage.case.stations import Names
 from ahsync.tables.archive import zip_files
@@ -30,7 +32,8 @@ from ahsync.tables.table import read_table
 _BORROWED = ("case.toml", "stations.csv", "flights.csv", "arrivals.csv")
 _FEED_FILE = "stop_times.txt"
 _OWN_FIELDS = {*timetable.COLUMNS.fields, "km"}
-_IMPORT_IT = "A comparison takes none of these flags: use `ahsync import`, and compare its case."
+_IMPORT_IT = "Such flags are those of `ahsync import`: import the draft, and compare its case."
+_FLAG = re.compile(r"--(?!encoding)[a-z]")
 
 
 def read_draft(path: Path, today: Case, encoding: str = "") -> Case:
@@ -55,9 +58,11 @@ def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = ""
     if path.suffix.lower() == ".zip" and kind_of(source, encoding) in ("case", "snapshot"):
         return read_case_files(files, name=path.stem, encoding=encoding)
     findings = Findings(encoding)
-    trains = _as_in_a_case(source, today, findings)
-    if trains is None:
-        trains = _imported(source, today, findings := Findings(encoding))
+    if _fits_the_case(source, today, encoding):
+        trains = timetable.read_trains(*source, list(today.position), findings)
+        findings.raise_problems()
+    else:
+        trains = _imported(source, today, findings)
     notices = sorted(findings.notices, key=lambda notice: notice.kind != "warning")
     draft = replace(today, name=path.stem, trains=trains, links=(), notices=tuple(notices))
     if not draft.feeders:
@@ -66,15 +71,16 @@ def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = ""
     return draft
 
 
-def _as_in_a_case(source: Source, today: Case, findings: Findings) -> tuple[Train, ...] | None:
-    """None unless it could be today's timetable.csv: with those columns, and on that line."""
+def _fits_the_case(source: Source, today: Case, encoding: str) -> bool:
+    """Whether it could be today's timetable.csv: with those columns, and on that line."""
     with suppress(InputError):
         if not is_feed(source):
-            table = read_table(*source, long_table.COLUMNS, Findings(findings.encoding))
-            if _OWN_FIELDS.issuperset(table.places):
-                trains = timetable.read_trains(*source, list(today.position), findings)
-                return None if findings.problems else trains
-    return None
+            table = read_table(*source, long_table.COLUMNS, Findings(encoding))
+            has_sides = all(timetable.COLUMNS.candidates(side, table.header) for side in SIDES)
+            line = Names(today.position)
+            on_the_line = all(line.get(row.name("station")) for row in table.rows())
+            return _OWN_FIELDS.issuperset(table.places) and has_sides and on_the_line
+    return False
 
 
 def _imported(source: Source, today: Case, findings: Findings) -> tuple[Train, ...]:
@@ -100,15 +106,35 @@ def _imported(source: Source, today: Case, findings: Findings) -> tuple[Train, .
         request = replace(request, both_directions=both)
         case, traffic = rail_case(network, request, findings, whole_line=bool(network.gtfs_date))
         findings.raise_problems()
-    except ChoiceError as error:
-        first, *others = error.problems
-        raise InputError([replace(first, remedy=f"{first.remedy} {_IMPORT_IT}"), *others]) from None
+    except InputError as error:
+        raise InputError(replace(p, remedy=_explained(p.remedy)) for p in error.problems) from None
     findings.notices[traffic.account.close(traffic.runs, case, findings)] = None
-    names = dict(zip(case.position, today.position, strict=True))  # the file's spelling may differ
-    return tuple(
-        replace(train, calls=tuple(replace(c, station=names[c.station]) for c in train.calls))
-        for train in case.trains
-    )
+    findings.notices = {replace(n, message=_explained(n.message)): None for n in findings.notices}
+    return _in_todays_terms(case, today, findings)
+
+
+def _explained(text: str) -> str:
+    return f"{text} {_IMPORT_IT}" if _FLAG.search(text) else text
+
+
+def _in_todays_terms(case: Case, today: Case, findings: Findings) -> tuple[Train, ...]:
+    """With today's spelling of stations, and its rules of boarding if a table gives none."""
+    names = dict(zip(case.position, today.position, strict=True))
+    rules = {} if case.gtfs_date or _restricted(case) else _restricted(today)
+
+    def call_of(train: Train, call: Call) -> Call:
+        call = replace(call, station=names[call.station])
+        if not (call.stop and (old := rules.get((train.name, call.station)))):
+            return call
+        findings.note("assumed", "Where passengers may not board or alight is as today.")
+        return replace(call, boarding=old.boarding, alighting=old.alighting)
+
+    return tuple(replace(t, calls=tuple(call_of(t, call) for call in t.calls)) for t in case.trains)
+
+
+def _restricted(case: Case) -> dict[tuple[str, str], Call]:
+    calls = ((train.name, call) for train in case.trains for call in train.calls)
+    return {(n, c.station): c for n, c in calls if c.stop and not (c.boarding and c.alighting)}
 
 
 def _network(request: Request, findings: Findings) -> Network:

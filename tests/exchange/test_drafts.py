@@ -64,6 +64,17 @@ def test_a_fault_is_told_by_the_file_as_it_was_given(old, new, row):
     assert new in problem.message
 
 
+def test_a_table_in_the_cases_format_is_checked_as_strictly():
+    (problem,) = problems(draft, LONG + "G9,Mill,,09:00\n")
+    assert (problem.file, problem.row) == ("next.csv", 11)
+
+
+def test_a_wide_table_keeps_todays_rules_of_boarding():
+    today = imported(LONG.replace("departure", "departure,boarding").replace("07:11", "07:11,0"))
+    assert not today.trains[0].calls[1].boarding
+    assert draft(WIDE, today=today).trains == today.trains
+
+
 def test_a_question_is_answered_by_an_import():
     text = "date,train,station,time\n"
     text += "".join(f"2024-03-0{d},G1,City,7:00\n2024-03-0{d},G1,Airport,7:20\n" for d in (6, 7))
