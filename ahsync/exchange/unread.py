@@ -42,30 +42,24 @@ def warn_of_remarks(
     warn(
         utc, "If the times are not local, put UTC in their headers or cells, and give --time-zone."
     )
-    late = [t for t, own in remarks.items() if _LATE.search(own) and not _is_read_as_half(t)]
+    late = [t for t, own in remarks.items() if _LATE.search(own) and not printed.is_half(t)]
     if late and not any(map(_is_afternoon, (t for _, texts in grid.lines() for t in texts))):
         warn(late, "If the times are after noon, put PM after them, or alone in a row above.")
     # Two headings part the table by day. One alone matters only if the day is not among its own.
     weekly = {text: days for text, own in remarks.items() if (days := _weekdays(own))}
-    dated = {text: dates for text in remarks if len(dates := dates_in(remarks[text])) == 1}
-    doubtful = [
-        *(t for t in weekly if (day.isoweekday() not in weekly[t] if day else _differ(weekly))),
-        *(dated if _differ(dated) else ()),
-        *(text for text in remarks if day and _is_outside(day, dates_in(remarks[text]))),
-    ]
+    dates = {text: dates_in(own) for text, own in remarks.items()}
+    dated = {text: own[0] for text, own in dates.items() if len(own) == 1}
+    doubtful = list(dated) if len(set(dated.values())) > 1 else []
+    if day:
+        doubtful += [text for text, days in weekly.items() if day.isoweekday() not in days]
+        doubtful += [text for text, own in dates.items() if _is_outside(day, own)]
+    elif len(set(weekly.values())) > 1:
+        doubtful += weekly
     warn(dict.fromkeys(doubtful), "Keep one day, or give the days a column or row named days.")
 
 
-def _is_read_as_half(text: str) -> bool:
-    return bool(printed.PART_OF_DAY.fullmatch(text))
-
-
 def _is_afternoon(text: str) -> bool:
-    return (printed.minutes(text) or 0) >= 13 * 60 or _is_read_as_half(text)
-
-
-def _differ(said: dict[str, frozenset[int]] | dict[str, list[str]]) -> bool:
-    return len({tuple(sorted(map(str, days))) for days in said.values()}) > 1
+    return (printed.minutes(text) or 0) >= 13 * 60 or printed.is_half(text)
 
 
 def _weekdays(text: str) -> frozenset[int]:
@@ -90,9 +84,8 @@ def warn_of_columns(table: Table, rows: Sequence[Row], flag: str) -> None:
             continue
         texts = dict.fromkeys(row.texts[place] if place < len(row.texts) else "" for row in rows)
         values = [cells.fold(text[:300]) for text in islice(filter(None, texts), _SAMPLE)]
-        if len(texts) > 1 and 2 * len(days := [v for v in values if _is_days(v, header)]) > len(
-            values
-        ):
+        days = [value for value in values if _is_days(value, header)]
+        if len(texts) > 1 and 2 * len(days) > len(values):
             odd = days[0]
             remedy = f"give {flag} FIELD={place + 1}, with date, days, valid_from or valid_to"
         elif odd := next(filter(_UTC.fullmatch, values), ""):

@@ -88,3 +88,16 @@ WEEKDAYS = {
     for day, chinese in zip(WEEK, "一二三四五六日", strict=True)
 }
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"
+
+_SCHEDULED = re.compile(r"(?<!re)sched(uled?)?|plan(ned)?|timetabled?|soll|计划|^crs")
+_TIME = re.compile("time|zeit|local|时间|时刻")
+_SIDES = {"departure": SCHEDULED_DEPARTURE, "arrival": SCHEDULED_ARRIVAL}
+_CODES = {"departure": ("std", "sobt"), "arrival": ("sta", "sibt")}
+
+
+def says_scheduled(header: str, when: str) -> bool:
+    """Whether a header is that of a scheduled time, and names no other field than `when`."""
+    key = header_key(header)
+    own = {"", *(_TIME.sub("", header_key(name)) for name in _SIDES.get(when, "").split())}
+    in_words = _SCHEDULED.search(key) and _TIME.sub("", _SCHEDULED.sub("", key)) in own
+    return bool(in_words) or key in _CODES.get(when, ())

@@ -15,7 +15,7 @@ PASS_MARKS = frozenset(
 HALF_OF_DAY = re.compile(r"[ap]\.? ?m\.?|上午|下午", re.IGNORECASE)
 # As a heading, a word serves too. It stands for the twelve hours from this one.
 _FIRST_HOURS = {"morning": 1, "afternoon": 12, "evening": 16}
-PART_OF_DAY = re.compile("|".join([HALF_OF_DAY.pattern, *_FIRST_HOURS]), re.IGNORECASE)
+_PART_OF_DAY = re.compile("|".join([HALF_OF_DAY.pattern, *_FIRST_HOURS]), re.IGNORECASE)
 
 _NOON = MINUTES_PER_DAY // 2
 _SIGN = r"[*†‡§#¶°※■-◿★☆♦♣♠♥✈✚✝①-⓿¹²³⁰-⁹ᵃ-ᶿ]"
@@ -76,6 +76,11 @@ def _minutes(text: str) -> int | None:
 def looks_like_time(text: str) -> bool:
     """Whether a cell that cannot be read was meant as a time, so that it must not be skipped."""
     return bool(_TIMELIKE.search(text[:100])) or cells.is_broken(text)
+
+
+def is_half(text: str) -> bool:
+    """Whether a cell holds only AM, PM or a word such as Morning."""
+    return bool(_PART_OF_DAY.fullmatch(text))
 
 
 def has_half(text: str) -> bool:

@@ -13,6 +13,7 @@ from ahsync.tables.csv_out import unguard
 from ahsync.tables.day_fractions import FRACTION, fractions_as_times
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid
+from ahsync.tables.headers import says_scheduled
 
 T = TypeVar("T")
 
@@ -59,7 +60,7 @@ class Table:
             set_apart, previous = number > previous + 1 and len(texts) < width, number
             if number <= self.header_row or texts == self.header:
                 continue
-            if halves and printed.PART_OF_DAY.fullmatch("".join(set(texts))):
+            if halves and printed.is_half("".join(set(texts))):
                 section = "".join(set(texts))
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
@@ -113,7 +114,7 @@ class Table:
             for place, text in enumerate(texts)
             if place not in named or set(texts) <= {"", text}
         )
-        return bool(self._timed) and any(map(printed.PART_OF_DAY.fullmatch, others))
+        return bool(self._timed) and any(map(printed.is_half, others))
 
     def _with_halves(self, texts: list[str], section: str) -> list[str]:
         """Each AM or PM goes with the nearest time, and from there to the row's others."""
@@ -134,8 +135,22 @@ class Table:
             texts[place] = text
         return texts
 
+    def scheduled_beside(self, when: str) -> list[int]:
+        """The columns of times that are headed as scheduled, if that of a field is not."""
+        places = [k for k, text in enumerate(self.header) if says_scheduled(text, when)]
+        if not places or self.places[when] in places:
+            return []
+        texts = ((k, "".join(row[k : k + 1])) for _, row in self.grid.top() for k in places)
+        return sorted({k for k, t in texts if len(t) > 2 and printed.minutes(t) is not None})
+
     def note_unused_columns(self) -> None:
         used = set(self.places.values())
+        for when in filter(self.__contains__, TIME_FIELDS):
+            for place in sorted(set(self.scheduled_beside(when)) - used):
+                read, other = (quoted(self.header[k]) for k in (self.places[when], place))
+                message = f"In {self.grid.place}, {read} was read, and not {other}."
+                remedy = f"If it holds actual times, delete it, and name the other {when}."
+                self.findings.note("warning", f"{message} {remedy}")
         if unused := [text for place, text in enumerate(self.header) if text and place not in used]:
             message = f"Columns of {self.grid.place} that are not used: {some(unused, 20)}."
             self.findings.note("left out", message)

@@ -30,6 +30,11 @@ def test_the_scheduled_time_wins(actual, planned):
     assert f"was read, and not {planned!r}" in told(folder, "warning")
 
 
+def test_a_table_of_trains_with_such_a_column_gets_a_warning():
+    text = "train,station,time,Scheduled\nG1,City,07:03,07:00\nG1,Airport,07:25,07:20\n"
+    assert "'time' was read, and not 'Scheduled'" in told(imported(text), "warning")
+
+
 def test_on_a_board_it_serves_both_sides():
     text = "Flight,A/D,Scheduled,Arrival,Departure,City\nXX1,D,08:45,,09:12,Oslo\n"
     case = imported(LONG, text + "XX2,A,06:00,06:30,,Rome\n")

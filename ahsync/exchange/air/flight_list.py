@@ -133,7 +133,7 @@ def _prefer_scheduled(table: Table, hints: Hints) -> None:
     is_board = "direction" in table  # a row is of one side, so one column can serve both
     taken = () if is_board else [table.places[when] for when in fields if when != "time"]
     rivals = {
-        when: [place for place in flights.scheduled_beside(table, when) if place not in taken]
+        when: [place for place in table.scheduled_beside(when) if place not in taken]
         for when in fields
         if when not in hints.columns
     }

@@ -115,7 +115,8 @@ def _known_legs(run: Run) -> list[Leg]:
     piece, first = run.pieces[0], run.calls[0]
     if not piece.enters:
         # A trip that begins with a pass is an export's, which made up that time.
-        return list(_legs(run.calls))[not (first.stop or piece.picks[0]) :]
+        is_made_up = not first.stop and piece.picks[0] == 0
+        return list(_legs(run.calls))[1 if is_made_up else 0 :]
     before = piece.picks[0] - 1
     entry = piece.trip.stops[before], piece.trip.times()[before][1], first.station, first.arrival
     return [entry, *_legs(run.calls)]

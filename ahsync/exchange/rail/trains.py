@@ -83,10 +83,11 @@ def _is_of_the_day(piece: Piece) -> bool:
 
 def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
     message = "Trains that pass midnight on their way to the line, and reach it"
-    if names := [run.name for run in runs if _moment(run.pieces[0]).shift > 0]:
+    moments = [(run.name, _moment(run.pieces[0])) for run in runs]
+    if names := [name for name, moment in moments if moment.shift > 0]:
         when = f"before {clock(NIGHT_ENDS)}, end the day and run after 24:00"
         findings.note("assumed", f"{message} {when}: {some(names)}.")
-    if names := [run.name for run in runs if _moment(run.pieces[0]).days]:
+    if names := [name for name, moment in moments if moment.days]:
         when = "on a later day, are those that set out before the case's day"
         findings.note("assumed", f"{message} {when}: {some(names)}.")
 

@@ -11,10 +11,11 @@ from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.rail.network import Trip
-from ahsync.exchange.rail.wide_layout import DURATION, Edge, Layout, fact_of, is_half, times_of
+from ahsync.exchange.rail.wide_layout import DURATION, Edge, Layout, fact_of, times_of
 from ahsync.tables import cells, printed
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.headers import header_key
+from ahsync.tables.printed import is_half
 
 _STYLE = re.compile(r"\D*(?:(\d+[:： a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
 _CLOCK = re.compile(r"\d\d?:\d\d")

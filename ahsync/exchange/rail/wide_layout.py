@@ -11,6 +11,7 @@ from ahsync.exchange.rail.long_table import COLUMNS
 from ahsync.exchange.rail.table_trip import is_bus
 from ahsync.tables import cells, printed
 from ahsync.tables.headers import header_key
+from ahsync.tables.printed import is_half
 
 CALENDAR = ("days", "valid_from", "valid_to")
 
@@ -258,10 +259,6 @@ def is_other_train(label: str) -> bool:
 
 def is_corner(text: str) -> bool:
     return any(COLUMNS.candidates(name, [text]) for name in ("train", "station"))
-
-
-def is_half(text: str) -> bool:
-    return bool(printed.PART_OF_DAY.fullmatch(text))
 
 
 def are_sides(texts: list[str]) -> bool:

@@ -15,7 +15,6 @@ from ahsync.exchange.rail.wide_layout import (
     fact_of,
     is_corner,
     is_entry,
-    is_half,
     side_of,
     split_label,
 )
@@ -25,6 +24,7 @@ from ahsync.tables.csv_out import unguard
 from ahsync.tables.findings import ChoiceError, Findings, some
 from ahsync.tables.grid import Grid, Line
 from ahsync.tables.headers import header_key
+from ahsync.tables.printed import is_half
 
 LAYOUTS = ("long", "stations-down", "stations-across")
 _DAYS = re.compile(

@@ -1,6 +1,5 @@
 """flights.csv and arrivals.csv: a row for each flight and city."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ from ahsync.domain.case import Flight
 from ahsync.storage.case.stations import Names
 from ahsync.tables import cells, headers, limits, printed
 from ahsync.tables.findings import Findings, quoted, some
-from ahsync.tables.table import Table, read_table
+from ahsync.tables.table import read_table
 
 DEPARTING = ("flight", "departure", "destination")
 ARRIVING = ("flight", "arrival", "origin")
@@ -21,29 +20,6 @@ ALIASES = {
     "station": "transfer_station 换乘站",
     "weight": headers.FLIGHT_WEIGHT,
 }
-_SCHEDULED = re.compile(r"(?<!re)sched(uled?)?|plan(ned)?|timetabled?|soll|计划|^crs")
-_CODES = {"departure": ("std", "sobt"), "arrival": ("sta", "sibt")}
-_TIME = re.compile("time|zeit|local|时间|时刻")
-
-
-def scheduled_beside(table: Table, when: str) -> list[int]:
-    """Other columns of times that are headed as scheduled, if that of a field is not."""
-    codes = _CODES.get(when, ())
-    side = {"departure": headers.SCHEDULED_DEPARTURE, "arrival": headers.SCHEDULED_ARRIVAL}
-    rests = {"", *(_TIME.sub("", headers.header_key(name)) for name in side.get(when, "").split())}
-
-    def is_scheduled(place: int) -> bool:
-        key = headers.header_key(table.header[place])
-        rest = _TIME.sub("", _SCHEDULED.sub("", key))
-        return key in codes or (bool(_SCHEDULED.search(key)) and rest in rests)
-
-    def has_times(place: int) -> bool:
-        texts = ("".join(texts[place : place + 1]) for _, texts in table.grid.top())
-        return any(len(text) > 2 and printed.minutes(text) is not None for text in texts)
-
-    if is_scheduled(table.places[when]):
-        return []
-    return [place for place in range(len(table.header)) if is_scheduled(place) and has_times(place)]
 
 
 def read_flights(
@@ -53,10 +29,6 @@ def read_flights(
     table = read_table(
         data, name, headers.Columns(needed, ("station", "weight"), ALIASES), findings
     )
-    for place in scheduled_beside(table, when):
-        read, other = (quoted(table.header[k]) for k in (table.places[when], place))
-        remedy = f"If it holds actual times, delete it, and name the other {when}."
-        findings.note("warning", f"In {name}, {read} was read, and not {other}. {remedy}")
     flights, dates, times = [], set(), []
     weights: dict[tuple[str, int | None, str | None], float] = {}
     for row in table:
