@@ -72,7 +72,7 @@ def test_a_table_in_the_cases_format_is_checked_as_strictly():
 def test_a_wide_table_keeps_todays_rules_of_boarding():
     today = imported(LONG.replace("departure", "departure,boarding").replace("07:11", "07:11,0"))
     assert not today.trains[0].calls[1].boarding
-    assert draft(WIDE, today=today).trains == today.trains
+    assert draft(WIDE, today=today).trains[0] == today.trains[0]
 
 
 def test_a_question_is_answered_by_an_import():

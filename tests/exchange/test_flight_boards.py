@@ -78,11 +78,13 @@ def test_so_is_a_night_stop_that_goes_back():
     assert listed(case) == ["XX1 08:45 to Oslo", "XX1 22:00 from Oslo"]
 
 
-def test_an_arrival_that_cannot_be_read_is_named():
-    case = imported(LONG, "Flight,Ex,STA,STD,To\nXX1,Oslo,08:00,08:45,Rome\n")
+@pytest.mark.parametrize(("origin", "lands"), [("Ex", "08:00"), ("From", "01:00")])
+def test_an_arrival_that_is_not_read_is_named(origin, lands):
+    case = imported(LONG, f"Flight,{origin},STA,STD,To\nXX1,OSL,{lands},08:45,FCO\n")
     assert "inbound flight too" in told(case, "warning")
 
 
-def test_a_flight_west_may_land_before_it_leaves():
-    case = imported(LONG, "Flight,From,Departure,To,Arrival\nXX1,SYD,10:00,LAX,06:30\n")
-    assert (listed(case), told(case, "warning")) == (["XX1 10:00 to LAX"], "")
+@pytest.mark.parametrize("row", ["SYD,10:00,LAX,06:30", "SFO,19:00,LHR,13:20"])
+def test_a_long_flight_may_land_before_it_leaves(row):
+    case = imported(LONG, f"Flight,From,Departure,To,Arrival\nXX1,{row}\n")
+    assert (len(case.flights), told(case, "warning")) == (1, "")

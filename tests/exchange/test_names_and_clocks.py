@@ -72,6 +72,7 @@ def test_a_row_that_is_added_to_an_export_is_judged_as_in_any_table():
         ("City 11:50, Airport 12:20a-12:22d, Coast 12:40a", "Airport 12:20-12:22", "marked"),
         ("City 12:00a, Airport 12:20", "City 00:00, Airport 00:20", "read as 00:00"),
         ("City 8:00, Airport 8:20p", "City 20:00, Airport 20:20", "read as 20:20"),
+        ("City 11:00, Airport 11:20p, Coast 12:20a", "City 23:00", "read as 23:20"),
         ("City 8:00, Airport 8:20a", "City 08:00, Airport 08:20", ""),
         ("City 11:50p, Airport 12:20a", "City 23:50, Airport 24:20", ""),
         ("City 12:00a, Airport 12:20a", "City 00:00, Airport 00:20", ""),

@@ -2,25 +2,28 @@
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.air.flight_dates import days_to_land
+from ahsync.exchange.airports import airport_point
 from ahsync.exchange.dates import Days
+from ahsync.exchange.rail.network import great_circle
 from ahsync.exchange.request import Request
 from ahsync.tables import cells, printed
 from ahsync.tables.rows import Row, Table
 
-_USUAL_STAY = 4 * 60  # at most
+# Minutes on the ground. A longer stay has the clock times of a long flight into the next day.
+_USUAL_STAY, _LONG_STAY = 4 * 60, 12 * 60
+_LONG_HAUL_KM = 5_000
 _OUTBOUND_ONLY = ("departure", "destination", "via", "codeshare", "operated_by", "operating_number")
 
 
 def split_turnarounds(table: Table, rows: list[Row], request: Request, flag: str) -> list[Row]:
     """A row for each of the two flights, if it is such a list. `flag` names a column."""
     place, findings = table.grid.place, table.findings
-    stays = _are_stays(table, rows, request.text("airport").upper())
-    if not (stays and "origin" in table):
-        if not request.arrivals and (stays or any(row["inbound"] for row in rows)):
+    airport = request.text("airport").upper()
+    if not ("origin" in table and _are_stays(table, rows, airport, _USUAL_STAY)):
+        is_likely = _are_stays(table, rows, airport, _LONG_STAY) or any(r["inbound"] for r in rows)
+        if is_likely and not request.arrivals:
             message = f"Rows of {place} seem to hold an inbound flight too, which was not read."
-            remedy = (
-                f"To read it, give {flag} for its arrival and origin, or list it as --arrivals."
-            )
+            remedy = "If they do, list the arriving flights apart, and give them as --arrivals."
             findings.note("warning", f"{message} {remedy}")
         return rows
     message = f"Each row of {place} was read as an arrival and a departure, both on the row's day."
@@ -30,7 +33,7 @@ def split_turnarounds(table: Table, rows: list[Row], request: Request, flag: str
     return [half for row in rows for half in _halves(row) or [row]]
 
 
-def _are_stays(table: Table, rows: list[Row], airport: str) -> bool:
+def _are_stays(table: Table, rows: list[Row], airport: str, longest: int) -> bool:
     """Such a row does not name our airport, and is no way that one flight could take."""
     if "direction" in table or not ("arrival" in table and "departure" in table):
         return False
@@ -39,18 +42,21 @@ def _are_stays(table: Table, rows: list[Row], airport: str) -> bool:
     if not both or (airport and any(airport in way for way in ways)):
         return False
     has_two_numbers = "inbound" in table and not set.intersection(*ways)
-    return has_two_numbers or 2 * sum(map(_is_stay, both)) > len(both)
+    return has_two_numbers or 2 * sum(_is_stay(row, longest) for row in both) > len(both)
 
 
-def _is_stay(row: Row) -> bool:
+def _is_stay(row: Row, longest: int) -> bool:
     lands, leaves = (time or 0 for time in _times(row))
     way = row["origin"], row["destination"]
     if way[0] and cells.fold(way[0]) == cells.fold(way[1]):
         return True
+    if not 0 < leaves - lands <= longest:
+        return False
+    start, end = map(airport_point, way)
+    if leaves - lands > _USUAL_STAY and start and end and great_circle(start, end) > _LONG_HAUL_KM:
+        return False
     # Flying west, one flight may land before it leaves by the clock.
-    return 0 < leaves - lands <= _USUAL_STAY and (
-        days_to_land(way, Days(), leaves % MINUTES_PER_DAY, lands % MINUTES_PER_DAY) != 0
-    )
+    return days_to_land(way, Days(), leaves % MINUTES_PER_DAY, lands % MINUTES_PER_DAY) != 0
 
 
 def _times(row: Row) -> tuple[int | None, int | None]:

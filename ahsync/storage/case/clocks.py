@@ -61,7 +61,7 @@ def _with_halves(runs: list[list[Row]]) -> list[list[Row]]:
             first = next(text for text in own if minutes(text) is not None)
             if has_evening or (is_lone and moved and letters == {"a"} and first in bare):
                 marks = {"a", "p"}
-            elif is_lone and not letters & marks:
+            elif (is_lone or (first in bare and "" not in letters)) and not letters & marks:
                 doubtful.extend(moved)
         own = spread_halves([_LETTER.sub(r"(\1)", t) if _letter(t) in marks else t for t in own])
         return [
