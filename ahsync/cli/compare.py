@@ -24,9 +24,10 @@ _TABLES = ("train_changes", "moves", "extra_stops", "headings", "transfers", "ac
 def run(args: Namespace) -> None:
     checks = [partial(check_report_destination, args.out)] if args.out else []
     today, parameters = read_scenario(args, *checks)
-    if is_example(args.draft):
+    draft = None
+    if args.draft and is_example(args.draft):
         draft = example_case(args.draft)
-    else:
+    elif args.draft:
         draft = read_draft(Path(args.draft), today, args.encoding)
     comparison = compare(today, draft, parameters)
     if args.out:
@@ -35,7 +36,7 @@ def run(args: Namespace) -> None:
         print(json.dumps(_as_json(comparison), indent=2))
         return
     introduce(today)
-    say(f"The draft: {draft.name}")
+    say(f"The draft: {draft.name if draft else 'as today, with the held trains moved'}")
     _show(comparison)
     say(f"Wrote {args.out}" if args.out else "For whole lists, add --out FILE.html or FILE.xlsx.")
 

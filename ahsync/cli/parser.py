@@ -109,9 +109,10 @@ def _frontier(parser: argparse.ArgumentParser) -> None:
 def _compare(parser: argparse.ArgumentParser) -> None:
     _json(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write NAME.html or NAME.xlsx")
-    _scenario(parser, "TODAY DRAFT")
-    help = "a case folder or zip, or only a timetable, with today's stations and flights"
-    parser.add_argument("draft", metavar="DRAFT", help=help)
+    _scenario(parser, "TODAY [DRAFT]")
+    help = "a case, or only a table or GTFS feed (default: today's, with the held trains moved)"
+    # Not nargs="?", with which no flag may stand between the two names.
+    parser.add_argument("draft", metavar="DRAFT", help=help).required = False
 
 
 def _misses(parser: argparse.ArgumentParser) -> None:

@@ -189,6 +189,12 @@ def test_sweep_writes_a_row_for_each_point_and_a_rerun_solves_only_new_ones(run,
     assert read_result(f"table.points/{rows[1]['snapshot']}").parameters.window == 15
 
 
+def test_compare_moves_held_trains_with_no_draft_and_takes_flags_before_one(run):
+    code, printed = run("compare tiny --held-times F1=+14 --json")
+    assert (code, json.loads(printed)["faults"][0]["trains"]) == (0, ["F1", "X2"])
+    assert json.loads(run("compare tiny --json tiny")[1])["faults"] == []
+
+
 def test_failed_points_alone_never_replace_a_table(run, tmp_path):
     (tmp_path / "table.csv").write_text("window,mean_shift\n0,0\n")
     code, printed = run(
