@@ -13,7 +13,7 @@ from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import rules, summary, words
 
 # A browser shows nothing new while it starts Plotly, so on a first visit the rest goes ahead.
-_HEAD_START_SECONDS = 0.35
+_HEAD_START_SECONDS = 0.7
 
 
 def introduction(workspace: Workspace) -> None:
