@@ -161,7 +161,7 @@ def _trainsets(result: Recount) -> str:
     if len(today.headings) == 1:
         return f"{text} (the case has one direction only, so return trips are not seen)."
     if entering := sum(bool(train.comes_from) for train in today.trains):
-        text += f" (no fleet size: it counts {counted(entering, 'train')} from beyond the line)"
+        text += f" (counting one for each train from beyond the line: {entering:,})"
     # A longer turnaround is not stricter: a shorter one of today's is then taken for none.
     usual = replace(result.parameters, min_turnaround=None)
     if turn > shortest_turn(usual):

@@ -184,6 +184,6 @@ def test_trainsets_that_a_long_turnaround_hides_are_told():
 
 def test_trainsets_are_no_fleet_where_trains_come_from_beyond_the_line():
     line = with_trains(replace(down("X", 12), comes_from="Beyond"))
-    assert "it counts 1 train from beyond the line" in verdict.railway(by_hand(today=line))[2]
+    assert "each train from beyond the line: 1)" in verdict.railway(by_hand(today=line))[2]
     kept = rules.rules_kept(line, Parameters(window=4, handover_window=60))
     assert "handovers (up to 2 minutes either way)" in kept
