@@ -56,10 +56,11 @@ def ours(case: Case, parameters: ahsync.Parameters) -> Measurement:
 
 
 def cp_sat(case: Case, parameters: ahsync.Parameters) -> Measurement:
+    from ahsync.completion.complete import complete
     from benchmarks.cp_sat import solve
 
     began = time.perf_counter()
-    values, is_proven = solve(case, parameters)
+    values, is_proven = solve(complete(case, parameters), parameters)
     seconds = time.perf_counter() - began
     return {"seconds": seconds, "proven": seconds if is_proven else float("inf"), "values": values}
 
