@@ -177,3 +177,15 @@ def stops(case):
         return f"{call.station} {'-'.join(times)}"
 
     return {t.name: ", ".join(text(call) for call in t.calls if call.stop) for t in case.trains}
+
+
+def flights(text, merge=False, **options):
+    options = {name.replace("_", "-"): value for name, value in options.items()}
+    return listed(imported(LONG, text, options, merge=merge))
+
+
+def listed(case):
+    return [
+        f"{f.name} {clock(f.time)} {'from' if f.arriving else 'to'} {'+'.join(f.cities)}"
+        for f in case.flights
+    ]

@@ -2,18 +2,10 @@
 
 import pytest
 
-from ahsync.domain.clock import clock
 from ahsync.storage.case.folder import read_case_files
 from ahsync.tables.findings import ChoiceError
-from tests.exchange.samples import LONG, imported
+from tests.exchange.samples import LONG, imported, listed
 from tests.tables.samples import CASE, encoded, told
-
-
-def listed(case):
-    return [
-        f"{f.name} {clock(f.time)} {'from' if f.arriving else 'to'} {'+'.join(f.cities)}"
-        for f in case.flights
-    ]
 
 
 @pytest.mark.parametrize("actual", ["Departure", "Dep. time"])

@@ -26,8 +26,9 @@ from tests.exchange.samples import (
     result_of,
     ssim,
 )
-from tests.exchange.test_flights import BTS, THROUGH
+from tests.exchange.test_flights import BTS
 from tests.exchange.test_printed_tables import HALVES
+from tests.exchange.test_ssim import THROUGH
 from tests.exchange.test_tables import WIDE_FORMS, transposed
 from tests.tables.samples import mutated, workbook
 
