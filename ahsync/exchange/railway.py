@@ -1,6 +1,5 @@
 """The rail half of an import: the trips that are wanted, their line, and the trains on it."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from ahsync.exchange.rail.runs import Run, warn_of_slow_runs
 from ahsync.exchange.rail.table_trip import TableTrip
 from ahsync.exchange.rail.trains import runs_along
 from ahsync.exchange.request import Request, matches
-from ahsync.storage.case.links import vouched
+from ahsync.storage.case.link_doubts import vouched
 from ahsync.tables.findings import Findings, count, quoted, some
 
 _BUS = Reason("marked as a bus or other road or water service")
@@ -151,12 +150,12 @@ def _fixed(train: Train) -> Train:
 def _warn_of_other_platforms(account: Account, findings: Findings) -> None:
     """A feed may give each platform a name of its own, and no parent. No train calls at two."""
     network, line = account.network, account.line
-    ways = Counter(t.stops for n, t in enumerate(network.trips) if account.absent.get(n) != _BUS)
+    ways = [t.stops for n, t in enumerate(network.trips) if account.absent.get(n) != _BUS]
     for name in network.points:
         km = network.distance(line.transfer, name)
         if km is None or km > _PLATFORMS_KM:
             continue
-        own = [{*stops} - {name} for stops in ways.elements() if name in stops]
+        own = [{*stops} - {name} for stops in ways if name in stops]
         along = sum(not stops.isdisjoint(line.position) for stops in own)
         if name != line.transfer and along and not any(line.transfer in stops for stops in own):
             findings.note(

@@ -30,6 +30,7 @@ class Price(NamedTuple):
 class Limits:
     def __init__(self, steps: StepModel, change: Change) -> None:
         self._steps, self._change = steps, change
+        self._ends = np.stack([change.first, change.last], axis=1).ravel()
         # For each train, the variables whose sum it uses of a limit.
         self._uses: dict[Measure, Ints] = {}
         for measure, most in change.limits.items():
@@ -52,21 +53,17 @@ class Limits:
         later, earlier = (_displaced(stopping, stop, moves, sign) for sign in (1, -1))
         for measure, uses in self._uses.items():
             if measure == "shift":
-                ends = np.stack([change.first, change.last], axis=1).ravel()
-                least = np.stack([later[ends], earlier[ends]], axis=1).reshape(uses.size, -1)
+                least = np.stack([later, earlier], axis=1)[self._ends].reshape(uses.size, -1)
             else:
                 least = np.zeros((uses.size, len(moves)), dtype=np.int64)
                 np.maximum.at(least, change.train, (later + earlier > 0)[change.node])
             used = np.flatnonzero(least.any(axis=1))
             rises = np.diff(least[used], prepend=0)
             row, minute = np.nonzero(rises)
+            steps = self._reaches(1, np.full_like(row, stop), moves[minute])
             entries = [
                 (np.arange(len(used)), np.ones_like(used), uses.ravel()[used]),
-                (
-                    row,
-                    -rises[row, minute],
-                    self._reaches(1, np.full_like(row, stop), moves[minute]),
-                ),
+                (row, -rises[row, minute], steps),
             ]
             yield Rows.summing(entries, np.zeros(len(used)), np.full(len(used), np.inf))
 
@@ -110,8 +107,7 @@ class Limits:
         return moved[:, None]
 
     def _add_shifts(self) -> Ints:
-        steps, network = self._steps, self._steps.network
-        ends = np.stack([self._change.first, self._change.last], axis=1).ravel()
+        steps, network, ends = self._steps, self._steps.network, self._ends
         by_node, uses = np.argsort(ends, kind="stable"), []
         for sign, feeder, node, move in self._pushes():
             _, low, high = _way(network, sign)

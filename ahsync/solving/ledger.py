@@ -63,9 +63,9 @@ class Ledger:
 
     def offer(self, moves: Ints) -> None:
         """Take a timetable that keeps the network's rules, if it is allowed and the best yet."""
-        instance, costs = self.instance, self.instance.costs(moves)
-        if not instance.network.is_in_range(moves):  # a rule on tracks was learnt meanwhile
+        if not self.instance.network.is_in_range(moves):  # a rule on tracks was learnt meanwhile
             return
+        instance, costs = self.instance, self.instance.costs(moves)
         # Within the tolerance, a timetable may seem to beat a bound. One that meets it is better.
         meets = agreement(costs, self._bounds) == len(self._bounds) > self.proven
         if self.costs and not meets and compare(costs, self.costs) >= 0:

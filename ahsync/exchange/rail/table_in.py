@@ -59,14 +59,14 @@ def _sheets(request: Request, findings: Findings) -> list[Grid]:
         raise ChoiceError(problem, error.option, error.question, [*both, *error.choices]) from None
 
 
-def is_wide(grid: Grid, request: Request) -> bool:
+def _is_wide(grid: Grid, request: Request) -> bool:
     if layout := request.text("layout"):
         return layout != "long"
     return not request.hints().columns and (bool(own_layout(grid, request)) or looks_wide(grid))
 
 
 def _read(grid: Grid, request: Request, findings: Findings) -> Network:
-    wide = is_wide(grid, request)
+    wide = _is_wide(grid, request)
     network = (_read_blocks if wide else read_long)(grid, request, findings)
     findings.raise_problems()
     trains = count(len(network.trips), "train")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 
 from ahsync.domain.case import Call
@@ -47,7 +48,11 @@ class TableTrip:
         ]
 
     def moment(self, stop: int, arriving: bool) -> Moment:
-        return list(moments(chain(*self.times())))[2 * stop + (not arriving)]
+        return self._moments[2 * stop + (not arriving)]
+
+    @cached_property
+    def _moments(self) -> list[Moment]:
+        return list(moments(chain(*self.times())))
 
     def sets_down(self, stop: int) -> bool:
         given = self.rows[stop]
