@@ -8,7 +8,7 @@ import sys
 from argparse import Namespace
 from importlib import import_module
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.storage.examples import bundled, example_case
 from ahsync.workers.pool import pool_size
 
@@ -67,6 +67,4 @@ def _check_port(address: str, port: int | None) -> None:
     except (OSError, OverflowError, TypeError) as error:
         place = f"{address}, port {port}" if port else address
         remedy = "Choose another --port or --address."
-        raise InputError(
-            [Problem(f"The app cannot listen on {place}: {error}.", remedy)]
-        ) from error
+        raise refusal(f"The app cannot listen on {place}: {error}.", remedy) from error

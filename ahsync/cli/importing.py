@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ahsync.cli.terminal import say
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import Notice, refusal
 from ahsync.exchange.options import LAYOUTS, OPTIONS, columns_in
 
 
@@ -70,14 +70,14 @@ def _import(args: argparse.Namespace) -> None:
     for option in (option for option in OPTIONS.values() if option.kind == "columns"):
         if odd := [text for text in given[option.keyword] if "=" not in text]:
             message = f"--{option.flag} cannot be {odd[0]!r}."
-            raise InputError([Problem(message, "Write FIELD=HEADER.")])
+            raise refusal(message, "Write FIELD=HEADER.")
         given[option.keyword] = columns_in(given[option.keyword])
     request = request_of(args.file, given)
     if missing:
         say(lines_through(request))
         lacking = f"To import one, give its flags, and {' and '.join(missing)}."
         if args.out:  # a script must not take a listing for a case
-            raise InputError([Problem(f"{args.out} was not written.", lacking)])
+            raise refusal(f"{args.out} was not written.", lacking)
         say(lacking)
         return
     case = import_case(request)

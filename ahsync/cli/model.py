@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import say
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.linear.files import SUFFIXES, model_bytes
 from ahsync.solving.building import build_model
 from ahsync.storage.results import check_writable
@@ -24,5 +24,5 @@ def run(args: Namespace) -> None:
 def _check_destination(out: Path) -> None:
     if out.suffix.lower() not in SUFFIXES or out.is_dir():
         remedy = "Name a file NAME.lp or NAME.mps."
-        raise InputError([Problem("A model cannot be written there.", remedy, str(out))])
+        raise refusal("A model cannot be written there.", remedy, str(out))
     check_writable(out)

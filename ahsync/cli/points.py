@@ -8,7 +8,7 @@ from ahsync.cli.terminal import number, say, spinner
 from ahsync.cli.verdict import introduce
 from ahsync.cli.worded import show_worded
 from ahsync.domain.case import Case
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.reports import comparison, summary
 from ahsync.reports.words import write_value
 from ahsync.storage.results import check_writable
@@ -26,14 +26,14 @@ def points_folder(out: Path) -> Path:
 def check_table_destination(out: Path) -> None:
     """Only an earlier sweep's table is replaced."""
     if out.suffix.lower() != ".csv":
-        raise InputError([Problem("A sweep's table is CSV.", "Name it NAME.csv.", str(out))])
+        raise refusal("A sweep's table is CSV.", "Name it NAME.csv.", str(out))
     check_writable(points_folder(out) / "point.zip")
     if out.exists() and out.stat().st_size:
         with out.open("rb") as file:
             header = file.readline(4096)
         if b"mean_shift" not in header:
             remedy = "Choose another name."
-            raise InputError([Problem("It exists, and is not a sweep's table.", remedy, str(out))])
+            raise refusal("It exists, and is not a sweep's table.", remedy, str(out))
 
 
 class Recorder:

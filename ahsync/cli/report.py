@@ -6,7 +6,7 @@ from pathlib import Path
 from ahsync.analysis.recount import Recount
 from ahsync.cli.inputs import collecting
 from ahsync.cli.terminal import say
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
 from ahsync.storage.results import check_writable, read_result
@@ -28,7 +28,7 @@ def run(args: Namespace) -> None:
 def check_report_destination(out: Path) -> None:
     if out.suffix.lower() not in (".html", ".htm", ".xlsx") or out.is_dir():
         remedy = "Name a file NAME.html or NAME.xlsx."
-        raise InputError([Problem("A report cannot be written there.", remedy, str(out))])
+        raise refusal("A report cannot be written there.", remedy, str(out))
     check_writable(out)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ahsync.cli.inputs import collecting, read_scenario
 from ahsync.cli.points import Recorder, check_table_destination, points_folder
 from ahsync.domain.declaration import Declaration
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.sweeps.api import sweep
 from ahsync.sweeps.points import MAX_POINTS, TOGETHER, grid_points, name_problems, varied_names
@@ -52,7 +52,7 @@ def _steps(key: str, item: str) -> list[Any]:
     columns = [_values(*pair) for pair in zip(declarations, parts, strict=False)]
     if len(parts) != len(declarations) or len(set(map(len, columns))) > 1:
         remedy = "Give each name as many values, as in v1/v2=0.2/0.8,0.4/0.6."
-        raise InputError([Problem(f"{key} cannot be {item!r}.", remedy)])
+        raise refusal(f"{key} cannot be {item!r}.", remedy)
     return list(zip(*columns, strict=True))
 
 
@@ -68,7 +68,7 @@ def _values(declaration: Declaration, text: str) -> list[Any]:
         count = 0
     if not count:
         remedy = f"Write FIRST:LAST:STEP, as in 0:30:10, with at most {MAX_POINTS} values."
-        raise InputError([Problem(f"{declaration.name} cannot be {text!r}.", remedy)])
+        raise refusal(f"{declaration.name} cannot be {text!r}.", remedy)
     return [declaration.parse(str(first + place * step)) for place in range(count)]
 
 

@@ -9,7 +9,7 @@ from ahsync.analysis.counterparts import keeps_its_stops, stops_of
 from ahsync.completion.carrying import carried_over
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Call, Case, Flight, Link, Train
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import InputError, Notice, Problem, refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.held import as_held
 
@@ -66,7 +66,7 @@ def compare(
 def _moved_by_hand(today: Case, parameters: Parameters) -> Comparison:
     if not parameters.held_times:
         remedy = "Give a draft, or move trains with held_times (--held-times G1=+5)."
-        raise InputError([Problem("There is nothing to compare with today's timetable.", remedy)])
+        raise refusal("There is nothing to compare with today's timetable.", remedy)
     return Comparison(today, as_held(today, parameters), parameters)
 
 

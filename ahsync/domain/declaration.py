@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 
 Kind = Literal["whole", "number", "switch", "choice", "names"]
 Group = Literal[
@@ -83,7 +83,7 @@ class Declaration:
                 return int(value)
             case "number" if self._in_range(value):
                 return float(value)
-        raise InputError([Problem(f"{self.name} cannot be {value!r}.", f"Give {self._wanted}.")])
+        raise refusal(f"{self.name} cannot be {value!r}.", f"Give {self._wanted}.")
 
     def _in_range(self, value: Any) -> bool:
         is_number = isinstance(value, Real) and not isinstance(value, bool)

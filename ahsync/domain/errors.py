@@ -34,6 +34,13 @@ class InputError(AhsyncError):
         return "\n".join(map(str, self.problems))
 
 
+def refusal(
+    message: str, remedy: str, file: str | None = None, row: int | None = None
+) -> InputError:
+    """The error for a single problem."""
+    return InputError([Problem(message, remedy, file, row)])
+
+
 class RuleError(AhsyncError):
     """A timetable breaks an operating rule, so it is not shown."""
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
 from ahsync.domain.case import Call, Case, Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, refusal
 from ahsync.exchange.cut.clocks import PREVIOUS_DAY
 from ahsync.exchange.files import read_source
 from ahsync.exchange.importer import rail_case, read_timetable
@@ -69,7 +69,7 @@ def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = ""
     draft = replace(today, name=path.stem, trains=trains, links=(), notices=tuple(notices))
     if not draft.feeders:
         message = f"There is no feeder: no train sets down at {quoted(today.transfer_station)}."
-        raise InputError([Problem(message, "Give the whole timetable.", name)])
+        raise refusal(message, "Give the whole timetable.", name)
     return draft
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ahsync.analysis.result import Result
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import Notice, refusal
 from ahsync.exchange.files import read_source, refuse_overwriting
 from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.write.gtfs.export import export_feed
@@ -27,9 +27,7 @@ def export_timetable(
     path, notices = Path(path), tuple[Notice, ...]()
     suffix = export_suffix(path, bool(feed))
     if layout and layout not in LAYOUTS:
-        raise InputError(
-            [Problem(f"The layout cannot be {quoted(layout)}.", f"Give {some(LAYOUTS)}.")]
-        )
+        raise refusal(f"The layout cannot be {quoted(layout)}.", f"Give {some(LAYOUTS)}.")
     refuse_overwriting(path, [Path(feed) if feed else None])
     if feed:
         data, notices = export_feed(read_source(feed), result, encoding)
@@ -46,5 +44,5 @@ def export_suffix(path: Path, has_feed: bool) -> str:
     suffix = path.suffix.lower()
     if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != has_feed:
         remedy = "Give --out NAME.zip with --feed for GTFS, or NAME.csv or NAME.xlsx without."
-        raise InputError([Problem("The format is not clear.", remedy)])
+        raise refusal("The format is not clear.", remedy)
     return suffix

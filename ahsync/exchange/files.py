@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange import importer
 from ahsync.exchange.line import proposals
 from ahsync.exchange.options import OPTIONS, Option
@@ -97,7 +97,7 @@ def lines_through(request: Request) -> str:
         message = (
             f"No line was found on which trains set down at {quoted(request.text('transfer'))}."
         )
-        raise InputError([Problem(message, "Check --transfer, --date and --trains.", network.file)])
+        raise refusal(message, "Check --transfer, --date and --trains.", network.file)
     head = f"Lines through {lines[0].transfer}, where {lines[0].set_down:,} trips set down:"
     return f"{text}{head}\n{proposals.listing(lines, network.gtfs_date)}"
 
@@ -112,6 +112,4 @@ def read_source(path: str | Path) -> Source:
 
 def refuse_overwriting(out: Path, inputs: Iterable[Path | None]) -> None:
     if any(path and path.resolve().is_relative_to(out.resolve()) for path in inputs):
-        raise InputError(
-            [Problem(f"Writing {out} would replace an input.", "Choose another --out.")]
-        )
+        raise refusal(f"Writing {out} would replace an input.", "Choose another --out.")

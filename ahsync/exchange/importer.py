@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import InputError, Notice, Problem, refusal
 from ahsync.exchange.cut.account import share_of_pairs
 from ahsync.exchange.cut.railway import Traffic, case_of, traffic_on
 from ahsync.exchange.cut.selection import Selection, select_trips
@@ -180,7 +180,7 @@ def _with_a_line(
     if not lines:
         return request
     message = f"{count(len(lines), 'line')} run through {quoted(lines[0].transfer)}."
-    raise InputError([Problem(message, f"Give the flags of one:\n{listing(lines)}", network.file)])
+    raise refusal(message, f"Give the flags of one:\n{listing(lines)}", network.file)
 
 
 def _which_airport(network: Network, request: Request) -> ChoiceError:

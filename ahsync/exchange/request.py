@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, refusal
 from ahsync.exchange.options import OPTIONS
 from ahsync.tables import cells
 from ahsync.tables.findings import Advice, Findings, ask, named, quoted, some
@@ -91,7 +91,7 @@ class Request:
 
     def _refusal(self, option: str, remedy: str) -> InputError:
         message = Advice("{} cannot be {}.", named(option), quoted(self.text(option)))
-        return InputError([Problem(message, remedy)])
+        return refusal(message, remedy)
 
 
 def matches(name: str, patterns: list[str]) -> bool:
@@ -103,7 +103,7 @@ def date_error(
 ) -> InputError:
     """Ask for a date, naming those that the file has."""
     if not dates:
-        return InputError([Problem("Nothing in it runs on any date.", "Check its dates.", file)])
+        return refusal("Nothing in it runs on any date.", "Check its dates.", file)
     spans: list[list[datetime.date]] = []
     for day in sorted(dates):
         if spans and (day - spans[-1][1]).days == 1:

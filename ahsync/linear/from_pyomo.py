@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.linear.program import Program, Rows
 from ahsync.rules.events import Floats
 
@@ -28,7 +28,7 @@ class Reader:
         """With the constraints that are active."""
         for kind in (pyo.SOSConstraint, pyo.LogicalConstraint, *_disjunctions(self._model)):
             for other in self._model.component_objects(kind, active=True):
-                raise InputError([Problem(f"HiGHS cannot take {other.name}.", _OTHER_SOLVER)])
+                raise refusal(f"HiGHS cannot take {other.name}.", _OTHER_SOLVER)
         bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
         integer = np.array([variable.is_integer() for variable in self.variables], dtype=bool)
         rows = self.rows(self._model.component_data_objects(pyo.Constraint, active=True))
@@ -59,10 +59,10 @@ class Reader:
     def _linear(self, expression: Expression, owner: Any) -> Any:
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
-            raise InputError([Problem(f"{owner} is not linear, as HiGHS needs.", _OTHER_SOLVER)])
+            raise refusal(f"{owner} is not linear, as HiGHS needs.", _OTHER_SOLVER)
         if strangers := [v.name for v in form.linear_vars if id(v) not in self._column]:
             message = f"{owner} uses {strangers[0]}, which is a variable of another model."
-            raise InputError([Problem(message, "Use the variables of this model.")])
+            raise refusal(message, "Use the variables of this model.")
         return form
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pyomo.core as pyo
 
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.linear import highs
 from ahsync.linear.from_pyomo import Expression, Reader
 from ahsync.linear.watch import Watch
@@ -148,9 +148,9 @@ def _factory(name: str) -> Any:
             return solver
     if name in SolverFactory:
         message = f"The solver {name} is not installed."
-        raise InputError([Problem(message, "Install it, so that Pyomo finds it, or use highs.")])
+        raise refusal(message, "Install it, so that Pyomo finds it, or use highs.")
     remedy = "Use highs, cbc, glpk, gurobi, or another name that `pyomo help --solvers` lists."
-    raise InputError([Problem(f"Pyomo knows no solver named {name!r}.", remedy)])
+    raise refusal(f"Pyomo knows no solver named {name!r}.", remedy)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.model import Objective, Term
 from ahsync.model.change import Change
@@ -97,5 +97,5 @@ def _all_rules(railway: Railway) -> Network:
             f"One model would need over {_MOST_CROWDS:,} constraints for the stations' tracks."
         )
         remedy = "Narrow the window, or solve with no model and no solver of your own."
-        raise InputError([Problem(message, remedy)])
+        raise refusal(message, remedy)
     return railway.with_tracks(network, crowds)

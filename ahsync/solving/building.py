@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Case, Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.linear.watch import Watch
 from ahsync.model.paper import PaperModel
@@ -76,15 +76,15 @@ def changes_to(model: Any, today: Case, parameters: Parameters) -> Changes:
     """Refuses a model of another problem, and one whose objectives are no longer ours."""
     built = getattr(model, "_as_built", None)
     if not isinstance(built, _AsBuilt):
-        raise InputError([Problem("The model does not come from ahsync.build_model.", _REBUILD)])
+        raise refusal("The model does not come from ahsync.build_model.", _REBUILD)
     ours = replace(
         model._parameters, time_limit=parameters.time_limit, prove_shift=parameters.prove_shift
     )
     if other := [name for name in DECLARATIONS if getattr(ours, name) != getattr(parameters, name)]:
-        raise InputError([Problem(f"The model was built with another {some(other)}.", _REBUILD)])
+        raise refusal(f"The model was built with another {some(other)}.", _REBUILD)
     if replace(built.today, name=today.name) != today:
         message = f"The model was built for another case, named {built.today.name!r}."
-        raise InputError([Problem(message, _REBUILD)])
+        raise refusal(message, _REBUILD)
     expressions, variables = _expressions(model), _variables(model)
     altered = [
         name
@@ -95,7 +95,7 @@ def changes_to(model: Any, today: Case, parameters: Parameters) -> Changes:
     if objectives := [name for name in altered if name.startswith("objective ")]:
         message = f"The model has a changed or added {some(objectives)}."
         remedy = "State your wish as a constraint, or solve the model with Pyomo's SolverFactory."
-        raise InputError([Problem(message, remedy)])
+        raise refusal(message, remedy)
     kept = {name: set(map(id, expressions.get(name, ()))) for name in altered}
     loosened = [n for n in altered if not kept[n].issuperset(map(id, built.expressions.get(n, ())))]
     added = [name for name in altered if name not in loosened]

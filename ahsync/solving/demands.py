@@ -7,7 +7,7 @@ import numpy as np
 
 from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, InputError, Problem, refusal
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.domain.stage import Status
 from ahsync.linear.highs import NO_PRESOLVE
@@ -75,9 +75,7 @@ def nothing_found(instance: Instance, status: Status) -> InputError:
         "keeps the held times" if instance.parameters.held_times else "serves the flights demanded"
     )
     remedy = "Solve again." if status == "cancelled" else "Raise the time limit, or demand less."
-    return InputError(
-        [Problem(f"The solve stopped before it found a timetable that {needs}.", remedy)]
-    )
+    return refusal(f"The solve stopped before it found a timetable that {needs}.", remedy)
 
 
 def _conflict(instance: Instance, demands: Demands) -> Problem:

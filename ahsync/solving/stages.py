@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from ahsync.analysis.objectives import objective_order
 from ahsync.analysis.service import unmet_demands
-from ahsync.domain.errors import AhsyncError, InputError, Problem, RuleError
+from ahsync.domain.errors import AhsyncError, RuleError, refusal
 from ahsync.linear.from_pyomo import Expression
 from ahsync.linear.solvers import Answer, Solver, check_solver, solver_for
 from ahsync.linear.watch import Watch
@@ -40,7 +40,7 @@ class InStages:
         if broken is None and any(changes):
             changed = some(changes.added + changes.loosened)
             message = f"No timetable meets the model with its changes to {changed}."
-            raise InputError([Problem(message, "Loosen or remove those, or widen the window.")])
+            raise refusal(message, "Loosen or remove those, or widen the window.")
         if broken:
             lines = ["The best timetable of the model breaks these rules:", *broken[:20]]
             if loosened := changes.loosened:

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.storage.case.folder import read_case
 
 EXAMPLES = ("demo", "tiny", "two-way")
@@ -25,5 +25,5 @@ def example_case(name: str = "demo") -> Case:
     directions, single track, turnarounds, handovers and a clock-face service.
     """
     if name not in EXAMPLES:
-        raise InputError([Problem(f"{name!r} is no example.", f"Use {' or '.join(EXAMPLES)}.")])
+        raise refusal(f"{name!r} is no example.", f"Use {' or '.join(EXAMPLES)}.")
     return read_case(bundled("data") / name)

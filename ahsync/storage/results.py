@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Problem, RuleError
+from ahsync.domain.errors import InputError, Problem, RuleError, refusal
 from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.formats import FORMAT
 from ahsync.storage.summary import Summary, altered_files, false_claims, rebuild, summarize
@@ -63,15 +63,15 @@ def check_destination(path: Path) -> None:
     check_writable(path)
     if path.exists() and not _is_replaceable(path):
         message = "This exists and is not a result, so it is not overwritten."
-        raise InputError([Problem(message, "Choose another name.", str(path))])
+        raise refusal(message, "Choose another name.", str(path))
     if Path.cwd().is_relative_to(path.resolve()):
         message = "A result replaces its folder, and this one is the current folder or holds it."
-        raise InputError([Problem(message, "Name a folder inside it, or leave it.", str(path))])
+        raise refusal(message, "Name a folder inside it, or leave it.", str(path))
     added = [path / name for name in _users_files(path)]
     plain = all(file.is_file() and not file.is_symlink() for file in added)
     if not plain or sum(file.stat().st_size for file in added) > limits.UNPACKED_BYTES:
         message = "This result holds links or large files of yours, so it is not replaced."
-        raise InputError([Problem(message, "Move them out, or choose another name.", str(path))])
+        raise refusal(message, "Move them out, or choose another name.", str(path))
 
 
 def check_writable(path: Path) -> None:
@@ -79,7 +79,7 @@ def check_writable(path: Path) -> None:
     parent = next((folder for folder in path.resolve().parents if folder.exists()), path)
     if not (parent.is_dir() and os.access(parent, os.W_OK | os.X_OK)):
         message = f"This cannot be written: {parent} is no folder that you may write in."
-        raise InputError([Problem(message, "Choose another place.", str(path))])
+        raise refusal(message, "Choose another place.", str(path))
 
 
 def _result_files(result: Result) -> dict[str, bytes]:
@@ -92,7 +92,7 @@ def _open(files: Mapping[str, bytes], name: str) -> Result:
     summary = _summary(files, name)
     if summary["format"] > FORMAT:
         message = f"It has format {summary['format']}, from a newer version of ahsync."
-        raise InputError([Problem(message, "Upgrade ahsync to open it.", name)])
+        raise refusal(message, "Upgrade ahsync to open it.", name)
     try:
         faults = [f"Its {file} was altered or lost." for file in altered_files(summary, files)]
         if not faults:
@@ -113,7 +113,7 @@ def _open(files: Mapping[str, bytes], name: str) -> Result:
 def _summary(files: Mapping[str, bytes], name: str) -> Summary:
     if SUMMARY not in files:
         remedy = "Give a folder or zip that `ahsync solve` or the dashboard wrote."
-        raise InputError([Problem(f"This is not a result: it has no {SUMMARY}.", remedy, name)])
+        raise refusal(f"This is not a result: it has no {SUMMARY}.", remedy, name)
     limits.refuse_above(limits.TABLE_BYTES, len(files[SUMMARY]), "bytes", name)
     try:
         summary: Summary = json.loads(files[SUMMARY])
@@ -122,7 +122,7 @@ def _summary(files: Mapping[str, bytes], name: str) -> Summary:
             return summary
     except _MALFORMED:
         pass
-    raise InputError([Problem(f"Its {SUMMARY} is damaged, or not a result's.", _GET_AGAIN, name)])
+    raise refusal(f"Its {SUMMARY} is damaged, or not a result's.", _GET_AGAIN, name)
 
 
 def _folder_summary(folder: Path) -> Summary:

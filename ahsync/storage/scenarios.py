@@ -20,7 +20,7 @@ from platformdirs import user_data_path
 
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, InputError, Problem, refusal
 from ahsync.domain.parameters import OPERABLE
 from ahsync.storage.case.folder import case_files, read_case_files
 from ahsync.storage.results import read_result, read_snapshot, snapshot_bytes
@@ -147,7 +147,7 @@ class Scenarios:
     def _used(self, id: str) -> Path:
         if not (path := self._path(id)):
             message = "There is no such scenario here: it was deleted, or was never saved."
-            raise InputError([Problem(message, "Ask for a new link, or for the snapshot file.")])
+            raise refusal(message, "Ask for a new link, or for the snapshot file.")
         with suppress(OSError):
             os.utime(path)
         return path
@@ -163,7 +163,7 @@ class Scenarios:
 
     def _own(self, id: str) -> Scenario:
         if not ((scenario := self.find(id)) and self._owns(scenario)):
-            raise InputError([Problem("You have no such scenario.", "Choose one from your list.")])
+            raise refusal("You have no such scenario.", "Choose one from your list.")
         return scenario
 
     def _record(self, scenario: Scenario) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from ahsync.domain.case import Case
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.sweeps.frontier import POINT_SECONDS, Against, frontier_points, frontier_table
 from ahsync.sweeps.points import Point, Vary, grid_points
@@ -96,7 +96,7 @@ def _open_pool(workers: int | None, scheduler: str | None) -> Pool:
     if not scheduler:
         return WorkerPool(workers)
     if workers is not None:
-        raise InputError([Problem("Both workers and scheduler are given.", "Give one of them.")])
+        raise refusal("Both workers and scheduler are given.", "Give one of them.")
     try:
         from ahsync.sweeps.cluster import Cluster
     except ModuleNotFoundError as error:

@@ -11,7 +11,7 @@ import polars as pl
 
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.stops import extra_stops
 from ahsync.sweeps.points import Point
@@ -45,7 +45,7 @@ def frontier_points(
     """Solve the frontier's ends, then the limits that lie between them, each for `seconds`."""
     if against not in LIMITS:
         remedy = f"Use one of: {', '.join(LIMITS)}."
-        raise InputError([Problem(f"There is no frontier against {against!r}.", remedy)])
+        raise refusal(f"There is no frontier against {against!r}.", remedy)
     priority = "synchronizations" if parameters.priority == "coverage" else parameters.priority
     base = replace(parameters, priority=priority, time_limit=seconds)
     if against == "moved_trains":

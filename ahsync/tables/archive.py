@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.tables import limits
 from ahsync.tables.findings import quoted
 
@@ -46,7 +46,7 @@ class Archive:
             members = [(path[1:], member) for path, member in members]
         self.members = {"/".join(path): member for path, member in members}
         if len(self.members) < len(members):
-            raise InputError([Problem("It holds one file twice.", "Zip the files again.", name)])
+            raise refusal("It holds one file twice.", "Zip the files again.", name)
 
     @property
     def is_workbook(self) -> bool:
@@ -81,7 +81,7 @@ class Archive:
             message = f"Its member {quoted(member.filename)} has an unusual compression."
         else:
             return path.parts
-        raise InputError([Problem(message, "Zip the files again, from their folder.", self.name)])
+        raise refusal(message, "Zip the files again, from their folder.", self.name)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -89,7 +89,7 @@ class Archive:
             yield
         except _DAMAGE as error:
             message = "This is no zip archive, or it is damaged or has a password."
-            raise InputError([Problem(message, "Get or zip it again.", self.name)]) from error
+            raise refusal(message, "Get or zip it again.", self.name) from error
 
 
 def _is_litter(path: tuple[str, ...]) -> bool:

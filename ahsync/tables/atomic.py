@@ -7,13 +7,13 @@ from pathlib import Path
 from secrets import token_hex
 from shutil import rmtree
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 
 
 def write_file(path: str | Path, data: bytes) -> None:
     with _staging(path) as (target, stage):
         if target.exists() and not target.is_file():
-            raise InputError([Problem("This is not a file.", "Give a file's name.", str(path))])
+            raise refusal("This is not a file.", "Give a file's name.", str(path))
         _write(stage / "new", data)
         (stage / "new").replace(target)
 
@@ -43,7 +43,7 @@ def check_folder(path: Path, replaceable: Callable[[Path], bool]) -> None:
     """Refuse a place where write_folder would destroy someone's files."""
     if path.exists() and not (path.is_dir() and (not any(path.iterdir()) or replaceable(path))):
         message = "This exists and holds something else, so it is not overwritten."
-        raise InputError([Problem(message, "Choose a new folder.", str(path))])
+        raise refusal(message, "Choose a new folder.", str(path))
 
 
 @contextmanager
@@ -61,7 +61,7 @@ def _staging(path: str | Path) -> Iterator[tuple[Path, Path]]:
             rmtree(stage, ignore_errors=True)
     except OSError as error:
         message = f"This cannot be written: {error.strerror}."
-        raise InputError([Problem(message, "Choose another place.", str(path))]) from error
+        raise refusal(message, "Choose another place.", str(path)) from error
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.tables.findings import Advice, Findings, ask, quoted, some
 from ahsync.tables.limits import TABLE_BYTES
 
@@ -65,7 +65,7 @@ def detect_encoding(data: bytes, name: str, findings: Findings) -> str:
     if lenient.count("\ufffd") * 4 < len(lenient) - len(lenient.encode("ascii", "ignore")):
         row = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
         message = "The file is UTF-8, but this row is not."
-        raise InputError([Problem(message, "Type the row again and save as UTF-8.", name, row)])
+        raise refusal(message, "Type the row again and save as UTF-8.", name, row)
     for encoding, label in (("gb18030", "GBK"), ("cp1252", "Windows-1252")):
         text = _decoded(data, encoding) or ""
         word = _FOREIGN_WORD.search(text)
@@ -87,17 +87,17 @@ def _chosen(data: bytes, name: str, findings: Findings) -> str:
     except (LookupError, ValueError):
         remedy = f"Give a name such as {some(CODE_PAGES, 20)}."
         message = Advice("{encoding} cannot be {}.", quoted(encoding))
-        raise InputError([Problem(message, remedy)]) from None
+        raise refusal(message, remedy) from None
     if _decoded(data, encoding) is None:
         remedy = Advice("Check {encoding}.")
-        raise InputError([Problem(f"It is not text in {encoding}.", remedy, name)])
+        raise refusal(f"It is not text in {encoding}.", remedy, name)
     findings.used.add("encoding")
     findings.note("kept", f"{name} was read as {encoding}.")
     return encoding
 
 
 def unreadable(name: str) -> InputError:
-    return InputError([Problem(*_UNREADABLE, name)])
+    return refusal(*_UNREADABLE, name)
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

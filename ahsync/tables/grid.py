@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import IO
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.tables import footnotes, limits
 from ahsync.tables.archive import OPEN_DOCUMENT, Archive, is_zip
 from ahsync.tables.encoding import detect_encoding, unreadable
@@ -97,7 +97,7 @@ def opened(data: bytes, name: str) -> tuple[Opener, int]:
         return lambda: io.BytesIO(data), len(data)
     if len(tables := archive.tables()) != 1:
         message = f"It holds several tables: {some(tables)}." if tables else "It holds no table."
-        raise InputError([Problem(message, "Give one table, as CSV or .xlsx.", name)])
+        raise refusal(message, "Give one table, as CSV or .xlsx.", name)
     return lambda: archive.open(tables[0]), archive.members[tables[0]].file_size
 
 
@@ -152,7 +152,7 @@ def _records(texts: Iterator[str], delimiter: str, name: str) -> Iterator[Number
             yield number, cells
     except csv.Error as error:
         message = "A quotation mark is never closed, or a cell is far too long."
-        raise InputError([Problem(message, "Mend the row.", name, number + 1)]) from error
+        raise refusal(message, "Mend the row.", name, number + 1) from error
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 
 MB = 1_000_000
 
@@ -41,18 +41,18 @@ PROBLEMS = 200
 def refuse_above(limit: int, amount: int, what: str, file: str | None) -> None:
     if amount > limit:
         message = f"There are more than {limit:,} {what}, which is the limit."
-        raise InputError([Problem(message, "Cut the input down to what the line needs.", file)])
+        raise refusal(message, "Cut the input down to what the line needs.", file)
 
 
 def read_file(path: Path, limit: int = FILE_BYTES) -> bytes:
     try:
         if not path.is_file():
-            raise InputError([Problem("There is no such file.", "Check the path.", str(path))])
+            raise refusal("There is no such file.", "Check the path.", str(path))
         refuse_above(limit, path.stat().st_size, "bytes", path.name)
         return path.read_bytes()
     except OSError as error:
         message = f"The file cannot be read: {error.strerror}."
-        raise InputError([Problem(message, "Check the path and its rights.", str(path))]) from error
+        raise refusal(message, "Check the path and its rights.", str(path)) from error
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, refusal
 from ahsync.tables import limits
 from ahsync.tables.archive import is_zip, unzip
 from ahsync.tables.sheet import Sheet, spread, text_of
@@ -29,7 +29,7 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
     except BaseException as error:  # a damaged file makes the reader panic, which is no Exception
         message = "This is no workbook, or it is damaged or has a password."
         remedy = "Save it again as .xlsx or CSV, with no password."
-        raise InputError([Problem(message, remedy, name)]) from error
+        raise refusal(message, remedy, name) from error
 
 
 def _sheets(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.tables import cells
 from ahsync.tables.findings import Advice, ChoiceError, Doubt, Findings, ask, named, quoted, some
 from ahsync.tables.grid import Grid, Numbered, cell, read_grids
@@ -46,12 +46,12 @@ def find_table(
     """Raise an InputError, or a ChoiceError if hints can help, unless the columns are clear."""
     if unknown := [name for name in hints.columns if name not in columns.fields]:
         message = Advice("{} knows no field {}.", hints.option("column"), quoted(unknown[0]))
-        raise InputError([Problem(message, f"Use one of: {some(columns.fields, 30)}.")])
+        raise refusal(message, f"Use one of: {some(columns.fields, 30)}.")
     grid = choose_sheet(grids, lambda g: find_header(g, columns, hints).share, findings, hints)
     number, header, _ = find_header(grid, columns, hints)
     if any(re.fullmatch(r"\d+:\d\d(:\d\d)?", text) for text in header):
         remedy = f"Add a first row that names the columns: {some(columns.needed)}."
-        raise InputError([Problem("It has no header.", remedy, grid.place)])
+        raise refusal("It has no header.", remedy, grid.place)
     titles = [row for row, _ in grid.top if row < number]
     findings.note_names("left out", f"Title rows of {grid.place}", titles)
     if hints.columns:
@@ -102,7 +102,7 @@ def choose_sheet(
     filled = [grid for grid in grids if next(grid.lines(), None)]
     if not filled:
         file = grids[0].file if grids else None
-        raise InputError([Problem("The file is empty.", "Give it a header and rows.", file)])
+        raise refusal("The file is empty.", "Give it a header and rows.", file)
     if hints.sheet and filled[0].sheet:
         best = [grid for grid in filled if cells.fold(grid.sheet) == cells.fold(hints.sheet)]
         findings.used.add(f"{hints.prefix}sheet")

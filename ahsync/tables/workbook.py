@@ -13,7 +13,7 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter, range_boundaries
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, refusal
 from ahsync.tables import limits
 from ahsync.tables.archive import unzip
 from ahsync.tables.cells import UNCALCULATED
@@ -44,7 +44,7 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         message = "This is no Excel workbook, or it is damaged."
-        raise InputError([Problem(message, "Save it again as .xlsx or CSV.", name)]) from error
+        raise refusal(message, "Save it again as .xlsx or CSV.", name) from error
 
 
 def _sources(members: Mapping[str, bytes]) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ from typing import Self
 
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import AhsyncError, InputError, Problem
+from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.workers.job import Job, JobQueue
 from ahsync.workers.process import Process
@@ -25,7 +25,7 @@ def pool_size(wanted: int | None = None) -> int:
     if not (size.isdecimal() and 1 <= int(size) <= MAX_SIZE):
         name = "AHSYNC_WORKERS" if wanted is None else "workers"
         remedy = f"Give a whole number from 1 to {MAX_SIZE}."
-        raise InputError([Problem(f"{name} cannot be {size}.", remedy)])
+        raise refusal(f"{name} cannot be {size}.", remedy)
     return int(size)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case, Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import stay
 from ahsync.rules.held import as_held, held_moves, held_train, hold_entry
@@ -31,7 +31,7 @@ def _changed(result: Result, entry: str) -> Train:
     train = train_named(as_held(case, Parameters(held_times=(entry,))), held_train(entry))
     if min(train.times) < 0:
         message = f"Train {train.name} would leave before the day begins."
-        raise InputError([Problem(message, "Move it by less.")])
+        raise refusal(message, "Move it by less.")
     return train
 
 

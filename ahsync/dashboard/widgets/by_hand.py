@@ -14,7 +14,7 @@ from ahsync.dashboard.widgets import elements, train_diagram
 from ahsync.dashboard.widgets.text import plain, problems_shown, show_problems
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.reports import railway_tables, result_tables, rules, verdict, words
 from ahsync.tables import cells
 
@@ -84,7 +84,7 @@ def _at_airport(train: Train, text: str) -> str:
     try:
         return f"{train.name}={clock(cells.seconds(text) // 60)}"
     except cells.CellError as error:
-        raise InputError([Problem(f"{text!r} is no time.", str(error))]) from error
+        raise refusal(f"{text!r} is no time.", str(error)) from error
 
 
 def _run(today: Case, train: Train) -> str:

@@ -35,7 +35,7 @@ def with_fields(text: str) -> str:
     return worded(text, field)
 
 
-def refusal(error: InputError) -> InputError:
+def in_fields(error: InputError) -> InputError:
     return InputError(
         replace(p, message=with_fields(p.message), remedy=with_fields(p.remedy))
         for p in error.problems

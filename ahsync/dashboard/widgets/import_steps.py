@@ -57,7 +57,7 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         return None
     except InputError as error:
         with right:
-            show_problems(fields.refusal(error), "These files cannot be imported yet")
+            show_problems(fields.in_fields(error), "These files cannot be imported yet")
         return None
     notices = tuple(replace(n, message=fields.with_fields(n.message)) for n in case.notices)
     with lines:

@@ -122,7 +122,7 @@ def _case(uploads: Uploads, files: Mapping[str, bytes]) -> Case | None:
         doubts = [n.message for n in case.notices if "encoding" in options_in(n.message)]
     except InputError as error:
         doubts = [p.remedy for p in error.problems if "encoding" in options_in(p.remedy)]
-        show_problems(fields.refusal(error), _REFUSED)
+        show_problems(fields.in_fields(error), _REFUSED)
     if doubts or encoding:
         with row:
             fields.code_page(uploads)

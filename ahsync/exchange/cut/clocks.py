@@ -8,7 +8,7 @@ from typing import cast
 from zoneinfo import ZoneInfo
 
 from ahsync.domain.case import Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Network, Trip
 from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.midnight import DAY, NIGHT_ENDS, days_under_way
@@ -42,7 +42,7 @@ def clock_at(network: Network, station: str) -> Clock:
     if network.zone and own != network.zone and not (agency and local):
         name, file = (own, "stops.txt") if agency else (network.zone, "agency.txt")
         remedy = "Write a name such as Europe/Berlin."
-        raise InputError([Problem(f"The time zone {quoted(name)} is not known.", remedy, file)])
+        raise refusal(f"The time zone {quoted(name)} is not known.", remedy, file)
     return Clock(cast("date", network.gtfs_date), agency or local or UTC, local or agency or UTC)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.cut.clocks import by_the_clock, clock_at
 from ahsync.exchange.network import Halt, Join, Line, Network, Trip, great_circle
 from ahsync.storage.case.stations import Names
@@ -75,11 +75,11 @@ def _station_names(other: Network, network: Network, line: Line) -> dict[str, st
 
 def _check_stations(other: Network, names: dict[str, str], line: Line, findings: Findings) -> None:
     if not other.trips:
-        raise InputError([Problem("It has no trains.", "Check the file.", other.file)])
+        raise refusal("It has no trains.", "Check the file.", other.file)
     if not (shared := {theirs: ours for theirs, ours in names.items() if ours in line.position}):
         message = f"None of its stations ({some(names, 4)}) is on the line, by id, name or place."
         remedy = f"Name them as the line does ({some(line.position, 4)}), or leave this file out."
-        raise InputError([Problem(message, remedy, other.file)])
+        raise refusal(message, remedy, other.file)
     odd = [f"{theirs} = {ours}" for theirs, ours in shared.items() if fold(theirs) != fold(ours)]
     message = f"Stations of {other.file} that were matched by id or place"
     findings.note_names("merged", message, odd, 40)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.cut.account import BY_ROAD, Reason
 from ahsync.exchange.network import Network, Route, Trip
 from ahsync.exchange.patterns import Pattern, Patterns
@@ -82,7 +82,7 @@ class Selection(NamedTuple):
 
 def select_trips(network: Network, request: Request, findings: Findings) -> Selection:
     if not network.trips:
-        raise InputError([Problem("It has no trains.", "Check the file.", network.file)])
+        raise refusal("It has no trains.", "Check the file.", network.file)
     wanted = request.patterns("trains")
 
     @cache
@@ -92,7 +92,7 @@ def select_trips(network: Network, request: Request, findings: Findings) -> Sele
     if not (trips := list(filter(is_named, network.trips))):
         message = Advice("No train matches {trains} {}.", quoted(request.text("trains")))
         remedy = f"Use * for any text. Its trains are: {some(t.name for t in network.trips)}."
-        raise InputError([Problem(message, remedy, network.file)])
+        raise refusal(message, remedy, network.file)
     for pattern in wanted:
         if not any(_matches(trip, [pattern]) for trip in trips):
             message = Advice("In {trains}, {} has no effect: none matches.", quoted(pattern))

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from statistics import median
 
 from ahsync.domain.case import Heading, Station
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.line.route import Course, Fork, RouteFinder
 from ahsync.exchange.network import QUESTIONS, Line, Network, Trip
 from ahsync.exchange.patterns import Patterns
@@ -51,7 +51,7 @@ def choose_line(network: Network, patterns: Patterns, request: Request, findings
     names = [station.name for station in stations]
     if len(names) < 2:
         remedy = Advice("Check {from} and {to}.")
-        raise InputError([Problem("The line has only one station.", remedy)])
+        raise refusal("The line has only one station.", remedy)
     findings.note("kept", f"The line has {count(len(names), 'station')}: {some(names, 60)}.")
     headings: tuple[Heading, ...] = ("down", "up") if request.has("both-directions") else ("down",)
     return Line(stations, chooser.transfer(names), headings, bool(request.stations or network.line))
@@ -139,7 +139,7 @@ def _listed(
     assert request.stations
     if request.text("from") or request.text("to") or request.texts("via"):
         remedy = Advice("Give {stations}, or {from} and {to}, not both.")
-        raise InputError([Problem("The line is given twice.", remedy)])
+        raise refusal("The line is given twice.", remedy)
     listed = read_stations(*request.stations, findings, request.hints("station-"))
     findings.raise_problems()
     names = Names(known)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.exchange.patterns import Patterns, Ride
 from ahsync.tables.findings import Advice, count, quoted, some
 
@@ -46,7 +46,7 @@ class Skeleton:
             remedy = Advice(
                 "Give {from}, each {via} and {to} in running order, with {transfer} on the way."
             )
-            raise InputError([Problem(message, remedy, self.file)])
+            raise refusal(message, remedy, self.file)
         return line
 
     def _trips_against(self, order: Sequence[str]) -> int:

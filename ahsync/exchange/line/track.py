@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ahsync.domain.case import Station
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Network
 from ahsync.exchange.request import Request
 from ahsync.tables.findings import Advice, Findings, count, named, quoted, some, suggestion
@@ -31,7 +31,7 @@ def with_track(
                             f"{names[k]} to {names[k + 1]} is given as single and double track."
                         )
                         remedy = Advice("Keep it in one of {single-track} and {double-track}.")
-                        raise InputError([Problem(message, remedy)])
+                        raise refusal(message, remedy)
         kinds |= given
     if kinds:
         single = sum(kind == KINDS[0] for kind in kinds.values())
@@ -62,4 +62,4 @@ def _stretch(text: str, option: str, line: Sequence[str], network: Network) -> r
         what = "could be several stations" if names else "is no station"
         message, hint = f"names {quoted(end)}, which {what} of the line", suggestion(end, line)
     remedy = f"{hint}Write all, or FROM:TO with two of these: {some(line, 60)}."
-    raise InputError([Problem(Advice("{} {} {}.", named(option), quoted(text), message), remedy)])
+    raise refusal(Advice("{} {} {}.", named(option), quoted(text), message), remedy)

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path, PurePosixPath
 
 from ahsync.domain.case import Call, Case, Flight, Link, Station, Train
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, refusal
 from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
 from ahsync.storage.case.links import read_links
@@ -66,10 +66,10 @@ def read_case(path: str | Path, *, encoding: str = "") -> Case:
         else:
             message = "This is no case folder." if path.exists() else "There is no such folder."
             remedy = "Give a case's folder or zip, or make one with `ahsync import`."
-            raise InputError([Problem(message, remedy, str(path))])
+            raise refusal(message, remedy, str(path))
     except OSError as error:
         message = f"The folder cannot be read: {error.strerror}."
-        raise InputError([Problem(message, "Check its path and rights.", str(path))]) from error
+        raise refusal(message, "Check its path and rights.", str(path)) from error
     name = path.resolve().name.removesuffix(".zip") or _UNTITLED
     return read_case_files(files, name=name, encoding=encoding)
 
@@ -147,7 +147,7 @@ def _by_role(files: Mapping[str, bytes], findings: Findings) -> dict[str, tuple[
 def _refuse_a_result(members: Iterable[str], name: str) -> None:
     if {"summary.json", "after"} <= {part for member in members for part in member.split("/")}:
         remedy = "Give its folder input, before or after; unzip a snapshot first."
-        raise InputError([Problem("This is a result, not a case.", remedy, name)])
+        raise refusal("This is a result, not a case.", remedy, name)
 
 
 def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:
@@ -156,7 +156,7 @@ def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:
     try:
         settings = tomllib.loads(re.sub("\r\n?", "\n", decode(data, "case.toml", findings)))
     except (ValueError, RecursionError) as error:
-        raise InputError([Problem(f"It is not TOML: {error}.", example, "case.toml")]) from error
+        raise refusal(f"It is not TOML: {error}.", example, "case.toml") from error
     settings = {key.lower(): value for key, value in settings.items()}
     unknown = [key for key in settings if key not in _SETTINGS]
     findings.note_names("left out", "Keys of case.toml that are not used", unknown)
@@ -224,7 +224,7 @@ def write_case(case: Case, path: str | Path) -> None:
     if Path(path).suffix.lower() == ".zip":
         if Path(path).is_file() and not _only_case_files(_members(Path(path))):
             message = "This exists and is no case, so it is not overwritten."
-            raise InputError([Problem(message, "Choose a new name.", str(path))])
+            raise refusal(message, "Choose a new name.", str(path))
         write_file(path, zip_files(case_files(case)))
     else:
         write_folder(

@@ -7,7 +7,7 @@ from datetime import date
 from statistics import mean
 
 from ahsync.domain.case import Flight
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import Problem, refusal
 from ahsync.exchange.airports import airport_key
 from ahsync.exchange.read.days import choose_day, runs_on
 from ahsync.exchange.read.flights.codeshares import without_codeshares
@@ -36,7 +36,7 @@ def import_flights(
     )
     if not flights:
         remedy = Advice("Check the file, {airport} and {flight-date}.")
-        raise InputError([Problem("There are no flights.", remedy, request.flights.name)])
+        raise refusal("There are no flights.", remedy, request.flights.name)
     timed = [f.row for f in flights if f.row and "delay" in f.row.table and not f.arriving]
     if delays := delays_of([replace(row, held=None) for row in timed], findings):
         findings.note("kept", f"{count(len(delays), 'observed delay')}, as the flights' delays.")
@@ -86,7 +86,7 @@ def _at_the_airport(
         if home := [x.name for x in listings if not x.arriving and x.cities == (wanted,)]:
             message = f"It names no origin, and has flights to {wanted} itself: {some(home)}."
             remedy = Advice("If they arrive there, give {flight-column} origin=HEADER.")
-            raise InputError([Problem(message, remedy, file)])
+            raise refusal(message, remedy, file)
         if wanted:
             findings.note("assumed", f"{file} names no airport, so its flights are {wanted}'s.")
         return listings

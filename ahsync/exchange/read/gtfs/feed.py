@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from pathlib import PurePosixPath
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.request import Source
 from ahsync.tables import cells, limits
 from ahsync.tables.archive import Archive, is_zip
@@ -33,7 +33,7 @@ class Feed:
             missing.append("calendar.txt or calendar_dates.txt")
         if missing:
             message = f"This is no GTFS feed: it lacks {some(missing)}."
-            raise InputError([Problem(message, "Give the feed's zip as published.", self.name)])
+            raise refusal(message, "Give the feed's zip as published.", self.name)
 
     def _chosen(self, member: str) -> str:
         feeds = feeds_in(self.archive)

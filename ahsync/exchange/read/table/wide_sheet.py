@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.read.table.long import COLUMNS
 from ahsync.exchange.read.table.wide_layout import (
@@ -110,7 +110,7 @@ def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
     matrix = [[Cell(cell(texts, p), row) for p in used] for row, texts in lines]
     if (top := _header_row(matrix)) is None:
         remedy = "Give a GTFS feed, or a table with trains, stations and times."
-        raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
+        raise refusal("No timetable was found in it.", remedy, grid.place)
     above = [row for row in matrix[:top] if not _is_title([cell.text for cell in row])]
     titles = [row[0].row for row in matrix[:top] if row not in above]
     findings.note_names("left out", f"Title rows of {grid.place}", titles)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from ahsync.domain.case import Station
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.table.own_layout import OwnLayout, own_layout
 from ahsync.exchange.read.table.trips import Written, trips_of
@@ -59,7 +59,7 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     findings.raise_problems()
     if not layout.trains or len(line) < 2:
         remedy = Advice("Put stations on one edge and trains on the other, or give {layout} long.")
-        raise InputError([Problem("No timetable was found in it.", remedy, grid.place)])
+        raise refusal("No timetable was found in it.", remedy, grid.place)
     runs = [train_rows(layout, train, table) for train in layout.trains]
     local = iter(in_local_time([row for run in runs for row in run], request, table))
     runs = with_halves([list(islice(local, len(run))) for run in runs])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Notice, Problem
+from ahsync.domain.errors import InputError, Notice, refusal
 from ahsync.exchange.cut.clocks import by_the_clock, clock_at, with_sleepers
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.gtfs.feed import Feed, feeds_in
@@ -48,7 +48,7 @@ def _find(source: Source, case: Case, encoding: str) -> _Found:
     """Of several feeds in one zip, the one that has the case's trains."""
     if not case.gtfs_date:
         message = "The case did not come from a GTFS feed."
-        raise InputError([Problem(message, "Export a table instead.")])
+        raise refusal(message, "Export a table instead.")
     errors = []
     for member in feeds_in(Archive(*source, limits.FEED_UNPACKED_BYTES)) or [""]:
         try:
@@ -76,6 +76,4 @@ def _matched(feed: Feed, case: Case) -> _Found:
             return _Found(feed, network, matches)
     fewest = min(missing, key=len)
     message = f"On {case.gtfs_date} it has no trips with the times of {some(fewest)}."
-    raise InputError(
-        [Problem(message, "Give the feed that the case was imported from.", feed.name)]
-    )
+    raise refusal(message, "Give the feed that the case was imported from.", feed.name)

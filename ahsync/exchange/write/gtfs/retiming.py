@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple, cast
 
 from ahsync.domain.case import Call, Case
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Trip
 from ahsync.exchange.write.gtfs.matching import Match
 
@@ -113,7 +113,7 @@ def _retiming(
     moved = _shifted(times, targets)
     if min(moved.values()) < 0:
         message = f"{matches[0].train} would start before 00:00, which a feed cannot say."
-        raise InputError([Problem(message, "Lock that train, and solve again.")])
+        raise refusal(message, "Lock that train, and solve again.")
 
     def at(stop: float) -> Seconds | None:
         pair = [moved[stop, side] for side in (0, 1) if (stop, side) in moved]
