@@ -50,22 +50,16 @@ def any_meet(passages: Iterable[Passage], opposing: Sequence[Passage]) -> bool:
 
 def _runs(trip: Trip) -> Iterator[tuple[Leg, int, int, int, int]]:
     """Each leg, the times at which the trip leaves and arrives, and the places of its two stops."""
-    start, leaves, stops = 0, None, trip.stops
+    start, leaves, stops, shift = 0, None, trip.stops, trip.shift
     for end, (arrives, departure, _, _) in enumerate(trip.clock):
         if arrives is not None:
             if leaves is not None and leaves <= arrives and stops[start] != stops[end]:
-                yield (
-                    (stops[start], stops[end]),
-                    leaves + trip.shift,
-                    arrives + trip.shift,
-                    start,
-                    end,
-                )
+                yield (stops[start], stops[end]), leaves + shift, arrives + shift, start, end
             start, leaves = end, departure
 
 
 def _days_back(trip: Trip, time: int) -> Iterable[int]:
     """The days since each run of a trip set out. A table with no dates is daily."""
-    if trip.key or trip.sets_out is not None:
+    if trip.published or trip.sets_out is not None:
         return trip.sets_out or (0,)
     return range(time // DAY - (time % DAY < NIGHT_ENDS), time // DAY + 1)

@@ -14,15 +14,7 @@ from ahsync.domain.case import Heading, LinkKind, Station
 from ahsync.domain.errors import Problem
 from ahsync.storage.case.visits import Visit
 from ahsync.tables.cells import fold
-from ahsync.tables.findings import (
-    Advice,
-    Findings,
-    ask,
-    named,
-    quoted,
-    some,
-    suggestion,
-)
+from ahsync.tables.findings import Advice, Findings, ask, named, quoted, some, suggestion
 from ahsync.tables.midnight import Unwound, days_under_way
 from ahsync.tables.words import service_of
 
@@ -53,7 +45,7 @@ class Trip:
     a calendar, it `sets_out` these many days before the day of the import. It is `repeated` if it
     is one of several runs of the trip `key`, and `fixed` if no plan may move it. Nor may any move
     another `operator`'s, which is named by its file. A freight train or an empty one has no
-    `passengers`.
+    `passengers`. A `published` trip is of one service day, and its user cannot mend its times.
     """
 
     name: str
@@ -71,6 +63,7 @@ class Trip:
     fixed: bool = False
     operator: str = ""
     passengers: bool = True
+    published: bool = False
 
     @cached_property
     def visits(self) -> Sequence[Visit]:
@@ -101,7 +94,7 @@ class Trip:
         """The service days since it set out, at a stop or else at the last time before it."""
         times = [time for own in self.clock[: stop + 1] for time in own[:2]]
         known = [time for time in times[: len(times) - arriving] if time is not None]
-        return days_under_way(known[0], known[-1]) if known and not self.key else 0
+        return days_under_way(known[0], known[-1]) if known and not self.published else 0
 
     @property
     def is_of_the_day(self) -> bool:
@@ -155,7 +148,7 @@ class Join(NamedTuple):
 class Network:
     """`ids` gives the station of each stop id; `line` is set if the file itself lists one.
 
-    A `published` file has no slips of spelling, and its user cannot mend a trip's times.
+    A `published` file has no slips of spelling.
     `yesterday` has the late trips of the service day before, in that day's own times. `zone` is
     the time zone of all times, and `zones` those of the stations that name one. `undefined` are
     the stop ids that trips name and the file does not describe. `others` are the timetables of

@@ -1,7 +1,6 @@
 """Trips grouped by their stops, and the quickest ways between stations that they show."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Trip
 
 # On one railway, running times differ by at most this factor, plus what stopping costs: these
@@ -66,13 +66,9 @@ def running_clock(trip: Trip) -> list[float]:
 class Patterns:
     def __init__(self, trips: Sequence[Trip]) -> None:
         self.trips = trips
-        self._by_stops: dict[tuple[str, ...], Pattern] = {}
-        for trip in trips:
-            self._by_stops.setdefault(trip.stops, Pattern(trip.stops, [])).trips.append(trip)
-        self._calling: dict[str, list[Pattern]] = defaultdict(list)
-        for pattern in self._by_stops.values():
-            for station in dict.fromkeys(pattern.stops):
-                self._calling[station].append(pattern)
+        by_stops = grouped((trip.stops, trip) for trip in trips)
+        self._by_stops = {stops: Pattern(stops, own) for stops, own in by_stops.items()}
+        self._calling = grouped((s, p) for p in self._by_stops.values() for s in set(p.stops))
         self._quickest: dict[tuple[str, str], Ride | None] = {}
 
     def plus(self, trips: Iterable[Trip]) -> "Patterns":
@@ -116,15 +112,13 @@ class Patterns:
                 return ride
             if here not in reached:
                 reached.add(here)
-                for there, minutes in self._legs_from(here).items():
-                    heapq.heappush(queue, Ride(ride.minutes + minutes, (*ride.stations, there)))
+                for there, legs in self.legs_from(here).items():
+                    heapq.heappush(queue, Ride(ride.minutes + min(legs), (*ride.stations, there)))
         return None
 
-    def _legs_from(self, station: str) -> dict[str, float]:
-        legs: dict[str, float] = {}
-        for pattern in self.calling(station):
-            for k, (here, there) in enumerate(pairwise(pattern.stops)):
-                if here == station:
-                    minutes = pattern.ride(k, k + 1).minutes
-                    legs[there] = min(minutes, legs.get(there, minutes))
-        return legs
+    def legs_from(self, station: str) -> dict[str, list[float]]:
+        """The minutes that each pattern takes to the stop after this one."""
+        legs = (
+            (p, k, leg) for p in self.calling(station) for k, leg in enumerate(pairwise(p.stops))
+        )
+        return grouped((b, p.ride(k, k + 1).minutes) for p, k, (a, b) in legs if a == station)

@@ -104,6 +104,11 @@ class Findings:
         """`remedy` is a template for Advice, so users' text goes among the `values`."""
         self.note("warning", Advice("{} " + remedy, message, *values))
 
+    def warn_of(self, what: str, names: Iterable[object], remedy: str, most: int = 8) -> None:
+        """Warn with a list of what a heading applies to, if anything."""
+        if names := list(names):
+            self.warn(f"{what}: {some(names, most)}.", remedy)
+
     def report(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
             self.problems.append(problem)

@@ -1,15 +1,17 @@
 """What became of every trip: above all, of those that set down at the transfer station."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from ahsync.domain.case import Case, Heading
 from ahsync.domain.errors import Notice
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.pieces import Piece
 from ahsync.exchange.cut.runs import Run
-from ahsync.exchange.network import Line, Network, Trip
+from ahsync.exchange.network import Line, Network
 from ahsync.tables.findings import Findings, count, some
 
 
@@ -46,28 +48,26 @@ class Account:
     pieces: Sequence[Piece] = ()
     unfed: dict[int, Reason] = field(default_factory=dict)
 
-    def setting_down(self) -> list[int]:
-        transfer = self.line.transfer
-        return [
-            number
-            for number, trip in enumerate(self.network.trips)
-            if transfer in trip.stops and _set_down(trip, transfer) is not None
-        ]
+    @cached_property
+    def setting_down(self) -> dict[int, int]:
+        """The stop at which each trip first lets off passengers whom it brought to the airport."""
+        transfer, found = self.line.transfer, dict[int, int]()
+        for number, trip in enumerate(self.network.trips):
+            for k, stop in enumerate(trip.stops if transfer in trip.stops else ()):
+                if stop == transfer and {*trip.stops[:k]} - {stop} and trip.sets_down(k):
+                    found.setdefault(number, k)
+        return found
 
     def pairs(self, runs: Sequence[Run]) -> tuple[int, int]:
         """The pairs of an origin and a trip from there to the airport: on the line, and in all."""
-        fed = defaultdict[int, set[str]](set)
-        for run in runs:
-            for piece in (piece for piece in run.pieces if piece.feeds):
-                fed[piece.number].update(piece.stations)
+        feeding = (piece for run in runs for piece in run.pieces if piece.feeds)
+        fed = grouped((piece.number, station) for piece in feeding for station in piece.stations)
         held = every = 0
-        for number in self.setting_down():
+        for number, arrival in self.setting_down.items():
             trip = self.network.trips[number]
-            stops = zip(
-                trip.stops[: _set_down(trip, self.line.transfer)], trip.visits, strict=False
-            )
+            stops = zip(trip.stops[:arrival], trip.visits, strict=False)
             origins = {stop for stop, visit in stops if visit.terms.stop and visit.terms.boarding}
-            held += len(origins & fed[number])
+            held += len(origins.intersection(fed[number]))
             every += len(origins) * (self.absent.get(number) != BY_ROAD)
         return held, every
 
@@ -77,12 +77,12 @@ class Account:
         feeders = {train.name for train in case.feeders}
         sources = [[p.number for p in run.pieces if p.feeds] for run in runs if run.name in feeders]
         leads, twins = [n for own in sources for n in own[:1]], {n for own in sources for n in own}
-        everyone, feeding, headings = self.setting_down(), set(leads), self._headings()
-        others: dict[Reason, list[str]] = defaultdict(list)
-        for number in everyone:
-            if number not in feeding:
-                reason = _TWIN if number in twins else self._why_not(number, headings.get(number))
-                others[reason].append(trips[number].name)
+        everyone, feeding, headings = self.setting_down, set(leads), self._headings()
+        others = grouped(
+            (_TWIN if n in twins else self._why_not(n, headings.get(n)), trips[n].name)
+            for n in everyone
+            if n not in feeding
+        )
         again = len(leads) - len(feeding)
         counted = len(case.feeders) - again + sum(map(len, others.values()))
         if counted != len(everyone):
@@ -95,15 +95,15 @@ class Account:
         ways = self._by_heading([headings.get(number) for number in everyone])
         message = f"{count(len(everyone), 'trip')} {verb} down at {transfer}{day}{ways}: "
         more = f" Trips that come again make {count(again, 'more feeder')}." if again else ""
-        return Notice(
-            "kept", f"{message}{'; '.join(parts)}.{more}{self._by_file(everyone, feeding)}"
-        )
+        return Notice("kept", f"{message}{'; '.join(parts)}.{more}{self._by_file(feeding)}")
 
-    def _by_file(self, everyone: Sequence[int], feeding: set[int]) -> str:
+    def _by_file(self, feeding: set[int]) -> str:
         if not self.network.others:
             return ""
         trips, files = self.network.trips, ["", *(other.file for other in self.network.others)]
-        all_of, fed = (Counter(trips[n].operator for n in own) for own in (everyone, feeding))
+        all_of, fed = (
+            Counter(trips[n].operator for n in own) for own in (self.setting_down, feeding)
+        )
         parts = (
             f"{file or self.network.file} has {all_of[file]:,} of them, with "
             f"{count(fed[file], 'feeder')}{' that cannot move' * bool(file)}"
@@ -135,7 +135,7 @@ class Account:
         for number, heading in found.items():
             way = 1 if heading == "down" else -1
             downstream.update({stop: way * side for stop, side in sides(number).items()})
-        for number in self.setting_down():
+        for number in self.setting_down:
             lean = sum(side * downstream[stop] for stop, side in sides(number).items())
             if lean:
                 found.setdefault(number, "down" if lean > 0 else "up")
@@ -153,21 +153,15 @@ class Account:
             if reason.remedy:
                 lost = f"{count(len(names), 'trip')} to {self.line.transfer} {reason.words}"
                 findings.warn(f"Feeders are lost: {lost} ({some(names, 4)}).", reason.remedy)
-        absent = defaultdict(list)
-        for number, reason in sorted(self.absent.items()):
-            absent[reason].append(self.network.trips[number].name)
+        absent = grouped(
+            (why, self.network.trips[n].name) for n, why in sorted(self.absent.items())
+        )
         for reason, names in absent.items():
-            message = f"{count(len(names), 'train')} {reason.words}: {some(names, 4)}."
-            findings.note("left out", message)
+            findings.note_names(
+                "left out", f"{count(len(names), 'train')} {reason.words}", names, 4
+            )
 
 
 def share_of_pairs(held: int, every: int) -> str:
     share = f"{100 * held // max(every, 1)}%"
     return f"{held:,} of the {every:,} pairs of an origin and a trip to the airport ({share})"
-
-
-def _set_down(trip: Trip, station: str) -> int | None:
-    """The stop at which a trip first lets off passengers whom it has brought to a station."""
-    stops = trip.stops
-    arrivals = (k for k, stop in enumerate(stops) if stop == station and {*stops[:k]} - {station})
-    return next((k for k in arrivals if trip.sets_down(k)), None)

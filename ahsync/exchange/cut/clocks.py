@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from ahsync.domain.case import Train
 from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Network, Trip
-from ahsync.tables.findings import Findings, count, quoted, some
+from ahsync.tables.findings import Findings, count, quoted
 from ahsync.tables.midnight import DAY, NIGHT_ENDS, days_under_way
 
 PREVIOUS_DAY = " (previous day)"
@@ -31,9 +31,30 @@ class Clock:
         since_midnight = shown.replace(tzinfo=None) - datetime.combine(self.day, time())
         return round(since_midnight.total_seconds()) - seconds
 
-    def yesterdays_shift(self) -> int:
-        """The same for the times just after 24:00 of the service day before."""
-        return replace(self, day=self.day - timedelta(1)).shift(DAY + NIGHT_ENDS) - DAY
+    def applied(self, network: Network) -> Network:
+        """All trips in the airport's time, and of yesterday's only those that run into the day."""
+        shift = self.shift()
+        earlier = replace(self, day=self.day - timedelta(1)).shift(DAY + NIGHT_ENDS) - DAY
+        late = (
+            replace(trip, name=trip.name + PREVIOUS_DAY, shift=earlier, fixed=True)
+            for trip in network.yesterday
+            if max(own.departure or 0 for own in trip.read_clock()) + earlier >= 0
+        )
+        trips = [replace(trip, shift=shift) for trip in network.trips] if shift else network.trips
+        return replace(network, trips=trips, yesterday=list(late))
+
+    def tell(self, station: str, trains: Iterable[Train], findings: Findings) -> None:
+        if shift := self.shift():
+            message = f"The feed's times are those of {self.agency}. They were moved by"
+            message += f" {shift / 3600:+g} h to those of {station}, {self.local}"
+            findings.note("assumed", f"{message}; an export moves them back.")
+        ends = {train.name: (train.times[0], train.times[-1]) for train in trains}
+        off = [
+            name for name in ends if any(self.shift(60 * t - shift) != shift for t in ends[name])
+        ]
+        message = "The clocks change in the night, and a feed's times run on without them. So the"
+        message += f" times of {count(len(off), 'train')} are an hour off the airport's clock"
+        findings.warn_of(f"{message} and its flights", off, "Prefer another date.")
 
 
 def clock_at(network: Network, station: str) -> Clock:
@@ -52,18 +73,6 @@ def _zone(name: str) -> tzinfo | None:
     return None
 
 
-def by_the_clock(network: Network, clock: Clock) -> Network:
-    """All trips in the airport's time, and of yesterday's only those that run into the day."""
-    shift, earlier = clock.shift(), clock.yesterdays_shift()
-    late = (
-        replace(trip, name=trip.name + PREVIOUS_DAY, shift=earlier, fixed=True)
-        for trip in network.yesterday
-        if max(own.departure or 0 for own in trip.read_clock()) + earlier >= 0
-    )
-    trips = [replace(trip, shift=shift) for trip in network.trips] if shift else network.trips
-    return replace(network, trips=trips, yesterday=list(late))
-
-
 def with_sleepers(network: Network, line: Container[str]) -> Network:
     """A feed's night train that reaches the line in the morning is that of the evening before.
 
@@ -72,7 +81,7 @@ def with_sleepers(network: Network, line: Container[str]) -> Network:
 
     def is_a_sleeper(trip: Trip) -> bool:
         stop = next((k for k, station in enumerate(trip.stops) if station in line), 0)
-        if not (trip.key and stop):
+        if not (trip.published and stop):
             return False
         times = [own.departure for own in trip.clock[: stop + 1] if own.departure is not None]
         return bool(times) and days_under_way(times[0], times[-1]) > 0
@@ -89,24 +98,3 @@ def with_sleepers(network: Network, line: Container[str]) -> Network:
         elif is_a_sleeper(trip):
             trips[number] = replace(trip, sets_out=frozenset())
     return replace(network, trips=[*trips, *sleepers.values()], yesterday=others)
-
-
-def note_the_clock(clock: Clock, station: str, trains: Iterable[Train], findings: Findings) -> None:
-    if shift := clock.shift():
-        findings.note(
-            "assumed",
-            f"The feed's times are those of {clock.agency}. They were moved by {shift / 3600:+g} h "
-            f"to those of {station}, {clock.local}; an export moves them back.",
-        )
-    off = [
-        train.name
-        for train in trains
-        if any(clock.shift(60 * train.times[end] - shift) != shift for end in (0, -1))
-    ]
-    if off:
-        findings.note(
-            "warning",
-            f"The clocks change in the night, and a feed's times run on without them. So the times "
-            f"of {count(len(off), 'train')} are an hour off the airport's clock and its flights: "
-            f"{some(off)}. Prefer another date.",
-        )

@@ -1,12 +1,12 @@
 """What the source says of vehicles and transfers, as the links and handovers of a case."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast
 
 from ahsync.domain.case import Link, LinkKind, Train
+from ahsync.domain.grouping import grouped
 from ahsync.domain.parameters import OPERABLE
 from ahsync.exchange.cut.pieces import Piece
 from ahsync.exchange.cut.runs import Run
@@ -41,11 +41,12 @@ def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
 
     A through train whose other trip is outside the case starts or ends where that one does.
     """
-    shares, through = shares_of(runs), [join for join in network.joins if join.through]
-    outside = {(j.departure, 0): j.arrival.trip for j in through if j.arrival.trip not in shares}
-    outside |= {
-        (j.arrival, -1): j.departure.trip for j in through if j.departure.trip not in shares
-    }
+    shares, through = (
+        shares_of(runs),
+        [(j.arrival, j.departure) for j in network.joins if j.through],
+    )
+    outside = {(d, 0): a.trip for a, d in through if a.trip not in shares}
+    outside |= {(a, -1): d.trip for a, d in through if d.trip not in shares}
     turns = {
         Halt(one.number, one.picks[-1])
         for own in shares.values()
@@ -88,10 +89,8 @@ def _enters(run: Run) -> bool:
 
 def shares_of(runs: Iterable[Run]) -> Shares:
     """Each trip's pieces that are in the case, in its order."""
-    shares = defaultdict(list)
-    for piece, run in sorted(((p, r) for r in runs for p in r.pieces), key=lambda s: s[0].picks):
-        shares[piece.number].append(Share(piece, run))
-    return dict(shares)
+    pairs = sorted(((p, run) for run in runs for p in run.pieces), key=lambda pair: pair[0].picks)
+    return dict(grouped((piece.number, Share(piece, run)) for piece, run in pairs))
 
 
 def links_of(network: Network, runs: Sequence[Run], findings: Findings) -> tuple[Link, ...]:
@@ -122,12 +121,9 @@ def links_of(network: Network, runs: Sequence[Run], findings: Findings) -> tuple
 def _seams(network: Network, shares: Shares) -> list[tuple[_Anchor, _Anchor]]:
     """Where passengers stay aboard, and yet one train of the case gives way to another."""
     seams = [
-        (
-            anchor_of([one], one.piece.picks[-1], True),
-            anchor_of([other], other.piece.picks[0], False),
-        )
+        (anchor_of([a], a.piece.picks[-1], True), anchor_of([b], b.piece.picks[0], False))
         for own in shares.values()
-        for one, other in pairwise(own)
+        for a, b in pairwise(own)
     ]
     seams += [
         (anchor_of(shares[a.trip], a.stop, True), anchor_of(shares[d.trip], d.stop, False))

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ahsync.domain.errors import refusal
-from ahsync.exchange.cut.clocks import by_the_clock, clock_at
+from ahsync.domain.grouping import grouped
+from ahsync.exchange.cut.clocks import clock_at
 from ahsync.exchange.network import Halt, Join, Line, Network, Trip, great_circle
 from ahsync.storage.case.stations import Names
 from ahsync.tables.cells import fold
@@ -24,7 +25,7 @@ def with_others(network: Network, line: Line, findings: Findings) -> Network:
             zone = network.zones.get(line.transfer) or network.zone
             zones = {names[station]: own for station, own in other.zones.items()}
             other = replace(other, zones=zones | ({line.transfer: zone} if zone else {}))
-            other = by_the_clock(other, clock_at(other, line.transfer))
+            other = clock_at(other, line.transfer).applied(other)
         renamed, late = (
             [
                 replace(trip, stops=tuple(map(names.__getitem__, trip.stops)), operator=other.file)
@@ -50,9 +51,7 @@ def _station_names(other: Network, network: Network, line: Line) -> dict[str, st
     """For each of the other's stations: ours of its name, else of its id, else at its place."""
     ours = Names([*network.stations(), *line.position])
     served = [name for name in dict.fromkeys(ours.names) if name in network.points]
-    ids: dict[str, list[str]] = {}
-    for key, station in other.ids.items():
-        ids.setdefault(station, []).append(key)
+    ids = grouped((station, key) for key, station in other.ids.items())
 
     def km(theirs: str, name: str) -> float:
         here, there = other.points.get(theirs), network.points.get(name)

@@ -4,15 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ahsync.domain.case import Call, Case, Train
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.account import BY_ROAD, Account
-from ahsync.exchange.cut.clocks import (
-    PREVIOUS_DAY,
-    Clock,
-    by_the_clock,
-    clock_at,
-    note_the_clock,
-    with_sleepers,
-)
+from ahsync.exchange.cut.clocks import PREVIOUS_DAY, Clock, clock_at, with_sleepers
 from ahsync.exchange.cut.entries import with_entries
 from ahsync.exchange.cut.headways import headway_links
 from ahsync.exchange.cut.links import links_of, trains_of
@@ -41,11 +35,11 @@ def traffic_on(
     network: Network, selection: Selection, line: Line, request: Request, findings: Findings
 ) -> Traffic:
     clock, own = None, len(network.trips)
-    unwanted = selection.unwanted(network)
+    unwanted = {n: why for n, why in enumerate(map(selection.why_not, network.trips)) if why}
     if network.gtfs_date:
         clock = clock_at(network, line.transfer)
         yesterday = [trip for trip in network.yesterday if not selection.why_not(trip)]
-        network = by_the_clock(replace(network, yesterday=yesterday), clock)
+        network = clock.applied(replace(network, yesterday=yesterday))
     network = with_sleepers(with_others(network, line, findings), line.position)
     buses = bus_routes([t for t in network.trips if t.operator], [line.transfer], findings)
     added = dict(enumerate(network.trips[own:], own))
@@ -70,7 +64,7 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
     if len({run.heading for run in runs}) != 1:
         findings.used.update(("both-directions", "single-track", "double-track"))
     if clock:
-        note_the_clock(clock, line.transfer, [t for t in trains if t.name not in late], findings)
+        clock.tell(line.transfer, [t for t in trains if t.name not in late], findings)
     _note_twin_stops(network, line, findings)
     _warn_of_other_platforms(traffic.account, findings)
     _note_odd_trips(traffic, findings)
@@ -86,15 +80,14 @@ def _previous_day(
     night = replace(network, trips=network.yesterday, joins=())
     runs, _ = runs_along(night, patterns.plus(night.trips), {}, line, request, Findings())
     late = [night.trips[n] for n in sorted({piece.number for run in runs for piece in run.pieces})]
-    names = some(trip.name.removesuffix(PREVIOUS_DAY) for trip in late)
+    names = [trip.name.removesuffix(PREVIOUS_DAY) for trip in late]
     trips = f"{count(len(late), 'trip')} of the day before on the line after midnight"
     if request.has("previous-day") and late:
-        findings.note("kept", f"{trips}, which cannot move: {names}.")
+        findings.note_names("kept", f"{trips}, which cannot move", names)
         findings.used.add("previous-day")
         return late
-    if late:
-        remedy = "{previous-day} adds them, as trains that cannot move."
-        findings.warn(f"The case lacks {trips}: {names}.", remedy)
+    remedy = "{previous-day} adds them, as trains that cannot move."
+    findings.warn_of(f"The case lacks {trips}", names, remedy)
     return []
 
 
@@ -121,11 +114,11 @@ def _warn_of_other_platforms(account: Account, findings: Findings) -> None:
         own = [{*stops} - {name} for stops in ways if name in stops]
         along = sum(not stops.isdisjoint(line.position) for stops in own)
         if name != line.transfer and along and not any(line.transfer in stops for stops in own):
-            findings.note(
-                "warning",
+            findings.warn(
                 f"Feeders may be lost: {quoted(name)}, with {count(along, 'trip')}, lies "
                 f"{1000 * km:.0f} m from {quoted(line.transfer)}, and was taken for another "
-                "station. If they are one, give them one name or parent_station in stops.txt.",
+                "station.",
+                "If they are one, give them one name or parent_station in stops.txt.",
             )
 
 
@@ -142,17 +135,15 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
         findings.warn(f"{message} {trains}.", "Add the stops there.")
         findings.used.add("both-directions")
     # A case knows no arrival at a train's first station.
-    starts = (t for t in near if t.stops[0] == line.transfer and t.passengers and not t.key)
-    if cut := [t.name for t in starts if 0 < (t.times[0][0] or 0) < (t.times[0][1] or 0)]:
-        message = (
-            f"These trains arrive at {line.transfer}, but have no stop before it: {some(cut)}."
-        )
-        findings.warn(message, "To count them as feeders, add the row of that stop.")
+    starts = (t for t in near if t.stops[0] == line.transfer and t.passengers and not t.published)
+    cut = [t.name for t in starts if 0 < (t.times[0][0] or 0) < (t.times[0][1] or 0)]
+    message = f"These trains arrive at {line.transfer}, but have no stop before it"
+    findings.warn_of(message, cut, "To count them as feeders, add the row of that stop.")
 
 
 def _note_twin_stops(network: Network, line: Line, findings: Findings) -> None:
-    ids: dict[str, list[str]] = {station: [] for station in line.position}
-    for key, station in network.ids.items():
-        ids.get(station, []).append(key)
-    twins = [f"{station} ({some(keys, 4)})" for station, keys in ids.items() if keys[1:]]
+    ids = grouped((station, key) for key, station in network.ids.items())
+    twins = [
+        f"{station} ({some(ids[station], 4)})" for station in line.position if ids[station][1:]
+    ]
     findings.note_names("merged", "Stops that are one station", twins, 4)

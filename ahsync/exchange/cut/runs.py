@@ -1,7 +1,7 @@
 """From pieces of trips to runs on the line: a through train is one run."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from statistics import median
@@ -13,8 +13,6 @@ from ahsync.exchange.network import Halt, Join
 from ahsync.storage.case.visits import calls_at
 from ahsync.tables.findings import Findings, count, some
 from ahsync.tables.midnight import DAY
-
-Leg = tuple[str, int | None, str, int | None]
 
 # A train is far slower than the rest if it needs this factor of their time, and these minutes more.
 _SLOW_FACTOR, _SLOW_MINUTES = 1.6, 5
@@ -58,10 +56,8 @@ def through_trains(pieces: Sequence[Piece], joins: Sequence[Join]) -> list[list[
         if not join.through or one is None or other is None:
             continue
         first, second = pieces[one], pieces[other]
-        onward = first.stations[-1] == second.stations[0] and first.heading in (
-            None,
-            second.heading,
-        )
+        is_alike = first.heading in (None, second.heading)
+        onward = is_alike and first.stations[-1] == second.stations[0]
         if onward and one not in following and other not in continuing:
             following[one] = other
             continuing.add(other)
@@ -103,7 +99,7 @@ def _calls(piece: Piece, days: int, findings: Findings) -> tuple[Call, ...]:
         return ()
     shift = trip.shift - days * DAY
     calls, problems = calls_at(trip.name, trip.stops, visits, picks, trip.file, shift)
-    if problems and not trip.key:
+    if problems and not trip.published:
         findings.report(problems)
     elif problems:
         where = f"{trip.file}, row {problems[0].row}"
@@ -132,12 +128,6 @@ def as_one(calls: Sequence[Call], arrival: int | None, departure: int | None) ->
         boarding=boarding or departure is None or not stop,
         alighting=alighting or arrival is None or not stop,
     )
-
-
-def _legs(calls: Sequence[Call]) -> Iterator[Leg]:
-    """A run from each stop to the next."""
-    stops = [call for call in calls if call.stop or call is calls[0] or call is calls[-1]]
-    return ((a.station, a.departure, b.station, b.arrival) for a, b in pairwise(stops))
 
 
 def with_unique_names(runs: Sequence[Run], findings: Findings) -> list[Run]:
@@ -182,7 +172,7 @@ def warn_of_slow_runs(runs: Sequence[Run], findings: Findings) -> None:
 
 def _running_minutes(run: Run) -> dict[str, int]:
     """The minutes that a train has been moving, at each of its stops."""
-    clock = {run.calls[0].station: 0}
-    for here, leaves, there, arrives in _legs(run.calls):
-        clock[there] = clock[here] + (arrives or 0) - (leaves or 0)
+    first, last, clock = run.calls[0], run.calls[-1], {run.calls[0].station: 0}
+    for here, there in pairwise(c for c in run.calls if c.stop or c is first or c is last):
+        clock[there.station] = clock[here.station] + (there.arrival or 0) - (here.departure or 0)
     return clock

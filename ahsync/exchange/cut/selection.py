@@ -1,16 +1,15 @@
 """The trips that are wanted: those that the user names, and no buses."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
-from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 from ahsync.domain.errors import refusal
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.account import BY_ROAD, Reason
 from ahsync.exchange.network import Network, Route, Trip
-from ahsync.exchange.patterns import Pattern, Patterns
+from ahsync.exchange.patterns import Patterns
 from ahsync.exchange.request import Request, matches
 from ahsync.tables.findings import Advice, Findings, quoted, some
 
@@ -30,7 +29,7 @@ def bus_routes(trips: Collection[Trip], named: Collection[str], findings: Findin
     for doubtful in (marked, others):
         if not trains or any(own and own.isdisjoint(trains) for own in serving):
             trains |= doubtful
-    if taken := sorted({_title(route) for own in serving for route in own & trains - railed}):
+    if taken := sorted({(*r.names, r.key)[0] for own in serving for r in own & trains - railed}):
         message = f"Routes that are marked as buses were taken for trains: {some(taken)}."
         findings.note("assumed", Advice("{} {trains} can leave them out.", message))
     return routes - trains
@@ -45,28 +44,14 @@ def on_rails(trips: Sequence[Trip], transfer: str, kept: Iterable[int]) -> dict[
 def _keeping_pace(trips: Collection[Trip], railed: set[Route], marked: set[Route]) -> set[Route]:
     """The routes that are about as quick as the trains, between the stations that both serve."""
     rail = Patterns([trip for trip in trips if trip.route in railed])
-    by_route = defaultdict(list)
-    for trip in trips:
-        if trip.route in marked:
-            by_route[trip.route].append(trip)
-
-    def minutes(patterns: list[Pattern], leg: tuple[str, str]) -> list[float]:
-        places = ((p, k) for p in patterns for k, own in enumerate(pairwise(p.stops)) if own == leg)
-        return [pattern.ride(k, k + 1).minutes for pattern, k in places]
-
     found = set()
-    for route, own in by_route.items():
+    for route, own in grouped((t.route, t) for t in trips if t.route in marked).items():
         road = Patterns(own)
-        legs = {leg for stops in {trip.stops for trip in own} for leg in pairwise(stops)}
-        shared = {leg: taken for leg in legs if (taken := minutes(rail.calling(leg[0]), leg))}
-        by_road = sum(median(minutes(road.calling(leg[0]), leg)) for leg in shared)
-        if shared and by_road <= _PACE * sum(map(median, shared.values())):
+        legs = [(road.legs_from(stop), rail.legs_from(stop)) for stop in road.stations()]
+        shared = [(median(a[stop]), median(b[stop])) for a, b in legs for stop in a if stop in b]
+        if shared and sum(a for a, _ in shared) <= _PACE * sum(b for _, b in shared):
             found.add(route)
     return found
-
-
-def _title(route: Route) -> str:
-    return next(iter(route.names), route.key)
 
 
 class Selection(NamedTuple):
@@ -75,20 +60,12 @@ class Selection(NamedTuple):
     why_not: Callable[[Trip], Reason | None]
     patterns: Patterns
 
-    def unwanted(self, network: Network) -> dict[int, Reason]:
-        reasons = enumerate(map(self.why_not, network.trips))
-        return {number: reason for number, reason in reasons if reason}
-
 
 def select_trips(network: Network, request: Request, findings: Findings) -> Selection:
     if not network.trips:
         raise refusal("It has no trains.", "Check the file.", network.file)
     wanted = request.patterns("trains")
-
-    @cache
-    def is_named(trip: Trip) -> bool:
-        return not wanted or _matches(trip, wanted)
-
+    is_named = cache(lambda trip: not wanted or _matches(trip, wanted))
     if not (trips := list(filter(is_named, network.trips))):
         message = Advice("No train matches {trains} {}.", quoted(request.text("trains")))
         remedy = f"Use * for any text. Its trains are: {some(t.name for t in network.trips)}."

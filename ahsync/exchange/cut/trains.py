@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from ahsync.domain.case import Call, Heading
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut import account as reasons
 from ahsync.exchange.cut.account import Account, Reason
 from ahsync.exchange.cut.coupling import merge_coupled
@@ -30,12 +30,8 @@ def runs_along(
 ) -> tuple[list[Run], Account]:
     """`patterns` are those of all trips but the `unwanted`. Only kept trips' faults are told."""
     cutter = Cutter(patterns, line.position, line.transfer, line.listed)
-    pieces = [
-        piece
-        for number, trip in enumerate(network.trips)
-        if number not in unwanted
-        for piece in cutter.pieces(number, trip)
-    ]
+    wanted = {number: trip for number, trip in enumerate(network.trips) if number not in unwanted}
+    pieces = [piece for number, trip in wanted.items() for piece in cutter.pieces(number, trip)]
     account, between = Account(network, line, dict(unwanted), pieces), request.between()
     runs, dropped = list[Run](), dict[int, Reason]()
     for chain in through_trains(pieces, network.joins):
@@ -47,7 +43,9 @@ def runs_along(
         elif between and not _starts_within(chain[0], between):
             reason = Reason(f"starting on the line outside {request.text('between')}")
         elif calls := calls_of(chain, findings):
-            runs.append(_run(chain, heading, calls))
+            # A through train goes by the name under which it comes to the airport.
+            named = next((piece for piece in chain if piece.feeds), chain[0])
+            runs.append(Run(named.trip.name, heading, calls, tuple(chain)))
             limits.refuse_above(limits.TRAINS, len(runs), "trains on the line", network.file)
             continue
         else:
@@ -57,17 +55,11 @@ def runs_along(
     _note_shapes(runs, line, network.published, findings)
     _note_overnight(runs, findings)
     kept = {piece.number for run in runs for piece in run.pieces}
-    for number, trip in enumerate(network.trips):
-        if number not in kept and number not in unwanted:
+    for number, trip in wanted.items():
+        if number not in kept:
             account.absent[number] = dropped.get(number) or _why_no_piece(trip, line)
     runs = with_unique_names(merge_coupled(runs, line.position, line.transfer, findings), findings)
     return runs, account
-
-
-def _run(chain: Sequence[Piece], heading: Heading, calls: tuple[Call, ...]) -> Run:
-    """A through train goes by the name under which it comes to the airport."""
-    named = next((piece for piece in chain if piece.feeds), chain[0])
-    return Run(named.trip.name, heading, calls, tuple(chain))
 
 
 def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
@@ -106,9 +98,7 @@ def _repeats_a_leg(stops: Sequence[str]) -> bool:
 
 def _note_shapes(runs: Sequence[Run], line: Line, published: bool, findings: Findings) -> None:
     """Name the trips that are not simply one train with all of their stops on the line."""
-    by_trip: dict[int, list[Piece]] = defaultdict(list)
-    for piece in (piece for run in runs for piece in run.pieces):
-        by_trip[piece.number].append(piece)
+    by_trip = grouped((piece.number, piece) for run in runs for piece in run.pieces)
     notes: dict[str, list[str]] = defaultdict(list)
     missed = Counter[str]()
     for own in by_trip.values():
@@ -133,13 +123,11 @@ def _note_shapes(runs: Sequence[Run], line: Line, published: bool, findings: Fin
     message = "A trip that turns back, or comes onto the line again, is a train each time"
     findings.note_names("assumed", f"{message}, tied to the next", several)
     tabled = (own[0].trip for own in by_trip.values() if not published)
-    if again := [trip.name for trip in tabled if _repeats_a_leg(trip.stops)]:
-        message = (
-            f"These trains run the same way again, and were read as one journey: {some(again)}."
-        )
-        remedy = "If a name serves several, leave each one's first arrival blank."
-        findings.warn(message, remedy)
+    findings.warn_of(
+        "These trains run the same way again, and were read as one journey",
+        (trip.name for trip in tabled if _repeats_a_leg(trip.stops)),
+        "If a name serves several, leave each one's first arrival blank.",
+    )
     chains = [dict.fromkeys(p.trip.name for p in run.pieces) for run in runs if run.pieces[1:]]
-    if chains:
-        message = f"{count(len(chains), 'through train')} written as several trips"
-        findings.note("merged", f"{message}: {some(' + '.join(names) for names in chains)}.")
+    message = f"{count(len(chains), 'through train')} written as several trips"
+    findings.note_names("merged", message, map(" + ".join, chains))

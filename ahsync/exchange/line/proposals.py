@@ -18,7 +18,7 @@ from ahsync.exchange.cut.selection import Selection, select_trips
 from ahsync.exchange.line.choice import ForkError, choose_line
 from ahsync.exchange.network import Network, great_circle
 from ahsync.exchange.patterns import Patterns
-from ahsync.exchange.read.gtfs import reading
+from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed, is_feed
 from ahsync.exchange.request import Request, Value
 from ahsync.tables.cells import fold
@@ -88,7 +88,7 @@ def usual_day(request: Request, preferred: Collection[date] = ()) -> date | None
         return None
     feed = Feed(request.timetable, request.findings(), request.text("member"))
     others = (Feed(other, request.findings()) for other in request.other_trains if is_feed(other))
-    return reading.usual_day(feed, preferred, others)
+    return Calendar(feed).usual_weekday(preferred, map(Calendar, others))
 
 
 def airport_stations(network: Network, code: str = "") -> list[str]:
@@ -183,7 +183,7 @@ def _proposal(
         request.has("both-directions"),
         len(runs),
         sum(any(piece.feeds for piece in run.pieces) for run in runs),
-        len(account.setting_down()),
+        len(account.setting_down),
         sum(call.stop for run in runs for call in run.calls),
         account.pairs(runs),
     )

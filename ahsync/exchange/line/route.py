@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.line.skeleton import Skeleton
 from ahsync.exchange.network import Network
 from ahsync.exchange.patterns import Pattern, Patterns, Ride
@@ -89,22 +90,20 @@ class RouteFinder:
 
     def _sightings(self, line: Sequence[str]) -> dict[str, list[Sighting]]:
         position = {station: place for place, station in enumerate(line)}
-        found = defaultdict(list)
-        for pattern in self.patterns.calling(*line):
-            for station, sighting in _sighted(pattern, position):
-                found[station].append(sighting)
-        return found
+        return grouped(seen for p in self.patterns.calling(*line) for seen in _sighted(p, position))
 
-    def _is_on_our_track(self, ride: Ride, branches: int) -> bool:
+    def _is_on_our_track(self, seen: Sighting) -> bool:
         """A ride far slower than the quickest between its ends took another railway.
 
         So did a slower one of a route that only crosses the line, or that branches off and goes
         a long way round.
         """
+        if not (ride := seen.ride):
+            return False
         quickest = self.patterns.quickest(ride.stations[0], ride.stations[-1]) or ride
-        if branches and quickest.minutes < ride.minutes:
+        if seen.branches and quickest.minutes < ride.minutes:
             lengthening = self.network.lengthening(*ride.stations) or _ROUNDABOUT
-            if lengthening > (_CROSSING if branches > 1 else _ROUNDABOUT):
+            if lengthening > (_CROSSING if seen.branches > 1 else _ROUNDABOUT):
                 return False
         return not ride.is_far_slower_than(quickest.minutes)
 
@@ -114,7 +113,7 @@ class RouteFinder:
         Close sightings count first, and nearly all of them must agree. The rest only narrow it
         down, as a trip that goes round a ring shows stations where they are not.
         """
-        passing = [s for s in sightings if s.ride and self._is_on_our_track(s.ride, s.branches)]
+        passing = list(filter(self._is_on_our_track, sightings))
         if not passing:
             return [], (0, 0)
         sound = passing + [seen for seen in sightings if not seen.ride]
@@ -142,9 +141,7 @@ class RouteFinder:
             gaps, trips = self._gaps(own)
             if len(gaps) != 1 or self._is_against_trips(line, gaps[0], station):
                 continue
-            is_run = any(
-                s.close and s.ride and self._is_on_our_track(s.ride, s.branches) for s in own
-            )
+            is_run = any(seen.close and self._is_on_our_track(seen) for seen in own)
             if is_run or not self._is_a_detour(line, gaps[0], station):
                 candidates[gaps[0]].append((trips, station))
         return {gap: _busiest(own) for gap, own in candidates.items()}

@@ -41,16 +41,16 @@ class Days:
     def has(self, day: date, later: int = 0) -> bool:
         """Whether it operates `later` days before this one."""
         number = day.toordinal() - later
-        in_period = self.first.toordinal() <= number <= self.last.toordinal()
-        in_week = (number - self.first.toordinal()) // 7 % self.weeks == 0
-        return in_period and in_week and (number - 1) % 7 + 1 in self.weekdays
+        if not (first := self.first.toordinal()) <= number <= self.last.toordinal():
+            return False
+        return (number - first) // 7 % self.weeks == 0 and (number - 1) % 7 + 1 in self.weekdays
 
-    def dates(self) -> list[date]:
+    def dates(self, most: int = _LONGEST_LISTING) -> list[date]:
         """Its dates; for a weekly pattern with no period, the first of its weekdays from today."""
         first = date.today() if self.is_weekly else self.first
         if first == date.min:
-            first = date.fromordinal(max(1, self.last.toordinal() - _LONGEST_LISTING + 1))
-        length = 7 if self.is_weekly else _LONGEST_LISTING
+            first = date.fromordinal(max(1, self.last.toordinal() - most + 1))
+        length = 7 if self.is_weekly else most
         days = (first + timedelta(k) for k in range(min(length, (self.last - first).days + 1)))
         return [day for day in days if self.has(day)]
 

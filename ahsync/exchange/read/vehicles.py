@@ -1,9 +1,9 @@
 """Which trip's vehicle goes on as which, by their blocks and their numbers."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, permutations
 
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Join, Trip
 
 Event = tuple[int, Halt]  # with its time in seconds
@@ -18,10 +18,7 @@ def vehicle_joins(trips: Sequence[Trip], stated: Sequence[Join] = ()) -> list[Jo
     """What is `stated` of a trip's start or end beats its block and its number."""
     arrived, left = {join.arrival for join in stated}, {join.departure for join in stated}
     guessed = {(j.arrival, j.departure): j for j in (*_by_block(trips), *_by_number(trips))}
-    unopposed = (
-        j for j in guessed.values() if j.arrival not in arrived and j.departure not in left
-    )
-    return [*stated, *unopposed]
+    return [*stated, *(j for (a, d), j in guessed.items() if a not in arrived and d not in left)]
 
 
 def ends_of(trips: Sequence[Trip], number: int) -> tuple[Event, Event] | None:
@@ -34,11 +31,10 @@ def ends_of(trips: Sequence[Trip], number: int) -> tuple[Event, Event] | None:
 
 def _sharing(trips: Sequence[Trip], label: Callable[[Trip], str]) -> Iterator[list[int]]:
     """The runs of a template have vehicles of their own, whatever its block."""
-    groups = defaultdict(list)
-    for number, trip in enumerate(trips):
-        if label(trip) and not trip.repeated:
-            groups[label(trip)].append(number)
-    return (numbers for numbers in groups.values() if numbers[1:])
+    groups = grouped(
+        (label(trip), number) for number, trip in enumerate(trips) if not trip.repeated
+    )
+    return (numbers for key, numbers in groups.items() if key and numbers[1:])
 
 
 def _by_block(trips: Sequence[Trip]) -> Iterator[Join]:
@@ -46,9 +42,8 @@ def _by_block(trips: Sequence[Trip]) -> Iterator[Join]:
         timed = sorted(filter(None, (ends_of(trips, number) for number in numbers)))
         ends = [end for _, end in timed]
         # Where trips overlap, as portions of a train do, the last to arrive counts too.
-        for ((leaves, departure), _), *before in zip(
-            timed[1:], ends, accumulate(ends, max), strict=False
-        ):
+        latest = accumulate(ends, max)
+        for ((leaves, departure), _), *before in zip(timed[1:], ends, latest, strict=False):
             for arrives, arrival in dict.fromkeys(before):
                 one, other, wait = trips[arrival.trip], trips[departure.trip], leaves - arrives
                 through = 0 <= wait <= SHORT_WAIT and _goes_on(one, other)

@@ -1,9 +1,7 @@
 """flights.csv and arrivals.csv: a row for each flight and city."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 from ahsync.domain.case import Flight
+from ahsync.domain.grouping import grouped
 from ahsync.storage.case.stations import Names
 from ahsync.tables import headers, limits
 from ahsync.tables.findings import Findings, quoted, some
@@ -30,7 +28,7 @@ def read_flights(
     table = read_table(
         data, name, headers.Columns(needed, ("station", "weight"), ALIASES), findings
     )
-    flights, times = [], []
+    cities, times = [], []
     weights: dict[tuple[str, int | None, str | None], float] = {}
     for row in table:
         flight, time, city = row.name("flight"), row.time(when), row.name(where)
@@ -42,29 +40,17 @@ def read_flights(
         weight = row.weight()
         if weight is not None and weights.setdefault((flight, time, station), weight) != weight:
             row.problem(f"{quoted(flight)} has two weights.", "Give its whole weight on each row.")
-        flights.append(Flight(flight, time or 0, (city,), arriving, station))
-        limits.refuse_above(limits.FLIGHTS, len(flights), "rows of flights", name)
+        cities.append(((flight, time or 0, station), city))
+        limits.refuse_above(limits.FLIGHTS, len(cities), "rows of flights", name)
     if len(dates := {time.date for time in times} - {""}) > 1:
         remedy = "Keep one day, with 24:10 for ten past midnight, or use `ahsync import`."
         findings.problem(f"Its flights have several dates: {some(sorted(dates))}.", remedy, name)
     warn_of_twelve_hours(times, name, findings)
     table.note_unused_columns()
-    flights = _join_cities(flights)
+    flights = grouped(cities)
     if 0 < len(weights) < len(flights):
         findings.note("assumed", f"A flight of {name} with no weight has weight 1.")
     return tuple(
-        replace(flight, weight=weights.get((flight.name, flight.time, flight.station), 1.0))
-        for flight in flights
+        Flight(*key[:2], tuple(dict.fromkeys(own)), arriving, key[2], weights.get(key, 1.0))
+        for key, own in flights.items()
     )
-
-
-def _join_cities(flights: Iterable[Flight]) -> list[Flight]:
-    """Make one flight of those with the same name, time, direction and station."""
-    groups: dict[tuple[object, ...], list[Flight]] = {}
-    for flight in flights:
-        key = (flight.name, flight.time, flight.arriving, flight.station)
-        groups.setdefault(key, []).append(flight)
-    return [
-        replace(group[0], cities=tuple(dict.fromkeys(city for f in group for city in f.cities)))
-        for group in groups.values()
-    ]

@@ -1,8 +1,8 @@
 """One aircraft under several flight numbers counts once."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.read.flights.listing import Listing
 from ahsync.tables import limits
 from ahsync.tables.findings import Findings, count, some
@@ -12,9 +12,7 @@ def without_codeshares(
     flights: Sequence[Listing], likely: bool, findings: Findings
 ) -> list[Listing]:
     """Merge those that the file marks. Merge the likely ones if asked, and otherwise name them."""
-    slots: dict[tuple[object, ...], list[Listing]] = defaultdict(list)
-    for flight in flights:
-        slots[flight.time, flight.arriving, flight.station].append(flight)
+    slots = grouped(((flight.time, flight.arriving, flight.station), flight) for flight in flights)
     kept, marked, alike = [], list[str](), list[str]()
     for slot in slots.values():
         limits.refuse_above(limits.FLIGHTS_A_MINUTE, len(slot), "flights in one minute", None)
@@ -64,11 +62,8 @@ def _flies(other: Listing, flight: Listing) -> bool:
 def _lookalike(flight: Listing, others: list[Listing]) -> int | None:
     for place, other in enumerate(others):
         flown_apart = min(len(other.operator), len(flight.operator)) > 2
-        if (
-            not flown_apart
-            and set(other.cities) == set(flight.cities)
-            and _key(other.name)[:2] != _key(flight.name)[:2]
-        ):
+        same_airline = _key(other.name)[:2] == _key(flight.name)[:2]
+        if set(other.cities) == set(flight.cities) and not (flown_apart or same_airline):
             return place
     return None
 

@@ -1,11 +1,12 @@
 """The names by which people know a feed's trains."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ahsync.domain.errors import Problem
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Route
 from ahsync.tables.cells import fold
 
@@ -21,7 +22,6 @@ class Listed(NamedTuple):
     """A row of trips.txt."""
 
     trip_id: str
-    service: str
     route: Route
     short_name: str
     headsign: str
@@ -47,11 +47,8 @@ def train_names(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, s
     def in_block(trip: Listed) -> str:
         return trip.block if _AS_A_BLOCK.fullmatch(trip.block) else ""
 
-    by_route = defaultdict(list)
-    for trip in trips:
-        by_route[trip.route].append(trip)
     names = {}
-    for route, own in by_route.items():
+    for route, own in grouped((trip.route, trip) for trip in trips).items():
         # Some feeds have a route for each train, named "ICE 123".
         numbered = [n for n in route.names if len(own) <= _FEW_TRIPS and _AS_A_ROUTE.fullmatch(n)]
         numbers = _numbers(own, in_block) | _numbers(own, in_headsign)

@@ -1,15 +1,14 @@
 """Reading the trips of a feed on one date. A trip carries its faults, to be told if it is kept."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
 from ahsync.domain.clock import clock
 from ahsync.exchange.network import Network, Route, Trip, with_services
-from ahsync.exchange.read.gtfs.calendar import Calendar, read_calendar, usual_weekday
+from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed, code
 from ahsync.exchange.read.gtfs.names import Listed, train_names
 from ahsync.exchange.read.gtfs.stations import Stations, read_stations
@@ -30,11 +29,14 @@ _LORRY_TRAIN = 112
 
 
 def read_network(feed: Feed, day: date | None) -> Network:
-    calendar = read_calendar(feed)
+    calendar = Calendar(feed)
     days = [day, day - timedelta(1)] if day and day > date.min else []
     listed = _listed(feed, calendar, days)
     if not listed or not listed[0]:
-        raise _no_service(feed, calendar, day)
+        message = f"Nothing runs on {day}." if day else "A feed covers many dates."
+        if usual := calendar.usual_weekday():
+            message += f" A usual day is {usual:%A} {usual}."
+        raise date_error(message, calendar.dates, "date", feed.name)
     stations = read_stations(feed)
     times = StopTimes(feed, {trip.trip_id for own in listed for trip in own}, stations)
     idle = [trip.trip_id for trip in listed[0] if trip.trip_id not in times.packed]
@@ -47,10 +49,8 @@ def read_network(feed: Feed, day: date | None) -> Network:
     today = _trips(listed[0], times.packed, times, starts, stations)
     yesterday = _trips(listed[1], filter(may_run_late, times.packed), times, starts, stations)
     if runs := sum(trip.repeated for trip in today):
-        message = (
-            f"frequencies.txt gives {count(runs, 'trip')}, taken to run exactly at its headways."
-        )
-        feed.findings.note("assumed", message)
+        message = f"frequencies.txt gives {count(runs, 'trip')}"
+        feed.findings.note("assumed", f"{message}, taken to run exactly at its headways.")
     feed.findings.note("kept", f"{feed.name} has {count(len(today), 'trip')} on {day}.")
     zones = (row["agency_timezone"] for row in feed.rows("agency.txt", "", "agency_timezone"))
     return Network(
@@ -66,23 +66,6 @@ def read_network(feed: Feed, day: date | None) -> Network:
         zones=stations.zones,
         undefined=frozenset(times.undefined),
     )
-
-
-def usual_day(feed: Feed, preferred: Collection[date], others: Iterable[Feed]) -> date | None:
-    theirs = (read_calendar(other).dates(set(_trips_by_service(other))) for other in others)
-    return usual_weekday(read_calendar(feed), _trips_by_service(feed), preferred, theirs)
-
-
-def _trips_by_service(feed: Feed) -> Counter[str]:
-    return Counter(row["service_id"] for row in feed.rows("trips.txt", "trip_id service_id"))
-
-
-def _no_service(feed: Feed, calendar: Calendar, day: date | None) -> Exception:
-    trips = _trips_by_service(feed)
-    message = f"Nothing runs on {day}." if day else "A feed covers many dates."
-    if usual := usual_weekday(calendar, trips):
-        message += f" A usual day is {usual:%A} {usual}."
-    return date_error(message, calendar.dates(set(trips)), "date", feed.name)
 
 
 def _listed(feed: Feed, calendar: Calendar, days: Sequence[date]) -> list[list[Listed]]:
@@ -101,7 +84,7 @@ def _listed(feed: Feed, calendar: Calendar, days: Sequence[date]) -> list[list[L
                 row.name("trip_id")
                 texts = row["trip_headsign"], row["block_id"]
                 problems = row.faults + services[service]
-                own.append(Listed(row["trip_id"], service, route, short, *texts, problems))
+                own.append(Listed(row["trip_id"], route, short, *texts, problems))
     return found
 
 
@@ -153,9 +136,8 @@ def _trips(
         stops, own = patterns.setdefault(stops := times.stops(key), stops), about[key]
         faults = (*times.faults.get(key, ()), *own.faults)
         read, timed = partial(times.visits, key), partial(times.clock, key)
-        trip = Trip(
-            names[key], stops, read, timed, FILE, faults, own.route, key=key, block=own.block
-        )
+        given = names[key], stops, read, timed, FILE, faults, own.route
+        trip = Trip(*given, key=key, block=own.block, published=True)
         if key not in starts:
             trips.append(trip)
         for start in sorted(starts.get(key, ())):

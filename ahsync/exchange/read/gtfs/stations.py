@@ -1,11 +1,11 @@
 """Which stops of a feed are one station: platforms of a parent, and twins under two ids."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
 from ahsync.domain.errors import Problem
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Point, great_circle
 from ahsync.exchange.read.gtfs.feed import Feed
 from ahsync.tables import cells
@@ -15,8 +15,7 @@ _TWIN_KM = 1.0
 _SHARED_LETTERS = 12
 
 
-@dataclass(frozen=True)
-class Stop:
+class Stop(NamedTuple):
     name: str
     point: Point | None
     parent: str
@@ -42,9 +41,7 @@ def read_stations(feed: Feed) -> Stations:
     stops = {row["stop_id"]: _stop(row) for row in feed.rows("stops.txt", "stop_id", optional)}
     tops = {key: _top(key, stops) for key in stops}
     homes = _twins({top: stops[top] for top in tops.values()})
-    members: dict[str, list[str]] = defaultdict(list)
-    for top, home in homes.items():
-        members[home].append(stops[top].name)
+    members = grouped((home, stops[top].name) for top, home in homes.items())
     names = {home: _shared_name(own) or own[0] for home, own in members.items()}
     uses = Counter(names.values())
     names = {home: name if uses[name] == 1 else f"{name} ({home})" for home, name in names.items()}
@@ -63,11 +60,9 @@ def _stop(row: Row) -> Stop:
         point = cells.number(row["stop_lat"], True), cells.number(row["stop_lon"], True)
     except cells.CellError:
         point = 0, 0
-    known = any(point) and abs(point[0]) <= 90 and abs(point[1]) <= 180
+    known = point if any(point) and abs(point[0]) <= 90 and abs(point[1]) <= 180 else None
     name = row.name("stop_name", needed=False) or row.name("stop_id")
-    return Stop(
-        name, point if known else None, row["parent_station"], row["stop_timezone"], row.faults
-    )
+    return Stop(name, known, row["parent_station"], row["stop_timezone"], row.faults)
 
 
 def _top(key: str, stops: dict[str, Stop]) -> str:

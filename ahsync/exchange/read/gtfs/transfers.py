@@ -5,13 +5,14 @@ specific rule for two trips applies, and a linked trip beats a block.
 """
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
+from ahsync.domain.case import LinkKind
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Join, Trip
 from ahsync.exchange.read.gtfs.feed import Feed, code
 from ahsync.exchange.read.gtfs.stations import Stations
@@ -80,10 +81,8 @@ class _Day:
 
     def __init__(self, trips: Sequence[Trip], stations: Stations, rules: Sequence[_Rule]) -> None:
         self.trips, self.stations, self.rules = trips, stations, rules
-        self._by_sides = defaultdict(list)
-        for rule in rules:
-            sides = ((self._station(side), side.trip) for side in (rule.start, rule.end))
-            self._by_sides[tuple(sides)].append(rule)
+        self._runs = grouped((trip.key, number) for number, trip in enumerate(trips))
+        self._by_sides = grouped(((self._key(r.start), self._key(r.end)), r) for r in rules)
 
     def linked(self, rule: _Rule) -> Iterator[Join]:
         """A portion that leaves or joins on the way keeps its time there, and is no turnaround."""
@@ -92,23 +91,15 @@ class _Day:
             for side, arriving in ((rule.start, True), (rule.end, False))
         )
         for arrival, departure, seconds in _next_of_each(arrivals, departures, rule.seconds):
-            is_a_turn = (
-                not departure.stop and not self.trips[arrival.trip].stops[arrival.stop + 1 :]
-            )
-            yield Join(
-                "turnaround" if is_a_turn else "connection",
-                *(arrival, departure, seconds, rule.seconds),
-                usual=SHORT_WAIT,
-                through=rule.kind == _IN_SEAT and seconds >= 0,
-            )
+            goes_on = self.trips[arrival.trip].stops[arrival.stop + 1 :]
+            kind: LinkKind = "connection" if departure.stop or goes_on else "turnaround"
+            through = rule.kind == _IN_SEAT and seconds >= 0
+            yield Join(kind, arrival, departure, seconds, rule.seconds, SHORT_WAIT, through)
 
     def transfers(self, rule: _Rule) -> Iterator[Join]:
         """Those that a rule promises. One between two stops alone promises some only if timed."""
-        has_stops = rule.start.stop and rule.end.stop
-        is_a_promise = rule.named[0] == 2 or (
-            has_stops and (any(rule.named) or rule.kind == _TIMED)
-        )
-        if rule.kind == _NOT_POSSIBLE or not is_a_promise:
+        is_at_stops = rule.start.stop and rule.end.stop and (any(rule.named) or rule.kind == _TIMED)
+        if rule.kind == _NOT_POSSIBLE or not (rule.named[0] == 2 or is_at_stops):
             return
         arrivals, departures = self._calls(rule.start, True), self._calls(rule.end, False)
         if rule.named[0] == 2:
@@ -153,8 +144,9 @@ class _Day:
                 first.setdefault(place, join)
         return sorted(set(first.values()))
 
-    def _station(self, side: _Side) -> str:
-        return self.stations.ids.get(side.stop, side.stop)
+    def _key(self, side: _Side) -> tuple[str, str]:
+        """Its station and its trip."""
+        return self.stations.ids.get(side.stop, side.stop), side.trip
 
     def _fits(self, side: _Side, halt: Halt) -> bool:
         trip, parents = self.trips[halt.trip], self.stations.parents
@@ -169,7 +161,7 @@ class _Day:
 
         With no stop, they are the ends of the trip.
         """
-        station, found = self._station(side), list[Event]()
+        station, found = self._key(side)[0], list[Event]()
         for number in (self._runs if side.trip else self._calling).get(side.trip or station, ()):
             trip = self.trips[number]
             if not side.stop:
@@ -185,19 +177,8 @@ class _Day:
         return sorted(found)
 
     @cached_property
-    def _runs(self) -> dict[str, list[int]]:
-        runs = defaultdict(list)
-        for number, trip in enumerate(self.trips):
-            runs[trip.key].append(number)
-        return runs
-
-    @cached_property
     def _calling(self) -> dict[str, list[int]]:
-        calling = defaultdict(list)
-        for number, trip in enumerate(self.trips):
-            for station in set(trip.stops):
-                calling[station].append(number)
-        return calling
+        return grouped((stop, n) for n, trip in enumerate(self.trips) for stop in set(trip.stops))
 
 
 def _next_of_each(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Notice, refusal
-from ahsync.exchange.cut.clocks import by_the_clock, clock_at, with_sleepers
+from ahsync.exchange.cut.clocks import clock_at, with_sleepers
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.gtfs.feed import Feed, feeds_in
 from ahsync.exchange.read.gtfs.reading import read_network
@@ -28,12 +28,8 @@ class Exported(NamedTuple):
     notices: tuple[Notice, ...]
 
 
-class _Found(NamedTuple):
-    """The network's trips end with those of yesterday that run into the day."""
-
-    feed: Feed
-    network: Network
-    matches: dict[int, list[Match]]
+# The network's trips end with those of yesterday that run into the day.
+_Found = tuple[Feed, Network, dict[int, list[Match]]]
 
 
 def export_feed(source: Source, result: Result, encoding: str = "") -> Exported:
@@ -62,10 +58,9 @@ def _matched(feed: Feed, case: Case) -> _Found:
     read = read_network(feed, case.gtfs_date)
     local, missing = clock_at(read, case.transfer_station), list[list[str]]()
     # A stored case may have the agency's times, and a night train of the next morning.
-    for clock, line in product(
-        dict.fromkeys((local, replace(local, local=local.agency))), (case.position, ())
-    ):
-        day = by_the_clock(read, clock)
+    clocks = dict.fromkeys((local, replace(local, local=local.agency)))
+    for clock, line in product(clocks, (case.position, ())):
+        day = clock.applied(read)
         trips = with_sleepers(day, line).trips[: len(day.trips)]
         retimed = {t.key for t, old in zip(trips, day.trips, strict=True) if t.shift != old.shift}
         yesterday = [trip for trip in day.yesterday if trip.key not in retimed]
@@ -73,7 +68,7 @@ def _matched(feed: Feed, case: Case) -> _Found:
         matches = match_trips(network.trips, case)
         missing.append(unmatched(case, matches))
         if not missing[-1]:
-            return _Found(feed, network, matches)
+            return feed, network, matches
     fewest = min(missing, key=len)
     message = f"On {case.gtfs_date} it has no trips with the times of {some(fewest)}."
     raise refusal(message, "Give the feed that the case was imported from.", feed.name)

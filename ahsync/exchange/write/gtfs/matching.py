@@ -4,11 +4,12 @@ So every twin of a merged train is found, and each trip of a through train.
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ahsync.domain.case import Case, Train
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.pieces import stays_of
 from ahsync.exchange.network import Trip
 
@@ -52,13 +53,10 @@ class _Stretch(NamedTuple):
 def match_trips(trips: Sequence[Trip], case: Case) -> dict[int, list[Match]]:
     """The matches of each trip that has any, by its place."""
     trains = {train.name: _train_marks(train) for train in case.trains if not train.operator}
-    leaving = defaultdict(list)
-    for name, marks in trains.items():
-        for place, mark in enumerate(marks):
-            if mark.time.side == DEPARTURE:
-                leaving[mark.time].append((name, place))
+    events = ((m.time, (name, k)) for name, own in trains.items() for k, m in enumerate(own))
+    leaving = grouped(event for event in events if event[0].side == DEPARTURE)
     on_line = {n: m for n, trip in enumerate(trips) if (m := _trip_marks(trip, case.position))}
-    found: dict[int, list[Match]] = defaultdict(list)
+    found: dict[int, list[Match]] = {}
     for number, marks in on_line.items():
         stretches, inside = list[_Stretch](), set[tuple[str, Event]]()
         for start, mark in enumerate(marks):
@@ -106,17 +104,11 @@ def _trip_marks(trip: Trip, position: Mapping[str, int]) -> list[_Mark]:
         inner = 0 < k < len(stays) - 1
         turns = inner and (places[k] > places[k - 1]) != (places[k + 1] > places[k])
         comes, leaves = stay.arrival_stop(trip), stay.stops[-1]
-        for side, stop, beside in (
-            (ARRIVAL, comes, leaves + 1),
-            (DEPARTURE, leaves, stay.stops[0] - 1),
-        ):
+        for side, (stop, beside) in enumerate([(comes, leaves + 1), (leaves, stay.stops[0] - 1)]):
             if stop is not None and (minute := times[stop][side]) is not None:
                 edge = turns or not (0 <= beside < len(visits) and trip.stops[beside] in position)
-                marks.append(
-                    _Mark(
-                        Event(stay.station, side, minute), not visits[stop].terms.stop, stop, edge
-                    )
-                )
+                time = Event(stay.station, side, minute)
+                marks.append(_Mark(time, not visits[stop].terms.stop, stop, edge))
     return marks
 
 

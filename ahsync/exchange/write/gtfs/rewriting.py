@@ -18,8 +18,9 @@ from typing import IO, cast
 
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Network
-from ahsync.exchange.read.gtfs.calendar import read_calendar
+from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed
 from ahsync.exchange.write.gtfs.matching import Match
 from ahsync.exchange.write.gtfs.retiming import ExtraStop, Retiming, given_times
@@ -31,6 +32,7 @@ Record = dict[str, str]
 
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _PLACE_FILES = ("agency.txt", "stops.txt", "routes.txt", "shapes.txt")  # they name no trip or day
+_ADDED = {"feed_info.txt": "feed_version", "trips.txt": "trip_short_name"}
 _NOT_POSSIBLE = "3"
 
 
@@ -48,9 +50,8 @@ class Rewriter:
         self.feed, self.network, self.trips = feed, network, network.trips
         self.matches, self.changes, self.plan = matches, changes, plan
         self.day = f"{network.gtfs_date:%Y%m%d}"
-        self.runs: dict[str, list[int]] = defaultdict(list)
-        for number, trip in enumerate(self.trips[: len(self.trips) - len(network.yesterday)]):
-            self.runs[trip.key].append(number)
+        todays = self.trips[: len(self.trips) - len(network.yesterday)]
+        self.runs = grouped((trip.key, number) for number, trip in enumerate(todays))
         self.unrolled = {self.trips[n].key for n in changes if self.trips[n].repeated}
         self.services: set[str] = set()
         self.attributions: dict[str, list[str]] = defaultdict(list)
@@ -80,7 +81,7 @@ class Rewriter:
 
     def _calendar(self) -> Iterator[list[str]]:
         """A service that does not run on the day stays defined, if a file still names it."""
-        running = read_calendar(self.feed).services(cast("date", self.network.gtfs_date))
+        running = Calendar(self.feed).services(cast("date", self.network.gtfs_date))
         yield ["service_id", "date", "exception_type"]
         for service in sorted(running | self.services):
             yield [service, self.day, "1" if service in running else "2"]
@@ -88,12 +89,9 @@ class Rewriter:
     def _rows(self, name: str) -> Iterator[list[str]]:
         lines = self.feed.grid(name).lines()
         _, header = next(lines, (0, []))
-        added = {
-            "feed_info.txt": "feed_version",
-            "trips.txt": "trip_short_name" * bool(self.unrolled),
-        }
-        if header and added.get(name) and header_key(added[name]) not in map(header_key, header):
-            header = [*header, added[name]]
+        added = _ADDED.get(name) if self.unrolled or name != "trips.txt" else None
+        if header and added and header_key(added) not in map(header_key, header):
+            header = [*header, added]
         keys = list(map(header_key, header))
         services = [key for key in keys if key.endswith("serviceid")]
         if header:
@@ -119,11 +117,9 @@ class Rewriter:
                 return
             case "feed_info.txt":
                 version = f"{record['feedversion']}+ahsync-{self._digest}".lstrip("+")
-                yield record | {
-                    "feedstartdate": self.day,
-                    "feedenddate": self.day,
-                    "feedversion": version,
-                }
+                yield dict(
+                    record, feedstartdate=self.day, feedenddate=self.day, feedversion=version
+                )
             case "translations.txt":
                 yield from self._translations(record)
             case "attributions.txt":
@@ -170,12 +166,8 @@ class Rewriter:
             yield from (record | {"recordid": own} for own in self.attributions[key])
         elif key and table in ("trips", "stop_times"):
             for number in self._runs_of(key):
-                sequence = record.get("recordsubid", "")
-                own = {
-                    "recordid": self._id(number),
-                    "recordsubid": self._sequence(number, sequence),
-                }
-                yield record | own
+                sequence = self._sequence(number, record.get("recordsubid", ""))
+                yield dict(record, recordid=self._id(number), recordsubid=sequence)
         else:
             yield record
 
@@ -210,8 +202,7 @@ class Rewriter:
 
     def _platform(self, stop: ExtraStop) -> str:
         """The stop id that the line's trains of the same heading use most, or else any train."""
-        heading = self._headings[stop.train]
-        used = self._platforms[stop.station]
+        heading, used = self._headings[stop.train], self._platforms[stop.station]
         return max(used, key=lambda key: (used[key][heading], used[key].total()))
 
     @cached_property
