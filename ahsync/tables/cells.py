@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from contextlib import suppress
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import TypeVar
 
 from ahsync.tables import limits
 from ahsync.tables.findings import Advice
 from ahsync.tables.words import A_DAY, DAY_NAMES, SEVERAL_DAYS
+
+T = TypeVar("T")
 
 _NOTHING = re.compile(
     r"[-–—−_.…:/ ]*|-99:00(:00)?|n/?a|#n/a|nan|null|none|无|(始发|起点|终点|终到)站?"
@@ -43,6 +46,14 @@ class CellError(Exception):
 
 class DateOrderError(CellError):
     """A date such as 01/02/2024, which reads two ways."""
+
+
+def attempt(parse: Callable[..., T], *texts: object) -> T | None:
+    """What a cell holds, or None if it cannot be read that way."""
+    try:
+        return parse(*texts)
+    except CellError:
+        return None
 
 
 @lru_cache(maxsize=4096)
@@ -188,11 +199,8 @@ def weekdays(text: str) -> frozenset[int]:
 
 def weekdays_in(text: str) -> frozenset[int]:
     """Those that a title or a remark names."""
-    days = frozenset[int]()
-    for words in _SOME_DAYS.findall(fold(text[:300])):
-        with suppress(CellError):
-            days |= weekdays(words)
-    return days
+    named = _SOME_DAYS.findall(fold(text[:300]))
+    return frozenset(day for words in named for day in attempt(weekdays, words) or ())
 
 
 def serial(text: str) -> int | None:

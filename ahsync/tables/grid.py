@@ -67,15 +67,13 @@ def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = Fals
 
     A text file may be far larger if it is `streamed`: the caller then limits what it keeps.
     """
-    opener, size = opened(data, name)
+    opener, _ = opened(data, name)
     with opener() as stream:
         start = stream.read(len(_OLD_EXCEL))
     is_workbook = start == _OLD_EXCEL or is_zip(start)
     if streamed and not is_workbook:
         return [text_grid(opener, name, findings)]
-    limits.refuse_above(limits.TABLE_BYTES, size, "bytes", name)
-    with opener() as stream:
-        data = stream.read(size + 1)
+    data = read_whole(data, name)
     if is_workbook:  # the readers are slow to import
         if is_zip(data) and OPEN_DOCUMENT not in Archive(data, name).members:
             from ahsync.tables.workbook import read_sheets
@@ -99,6 +97,13 @@ def opened(data: bytes, name: str) -> tuple[Opener, int]:
         message = f"It holds several tables: {some(tables)}." if tables else "It holds no table."
         raise refusal(message, "Give one table, as CSV or .xlsx.", name)
     return lambda: archive.open(tables[0]), archive.members[tables[0]].file_size
+
+
+def read_whole(data: bytes, name: str) -> bytes:
+    opener, size = opened(data, name)
+    limits.refuse_above(limits.TABLE_BYTES, size, "bytes", name)
+    with opener() as stream:
+        return stream.read(size + 1)
 
 
 def text_grid(opener: Opener, name: str, findings: Findings) -> Grid:

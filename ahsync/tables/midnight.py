@@ -8,6 +8,7 @@ DAY = 24 * HOUR
 NIGHT_ENDS = 4 * HOUR
 # A clock that goes back by less has a slip in it. So may one with a longer step over midnight.
 SLIP = 6 * HOUR
+_WESTWARDS = 3 * HOUR  # a flight's clock seldom goes back by more
 
 
 class Unwound(NamedTuple):
@@ -66,3 +67,8 @@ def days_under_way(start: int, time: int) -> int:
 def ends_the_day(start: int, latest: int) -> bool:
     """Whether a train that is listed after one that starts at `latest` follows it over midnight."""
     return start < NIGHT_ENDS and latest - start > DAY // 2
+
+
+def days_in_the_air(leaves: int, lands: int) -> int:
+    """A guess at how many days after its date a flight lands, where no time zone is known."""
+    return leaves // DAY + (lands < leaves % DAY - _WESTWARDS)

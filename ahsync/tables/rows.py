@@ -92,6 +92,10 @@ class InputTable:
         message = f"Rows of {self.grid.place} with a remark, units or a total"
         self.findings.note_names("left out", message, remarks)
 
+    def heading(self, name: str) -> str:
+        """The header of a field's column, if it has one."""
+        return self.header[self.places[name]] if name in self else ""
+
     def sample(self, place: int) -> list[str]:
         """The values of a column in the first rows."""
         texts = (cell(texts, place) for texts in self._first_rows)

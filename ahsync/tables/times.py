@@ -80,7 +80,9 @@ def parse_time(text: str) -> Time:
     try:
         seconds = cells.seconds(bare)
     except cells.CellError as error:
-        return time._replace(error=error.args[0], utc=_seconds(cells.in_utc(bare)))
+        return time._replace(
+            error=error.args[0], utc=cells.attempt(cells.seconds, cells.in_utc(bare))
+        )
     if time.date and (offset := _OFFSET.fullmatch(bare)):
         east = 3600 * int(offset[2]) + 60 * int(offset[3] or 0)
         time = time._replace(utc=seconds - (east if offset[1] == "+" else -east))
@@ -114,12 +116,5 @@ def _split_mark(text: str) -> tuple[str, str]:
     found = _MARKED.fullmatch(text)
     if not found or not (mark := (found["before"] or "") + (found["after"] or "")):
         return text, ""
-    is_plain = text.isascii() and _seconds(text) is not None  # as 8:05h
+    is_plain = text.isascii() and cells.attempt(cells.seconds, text) is not None  # as 8:05h
     return (text, "") if is_plain else (found["time"], mark)
-
-
-def _seconds(text: str) -> int | None:
-    try:
-        return cells.seconds(text)
-    except cells.CellError:
-        return None

@@ -41,6 +41,7 @@ A_DAY = (
     r"|\b(?:mon|tues?|wed|thu(?:rs)?|fri|sat|sun|mo-fr|wochenende)\b"
     r"|(?:周|星期)[一二三四五六日]|周末|工作日)"
 )
+A_HOLIDAY = "holiday|feiertag|节假日"
 
 Service = Literal["road", "no passengers", ""]
 

@@ -1,25 +1,12 @@
 """The days on which a train or a flight runs, and the choice of the import's day."""
 
-import re
-from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import partial
 
 from ahsync.exchange.request import Request, date_error
-from ahsync.tables import cells
-from ahsync.tables.findings import Advice, Findings, ask, quoted
-from ahsync.tables.rows import TIME_FIELDS, InputTable, Row
-from ahsync.tables.words import WEEK
+from ahsync.tables.findings import Findings
 
-_ORDERS = ("dmy", "mdy")
-_DATE = re.compile(
-    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|20)\d{6}"
-    r"|\d\d?[ -]?[a-z]{3,9}[ -]?(?:\d{4}|\d\d)"
-)
-_UNTIL = re.compile(r" ?(-|–|~|\.\.|to|until|至|到) ?")
-DATE_PARTS = ("year", "month", "day")
 EVERY_DAY = frozenset(range(1, 8))
 _LONGEST_LISTING = 731  # days of an open-ended period that are offered to choose from
 
@@ -56,7 +43,6 @@ class Days:
 
 
 Schedule = tuple[Days, ...]  # empty if the file does not say, which means every day
-Parser = Callable[[str], date]
 
 
 def runs_on(schedule: Schedule, day: date, later: int = 0) -> bool:
@@ -101,128 +87,3 @@ def choose_day(
     elif for_trains:
         findings.note("kept", f"The trains are those of {min(dates)}, the only date of {file}.")
     return min(dates)
-
-
-def schedule_of(row: Row, parse: Parser, unread: dict[str, None] | None = None) -> Schedule:
-    """By a row's date, or else by its days and their period.
-
-    A row whose date is at fault runs every day, so that the fault is told. Days that cannot be read
-    are such a fault, unless they are to be listed as `unread`.
-    """
-    if dated := row.read("date", partial(_read_dates, parse=parse)):
-        return dated
-    if "month" in row.table and all(row[part] for part in DATE_PARTS):
-        with suppress(cells.CellError):
-            return (Days(day := cells.day(_from_parts(row)), day),)
-        row.problem("Its year, month and day are no date.", "Correct them.")
-    own = row if unread is None else row.afresh()
-    schedule = own.read("days", partial(_read_days, parse=parse)) or ()
-    if unread is not None and own.faulty:
-        schedule, unread[row["days"]] = (Days(),), None
-    is_ticked = any(row[day] for day in WEEK) or (unread is None and not schedule)
-    if not schedule and is_ticked and (ticked := _ticked_days(row)):
-        schedule = (Days(weekdays=ticked),)
-    first, last = row.read("valid_from", parse), row.read("valid_to", parse)
-    return tuple(
-        Days(max(days.first, first or date.min), min(days.last, last or date.max), days.weekdays)
-        for days in schedule or (Days(),) * bool(first or last)
-    )
-
-
-def dates_in(text: str) -> list[str]:
-    return _DATE.findall(cells.fold(text))
-
-
-def _read_dates(text: str, parse: Parser) -> Schedule:
-    with suppress(cells.CellError):
-        return _read_days(text, parse)
-    return (Days(day := parse(text), day),)
-
-
-def _read_days(text: str, parse: Parser) -> Schedule:
-    """Days of the week, a date, or a list of dates and periods."""
-    if len(dates := dates_in(text)) < 2:
-        try:
-            return (Days(weekdays=cells.weekdays("" if dates else text)),)
-        except cells.CellError:
-            if not (dates or re.match(r"[4-6]\d{4}\b", text)):  # a spreadsheet's number for a date
-                raise
-        return (Days(day := parse(text), day),)
-    found: list[Days] = []
-    *joints, rest = _DATE.split(cells.fold(text))
-    for joint, day in zip(joints, map(parse, dates), strict=True):
-        if found and _UNTIL.fullmatch(joint) and found[-1].first <= day:
-            found[-1] = Days(found[-1].first, day)
-        elif (joint + rest).strip(" ,;|、"):
-            raise cells.CellError("List dates with commas, and write a period as FIRST to LAST.")
-        else:
-            found.append(Days(day, day))
-    return tuple(found)
-
-
-def _ticked_days(row: Row) -> frozenset[int]:
-    """The days of a table with a column for each."""
-    if not any(day in row.table for day in WEEK):
-        return frozenset()
-    days = frozenset(k for k, day in enumerate(WEEK, 1) if row.read(day, _is_tick))
-    if not days and not row.faulty:
-        row.problem("No day of the week is marked.", "Mark one, or delete the row.")
-    return days
-
-
-def _is_tick(text: str) -> bool:
-    return text in set("234567✓✔√●•*") or cells.switch(text)
-
-
-def date_reader(rows: Sequence[Row], request: Request, table: InputTable) -> Parser:
-    """A parser for the dates of these rows. If they do not show their order, the user is asked."""
-    fields = ("date", "arrival_date", "days", "valid_from", "valid_to")
-    written = [row[name] for name in fields if name in table for row in rows]
-    written += [row.at(name).date for name in TIME_FIELDS if name in table for row in rows]
-    texts = [day for text in dict.fromkeys(written) for day in dates_in(text) or [text]]
-    if order := request.text("date-order"):
-        if any(re.match(r"\d\d?[-/.]\d\d?[-/.]\d", text) for text in texts):
-            table.findings.used.add("date-order")
-        return partial(cells.day, order=order)
-    doubtful, possible = [], set(_ORDERS)
-    for text in texts:
-        try:
-            cells.day(text)
-            possible &= {order for order in _ORDERS if _fits(text, order)}
-        except cells.DateOrderError:
-            doubtful.append(text)
-        except cells.CellError:
-            continue  # its row reports it
-    if doubtful and len(possible) != 1:
-        message = f"In {quoted(doubtful[0])}, the day or the month could come first."
-        remedy = Advice("Give {date-order} dmy or {date-order} mdy.")
-        question = "Day first (dmy) or month first (mdy)?"
-        raise ask("date-order", question, _ORDERS, message, remedy, table.grid.place)
-    return partial(cells.day, order=min(possible) if doubtful else None)
-
-
-def dated_by_time(row: Row, field: str, parse: Parser) -> Schedule:
-    """By the date in a cell that holds both a date and a time."""
-    if written := row.at(field).date:
-        try:
-            return (Days(day := parse(written), day),)
-        except cells.CellError as error:
-            row.problem(f"The {field} cannot be {quoted(row.at(field).text)}.", str(error))
-    return ()
-
-
-def day_of_row(row: Row, field: str, parse: Parser) -> date | None:
-    """The date that goes with a time: the one before it, or else the row's. No fault is told."""
-    with suppress(cells.CellError):
-        return parse(row.at(field).date or row["date"] or _from_parts(row))
-    return None
-
-
-def _from_parts(row: Row) -> str:
-    return "-".join(row[part].removesuffix(".0") for part in DATE_PARTS)
-
-
-def _fits(text: str, order: str) -> bool:
-    with suppress(cells.CellError):
-        return bool(cells.day(text, order))
-    return False

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import islice
 
-from ahsync.exchange.read.days import dates_in
+from ahsync.exchange.read.dates import dates_in
 from ahsync.tables import cells, footnotes
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid, cell
@@ -16,6 +16,7 @@ from ahsync.tables.times import parse_time
 
 _SAMPLE = 5_000  # rows, or different values of a column
 _UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[-+])")
+_MARK_UTC = "put UTC in the headers or cells of the times, and give {time-zone}"
 _LATE = re.compile(r"\b(p\.?m|afternoon|evening)\b")
 _NO_STOP = re.compile(r"pass(es|ing)?|non-?stop|通过|cancell?ed|取消|停运")
 
@@ -37,9 +38,7 @@ def warn_of_remarks(
             findings.warn(f"{grid.place} says {listed}, which was not read.", remedy)
 
     utc = (text for text, own in remarks.items() if _UTC.search(own) and "local" not in own)
-    warn(
-        utc, "If the times are not local, put UTC in their headers or cells, and give {time-zone}."
-    )
+    warn(utc, f"If the times are not local, {_MARK_UTC}.")
     late = [t for t, own in remarks.items() if _LATE.search(own) and not is_half(t)]
     if late and not any(map(_is_afternoon, (t for _, texts in grid.lines() for t in texts))):
         warn(late, "If the times are after noon, put PM after them, or alone in a row above.")
@@ -79,7 +78,7 @@ def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None
             odd = days[0]
             remedy = f"give {{{option}}} FIELD={place + 1}, with date, days, valid_from or valid_to"
         elif odd := next(filter(_UTC.fullmatch, values), ""):
-            remedy = "put UTC in the headers of the times, and give {time-zone}"
+            remedy = _MARK_UTC
         elif "train" in table and (odd := next(filter(_is_no_plain_stop, values), "")):
             remedy = "delete those rows, or add a column stop, boarding or alighting with 0 for no"
         else:
@@ -93,10 +92,8 @@ def _is_days(text: str, header: str) -> bool:
     """Dates with no time of day; or days of the week, which digits are only if the header says."""
     if dates := dates_in(text):
         return ":" not in text and 2 * sum(map(len, dates)) > len(text)
-    with suppress(cells.CellError):
-        is_plain = not any(map(str.isdigit, text)) or re.search("(?i)days|freq|tage", header)
-        return bool(is_plain and cells.weekdays(text))
-    return False
+    is_plain = not any(map(str.isdigit, text)) or re.search("(?i)days|freq|tage", header)
+    return bool(is_plain and cells.attempt(cells.weekdays, text))
 
 
 def _is_no_plain_stop(text: str) -> bool:

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
-from ahsync.exchange.read.days import date_reader, day_of_row
+from ahsync.exchange.read.dates import date_reader, day_of_row
 from ahsync.exchange.request import Request
 from ahsync.tables.findings import Advice, ChoiceError, ask, quoted, suggestion
 from ahsync.tables.headers import says_utc
@@ -14,7 +14,7 @@ from ahsync.tables.times import Time, parse_time
 
 def in_local_time(rows: list[Row], request: Request, table: InputTable) -> list[Row]:
     """In doubt, the zone is asked for."""
-    headers = {name: table.header[table.places[name]] for name in TIME_FIELDS if name in table}
+    headers = {name: table.heading(name) for name in TIME_FIELDS if name in table}
     headed = {name for name, text in headers.items() if says_utc(text)}
     if not request.text("time-zone"):
         marked = (t for t in map(parse_time, table.time_texts) if t.error and t.utc is not None)

@@ -86,9 +86,8 @@ def calls_at(
         if problems[known:]:
             latest = None
         elif not (visit.terms.stop or is_an_end) and arrival != departure:
-            refuse(
-                "passes here, but its two times differ", "Give a pass one time, or set stop to 1."
-            )
+            remedy = "Give a pass one time, or set stop to 1."
+            refuse("passes here, but its two times differ", remedy)
     return tuple(calls), problems
 
 
@@ -123,7 +122,12 @@ def read_visits(run: Sequence[Row], clock: Sequence[Unwound]) -> list[Visit]:
         times = _times(row, Row.checked)
         terms = _terms(row, times)
         notices = (*row.table.remarks_on(times[0]), *row.table.remarks_on(times[1]))
-        visits.append(Visit(*own, terms, row.number, row.faults, notices, _km(row)))
+        km = (
+            cells.attempt(cells.number, row["km"], row.table.grid.decimal_comma)
+            if row["km"]
+            else None
+        )
+        visits.append(Visit(*own, terms, row.number, row.faults, notices, km))
     return visits
 
 
@@ -172,13 +176,6 @@ def _read_terms(row: Row, passes: bool, forbidden: Sequence[str]) -> Call:
         allows("alighting", "drop_off_type"),
         assumed,
     )
-
-
-def _km(row: Row) -> float | None:
-    if text := row["km"]:
-        with suppress(cells.CellError):
-            return cells.number(text, row.table.grid.decimal_comma)
-    return None
 
 
 def _day_steps(run: Sequence[Row]) -> Iterator[int | None]:

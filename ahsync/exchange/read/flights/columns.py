@@ -163,21 +163,16 @@ def sides_of(table: InputTable, hints: Hints, only_arrivals: bool) -> list[bool]
         either = "direction" in table and ("origin" in table or "destination" in table)
         return (when in table or "time" in table) and (where in table or either)
 
-    if "departure" in table and "delay" in table and "departure" not in hints.columns:
-        actual = headers.header_key(table.header[table.places["departure"]]) == "deptime"
-        if actual:  # beside dep_delay, dep_time is when the flight really left
-            places = {name: p for name, p in table.places.items() if name != "departure"}
-            doubt = column_doubt(
-                replace(table, places=places), "departure", [], hints, "scheduled "
-            )
-            raise ChoiceError([doubt])
+    # Beside dep_delay, dep_time is when the flight really left.
+    is_actual = "delay" in table and headers.header_key(table.heading("departure")) == "deptime"
+    if is_actual and "departure" not in hints.columns:
+        del table.places["departure"]
+        raise ChoiceError([column_doubt(table, "departure", [], hints, "scheduled ")])
     sides = [side for side in ([True] if only_arrivals else [False, True]) if has(side)]
     if not only_arrivals and not has(False) and ("destination" in table or "departure" in table):
         sides = []  # more likely a column that we do not know than a list of arrivals alone
     if not sides:
         _, when, where = flights.ARRIVING if only_arrivals else flights.DEPARTING
-        lacking = [when] * (when not in table and "time" not in table) + [where] * (
-            where not in table
-        )
+        lacking = [name for name in [when] * ("time" not in table) + [where] if name not in table]
         raise ChoiceError(column_doubt(table, name, [], hints) for name in lacking)
     return sides

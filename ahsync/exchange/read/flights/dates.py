@@ -5,13 +5,12 @@ from datetime import date, datetime, time, timedelta
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.airports import airport_point, airport_zone
 from ahsync.exchange.network import great_circle
-from ahsync.exchange.read.days import DATE_PARTS, Days, Parser, Schedule, schedule_of
+from ahsync.exchange.read.dates import DATE_PARTS, Parser, schedule_of
+from ahsync.exchange.read.days import Days, Schedule
 from ahsync.tables import cells
 from ahsync.tables.findings import count
 from ahsync.tables.rows import InputTable, Row
 
-# Flying west, the clock seldom goes back by more than this.
-_MOST_TIME_ZONES = 3 * 60
 # No flight takes longer than these minutes, and its distance at these km a minute.
 _STOPOVERS, _SLOWEST = 6 * 60, 10
 
@@ -21,7 +20,7 @@ def settle_days(table: InputTable, rows: list[Row]) -> None:
     field, place = "days", table.grid.place
     if "day" in table and "days" not in table and "month" not in table:
         table.places["days"] = table.places[field := "day"]
-    header = table.header[table.places["days"]] if "days" in table else ""
+    header = table.heading("days")
     digits = {row["days"] for row in rows} - {""}
     is_vague = all(text.isdigit() and int(text[:3]) < 32 for text in digits)
     if cells.fold(header) in ("frequency", "day") and digits and is_vague and "date" not in table:
@@ -63,7 +62,3 @@ def days_to_land(way: tuple[str, str], days: Schedule, leaves: int, lands: int) 
     if minutes > _STOPOVERS + great_circle(here, there) / _SLOWEST:
         return None  # so a city's name only looks like another airport's code
     return (take_off.date() - day).days - days_on
-
-
-def guess_days_to_land(leaves: int, lands: int) -> int:
-    return leaves // MINUTES_PER_DAY + (lands < leaves % MINUTES_PER_DAY - _MOST_TIME_ZONES)

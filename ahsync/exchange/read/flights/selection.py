@@ -20,6 +20,7 @@ from ahsync.storage.case.stations import Names
 from ahsync.tables import limits
 from ahsync.tables.cells import fold
 from ahsync.tables.findings import Advice, Findings, count, quoted, some
+from ahsync.tables.fits import are_airports
 
 
 def import_flights(
@@ -31,10 +32,8 @@ def import_flights(
     listings = [_at_its_station(x, line) for x in _without_unwanted(listings, request, findings)]
     findings.report(dict.fromkeys(fault for listing in listings for fault in listing.faults))
     findings.raise_problems()
-    flights = without_codeshares(
-        _through(listings, findings), request.has("merge-codeshares"), findings
-    )
-    if not flights:
+    listings = _through(listings, findings)
+    if not (flights := without_codeshares(listings, request.has("merge-codeshares"), findings)):
         remedy = Advice("Check the file, {airport} and {flight-date}.")
         raise refusal("There are no flights.", remedy, request.flights.name)
     timed = [f.row for f in flights if f.row and "delay" in f.row.table and not f.arriving]
@@ -95,9 +94,7 @@ def _at_the_airport(
         everywhere = [a for a in airports if all(_touches(listing, a) for listing in listings)]
         candidates = list(origins) if len(origins) == 1 else everywhere
         wanted = candidates[0] if len(candidates) == 1 else ""
-    elif (
-        len(origins) == 1 and wanted not in airports and not re.fullmatch("[A-Z]{3}", min(origins))
-    ):
+    elif len(origins) == 1 and wanted not in airports and not are_airports([*origins]):
         findings.note("assumed", f"{wanted} is taken to be {min(origins)}, as {file} calls it.")
         wanted = min(origins)
     if wanted not in airports:
@@ -124,9 +121,9 @@ def _on_the_day(
     if any(listing.later and listing.arriving and listing.row for listing in listings):
         findings.note("assumed", f"The dates of {file} are those on which its flights leave.")
     near = (x for x in listings if x.guessed and any(runs_on(x.days, day, n) for n in (0, 1)))
-    if guessed := dict.fromkeys(listing.name for listing in near):
-        message = f"The day on which these flights of {file} land is a guess: {some(guessed)}."
-        findings.warn(message, "Name airports by IATA code, or write +1 or the date.")
+    message = f"The day on which these flights of {file} land is a guess"
+    remedy = "Name airports by IATA code, or write +1 or the date."
+    findings.warn_of(message, dict.fromkeys(listing.name for listing in near), remedy)
     if others := len(listings) - len(kept):
         findings.note("left out", f"{count(others, 'listing')} of {file} for other days.")
     return kept
@@ -147,12 +144,10 @@ def _without_unwanted(
         message = count(len(skipped), "flight")
         findings.note("left out", Advice("{} named by {skip-flights}: {}.", message, some(skipped)))
     kept = [listing for listing in listings if listing.name not in skipped]
-    if lettered := dict.fromkeys(x.name for x in kept if re.search(r"\d{3}[A-Z]$", x.name)):
-        findings.warn(
-            f"A letter ends {count(len(lettered), 'flight number')}, which can mark a connecting "
-            f"itinerary instead of a flight: {some(lettered)}.",
-            "{skip-flights} '*[A-Z]' drops them.",
-        )
+    lettered = dict.fromkeys(x.name for x in kept if re.search(r"\d{3}[A-Z]$", x.name))
+    message = f"A letter ends {count(len(lettered), 'flight number')}, which can mark a connecting"
+    message += " itinerary instead of a flight"
+    findings.warn_of(message, lettered, "{skip-flights} '*[A-Z]' drops them.")
     return kept
 
 
@@ -195,8 +190,6 @@ def _weighed(flights: list[Listing], findings: Findings) -> list[Flight]:
         missing = count(len(flights) - len(given), "flight")
         findings.note("assumed", f"The mean weight, {usual:g}, serves for {missing} without one.")
     return [
-        Flight(
-            f.name, f.time, f.cities, f.arriving, f.station, usual if f.weight is None else f.weight
-        )
+        Flight(*f[:4], f.station, usual if f.weight is None else f.weight)
         for f in sorted(flights, key=lambda flight: (flight.arriving, flight.time))
     ]

@@ -3,9 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.errors import Problem
@@ -15,7 +15,8 @@ from ahsync.exchange.request import Source
 from ahsync.tables import cells, limits
 from ahsync.tables.encoding import decode
 from ahsync.tables.findings import Findings, count, quoted
-from ahsync.tables.grid import opened
+from ahsync.tables.fits import are_airports
+from ahsync.tables.grid import opened, read_whole
 
 _RECORD = 200
 WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
@@ -25,8 +26,7 @@ _NO_CABIN = re.compile(r"VV.*|(LL|PP)\d*")  # the version's name, containers and
 _OPERATED_BY = "050"  # the data element that names a codeshare's operating flight
 
 
-@dataclass(frozen=True)
-class Leg:
+class Leg(NamedTuple):
     """Times are local minutes from the start of the day on which the flight operates."""
 
     name: str
@@ -70,8 +70,8 @@ def read_ssim(source: Source, findings: Findings) -> list[Listing]:
         elif record[0] == "4" and record[30:33] == _OPERATED_BY and itineraries:
             legs = itineraries[last]
             if record[1:11] == last[1][:10]:
-                legs[-1] = replace(
-                    legs[-1], operator=_name(record[39:42], record[42:46], record[46])
+                legs[-1] = legs[-1]._replace(
+                    operator=_name(record[39:42], record[42:46], record[46])
                 )
     kinds = Counter(leg.no_flight for legs in itineraries.values() for leg in legs)
     for why in filter(None, kinds):
@@ -86,10 +86,7 @@ def read_ssim(source: Source, findings: Findings) -> list[Listing]:
 
 
 def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
-    opener, size = opened(*source)
-    limits.refuse_above(limits.TABLE_BYTES, size, "bytes", source.name)
-    with opener() as stream:
-        data = stream.read(size + 1)
+    data = read_whole(*source)
     limits.refuse_above(limits.ROWS, data.count(b"\n"), "rows", source.name)
     lines = re.split(r"\r\n?|\n", decode(data, source.name, findings).rstrip())
     if len(lines) == 1:  # records may follow each other with no line breaks
@@ -109,11 +106,9 @@ def _no_flight(record: str) -> str:
 
 def _unread_leg(record: str, fault: Problem) -> Leg:
     """It stands at its airports on every day, so that its fault is told if it could matter."""
-    ends = (
-        code if re.fullmatch("[A-Z]{3}", code) else "" for code in (record[36:39], record[54:57])
-    )
+    start, end = (code * are_airports([code]) for code in (record[36:39], record[54:57]))
     name = _name(record[2:5], record[5:9], record[1])
-    return Leg(name, next(ends), next(ends), 0, 0, Days(), None, "", _no_flight(record), fault)
+    return Leg(name, start, end, 0, 0, Days(), None, "", _no_flight(record), fault)
 
 
 def _leg(record: str, carrier: str, first_days: Days | None) -> Leg:
@@ -151,20 +146,11 @@ def _leg(record: str, carrier: str, first_days: Days | None) -> Leg:
     # The arrival's date variation is often left blank, but no leg takes a day or more.
     zones = offset(66) - offset(48)
     lands = leaves + zones + (lands - zones - leaves) % MINUTES_PER_DAY
-    seats = re.findall(r"[A-Z](\d{1,3})", _NO_CABIN.sub("", record[172:192]), re.ASCII)
-    return Leg(
-        _name(
-            field(3, 5, r"\w\w[\w ]", "an airline"), field(6, 9, r" *\d+ *", "a number"), record[1]
-        ),
-        field(37, 39, "[A-Z]{3}", "an airport"),
-        field(55, 57, "[A-Z]{3}", "an airport"),
-        leaves,
-        lands,
-        days,
-        sum(map(int, seats)) or None,
-        "?" if record[148] in "LZ" else "",
-        _no_flight(record),
-    )
+    seats = sum(map(int, re.findall("[A-Z]([0-9]{1,3})", _NO_CABIN.sub("", record[172:192]))))
+    airline, number = field(3, 5, r"\w\w[\w ]", "an airline"), field(6, 9, r" *\d+ *", "a number")
+    start, end = (field(first, first + 2, "[A-Z]{3}", "an airport") for first in (37, 55))
+    name, operator = _name(airline, number, record[1]), "?" if record[148] in "LZ" else ""
+    return Leg(name, start, end, leaves, lands, days, seats or None, operator, _no_flight(record))
 
 
 def _name(airline: str, number: str, suffix: str) -> str:
@@ -184,15 +170,5 @@ def _listings(legs: list[Leg]) -> Iterator[Listing]:
         ):
             later, time = divmod(time, MINUTES_PER_DAY)
             others = tuple(dict.fromkeys(city for city in cities if city != airport)) or (airport,)
-            yield Listing(
-                leg.name,
-                time,
-                others,
-                arriving,
-                airport,
-                (leg.days,),
-                later,
-                leg.operator,
-                leg.seats,
-                faults=faults,
-            )
+            event = leg.name, time, others, arriving, airport
+            yield Listing(*event, (leg.days,), later, leg.operator, leg.seats, faults=faults)

@@ -8,16 +8,10 @@ from itertools import chain, pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.airports import airport_key
-from ahsync.exchange.read.days import (
-    Days,
-    Parser,
-    Schedule,
-    date_reader,
-    dated_by_time,
-    schedule_of,
-)
+from ahsync.exchange.read.dates import Parser, date_reader, dated_by_time, schedule_of
+from ahsync.exchange.read.days import Days, Schedule
 from ahsync.exchange.read.flights.columns import INBOUND, OUTBOUND, find_lists, sides_of
-from ahsync.exchange.read.flights.dates import around, days_to_land, guess_days_to_land, settle_days
+from ahsync.exchange.read.flights.dates import around, days_to_land, settle_days
 from ahsync.exchange.read.flights.listing import Listing, airport_error
 from ahsync.exchange.read.flights.service_types import passenger_flights
 from ahsync.exchange.read.flights.turnarounds import split_turnarounds
@@ -29,6 +23,7 @@ from ahsync.tables import cells, limits, words
 from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.grid import read_grids
 from ahsync.tables.halves import warn_of_twelve_hours
+from ahsync.tables.midnight import days_in_the_air
 from ahsync.tables.rows import TIME_FIELDS, InputTable, Row
 from ahsync.tables.table import Hints
 
@@ -73,9 +68,7 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
     findings.note_names("left out", message, untimed)
     columns = {place: name for name, place in reversed(table.places.items())}  # some serve twice
     headed = {name: table.header[place] for place, name in sorted(columns.items())}
-    if used := [
-        f"{text} is the {name}" for name, text in headed.items() if cells.fold(text) != name
-    ]:
+    if used := [f"{h} is the {name}" for name, h in headed.items() if cells.fold(h) != name]:
         findings.note("assumed", f"In {file}, {some(used, 20)}.")
     table.note_unused_columns()
     return listings
@@ -105,15 +98,11 @@ def _of_the_airport(table: InputTable, request: Request) -> list[Row]:
     every, own, cells_kept = list[Row](), list[Row](), 0
     for row in _under_their_numbers(table):
         limits.refuse_above(limits.FEED_ROWS, row.number, "rows", table.grid.place)
-        origins[airport_key(row["origin"])] += 1
+        origins[origin := airport_key(row["origin"])] += 1
         if len(every) <= _MANY_ROWS and len(every) * len(row.texts) <= limits.CELLS:
             every.append(row)
         alone = len(origins) == 1 and not wanted
-        if (
-            alone
-            or not row["origin"]
-            or wanted in (airport_key(row["origin"]), airport_key(row["destination"]))
-        ):
+        if alone or not row["origin"] or wanted in (origin, airport_key(row["destination"])):
             own.append(row)
             cells_kept += len(row.texts)
             limits.refuse_above(limits.CELLS, cells_kept, "cells", table.grid.place)
@@ -149,7 +138,11 @@ def _listing(row: Row, arriving: bool, is_board: bool, parse: Parser) -> Listing
     if is_board and not row[where]:  # one column for the place, either way
         where, other = other, where
     name, *partners = _names(row)
-    cities = tuple(dict.fromkeys([*_stopovers(row), row.name(where)]))
+    via = re.split(r" ?[/;、] ?", row.name("via", needed=False))
+    stopovers = [
+        city for city in via if not (cells.is_nothing(city) or cells.fold(city) in _DIRECT)
+    ]
+    cities = tuple(dict.fromkeys([*stopovers, row.name(where)]))
     listing = Listing(
         name,
         time or 0,
@@ -187,14 +180,7 @@ def _landing(arrival: Listing, leaves: int) -> Listing:
     later = days or days_to_land((arrival.cities[-1], arrival.airport), arrival.days, leaves, lands)
     if later is not None:
         return arrival._replace(time=lands, later=later)
-    return arrival._replace(later=guess_days_to_land(leaves, lands), guessed=lands < leaves)
-
-
-def _stopovers(row: Row) -> list[str]:
-    cities = re.split(r" ?[/;、] ?", row.name("via", needed=False))
-    return [
-        city for city in cities if not cells.is_nothing(city) and cells.fold(city) not in _DIRECT
-    ]
+    return arrival._replace(later=days_in_the_air(60 * leaves, 60 * lands), guessed=lands < leaves)
 
 
 def _is_arriving(text: str) -> bool:

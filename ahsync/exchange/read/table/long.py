@@ -1,7 +1,7 @@
 """A timetable with a row for each train and station."""
 
+import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from ahsync.domain.case import Station
@@ -14,7 +14,7 @@ from ahsync.exchange.request import Request
 from ahsync.storage.case import timetable
 from ahsync.storage.case.visits import with_halves
 from ahsync.tables import cells, headers
-from ahsync.tables.findings import Findings, quoted, some
+from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.rows import InputTable, Row
 from ahsync.tables.table import find_table
@@ -30,8 +30,7 @@ _ALIASES = {
     "valid_to": headers.VALID_TO,
     **headers.WEEKDAYS,
 }
-
-
+_Run = tuple[str, list[Row]]
 _LONGEST_LEG = 180  # minutes
 # Headers that tell a timetable's time from an actual one beside it.
 _PLANNED = "scheduled sched planned"
@@ -56,7 +55,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     if line:  # a station that no train reaches has a row of its own
         rows = [row for row in rows if row["train"] or row["arrival"] or row["departure"]]
     by_train = timetable.rows_by_train(table, rows)
-    named = _renumbered([(name, run) for name, own in by_train.items() for run in _runs(own)])
+    named = _renumbered([(n, run) for n, own in by_train.items() for run in _runs(own)], findings)
     trains = [
         Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run))
         for (name, _), run in zip(named, with_halves([run for _, run in named]), strict=True)
@@ -65,9 +64,8 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     faults = [fault for trip in trips for fault in trip.faults]
     if all(trip.faults for trip in trips):
         findings.report(faults)
-    elif faulty := sorted({fault.row or 0 for fault in faults}):
-        message = f"Rows of {grid.place} that cannot be read are left out with their trains"
-        findings.note("warning", f"{message}: {some(faulty)}. Check that none is a feeder.")
+    message = f"Rows of {grid.place} that cannot be read are left out with their trains"
+    findings.warn_of(message, sorted({f.row or 0 for f in faults}), "Check that none is a feeder.")
     table.note_unused_columns()
     warn_of_columns(table, rows, "column")
     warn_of_remarks(grid, request.date("date"), findings)
@@ -79,7 +77,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
 
 def _with_dates(table: InputTable, rows: list[Row]) -> list[Row]:
     """A blank date is the one above. A column "days" that only counts 1, 2, 3 names no weekdays."""
-    is_vague = "days" in table and cells.fold(table.header[table.places["days"]]) == "days"
+    is_vague = cells.fold(table.heading("days")) == "days"
     if is_vague and {row["days"] for row in rows} <= {"", "0", "1", "2", "3"}:
         del table.places["days"]
     if "day" in table and "days" not in table and _names_weekdays(rows):
@@ -95,17 +93,11 @@ def _with_dates(table: InputTable, rows: list[Row]) -> list[Row]:
 
 def _names_weekdays(rows: list[Row]) -> bool:
     """Whether `day` says on which days each train runs, and not where it reaches a new one."""
-    days: dict[str, str] = {}
-    with suppress(cells.CellError):
-        for train, day in ((row["train"], row["day"]) for row in rows):
-            if train and day and (days.setdefault(train, day) != day or not _is_in_words(day)):
-                return False
-        return bool(days)
-    return False
-
-
-def _is_in_words(days: str) -> bool:
-    return not any(map(str.isdigit, days)) and bool(cells.weekdays(days))
+    pairs = {(row["train"], row["day"]) for row in rows if row["train"] and row["day"]}
+    in_words = (
+        cells.attempt(cells.weekdays, day) and not re.search(r"\d", day) for _, day in pairs
+    )
+    return 0 < len(pairs) == len(dict(pairs)) and all(in_words)
 
 
 def _station_names(rows: list[Row]) -> dict[str, str]:
@@ -154,7 +146,7 @@ def _runs(rows: list[Row]) -> Iterator[list[Row]]:
     yield rows[start:]
 
 
-def _renumbered(trains: list[tuple[str, list[Row]]]) -> list[tuple[str, list[Row]]]:
+def _renumbered(trains: list[_Run], findings: Findings) -> list[_Run]:
     """A train that takes another number on its way goes on in the next row, under the first."""
     plain_starts = sum(run[0].at("arrival").is_blank for _, run in trains)
     restarts = sum(run[0]["sequence"] in ("0", "1", "01") for _, run in trains) > 1
@@ -172,7 +164,7 @@ def _renumbered(trains: list[tuple[str, list[Row]]]) -> list[tuple[str, list[Row
         waits = (row.at("arrival").minute != row.at("departure").minute for row in (last, first))
         return 2 * plain_starts > len(trains) and all(waits)
 
-    found, changes = list[tuple[str, list[Row]]](), []
+    found, changes = list[_Run](), []
     above: dict[int, int] = {}  # the place in `found` of the train that ends in a row
     for name, run in trains:
         place = above.get(run[0].number - 1)
@@ -183,9 +175,8 @@ def _renumbered(trains: list[tuple[str, list[Row]]]) -> list[tuple[str, list[Row
             place = len(found)
             found.append((name, run))
         above[run[-1].number] = place
-    if changes:
-        message = "A train that changes its number is one train, under the first"
-        trains[0][1][0].table.findings.note("merged", f"{message}: {some(changes)}.")
+    message = "A train that changes its number is one train, under the first"
+    findings.note_names("merged", message, changes)
     return found
 
 

@@ -4,17 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
 
-from ahsync.exchange.read.table.wide_layout import (
-    Cell,
-    Edge,
-    Layout,
-    Matrix,
-    is_entry,
-    times_in,
-)
+from ahsync.exchange.read.table.wide_layout import Edge, Layout, is_entry, squared, times_in
 from ahsync.exchange.request import Request
-from ahsync.tables import limits
-from ahsync.tables.grid import Grid, cell
+from ahsync.tables.grid import Grid
 from ahsync.tables.times import Time
 from ahsync.tables.words import side_of
 
@@ -54,20 +46,15 @@ def own_layout(grid: Grid, request: Request) -> OwnLayout | None:
     """None if a row or a column of another kind has been added."""
     if not is_exported(grid):
         return None
-    lines = list(grid.lines())
-    width = max(len(texts) for _, texts in lines)
-    limits.refuse_above(limits.CELLS // 10, width * len(lines), "cells", grid.place)
-    matrix = [[Cell(cell(texts, k), row) for k in range(width)] for row, texts in lines]
-    columns = [list(column) for column in zip(*matrix, strict=True) if any(c.text for c in column)]
-    turned = {"stations-down": [list(row) for row in zip(*columns, strict=True)]}
-    for layout, own in (turned | {"stations-across": columns}).items():
-        if request.text("layout") in ("", layout) and _has_our_shape(own):
-            return OwnLayout(own)
+    lines = squared(list(grid.lines()), grid.place)
+    down = OwnLayout([texts for _, texts in lines], [number for number, _ in lines])
+    for name, layout in (("stations-down", down), ("stations-across", down.turned())):
+        if request.text("layout") in ("", name) and _has_our_shape(*layout.texts):
+            return layout
     return None
 
 
-def _has_our_shape(matrix: Matrix) -> bool:
-    names, *rows = ([cell.text for cell in row] for row in matrix)
+def _has_our_shape(names: list[str], *rows: list[str]) -> bool:
     rows = rows[1:] if rows and rows[0][: len(HEADING)] == HEADING else rows
     return (
         names[: len(CORNER)] == CORNER

@@ -27,7 +27,7 @@ def read_table_network(request: Request, findings: Findings) -> Network:
     return replace(network, joins=vehicle_joins(network.trips))
 
 
-def timetable_fit(grid: Grid, request: Request) -> float:
+def _fit(grid: Grid, request: Request) -> float:
     """How much a sheet looks like a timetable, from 0 to 2."""
     times = sum(is_time(text) for _, texts in grid.top for text in texts)
     return (times > 1) + (find_header(grid, COLUMNS, request.hints()).share == 1)
@@ -36,18 +36,13 @@ def timetable_fit(grid: Grid, request: Request) -> float:
 def _sheets(request: Request, findings: Findings) -> list[Grid]:
     """One, or for both directions the two that have one each."""
     grids, hints = read_grids(*request.timetable, findings), request.hints()
-
-    def choose(sheet: str | None) -> Grid:
-        named = replace(hints, sheet=sheet)
-        return choose_sheet(grids, lambda grid: timetable_fit(grid, request), findings, named)
-
     sheets = {grid.sheet: grid for grid in grids}
     pair = (hints.sheet or "").split(_AND)
     if hints.sheet not in sheets and len(set(pair)) == len(pair) == 2 and set(pair) <= set(sheets):
         findings.used.add("sheet")
         return [sheets[name] for name in pair]
     try:
-        return [choose(hints.sheet)]
+        return [choose_sheet(grids, lambda grid: _fit(grid, request), findings, hints)]
     except ChoiceError as error:
         if hints.sheet or not request.has("both-directions"):
             raise
@@ -79,32 +74,26 @@ def _read(grid: Grid, request: Request, findings: Findings) -> Network:
 def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:
     """Blocks that do not make one timetable are read as one table, which tells what is wrong."""
     parts = [grid] if own_layout(grid, request) else blocks(grid)
-    if len(parts) == 1 or not _fit_together(parts, request):
-        parts = [grid]
-    chains = _chains([read_wide(part, request, findings) for part in parts])
+    chains = _fitted(parts, request, findings) if parts[1:] else []
+    chains = chains or [read_wide(grid, request, findings)]
     first, *others = (past_midnight(chain, grid, findings) for chain in chains)
     return _joined(first, others[0], grid.place) if others else first
 
 
-def _fit_together(parts: list[Grid], request: Request) -> bool:
+def _fitted(parts: list[Grid], request: Request, findings: Findings) -> list[Network]:
+    """Each block is added to the earlier one that it continues. None unless they fit together."""
+    chains, own = list[Network](), request.findings()
     with suppress(InputError):
-        chains = _chains([read_wide(part, request, request.findings()) for part in parts])
+        for part in (read_wide(part, request, own) for part in parts):
+            wholes = ((k, w) for k, chain in enumerate(chains) if (w := continued(chain, part)))
+            place, whole = next(wholes, (len(chains), part))
+            chains[place : place + 1] = [whole]
         is_whole = len(chains) == 1 or (len(chains) == 2 and _are_opposite(*chains))
-        return is_whole and (len(chains) == len(parts) or is_of_one_day(parts))
-    return False
-
-
-def _chains(parts: list[Network]) -> list[Network]:
-    """Each block is added to the earlier one that it continues."""
-    chains: list[Network] = []
-    for part in parts:
-        for place, chain in enumerate(chains):
-            if whole := continued(chain, part):
-                chains[place] = whole
-                break
-        else:
-            chains.append(part)
-    return chains
+        if is_whole and (len(chains) == len(parts) or is_of_one_day(parts)):
+            findings.absorb(own)
+            findings.report(own.problems)
+            return chains
+    return []
 
 
 def _oppose(grids: list[Grid], request: Request) -> bool:

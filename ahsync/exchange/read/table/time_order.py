@@ -32,15 +32,14 @@ def past_midnight(network: Network, grid: Grid, findings: Findings) -> Network:
         is_sure = _in_order(times) and not is_explicit
         (moved if is_sure else doubtful).extend(list(timed)[k] for k in night)
     message = f"In {network.file}, trains of the small hours follow those of the evening"
-    if moved:
-        names = some([trips[k].name for k in moved])
-        findings.note("assumed", f"{message}, so they run after 24:00: {names}.")
-        trips = [replace(t, shift=DAY) if k in moved else t for k, t in enumerate(trips)]
+    names, others = ([trips[k].name for k in own] for own in (moved, doubtful))
+    findings.note_names("assumed", f"{message}, so they run after 24:00", names)
     if doubtful:
-        names = some([trips[k].name for k in doubtful])
-        message += f", and were read as the start of the day: {names}."
+        message += f", and were read as the start of the day: {some(others)}."
         remedy = "If they end it, write 24:10 for 00:10."
         findings.note("assumed" if exported else "warning", f"{message} {remedy}")
+    for k in moved:
+        trips[k] = replace(trips[k], shift=DAY)
     return replace(network, trips=trips)
 
 

@@ -5,18 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from ahsync.exchange.network import Trip, with_services
-from ahsync.exchange.read.days import (
-    Parser,
-    Schedule,
-    choose_day,
-    date_reader,
-    dated_by_time,
-    runs_on,
-    schedule_of,
-)
+from ahsync.exchange.read.dates import Parser, date_reader, dated_by_time, schedule_of
+from ahsync.exchange.read.days import Schedule, choose_day, runs_on
 from ahsync.exchange.request import Request
 from ahsync.storage.case.visits import read_clock, read_visits
-from ahsync.tables.findings import count, quoted, some
+from ahsync.tables.findings import count, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
 from ahsync.tables.rows import InputTable, Row
 from ahsync.tables.times import SIDES
@@ -39,9 +32,8 @@ def trips_of(trains: Sequence[Written], request: Request, table: InputTable) -> 
     firsts, unread = [train.rows[0] for train in trains], dict[str, None]()
     parse = date_reader(firsts, request, table)
     schedules = [_schedule(row, parse, unread) for row in firsts]
-    if unread:
-        message = f"Days in {file} that cannot be read: {some(map(quoted, unread))}."
-        findings.warn(message, "Their trains count as running; write Mo-Fr, 12345 or YYYY-MM-DD.")
+    remedy = "Their trains count as running; write Mo-Fr, 12345 or YYYY-MM-DD."
+    findings.warn_of(f"Days in {file} that cannot be read", map(quoted, unread), remedy)
     day = choose_day({(own, 0) for own in schedules}, request, "date", file, findings)
     if wanted and not any(schedules):
         findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")

@@ -19,6 +19,7 @@ from ahsync.tables.headers import header_key
 from ahsync.tables.times import Time
 
 _STYLE = re.compile(r"\D*(?:(\d+[:： a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
+_DELETE = "If it is none, delete it."
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _NO_PLACE = re.compile(
     r"^(bus|coach|ferry|boat|tram|flight|plane|check|notes?|remarks?|first|last|next)\b"
@@ -29,26 +30,22 @@ _SLOWER, _MINUTES = 2, 10
 
 
 def warn_of_odd_edges(layout: Layout, file: str, findings: Findings) -> None:
-    texts = [
-        [
-            [time for r in rows for c in train for time in layout.times(r, c) if time.text]
-            for train in layout.trains
-        ]
-        for rows in layout.stations
-    ]
+    def written(rows: list[Edge], train: list[Edge]) -> list[Time]:
+        return [time for r in rows for c in train for time in layout.times(r, c) if time.text]
+
+    texts = [[written(rows, train) for train in layout.trains] for rows in layout.stations]
     usual = Counter(style for row in texts for style in _styles(row)).most_common(1)
     style = usual[0][0] if usual else 0
     for place, rows in enumerate(layout.stations):
         if signs := list(_signs(layout, place, texts, style)):
             message = f"In {file}, {quoted(rows[0].name)} was taken for a station, though"
-            findings.note("warning", f"{message} {signs[0]}. If it is none, delete it.")
+            findings.warn(f"{message} {signs[0]}.", _DELETE)
     for train, column in zip(layout.trains, zip(*texts, strict=True), strict=True):
         own, name = _styles(column), layout.texts[0][train[0].place]
         counts_from_0 = next((_time(c) for c in column if _time(c) is not None), None) == 0
         if (own and style not in own) or (counts_from_0 and not any(map(str.isdigit, name))):
             message = f"In {file}, {quoted(name) if name else 'a column with no name'} was taken"
-            remedy = "If it is none, delete it."
-            findings.note("warning", f"{message} for a train, though its figures differ. {remedy}")
+            findings.warn(f"{message} for a train, though its figures differ.", _DELETE)
 
 
 def warn_of_labels(layout: Layout, file: str, findings: Findings) -> None:
@@ -102,7 +99,7 @@ def _signs(layout: Layout, place: int, texts: list[list[list[Time]]], style: int
 def _is_gap(layout: Layout, above: list[Edge], below: list[Edge]) -> bool:
     """Whether the file has a blank row between two stations."""
     upper, lower = above[-1].place, below[0].place
-    return layout.matrix[lower][0].row - layout.matrix[upper][0].row > lower - upper
+    return layout.number(lower) - layout.number(upper) > lower - upper
 
 
 def _apart(one: int | None, other: int | None) -> int | None:

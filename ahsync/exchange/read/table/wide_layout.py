@@ -8,8 +8,8 @@ from itertools import groupby
 from typing import NamedTuple, Self
 
 from ahsync.exchange.read.table.long import COLUMNS
-from ahsync.tables import cells, words
-from ahsync.tables.grid import cell
+from ahsync.tables import cells, limits, words
+from ahsync.tables.grid import Numbered, cell
 from ahsync.tables.halves import in_half, is_half
 from ahsync.tables.headers import header_key
 from ahsync.tables.times import Time, is_time, looks_like_time, parse_time
@@ -38,14 +38,6 @@ _OTHER_TRAIN = re.compile(
 )
 
 
-class Cell(NamedTuple):
-    text: str
-    row: int
-
-
-Matrix = list[list[Cell]]
-
-
 class Edge(NamedTuple):
     """A row or a column: whose it is, and whether it holds only arrivals, departures or passes."""
 
@@ -56,13 +48,22 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """A matrix with the trains' names in its first row, and the stations' in its first column."""
+    """Cells with the trains' names in the first row, and the stations' in the first column.
 
-    matrix: Matrix
+    `numbers` are the file's for each row; or for each column, if the table `is_turned`.
+    """
 
-    @cached_property
-    def texts(self) -> list[list[str]]:
-        return [[cell.text for cell in row] for row in self.matrix]
+    texts: list[list[str]]
+    numbers: Sequence[int]
+    is_turned: bool = False
+
+    def turned(self) -> Self:
+        """With rows and columns swapped. One that is blank is left out."""
+        columns = [list(column) for column in zip(*self.texts, strict=True) if any(column)]
+        return replace(self, texts=columns, is_turned=not self.is_turned)
+
+    def number(self, row: int, column: int = 0) -> int:
+        return self.numbers[column if self.is_turned else row]
 
     @cached_property
     def km_column(self) -> int | None:
@@ -89,9 +90,7 @@ class Layout:
         places = []
         for r in self._body:
             found = [self.texts[r][k] for k in self._timed_columns]
-            empty = all(map(cells.is_nothing, found)) and not (
-                fact_of(labels[r]) or is_half(labels[r])
-            )
+            empty = all(map(cells.is_nothing, found)) and not _is_a_label(labels[r])
             has_times = self._has_times(labels[r], marks[r], found)
             if not fact_of(marks[r]) and (has_times or (empty and (labels[r] or marks[r]))):
                 places.append(r)
@@ -110,26 +109,21 @@ class Layout:
 
     def rewritten(self, texts: Mapping[str, str]) -> Self:
         """With other texts for some of its entries."""
-        matrix = [list(row) for row in self.matrix]
+        rows = [list(row) for row in self.texts]
         for r, k in self.entries:
-            matrix[r][k] = matrix[r][k]._replace(text=texts.get(self.texts[r][k], self.texts[r][k]))
-        return replace(self, matrix=matrix)
+            rows[r][k] = texts.get(rows[r][k], rows[r][k])
+        return replace(self, texts=rows)
 
     def unused(self) -> list[list[str]]:
         """The label and cells of each row or column that is neither a train's nor a station's."""
         rows = {edge.place for station in self.stations for edge in station}
         columns = {0, self.km_column, *self._timed_columns, *self._side_columns}
         found = [self._column(k) for k in range(len(self.texts[0])) if k not in columns]
-        found += [
-            [self._label(r), *(self.texts[r][k] for k in self._timed_columns)]
-            for r in self._body
-            if r not in rows
-        ]
-        return [
-            texts
-            for texts in found
-            if fact_of(texts[0]) not in (*CALENDAR, "heading") and not any(map(is_half, texts))
-        ]
+        for row in (self.texts[r] for r in self._body if r not in rows):
+            label = next(filter(None, (row[k] for k in (0, *self._side_columns))), "")
+            found.append([label, *(row[k] for k in self._timed_columns)])
+        unread = (texts for texts in found if fact_of(texts[0]) not in (*CALENDAR, "heading"))
+        return [texts for texts in unread if not any(map(is_half, texts))]
 
     def times(self, row: Edge, column: Edge) -> Sequence[Time]:
         """A cell's, with the AM, PM or footnote mark that a column of them has beside it."""
@@ -214,11 +208,15 @@ class Layout:
         entries = (t for t in found if not (self._has_colons and len(t) < 4 and t.isdigit()))
         return not fact_of(name) and any(is_entry(t) or looks_like_time(t) for t in entries)
 
-    def _label(self, place: int) -> str:
-        return next(filter(None, (self.texts[place][k] for k in (0, *self._side_columns))), "")
-
     def _column(self, place: int) -> list[str]:
         return [row[place] for row in self.texts]
+
+
+def squared(lines: Sequence[Numbered], file: str) -> list[Numbered]:
+    """Rows of one length, without the columns that are blank."""
+    used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
+    limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", file)
+    return [(number, [cell(texts, place) for place in used]) for number, texts in lines]
 
 
 def _edges(labels: list[str], marks: list[str], places: list[int]) -> list[Edge]:
@@ -228,7 +226,7 @@ def _edges(labels: list[str], marks: list[str], places: list[int]) -> list[Edge]
         own, side = (label, side_of(mark)) if side_of(mark) else split_label(label)
         if not own or (side_of(own) and own.lower() not in ("a", "d") and edges):
             side = side or side_of(own)
-        elif place in wanted or (place and not fact_of(own) and not is_half(own)):
+        elif place in wanted or (place and not _is_a_label(own)):
             name = own
         if place in wanted:
             edges.append(Edge(place, name, side))
@@ -243,6 +241,10 @@ def fact_of(label: str) -> str:
             return "days" if field == "date" else field
     key = header_key(label)
     return "heading" if key == "heading" else "figures" if _FIGURES.fullmatch(key) else ""
+
+
+def _is_a_label(text: str) -> bool:
+    return bool(fact_of(text)) or is_half(text)
 
 
 def is_other_train(label: str) -> bool:

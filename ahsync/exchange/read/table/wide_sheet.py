@@ -1,7 +1,7 @@
 """Finding a wide timetable on its sheet, and turning it so that stations run down its left edge."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,25 +10,23 @@ from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.read.table.long import COLUMNS
 from ahsync.exchange.read.table.wide_layout import (
     CALENDAR,
-    Cell,
-    Matrix,
+    Layout,
     are_sides,
     fact_of,
     is_corner,
     is_entry,
     split_label,
+    squared,
 )
 from ahsync.exchange.request import Request
-from ahsync.tables import cells, footnotes, limits
+from ahsync.tables import cells, footnotes
 from ahsync.tables.csv_out import unguard
 from ahsync.tables.findings import Advice, Findings, ask, some
 from ahsync.tables.grid import Grid, Numbered, cell
 from ahsync.tables.halves import is_half
 from ahsync.tables.headers import header_key
 from ahsync.tables.table import find_header
-from ahsync.tables.words import side_of
-
-_HOLIDAY = re.compile("holiday|feiertag|节假日")
+from ahsync.tables.words import A_HOLIDAY, side_of
 
 
 def looks_wide(grid: Grid) -> bool:
@@ -40,13 +38,11 @@ def looks_wide(grid: Grid) -> bool:
     top = top[: [*_starts(top), None][1]]
     firsts = Counter(next(filter(None, texts)) for texts in top[1:])
     margin = min((texts.index(next(filter(None, texts))) for texts in top[1:]), default=0)
-    seconds = defaultdict(set)
-    for first, *others in (texts[margin:] for texts in top[1:]):
-        if others and _is_name(others[0]):
-            seconds[first].add(others[0])
-    if any(len(names) > 1 for names in seconds.values()) and 2 * len(
-        set().union(*seconds.values())
-    ) > len(firsts):
+    pairs = {
+        tuple(texts[margin : margin + 2]) for texts in top[1:] if _is_name(cell(texts, margin + 1))
+    }
+    trains, stations = ({pair[k] for pair in pairs} for k in (0, 1))
+    if len(trains) < len(pairs) and 2 * len(stations) > len(firsts):
         return False
     repeated = [text for text, times in firsts.items() if times > 2]
     return bool(firsts) and all(
@@ -82,7 +78,7 @@ def is_of_one_day(parts: list[Grid]) -> bool:
     titles = [set(texts) - {""} for texts in rows]
     top = next((k for k, own in enumerate(titles) if len(own) > 1), 0)
     texts = (cells.fold(min(own)) if len(own) == 1 else "" for own in titles)
-    days = [{*cells.weekdays_in(text), *_HOLIDAY.findall(text)} for text in texts]
+    days = [{*cells.weekdays_in(text), *re.findall(A_HOLIDAY, text)} for text in texts]
     return set().union(*days[top:]) <= set().union(*days[:top])
 
 
@@ -100,27 +96,25 @@ def _side_by_side(lines: list[Numbered]) -> list[list[Numbered]]:
     return [lines]
 
 
-def read_matrix(grid: Grid, request: Request, findings: Findings) -> Matrix:
+def read_layout(grid: Grid, request: Request, findings: Findings) -> Layout:
     """The trains' names in the first row and the stations' in the first column, with no titles."""
     lines = list(grid.lines())
     while lines and _is_footnote(lines[-1][1]):
         findings.note("left out", f"Row {lines.pop()[0]} of {grid.place} holds only a remark.")
-    used = sorted({place for _, texts in lines for place, text in enumerate(texts) if text})
-    limits.refuse_above(limits.CELLS // 10, len(used) * len(lines), "cells", grid.place)
-    matrix = [[Cell(cell(texts, p), row) for p in used] for row, texts in lines]
-    if (top := _header_row(matrix)) is None:
+    lines = squared(lines, grid.place)
+    if (top := _row_of_names([texts for _, texts in lines])) is None:
         remedy = "Give a GTFS feed, or a table with trains, stations and times."
         raise refusal("No timetable was found in it.", remedy, grid.place)
-    above = [row for row in matrix[:top] if not _is_title([cell.text for cell in row])]
-    titles = [row[0].row for row in matrix[:top] if row not in above]
+    above = [line for line in lines[:top] if not _is_title(line[1])]
+    titles = [line[0] for line in lines[:top] if line not in above]
     findings.note_names("left out", f"Title rows of {grid.place}", titles)
     # A row of arr and dep must stay right below the names.
-    sides = 1 + are_sides([cell.text for row in matrix[top + 1 : top + 2] for cell in row[1:]])
-    matrix = [*matrix[top : top + sides], *above, *matrix[top + sides :]]
-    columns = [list(column) for column in zip(*matrix, strict=True) if any(c.text for c in column)]
-    columns.insert(0, columns.pop(_label_column([[cell.text for cell in c] for c in columns])))
-    matrix = [list(row) for row in zip(*columns, strict=True)]
-    return columns if _stations_across(matrix, request, grid.place) else matrix
+    body = top + 1 + are_sides(lines[top + 1][1][1:] if lines[top + 1 :] else [])
+    lines = [*lines[top:body], *above, *lines[body:]]
+    across = Layout([texts for _, texts in lines], [number for number, _ in lines]).turned()
+    across.texts.insert(0, across.texts.pop(_label_column(across.texts)))
+    down = across.turned()
+    return across if _stations_across(down.texts, request, grid.place) else down
 
 
 def _is_footnote(texts: list[str]) -> bool:
@@ -144,9 +138,8 @@ def _has_times(texts: list[str]) -> bool:
     return 2 * sum(":" in text and is_entry(text) for text in texts[1:]) > sum(map(bool, texts[1:]))
 
 
-def _header_row(matrix: Matrix) -> int | None:
+def _row_of_names(texts: list[list[str]]) -> int | None:
     """The first row of full width, unless a later one is labelled as that of the names."""
-    texts = [[cell.text for cell in row] for row in matrix]
     full = (
         k
         for k, row in enumerate(texts[:-1])
@@ -172,18 +165,16 @@ def _label_column(columns: list[list[str]]) -> int:
     first = columns[0]
     for place, column in enumerate(columns):
         if 2 * sum(map(_is_name, column[1:])) > sum(map(bool, column[1:])):
-            is_beside = (
-                _has_times(first) or fact_of(first[0]) == "km" or (first[0] and not column[0])
-            )
-            return place if is_beside else 0
+            is_figures = _has_times(first) or fact_of(first[0]) == "km"
+            return place if is_figures or (first[0] and not column[0]) else 0
     return 0
 
 
-def _stations_across(matrix: Matrix, request: Request, file: str) -> bool:
+def _stations_across(texts: list[list[str]], request: Request, file: str) -> bool:
     """Stations are along the edge with the transfer station, beside the km, or with few digits."""
     if layout := request.text("layout"):
         return layout == "stations-across"
-    across, down = [cell.text for cell in matrix[0][1:]], [row[0].text for row in matrix[1:]]
+    across, down = texts[0][1:], [row[0] for row in texts[1:]]
     transfer = cells.fold(request.text("transfer"))
     named = [
         any(cells.fold(unguard(split_label(text)[0])) == transfer for text in edge)

@@ -15,14 +15,13 @@ from ahsync.exchange.read.table.wide_doubts import (
     warn_of_odd_edges,
 )
 from ahsync.exchange.read.table.wide_layout import (
-    Edge,
     Layout,
     fact_of,
     is_corner,
     is_entry,
     is_other_train,
 )
-from ahsync.exchange.read.table.wide_sheet import read_matrix
+from ahsync.exchange.read.table.wide_sheet import read_layout
 from ahsync.exchange.read.table.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.read.unread import warn_of_remarks
 from ahsync.exchange.read.zones import in_local_time
@@ -31,7 +30,7 @@ from ahsync.exchange.spelling import is_slip
 from ahsync.storage.case.visits import with_halves
 from ahsync.tables import cells, limits
 from ahsync.tables.day_fractions import fractions_as_times
-from ahsync.tables.findings import Advice, Findings, quoted, some
+from ahsync.tables.findings import Advice, Findings, quoted
 from ahsync.tables.grid import Grid
 from ahsync.tables.rows import InputTable, Row
 from ahsync.tables.times import is_time
@@ -44,7 +43,7 @@ _TELLING = re.compile(
 
 
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
-    layout = own_layout(grid, request) or Layout(read_matrix(grid, request, findings))
+    layout = own_layout(grid, request) or read_layout(grid, request, findings)
     grid.warn_of_hidden(findings)
     texts = (layout.texts[r][k] for r, k in layout.entries)
     if fractions := fractions_as_times(texts, grid.place, findings):
@@ -52,10 +51,10 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     table = InputTable(grid, 0, list(FIELDS), {name: k for k, name in enumerate(FIELDS)}, findings)
     line = _line(layout, table)
     _check_station_names(layout, grid.place, findings)
-    corner = layout.matrix[0][0]
-    if corner.text and not is_corner(corner.text) and any(map(_is_clock_time, layout.trains)):
+    corner, names = layout.texts[0][0], [train[0].name for train in layout.trains]
+    if corner and not is_corner(corner) and any(":" in name and is_time(name) for name in names):
         remedy = "Add a row or a column with the trains' names."
-        findings.problem("Times stand in place of names.", remedy, grid.place, corner.row)
+        findings.problem("Times stand in place of names.", remedy, grid.place, layout.number(0))
     findings.raise_problems()
     if not layout.trains or len(line) < 2:
         remedy = Advice("Put stations on one edge and trains on the other, or give {layout} long.")
@@ -72,30 +71,22 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     ]
     trips, line = trips_of(trains, request, table), _with_rising_km(line, findings)
     if not isinstance(layout, OwnLayout):
-        _tell_what_was_guessed(layout, grid, request, findings)
+        # Names and what stands above them may say on which days the trains run.
+        titles = (text for row, texts in grid.top if row not in layout.numbers for text in texts)
+        _note_unused(layout, grid.place, findings)
+        warn_of_remarks(grid, request.date("date"), findings, [*titles, *names])
+        warn_of_odd_edges(layout, grid.place, findings)
+        warn_of_labels(layout, grid.place, findings)
     if not request.stations:
         warn_of_branches([station.name for station in line], trips, grid.place, findings)
     return Network(grid.place, trips, line=line, both_ways="up" in headings)
-
-
-def _tell_what_was_guessed(
-    layout: Layout, grid: Grid, request: Request, findings: Findings
-) -> None:
-    _note_unused(layout, grid.place, findings)
-    # Names and what stands above them may say on which days the trains run.
-    read = {cell.row for row in layout.matrix for cell in row}
-    titles = (text for row, texts in grid.top if row not in read for text in texts)
-    names = (train[0].name for train in layout.trains)
-    warn_of_remarks(grid, request.date("date"), findings, [*titles, *names])
-    warn_of_odd_edges(layout, grid.place, findings)
-    warn_of_labels(layout, grid.place, findings)
 
 
 def _line(layout: Layout, table: InputTable) -> tuple[Station, ...]:
     limits.refuse_above(limits.STATIONS, len(layout.stations), "stations", table.grid.place)
     line: dict[str, Station] = {}
     for rows in layout.stations:
-        number = layout.matrix[rows[0].place][0].row
+        number = layout.number(rows[0].place)
         row = Row(table, number, []).changed({"station": rows[0].name, "km": layout.km(rows)})
         if (name := row.name("station")) in line or sum(own.side != "pass" for own in rows) > 2:
             remedy = "Keep one kind of day, with its blocks in time order. For a long table, give"
@@ -120,12 +111,8 @@ def _check_station_names(layout: Layout, file: str, findings: Findings) -> None:
         if len({column[r] for r in moved}) > (not is_headed):
             message = f"{quoted(column[moved[0]])} begins a second list of stations."
             remedy = "Keep one table, or one for each direction of the same line."
-            findings.problem(message, remedy, file, layout.matrix[moved[0]][0].row)
+            findings.problem(message, remedy, file, layout.number(moved[0]))
             return
-
-
-def _is_clock_time(train: list[Edge]) -> bool:
-    return ":" in train[0].name and is_time(train[0].name)
 
 
 def _in_running_order(
@@ -150,19 +137,15 @@ def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
     for label, *texts in layout.unused():
         name = label or "one with no name"
         if is_other_train(label) and any(map(is_entry, texts)):
-            message = (
-                f"In {file}, {quoted(label)} was taken to be about other trains, and not read."
-            )
-            findings.warn(message, "If it is a station, give it another name.")
+            message = f"In {file}, {quoted(label)} was taken to be about other trains"
+            findings.warn(f"{message}, and not read.", "If it is a station, give it another name.")
         elif not fact_of(label) and (odd := next(filter(_TELLING.search, [*texts, label]), None)):
             doubtful.append(f"{name} ({quoted(odd)})")
         else:
             plain.append(name)
     findings.note_names("left out", f"Rows or columns of {file} with no time", plain)
-    if doubtful:
-        message = f"Rows or columns of {file} were not read: {some(doubtful)}."
-        remedy = "If they matter, write each time as HH:MM, and label running days as Days."
-        findings.warn(message, remedy)
+    remedy = "If they matter, write each time as HH:MM, and label running days as Days."
+    findings.warn_of(f"Rows or columns of {file} were not read", doubtful, remedy)
     if any("#N/A" in row for row in layout.texts):
         findings.note("warning", f"In {file}, #N/A was taken to mean that a train has no time.")
 

@@ -33,7 +33,7 @@ def train_rows(layout: Layout, train: list[Edge], table: InputTable) -> list[Row
 def _entries(layout: Layout, train: list[Edge], station: list[Edge]) -> list[tuple[Time, int]]:
     """The times at one station, arrivals first, each with its row in the file."""
     found = [
-        (layout.side(row, column), time, layout.matrix[row.place][column.place].row)
+        (layout.side(row, column), time, layout.number(row.place, column.place))
         for row in station
         for column in train
         for time in layout.times(row, column)
@@ -45,11 +45,7 @@ def _entries(layout: Layout, train: list[Edge], station: list[Edge]) -> list[tup
 def _with_hours(arrival: Time, departure: Time) -> tuple[Time, Time]:
     """Printed timetables give the hour once, as in 9:05/07."""
     arrives, leaves = arrival.minute, departure.minute
-    if (
-        arrives is None
-        or leaves is None
-        or (arrival.style == "bare") == (departure.style == "bare")
-    ):
+    if arrives is None or leaves is None or [arrival.style, departure.style].count("bare") != 1:
         return arrival, departure
     dwell = (leaves - arrives) % 60
     if departure.style == "bare":
