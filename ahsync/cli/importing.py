@@ -3,11 +3,15 @@
 import argparse
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ahsync.cli.terminal import say
 from ahsync.domain.errors import Notice, refusal
 from ahsync.exchange.options import LAYOUTS, OPTIONS, columns_in
+from ahsync.tables.findings import quoted, some
+
+if TYPE_CHECKING:
+    from ahsync.exchange.request import Request
 
 
 def add_commands(commands: Any) -> None:
@@ -15,9 +19,8 @@ def add_commands(commands: Any) -> None:
         ("import", "make a case from a GTFS feed or a table, and flights", _import_flags, _import),
         ("export", "write a result's timetable as a GTFS feed or a table", _export_flags, _export),
     ):
-        parser = commands.add_parser(
-            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
-        )
+        sentence = f"{purpose[0].upper()}{purpose[1:]}."
+        parser = commands.add_parser(name, help=purpose, description=sentence)
         parser.set_defaults(run=run, parser=parser)
         add_arguments(parser)
 
@@ -26,12 +29,7 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --transfer STATION --flights FILE --out CASE [options]"
     parser.epilog = "With FILE and --transfer alone, it lists the lines through that station."
     add = parser.add_argument
-    add(
-        "file",
-        type=Path,
-        metavar="FILE",
-        help="a GTFS zip, or a long or wide table (CSV, xlsx, xls, ods)",
-    )
+    add("file", type=Path, metavar="FILE", help="a GTFS zip, or a table (CSV, xlsx, xls, ods)")
     add("--out", type=Path, metavar="CASE", help="the case folder, or NAME.zip")
     titles = dict.fromkeys(option.group for option in OPTIONS.values())
     groups = {title: parser.add_argument_group(title) for title in titles}
@@ -56,7 +54,7 @@ def _export_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from ahsync.exchange.files import lines_through, refuse_overwriting, request_of
+    from ahsync.exchange.files import refuse_overwriting, request_of
     from ahsync.exchange.importer import import_case
     from ahsync.storage.case.folder import write_case
 
@@ -74,7 +72,7 @@ def _import(args: argparse.Namespace) -> None:
         given[option.keyword] = columns_in(given[option.keyword])
     request = request_of(args.file, given)
     if missing:
-        say(lines_through(request))
+        say(_lines_through(request))
         lacking = f"To import one, give its flags, and {' and '.join(missing)}."
         if args.out:  # a script must not take a listing for a case
             raise refusal(f"{args.out} was not written.", lacking)
@@ -84,6 +82,27 @@ def _import(args: argparse.Namespace) -> None:
     write_case(case, args.out)
     _tell(case.notices)
     say(f"Wrote {args.out}. Next: ahsync check {args.out}")
+
+
+def _lines_through(request: "Request") -> str:
+    """The lines through the airport as text. A day or a station that is not given is proposed."""
+    from ahsync.exchange.importer import read_timetable
+    from ahsync.exchange.line.proposals import airport_stations, listing, propose_lines, usual_day
+
+    if not request.text("date") and (day := usual_day(request)):
+        request = request.having({"date": str(day)})
+    network, text = read_timetable(request, request.findings()), ""
+    likely = airport_stations(network, request.text("airport"))
+    if likely and not request.text("transfer"):
+        request = request.having({"transfer": likely[0]})
+        text = f"The airport's station could be {some(likely)}. --transfer chooses.\n"
+    if not (lines := propose_lines(network, request)):
+        message = (
+            f"No line was found on which trains set down at {quoted(request.text('transfer'))}"
+        )
+        raise refusal(f"{message}.", "Check --transfer, --date and --trains.", network.file)
+    head = f"Lines through {lines[0].transfer}, where {lines[0].set_down:,} trips set down:"
+    return f"{text}{head}\n{listing(lines, network.gtfs_date)}"
 
 
 def _export(args: argparse.Namespace) -> None:

@@ -18,13 +18,11 @@ def airport_key(text: str) -> str:
 
 def airport_point(code: str) -> tuple[float, float] | None:
     """Latitude and longitude."""
-    airport = _airport(code)
-    return (airport["lat"], airport["lon"]) if airport else None
+    return (own["lat"], own["lon"]) if (own := _airport(code)) else None
 
 
 def airport_zone(code: str) -> ZoneInfo | None:
-    airport = _airport(code)
-    return ZoneInfo(airport["tz"]) if airport else None
+    return ZoneInfo(own["tz"]) if (own := _airport(code)) else None
 
 
 def _airport(code: str) -> "Airport | None":

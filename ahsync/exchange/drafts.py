@@ -1,6 +1,6 @@
 """A draft timetable's files. What they leave out is as today."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -19,10 +19,11 @@ from ahsync.exchange.read.table import long
 from ahsync.exchange.request import Request, Source
 from ahsync.exchange.spelling import is_slip
 from ahsync.storage.case import timetable
-from ahsync.storage.case.folder import case_files, read_case, read_case_files
+from ahsync.storage.case.folder import read_case, read_case_files
 from ahsync.storage.case.stations import Names
+from ahsync.storage.case.writer import case_files
 from ahsync.tables.archive import zip_files
-from ahsync.tables.findings import ChoiceError, Findings, options_in, quoted, some, suggestion
+from ahsync.tables.findings import ChoiceError, Findings, options_in, quoted, suggestion
 from ahsync.tables.table import read_table
 from ahsync.tables.times import SIDES
 
@@ -60,13 +61,10 @@ def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = ""
     else:
         trains = _imported(source, today, findings)
     names = {train.name for train in trains}
-    if others := tuple(t for t in today.trains if t.operator and t.name not in names):
-        trains += others
-        findings.note(
-            "assumed", f"Other operators' trains run as today: {some(t.name for t in others)}."
-        )
+    others = tuple(t for t in today.trains if t.operator and t.name not in names)
+    findings.note_names("assumed", "Other operators' trains run as today", (t.name for t in others))
     notices = sorted(findings.notices, key=lambda notice: notice.kind != "warning")
-    draft = replace(today, name=path.stem, trains=trains, links=(), notices=tuple(notices))
+    draft = replace(today, name=path.stem, trains=trains + others, links=(), notices=tuple(notices))
     if not draft.feeders:
         message = f"There is no feeder: no train sets down at {quoted(today.transfer_station)}."
         raise refusal(message, "Give the whole timetable.", name)
@@ -104,7 +102,9 @@ def _imported(source: Source, today: Case, findings: Findings) -> tuple[Train, .
             both = "up" in today.headings
         else:
             _check_stations(network, today, findings)
-            both = any(a > b for way in _ways(network, today) for a, b in pairwise(way))
+            line, ways = Names(today.position), {trip.stops for trip in network.trips}
+            legs = (leg for way in ways for leg in pairwise(filter(None, map(line.get, way))))
+            both = any(today.position[a] > today.position[b] for a, b in legs)
         request = request.having({"both-directions": both})
         case, traffic = rail_case(network, request, findings, whole_line=bool(network.gtfs_date))
         findings.raise_problems()
@@ -151,13 +151,6 @@ def _network(request: Request, findings: Findings) -> Network:
     return read_timetable(request.having({"date": str(day)}), findings)
 
 
-def _ways(network: Network, today: Case) -> Iterator[list[int]]:
-    """The places on today's line at which each trip calls."""
-    line = Names(today.position)
-    for stops in {trip.stops for trip in network.trips}:
-        yield [today.position[name] for name in map(line.get, stops) if name]
-
-
 def _check_stations(network: Network, today: Case, findings: Findings) -> None:
     """A train may run on beyond today's line, but a stop on the way must be one of its stations."""
     line = Names(today.position)
@@ -176,6 +169,5 @@ def _check_stations(network: Network, today: Case, findings: Findings) -> None:
                 findings.problem(message, remedy, network.file, trip.visits[k].row)
             beyond[stop] = None
     findings.raise_problems()
-    if beyond:
-        message = f"Stops of {network.file} beyond today's line are left out: {some(beyond)}."
-        findings.warn(message, "If one lies on it, name it as today does.")
+    message = f"Stops of {network.file} beyond today's line are left out"
+    findings.warn_of(message, beyond, "If one lies on it, name it as today does.")

@@ -9,7 +9,7 @@ from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.write.gtfs.export import export_feed
 from ahsync.exchange.write.table import table_bytes
 from ahsync.tables.atomic import write_file
-from ahsync.tables.findings import quoted, some
+from ahsync.tables.findings import Advice, quoted, some
 
 
 def export_timetable(
@@ -35,14 +35,14 @@ def export_timetable(
         data = table_bytes(result.source, result.plan, layout or "long", excel=suffix == ".xlsx")
     write_file(path, data)
     if layout if feed else encoding:
-        why = "--layout has no effect on GTFS" if feed else "--encoding has no effect on a table"
-        notices = (Notice("warning", f"{why}."), *notices)
+        why = "{layout} has no effect on GTFS." if feed else "{encoding} has no effect on a table."
+        notices = (Notice("warning", Advice(why)), *notices)
     return notices
 
 
 def export_suffix(path: Path, has_feed: bool) -> str:
     suffix = path.suffix.lower()
     if suffix not in (".zip", ".csv", ".xlsx") or (suffix == ".zip") != has_feed:
-        remedy = "Give --out NAME.zip with --feed for GTFS, or NAME.csv or NAME.xlsx without."
-        raise refusal("The format is not clear.", remedy)
+        remedy = "Give {out} NAME.zip with {feed} for GTFS, or NAME.csv or NAME.xlsx without."
+        raise refusal("The format is not clear.", Advice(remedy))
     return suffix

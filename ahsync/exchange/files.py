@@ -8,11 +8,10 @@ from typing import Any
 from ahsync.domain.case import Case
 from ahsync.domain.errors import refusal
 from ahsync.exchange import importer
-from ahsync.exchange.line import proposals
 from ahsync.exchange.options import OPTIONS, Option
 from ahsync.exchange.request import Request, Source, Value
 from ahsync.tables.archive import zip_files
-from ahsync.tables.findings import Findings, quoted, some, suggestion
+from ahsync.tables.findings import Advice, Findings, quoted, some, suggestion
 from ahsync.tables.limits import read_file
 
 Setting = str | Sequence[str] | datetime.date | Mapping[str, str] | None
@@ -36,12 +35,12 @@ def import_case(
     Each of its flags is a keyword, with `_` for `-`: `transfer`, `date`, `from_station`,
     `to_station`, `column={"train": "Zug"}` and so on. Read the case's `notices`.
     """
-    given = {"flights": flights, "arrivals": arrivals, "stations": stations, "via": via, **options}
-    switches = {"both_directions": both_directions, "previous_day": previous_day}
-    switches |= {"merge_codeshares": merge_codeshares}
-    return importer.import_case(
-        request_of(timetable, given | switches | {"other_trains": other_trains})
+    given = dict[str, object](
+        options, flights=flights, arrivals=arrivals, stations=stations, via=via
     )
+    given |= {"other_trains": other_trains, "both_directions": both_directions}
+    given |= {"previous_day": previous_day, "merge_codeshares": merge_codeshares}
+    return importer.import_case(request_of(timetable, given))
 
 
 def request_of(timetable: str | Path, given: Mapping[str, Any]) -> Request:
@@ -68,9 +67,8 @@ def request_of(timetable: str | Path, given: Mapping[str, Any]) -> Request:
         elif option.kind == "switch":
             options[option.flag] = bool(value)
         else:
-            options[option.flag] = (
-                ",".join(value) if isinstance(value, list | tuple) else str(value)
-            )
+            texts = value if isinstance(value, list | tuple) else [str(value)]
+            options[option.flag] = ",".join(texts)
     findings.raise_problems()
     return Request(read_source(timetable), options=options, **files)
 
@@ -80,26 +78,6 @@ def _wanted(option: Option, value: object) -> str:
     if isinstance(value, Mapping) != (option.kind == "columns"):
         return 'a mapping, as {"train": "Zug"}' if option.kind == "columns" else "text"
     return f"one of: {some(option.choices)}" if value not in (option.choices or [value]) else ""
-
-
-def lines_through(request: Request) -> str:
-    """The lines through the airport as text. A day or a station that is not given is proposed."""
-    day = None if request.text("date") else proposals.usual_day(request)
-    if day:
-        request = request.having({"date": str(day)})
-    network = importer.read_timetable(request, request.findings())
-    likely = proposals.airport_stations(network, request.text("airport"))
-    text = ""
-    if likely and not request.text("transfer"):
-        request = request.having({"transfer": likely[0]})
-        text = f"The airport's station could be {some(likely)}. --transfer chooses.\n"
-    if not (lines := proposals.propose_lines(network, request)):
-        message = (
-            f"No line was found on which trains set down at {quoted(request.text('transfer'))}."
-        )
-        raise refusal(message, "Check --transfer, --date and --trains.", network.file)
-    head = f"Lines through {lines[0].transfer}, where {lines[0].set_down:,} trips set down:"
-    return f"{text}{head}\n{proposals.listing(lines, network.gtfs_date)}"
 
 
 def read_source(path: str | Path) -> Source:
@@ -112,4 +90,4 @@ def read_source(path: str | Path) -> Source:
 
 def refuse_overwriting(out: Path, inputs: Iterable[Path | None]) -> None:
     if any(path and path.resolve().is_relative_to(out.resolve()) for path in inputs):
-        raise refusal(f"Writing {out} would replace an input.", "Choose another --out.")
+        raise refusal(f"Writing {out} would replace an input.", Advice("Choose another {out}."))

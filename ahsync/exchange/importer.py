@@ -19,8 +19,9 @@ from ahsync.exchange.read.gtfs.reading import read_network
 from ahsync.exchange.read.table.sheets import read_table_network
 from ahsync.exchange.request import Request
 from ahsync.exchange.spelling import warn_of_slips
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
 from ahsync.storage.case.stations import Names
+from ahsync.storage.case.writer import case_files
 from ahsync.tables.findings import (
     Advice,
     ChoiceError,
@@ -49,9 +50,8 @@ def import_case(request: Request) -> Case:
         findings = request.findings()
         return build_case(read_timetable(request, findings), request, findings)
     except ChoiceError as error:
-        raise ChoiceError(
-            dict.fromkeys([*error.problems, *_other_doubts(request, error)])
-        ) from None
+        problems = [*error.problems, *_other_doubts(request, error)]
+        raise ChoiceError(dict.fromkeys(problems)) from None
 
 
 def _other_doubts(request: Request, first: ChoiceError) -> Iterator[Doubt]:
@@ -152,10 +152,9 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     _warn_of_lost_departures(case, told)
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
     routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
-    share = Notice(
-        "kept", f"The line holds {share_of_pairs(*traffic.account.pairs(traffic.runs))}."
-    )
-    return replace(case, notices=(account, *warnings, _summary(case), share, *routine))
+    share = f"The line holds {share_of_pairs(*traffic.account.pairs(traffic.runs))}."
+    sums = (Notice("kept", text) for text in (_summary(case), share))
+    return replace(case, notices=(account, *warnings, *sums, *routine))
 
 
 def _with_a_line(
@@ -167,7 +166,10 @@ def _with_a_line(
     if network.line or all(usual_ends(selection.patterns.trips)):
         return request.having({"both-directions": True}) if network.both_ways else request
     if not request.text("transfer"):
-        raise _which_airport(network, request)
+        likely, known = airport_stations(network, request.text("airport")), network.stations()
+        remedy = Advice("Give {transfer} with one of: {}.", some(likely or known, 30))
+        question, stations = QUESTIONS["transfer"], dict.fromkeys([*likely, *known])
+        raise ask("transfer", question, stations, question, remedy, network.file)
     lines = propose_lines(network, request)
     if not (network.gtfs_date or request.has("both-directions")):
         # A table of one line is read whole. A feed is published for more than one use.
@@ -183,29 +185,16 @@ def _with_a_line(
     raise refusal(message, f"Give the flags of one:\n{listing(lines)}", network.file)
 
 
-def _which_airport(network: Network, request: Request) -> ChoiceError:
-    likely = airport_stations(network, request.text("airport"))
-    stations = list(dict.fromkeys([*likely, *network.stations()]))
-    remedy = Advice("Give {transfer} with one of: {}.", some(likely or stations, 30))
-    question = QUESTIONS["transfer"]
-    return ask("transfer", question, stations, question, remedy, network.file)
-
-
 def _warn_of_lost_departures(case: Case, findings: Findings) -> None:
     """A case knows a departure only at the start of a segment of the line."""
     airports = {case.station_of(flight) for flight in case.arrivals}
-    if names := [t.name for t in case.trains if t.goes_to and t.calls[-1].station in airports]:
-        findings.note(
-            "warning",
-            f"Arriving flights are not served by {count(len(names), 'train')} leaving the line at "
-            f"the airport: {some(names, 4)}. To count them, choose a line that goes their way.",
-        )
+    names = [t.name for t in case.trains if t.goes_to and t.calls[-1].station in airports]
+    message = f"Arriving flights are not served by {count(len(names), 'train')} leaving the line"
+    remedy = "To count them, choose a line that goes their way."
+    findings.warn_of(f"{message} at the airport", names, remedy, 4)
 
 
-def _summary(case: Case) -> Notice:
-    return Notice(
-        "kept",
-        f"{count(len(case.trains), 'train')} with {count(len(case.feeders), 'feeder')} at "
-        f"{case.transfer_station}; {count(len(case.departures), 'departing flight')} and "
-        f"{len(case.arrivals):,} arriving.",
-    )
+def _summary(case: Case) -> str:
+    trains = f"{count(len(case.trains), 'train')} with {count(len(case.feeders), 'feeder')}"
+    flights = f"{count(len(case.departures), 'departing flight')} and {len(case.arrivals):,}"
+    return f"{trains} at {case.transfer_station}; {flights} arriving."

@@ -15,7 +15,7 @@ from ahsync.domain.errors import Problem
 from ahsync.storage.case.visits import Visit
 from ahsync.tables.cells import fold
 from ahsync.tables.findings import Advice, Findings, ask, named, quoted, some, suggestion
-from ahsync.tables.midnight import Unwound, days_under_way
+from ahsync.tables.midnight import Unwound, days_under_way, minute
 from ahsync.tables.words import service_of
 
 QUESTIONS = {
@@ -80,12 +80,7 @@ class Trip:
     @cached_property
     def times(self) -> list[tuple[int | None, int | None]]:
         """Each stop's arrival and departure in minutes, unchecked."""
-        return [
-            (None, None)
-            if a is None or d is None
-            else ((a + self.shift) // 60, (d + self.shift) // 60)
-            for a, d, _, _ in self.clock
-        ]
+        return [(minute(a, self.shift), minute(d, self.shift)) for a, d, _, _ in self.clock]
 
     def sets_down(self, stop: int) -> bool:
         return self.visits[stop].terms.stop and self.visits[stop].terms.alighting
@@ -176,9 +171,8 @@ class Network:
         return sorted({stop for stops in {trip.stops for trip in self.trips} for stop in stops})
 
     def distance(self, here: str, there: str) -> float | None:
-        if here in self.points and there in self.points:
-            return great_circle(self.points[here], self.points[there])
-        return None
+        start, end = self.points.get(here), self.points.get(there)
+        return great_circle(start, end) if start and end else None
 
     def lengthening(self, *way: str) -> float | None:
         """How many times longer a way is than the straight one, if all its places are known."""

@@ -33,9 +33,7 @@ class Ride(NamedTuple):
 
     def is_like(self, other: "Ride") -> bool:
         """Whether both could be on one railway, by their times."""
-        return not (
-            self.is_far_slower_than(other.minutes) or other.is_far_slower_than(self.minutes)
-        )
+        return not any(a.is_far_slower_than(b.minutes) for a, b in ((self, other), (other, self)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
+from operator import eq
 
 from ahsync.exchange.patterns import Patterns
 from ahsync.tables.cells import fold
@@ -29,8 +31,7 @@ def is_slip(one: str, other: str) -> bool:
 
 
 def _same_start(one: str, other: str) -> int:
-    differing = (k for k, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
-    return next(differing, min(len(one), len(other)))
+    return sum(takewhile(bool, map(eq, one, other)))
 
 
 def _is_part(one: str, other: str) -> bool:
@@ -57,8 +58,6 @@ def warn_of_slips(
             is_rarer = len(trains(odd)) <= len(trains(name))
             if not together and (odd not in line or name == transfer or is_rarer):
                 told.add((odd, name))
-                findings.note(
-                    "warning",
-                    f"{quoted(odd)}, where {some(trains(odd), 4)} calls, is nearly {quoted(name)}, "
-                    "but was taken for another station. If it is misspelt, correct it.",
-                )
+                message = f"{quoted(odd)}, where {some(trains(odd), 4)} calls, is nearly"
+                message += f" {quoted(name)}, but was taken for another station."
+                findings.warn(message, "If it is misspelt, correct it.")

@@ -8,7 +8,8 @@ from pathlib import Path
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Problem, RuleError, refusal
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.formats import FORMAT
 from ahsync.storage.summary import Summary, altered_files, false_claims, rebuild, summarize
 from ahsync.tables import limits

@@ -22,7 +22,8 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, InputError, Problem, refusal
 from ahsync.domain.parameters import OPERABLE
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.results import read_result, read_snapshot, snapshot_bytes
 from ahsync.tables.archive import zip_files
 from ahsync.tables.atomic import write_file

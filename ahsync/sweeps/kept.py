@@ -7,7 +7,7 @@ from ahsync.analysis.result import Result, installed_versions
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.results import read_result, snapshot_bytes
 from ahsync.tables.archive import zip_files
 from ahsync.tables.atomic import write_file

@@ -56,6 +56,10 @@ def _after(latest: int, time: int, is_announced: bool) -> tuple[int, bool]:
     return later, time >= DAY or not (is_announced or later - latest <= SLIP)
 
 
+def minute(seconds: int | None, shift: int = 0) -> int | None:
+    return None if seconds is None else (seconds + shift) // 60
+
+
 def days_under_way(start: int, time: int) -> int:
     """How many service days have passed since a train set out.
 

@@ -13,8 +13,6 @@ from ahsync.tables.grid import Grid, Numbered, cell, read_grids
 from ahsync.tables.headers import Columns, header_key
 from ahsync.tables.rows import InputTable, Row
 
-__all__ = ["Hints", "Row", "read_table"]
-
 
 @dataclass(frozen=True)
 class Hints:
@@ -170,13 +168,9 @@ def column_doubt(
 ) -> Doubt:
     """The question of which column holds a field, when none does or several could."""
     header = table.header
-    places = found or [
-        p for p, text in enumerate(header) if text and p not in table.places.values()
-    ]
-    choices = [
-        header[p] if header.count(header[p]) == 1 else f"{p + 1}: {header[p]}" for p in places
-    ]
     shown = found or [place for place, text in enumerate(header) if text]
+    places = found or [place for place in shown if place not in table.places.values()]
+    choices = [f"{p + 1}: " * (header.count(header[p]) > 1) + header[p] for p in places]
     listed = some((f"{quoted(header[p])} (column {p + 1})" for p in shown), 20)
     if found:
         message = f"More than one column could be the {name}: {listed}."

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import Error, expect, sync_playwright
 
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 
 PATIENCE_MS = 90_000
 CLICK_MS = 5_000

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 
 from ahsync.reports.html import html_report
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import read_snapshot
 from tests.awkward import FORMULA, IMAGE, TAG, awkward_case

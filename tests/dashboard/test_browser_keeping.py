@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import snapshot_bytes
 from tests.exchange.samples import FLIGHTS, LONG

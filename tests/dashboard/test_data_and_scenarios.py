@@ -6,7 +6,7 @@ from ahsync.dashboard.state.edits import LINKS, TRAINS
 from ahsync.dashboard.widgets.sheets import edited
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import snapshot_bytes
 from tests.dashboard.driving import checked, press, tab, text, upload

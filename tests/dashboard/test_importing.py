@@ -3,7 +3,7 @@ from streamlit.testing.v1 import AppTest
 from ahsync.dashboard.widgets.line_drawing import drawing
 from ahsync.domain.case import Station
 from ahsync.exchange.line.proposals import Proposal
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.tables.archive import zip_files
 from tests.exchange.samples import FLIGHTS, LONG, TRIPS, WIDE, feed, feed_files, imported, stops

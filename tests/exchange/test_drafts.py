@@ -8,7 +8,7 @@ from ahsync import compare
 from ahsync.exchange.drafts import read_draft, read_draft_files
 from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.write.table import table_bytes
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.tables.archive import zip_files
 from tests.exchange.samples import (
     LONG,

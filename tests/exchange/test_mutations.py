@@ -10,7 +10,8 @@ from ahsync.domain.parameters import Parameters
 from ahsync.exchange.request import Source
 from ahsync.exchange.write.gtfs.export import export_feed
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files, read_case_files, template_files
+from ahsync.storage.case.folder import read_case_files, template_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files

@@ -6,7 +6,8 @@ import pytest
 
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.writer import case_files
 from tests.exchange.samples import feed, from_feed, imported, long_table, result_of, stops
 from tests.exchange.test_gtfs_export import export, times
 from tests.exchange.test_links import TRANSFERS, block

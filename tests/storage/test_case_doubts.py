@@ -3,7 +3,8 @@
 import pytest
 
 from ahsync.cli import main
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.writer import case_files
 from tests.exchange.samples import feed, from_feed, long_table
 from tests.tables.samples import CASE, encoded, problems, told
 

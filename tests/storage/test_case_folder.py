@@ -9,13 +9,13 @@ from ahsync.completion.complete import complete
 from ahsync.domain.case import Call, Flight, Link, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.storage.case.folder import (
-    case_files,
     read_case,
     read_case_files,
     station_choices,
     template_files,
     write_case,
 )
+from ahsync.storage.case.writer import case_files
 from ahsync.tables.archive import zip_files
 from ahsync.tables.csv_out import csv_bytes
 from tests import builders

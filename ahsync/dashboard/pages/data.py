@@ -18,7 +18,7 @@ from ahsync.domain.case import Case, Station
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import case_tables, summary, words
 from ahsync.reports.table import Table
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from ahsync.tables.archive import zip_files
 

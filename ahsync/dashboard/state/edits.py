@@ -11,8 +11,9 @@ from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import AhsyncError
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
-from ahsync.storage.case.folder import case_files, read_case_files
+from ahsync.storage.case.folder import read_case_files
 from ahsync.storage.case.links import LINK_FIELDS
+from ahsync.storage.case.writer import case_files
 from ahsync.tables.csv_out import csv_bytes
 
 Rows = Sequence[Sequence[Any]]

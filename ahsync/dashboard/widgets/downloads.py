@@ -15,7 +15,7 @@ from ahsync.exchange.write.table import table_bytes
 from ahsync.reports import result_tables, words
 from ahsync.reports.html import html_report
 from ahsync.reports.workbook import workbook_bytes
-from ahsync.storage.case.folder import case_files
+from ahsync.storage.case.writer import case_files
 from ahsync.storage.results import snapshot_bytes
 from ahsync.tables.archive import zip_files
 

@@ -12,7 +12,7 @@ from itertools import groupby, pairwise
 from ahsync.domain.case import Call
 from ahsync.exchange.cut.pieces import Piece
 from ahsync.exchange.cut.runs import Run, as_one
-from ahsync.tables.findings import Findings, some
+from ahsync.tables.findings import Findings
 
 Span = tuple[int, int]  # places along the line, counted in the runs' heading
 
@@ -29,7 +29,7 @@ def merge_coupled(
     waiting = sorted(enumerate(runs), key=lambda pair: (len(pair[1].calls), -pair[0]))
     while waiting:
         rank, run = waiting.pop()
-        way = _Way(position, transfer, 1 if run.heading == "down" else -1)
+        way = _Way(position, transfer, run.step)
         home, departures = len(merged), [(c.station, c.departure) for c in _stops(run)[:-1]]
         for other in dict.fromkeys(other for own in departures for other in leaving[own]):
             its_rank, train = merged[other]
@@ -44,10 +44,9 @@ def merge_coupled(
             merged.append((rank, run))
         for departure in departures:
             leaving[departure].append(home)
-    if aliases:
-        pairs = (" = ".join([merged[home][1].name, *names]) for home, names in aliases.items())
-        message = "Trains with the same times are one train, under the first name"
-        findings.note("merged", f"{message}: {some(pairs, 40)}.")
+    pairs = (" = ".join([merged[home][1].name, *names]) for home, names in aliases.items())
+    message = "Trains with the same times are one train, under the first name"
+    findings.note_names("merged", message, pairs, 40)
     return [run for _, run in sorted(merged, key=lambda pair: (pair[0], pair[1].start))]
 
 

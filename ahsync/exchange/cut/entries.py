@@ -15,7 +15,7 @@ from ahsync.completion.passing import ESTIMATED, interpolate
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.exchange.cut.runs import Run
-from ahsync.tables.findings import Findings, count, some
+from ahsync.tables.findings import Findings, count
 
 Segment = tuple[str, str]
 
@@ -45,10 +45,7 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
     if not entries:
         return found
     passages = _passages(runs, line, {(entry.run, entry.segment) for entry in entries})
-    usual = {
-        segment: round(median(p.arrives - p.leaves for p in own))
-        for segment, own in passages.items()
-    }
+    usual = {s: round(median(p.arrives - p.leaves for p in own)) for s, own in passages.items()}
     overtaken = []
     for arrives, place, segment, earliest in entries:
         minutes = max(1, usual.get(segment) or usual.get(segment[::-1]) or _UNKNOWN_RUN)
@@ -63,18 +60,14 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
         passages[segment].append(_Passage(leaves, arrives))
         found[place] = _with_pass(found[place], segment, leaves, line.position)
         # Completion could move the estimated pass of a train this close to the other side.
-        for other in near:
-            if abs(other.leaves - leaves) < parameters.passing_leeway and other.run >= 0:
-                found[other.run] = _with_pass(
-                    found[other.run], segment, other.leaves, line.position
-                )
+        for passes, _, other in near:
+            if abs(passes - leaves) < parameters.passing_leeway and other >= 0:
+                found[other] = _with_pass(found[other], segment, passes, line.position)
         overtaken += [found[place].name] * bool(harm[0])
     names = list(dict.fromkeys(found[entry.run].name for entry in entries))
-    findings.note(
-        "assumed",
-        f"A pass just before they join the line, in the order of the arrivals there, for "
-        f"{count(len(names), 'train')} from a branch or a detour: {some(names)}.",
-    )
+    message = "A pass just before they join the line, in the order of the arrivals there, for"
+    message += f" {count(len(names), 'train')} from a branch or a detour"
+    findings.note_names("assumed", message, names)
     message = "Where they join the line, these trains arrive between two that overtake each other"
     message += ", so their headway to one of them is not kept"
     findings.note_names("assumed", message, overtaken)
@@ -82,10 +75,8 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
 
 
 def _entries(place: int, run: Run, line: Case, listed: bool) -> Iterator[_Entry]:
-    step = 1 if run.heading == "down" else -1
-
     def segment_to(call: Call) -> Segment:
-        return line.stations[line.position[call.station] - step].name, call.station
+        return line.stations[line.position[call.station] - run.step].name, call.station
 
     if (arrives := run.calls[0].arrival) is not None:
         yield _Entry(arrives, place, segment_to(run.calls[0]), 0)
@@ -130,8 +121,7 @@ def _with_pass(run: Run, segment: Segment, minute: int, position: Mapping[str, i
     stations = [call.station for call in run.calls]
     if segment[0] in stations:
         return run
-    way = 1 if run.heading == "down" else -1
-    place = sum(way * (position[station] - position[segment[0]]) < 0 for station in stations)
+    place = sum(run.step * (position[station] - position[segment[0]]) < 0 for station in stations)
     passes = Call(segment[0], minute, minute, stop=False, assumed=ESTIMATED)
     if not place:
         # The run in is rigid, so that what binds the train's start binds its real arrival.

@@ -90,16 +90,16 @@ class Cutter:
             steps = [self._step(trip, *leg) for leg in pairwise(stays)]
             self._courses[way] = steps, list(self._spans(stays, steps))
         steps, spans = self._courses[way]
-        spans = [span for span in spans if self._counts(trip, stays, steps, span)]
-        for place, stay in enumerate(stays):
-            if self._sets_down(trip, stay) and not any(place in span for span in spans):
-                spans.append(range(place, place + 1))
+        fed = {place for place, stay in enumerate(stays) if self._sets_down(trip, stay)}
+        # A stretch counts if it runs on the line somewhere, or sets down at the airport.
+        spans = [s for s in spans if _Step.ALONG in steps[s.start : s.stop - 1] or fed & {*s}]
+        spans += [range(place, place + 1) for place in fed.difference(*spans)]
         found = []
         for span in sorted(spans, key=lambda span: span.start):
             first, *others = stays[span.start : span.stop]
             heading, comes = self._heading(stays, span), first.arrival_stop(trip) or 0
             enters = (
-                self._sets_down(trip, first)
+                span.start in fed
                 and self._has_approach(heading)
                 and not any(span.start in earlier[1:] for earlier in spans)
                 and (times[comes][0] or 0) >= 0
@@ -107,7 +107,7 @@ class Cutter:
             )
             start = [k for k in first.stops if k >= comes] if enters else first.stops[-1:]
             picks = (*start, *(k for stay in others for k in stay.stops))
-            feeds = enters or any(self._sets_down(trip, stay) for stay in others)
+            feeds = enters or not fed.isdisjoint(span[1:])
             if others or enters:
                 found.append(Piece(number, trip, picks, heading, feeds, enters))
         return found
@@ -118,10 +118,8 @@ class Cutter:
 
     def _has_approach(self, heading: Heading | None) -> bool:
         """Whether the line has a station before the transfer station, in a heading or in both."""
-        place = self.position[self.transfer]
-        return (place > 0 or heading == "up") and (
-            place < len(self.position) - 1 or heading == "down"
-        )
+        place, last = self.position[self.transfer], len(self.position) - 1
+        return (place > 0 or heading == "up") and (place < last or heading == "down")
 
     def _step(self, trip: Trip, here: Stay, there: Stay) -> _Step:
         low, high = sorted(self.position[stay.station] for stay in (here, there))
@@ -135,10 +133,8 @@ class Cutter:
         if direct:
             short_cut = usual and usual.is_far_slower_than(ride.minutes, _SHORT_CUT)
             return _Step.AWAY if short_cut else _Step.ALONG
-        avoids_transfer = low < self.position[self.transfer] < high
-        return (
-            _Step.AWAY if avoids_transfer or (usual and not ride.is_like(usual)) else _Step.BESIDE
-        )
+        avoids = low < self.position[self.transfer] < high
+        return _Step.AWAY if avoids or (usual and not ride.is_like(usual)) else _Step.BESIDE
 
     def _ride(self, low: int, high: int) -> Ride | None:
         """Along the line, stopping everywhere. None if no train runs one of its segments."""
@@ -173,13 +169,6 @@ class Cutter:
                 del own[-1]
             if any(steps[k] is not _Step.BESIDE for k in own):
                 yield range(own[0], own[-1] + 2)
-
-    def _counts(
-        self, trip: Trip, stays: Sequence[Stay], steps: Sequence[_Step], span: range
-    ) -> bool:
-        """A stretch counts if it runs on the line somewhere, or sets down at the airport."""
-        on_line = _Step.ALONG in steps[span.start : span.stop - 1]
-        return on_line or any(self._sets_down(trip, stays[place]) for place in span)
 
     def _heading(self, stays: Sequence[Stay], span: range) -> Heading | None:
         """That of a lone stay is shown by the station before it, or else the one after."""

@@ -40,6 +40,11 @@ class Run:
         return min(piece.trip.operator for piece in self.pieces) or None
 
     @property
+    def step(self) -> int:
+        """From a station's place on the line to that of its next."""
+        return 1 if self.heading == "down" else -1
+
+    @property
     def start(self) -> int:
         first = self.calls[0]
         return (first.arrival if first.departure is None else first.departure) or 0
@@ -99,12 +104,10 @@ def _calls(piece: Piece, days: int, findings: Findings) -> tuple[Call, ...]:
         return ()
     shift = trip.shift - days * DAY
     calls, problems = calls_at(trip.name, trip.stops, visits, picks, trip.file, shift)
-    if problems and not trip.published:
-        findings.report(problems)
-    elif problems:
+    if problems:
         where = f"{trip.file}, row {problems[0].row}"
         findings.note("left out", f"{trip.name}: its times are missing or run backwards ({where}).")
-    if problems:
+        findings.report([] if trip.published else problems)
         return ()
     findings.notices |= dict.fromkeys(notice for k in picks for notice in visits[k].notices)
     if not (calls[0].alighting and calls[-1].boarding):
@@ -120,14 +123,9 @@ def as_one(calls: Sequence[Call], arrival: int | None, departure: int | None) ->
     stop = bool(stops) or (arrival != departure and None not in (arrival, departure))
     boarding = any(call.boarding for call in stops if call.departure is not None)
     alighting = any(call.alighting for call in stops if call.arrival is not None)
-    return replace(
-        calls[0],
-        arrival=arrival,
-        departure=departure,
-        stop=stop,
-        boarding=boarding or departure is None or not stop,
-        alighting=alighting or arrival is None or not stop,
-    )
+    call = replace(calls[0], arrival=arrival, departure=departure, stop=stop)
+    boarding |= departure is None or not stop
+    return replace(call, boarding=boarding, alighting=alighting or arrival is None or not stop)
 
 
 def with_unique_names(runs: Sequence[Run], findings: Findings) -> list[Run]:

@@ -11,7 +11,7 @@ from ahsync.domain.errors import refusal
 from ahsync.exchange.line.route import Course, Fork, RouteFinder
 from ahsync.exchange.network import QUESTIONS, Line, Network, Trip
 from ahsync.exchange.patterns import Patterns
-from ahsync.exchange.request import Request
+from ahsync.exchange.request import Request, Source
 from ahsync.exchange.spelling import is_slip
 from ahsync.storage.case.stations import Names, read_stations
 from ahsync.tables.findings import Advice, ChoiceError, Doubt, Findings, count, some
@@ -43,16 +43,15 @@ def choose_line(network: Network, patterns: Patterns, request: Request, findings
     """`patterns` are those of the trips that are wanted."""
     chooser = _Chooser(network, patterns, request, findings)
     if request.stations:
-        stations = _listed(network, request, chooser.known, findings)
+        stations = chooser.listed(request.stations)
     elif network.line:
         stations = chooser.part_of_the_list()
     else:
         stations = _measured(network, patterns, chooser.route(), findings)
     names = [station.name for station in stations]
     if len(names) < 2:
-        remedy = Advice("Check {from} and {to}.")
-        raise refusal("The line has only one station.", remedy)
-    findings.note("kept", f"The line has {count(len(names), 'station')}: {some(names, 60)}.")
+        raise refusal("The line has only one station.", Advice("Check {from} and {to}."))
+    findings.note_names("kept", f"The line has {count(len(names), 'station')}", names, 60)
     headings: tuple[Heading, ...] = ("down", "up") if request.has("both-directions") else ("down",)
     return Line(stations, chooser.transfer(names), headings, bool(request.stations or network.line))
 
@@ -79,6 +78,20 @@ class _Chooser:
             among = [name for name in among if name not in self.network.lookalikes(exact, among)]
         return self.choose("transfer", among, text)
 
+    def listed(self, file: Source) -> tuple[Station, ...]:
+        """The stations file, under the names that the timetable uses."""
+        request, ids, known = self.request, self.network.ids, Names(self.known)
+        if request.text("from") or request.text("to") or request.texts("via"):
+            remedy = Advice("Give {stations}, or {from} and {to}, not both.")
+            raise refusal("The line is given twice.", remedy)
+        listed = read_stations(*file, self.findings, request.hints("station-"))
+        self.findings.raise_problems()
+        line = tuple(replace(s, name=known.get(s.name) or ids.get(s.name, s.name)) for s in listed)
+        if unknown := [station.name for station in line if station.name not in self.known]:
+            message = f"No train of {self.network.file} calls at {some(unknown)}."
+            self.findings.warn(message, "Check the spelling.")
+        return line
+
     def part_of_the_list(self) -> tuple[Station, ...]:
         known, text = self.known, self.request.text
         first = known.index(self.choose("from", known, text("from") or known[0]))
@@ -93,9 +106,7 @@ class _Chooser:
         request, known = self.request, self.known
         start, end = usual_ends(self.patterns.trips)
         start = self.choose("from", known, request.text("from") or start)
-        end = self.choose(
-            "to", [name for name in known if name != start], request.text("to") or end
-        )
+        end = self.choose("to", [s for s in known if s != start], request.text("to") or end)
         waypoints = [
             start,
             *(self.choose("via", known, text) for text in request.texts("via")),
@@ -125,30 +136,10 @@ class _Chooser:
         forked = {station for fork in forks for station in fork.theirs}
         if others := [station for station in route.elsewhere if station not in forked]:
             message = f"Stations on another way between the line's stations: {some(others, 12)}."
-            self.findings.note(
-                "left out", Advice("{} Give one as {via} to take that way.", message)
-            )
+            advice = Advice("{} Give one as {via} to take that way.", message)
+            self.findings.note("left out", advice)
         message = "No train shows the order of some stations, so their coordinates gave it"
         self.findings.note_names("assumed", message, route.placed)
-
-
-def _listed(
-    network: Network, request: Request, known: list[str], findings: Findings
-) -> tuple[Station, ...]:
-    """The stations file, under the names that the timetable uses."""
-    assert request.stations
-    if request.text("from") or request.text("to") or request.texts("via"):
-        remedy = Advice("Give {stations}, or {from} and {to}, not both.")
-        raise refusal("The line is given twice.", remedy)
-    listed = read_stations(*request.stations, findings, request.hints("station-"))
-    findings.raise_problems()
-    names = Names(known)
-    line = [replace(s, name=names.get(s.name) or network.ids.get(s.name, s.name)) for s in listed]
-    served = set(known)
-    if unknown := [station.name for station in line if station.name not in served]:
-        message = f"No train of {network.file} calls at {some(unknown)}. Check the spelling."
-        findings.note("warning", message)
-    return tuple(line)
 
 
 def usual_ends(trips: Iterable[Trip]) -> tuple[str, str]:

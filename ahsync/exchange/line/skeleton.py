@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 
-from ahsync.domain.errors import InputError, Problem, refusal
+from ahsync.domain.errors import InputError, refusal
 from ahsync.exchange.patterns import Patterns, Ride
 from ahsync.tables.findings import Advice, count, quoted, some
 
@@ -38,15 +38,15 @@ class Skeleton:
         for start, end in pairwise(named):
             direct = self._rides([start, end])
             if not (way := self._way(start, end)):
-                raise InputError([self._no_way(start, end)])
+                raise self._no_way(start, end)
             line += (_usual_stops(direct) or [start, end])[1:] if direct else way.stations[1:]
             visited += list(dict.fromkeys(way.stations))[1:] or [end]
         if any(len(set(stations)) < len(stations) for stations in (line, visited)):
             message = f"The way along {some(named)} comes to a station twice."
-            remedy = Advice(
+            remedy = (
                 "Give {from}, each {via} and {to} in running order, with {transfer} on the way."
             )
-            raise refusal(message, remedy, self.file)
+            raise refusal(message, Advice(remedy), self.file)
         return line
 
     def _trips_against(self, order: Sequence[str]) -> int:
@@ -57,22 +57,18 @@ class Skeleton:
             trips += len(pattern.trips) * (sorted(places) not in (places, places[::-1]))
         return trips
 
-    def _no_way(self, start: str, end: str) -> Problem:
+    def _no_way(self, start: str, end: str) -> InputError:
         """Tell what does serve the less busy of the two, which may be only a shuttle bus."""
         message = f"No trains lead from {quoted(start)} to {quoted(end)}."
         serving = {s: [t for p in self.patterns.calling(s) for t in p.trips] for s in (start, end)}
         station = min(serving, key=lambda name: len(serving[name]))
         trips = serving[station]
         if others := dict.fromkeys(stop for t in trips for stop in t.stops if stop != station):
-            kind = (
-                ", all marked as buses" if all(trip.route.mode != "rail" for trip in trips) else ""
-            )
-            message += (
-                f" {quoted(station)} has {count(len(trips), 'trip')}{kind} "
-                f"({some((trip.name for trip in trips), 2)}), to or from {some(others, 4)}."
-            )
+            kind = ", all marked as buses" * all(trip.route.mode != "rail" for trip in trips)
+            message += f" {quoted(station)} has {count(len(trips), 'trip')}{kind}"
+            message += f" ({some((trip.name for trip in trips), 2)}), to or from {some(others, 4)}."
         remedy = "Name stations that trains join on that day, or choose another day."
-        return Problem(message, remedy, self.file)
+        return refusal(message, remedy, self.file)
 
     def _rides(self, stations: Sequence[str]) -> Counter[Ride]:
         """How many trains take each ride through some stations, but for the far slower ones.
@@ -85,14 +81,11 @@ class Skeleton:
         for ride, trips in () if self.one_way and rides else self.patterns.rides(stations[::-1]):
             rides[Ride(ride.minutes, ride.stations[::-1])] += trips
         quickest = min(rides, default=Ride(0, ())).minutes
-        return Counter(
-            {r: trips for r, trips in rides.items() if not r.is_far_slower_than(quickest)}
-        )
+        return Counter({r: n for r, n in rides.items() if not r.is_far_slower_than(quickest)})
 
     def _way(self, start: str, end: str) -> Ride | None:
-        return min(self._rides([start, end]), default=None) or self.patterns.with_changes(
-            start, end
-        )
+        direct = min(self._rides([start, end]), default=None)
+        return direct or self.patterns.with_changes(start, end)
 
     def _minutes(self, named: Sequence[str]) -> float:
         ways = [self._way(*leg) for leg in pairwise(named)]

@@ -27,11 +27,9 @@ def with_track(
             if (text.strip().casefold() == "all") == is_all:
                 for k in range(len(names) - 1) if is_all else _stretch(text, kind, names, network):
                     if given.setdefault(k, kind) != kind:
-                        message = (
-                            f"{names[k]} to {names[k + 1]} is given as single and double track."
-                        )
+                        stretch = f"{names[k]} to {names[k + 1]}"
                         remedy = Advice("Keep it in one of {single-track} and {double-track}.")
-                        raise refusal(message, remedy)
+                        raise refusal(f"{stretch} is given as single and double track.", remedy)
         kinds |= given
     if kinds:
         single = sum(kind == KINDS[0] for kind in kinds.values())
@@ -50,9 +48,8 @@ def _stretch(text: str, option: str, line: Sequence[str], network: Network) -> r
     cuts = list(_BETWEEN.finditer(text))
     readings = [(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in cuts]
     found = {ends: [network.lookalikes(end, line) for end in ends] for ends in readings}
-    clear = {
-        tuple(sorted(map(line.index, a + b))) for a, b in found.values() if len(a) == len(b) == 1
-    }
+    pairs = (a + b for a, b in found.values() if len(a) == len(b) == 1)
+    clear = {tuple(sorted(map(line.index, pair))) for pair in pairs}
     if len(clear) == 1 and (segments := range(*min(clear))):
         return segments
     message, hint = "is not a stretch between two stations", ""

@@ -24,26 +24,10 @@ from ahsync.tables.csv_out import guard, unguard
 from ahsync.tables.encoding import decode
 from ahsync.tables.findings import Findings, quoted, suggestion
 
-__all__ = [
-    "case_files",
-    "case_role",
-    "read_case",
-    "read_case_files",
-    "station_choices",
-    "template_files",
-    "write_case",
-]
-
 _UNTITLED = "Untitled case"
 _NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
-_FILES = (
-    *_NEEDED,
-    "trains.csv",
-    "links.csv",
-    "arrivals.csv",
-    "train_delays.csv",
-    "flight_delays.csv",
-)
+_OPTIONAL = ("trains.csv", "links.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv")
+_FILES = (*_NEEDED, *_OPTIONAL)
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
 
 
@@ -198,9 +182,8 @@ def _with_table(
             return replace(case, train_delays=collect_delays(data, name, findings))
         case "flight_delays.csv":
             return replace(case, flight_delays=collect_delays(data, name, findings))
-    flights = read_flights(
-        data, name, role == "arrivals.csv", case.transfer_station, line, findings
-    )
+    arriving = role == "arrivals.csv"
+    flights = read_flights(data, name, arriving, case.transfer_station, line, findings)
     return replace(case, flights=case.flights + flights)
 
 
@@ -222,24 +205,21 @@ def _check_connectable(case: Case, findings: Findings) -> None:
 def write_case(case: Case, path: str | Path) -> None:
     """Write a folder, or a zip if the name ends so. Only a case's own files are ever replaced."""
     if Path(path).suffix.lower() == ".zip":
-        if Path(path).is_file() and not _only_case_files(_members(Path(path))):
+        if Path(path).is_file() and not _is_a_case(Path(path)):
             message = "This exists and is no case, so it is not overwritten."
             raise refusal(message, "Choose a new name.", str(path))
         write_file(path, zip_files(case_files(case)))
     else:
-        write_folder(
-            path,
-            case_files(case),
-            lambda old: _only_case_files([file.name for file in old.iterdir()]),
-        )
+        write_folder(path, case_files(case), _is_a_case)
 
 
-def _members(path: Path) -> list[str]:
-    return list(Archive(limits.read_file(path), path.name, limits.FEED_UNPACKED_BYTES).members)
-
-
-def _only_case_files(names: list[str]) -> bool:
-    return set(_NEEDED) <= set(names) <= {*_FILES, ".DS_Store"}
+def _is_a_case(path: Path) -> bool:
+    """Whether a folder or a zip holds a case, and nothing else."""
+    if path.is_dir():
+        names = {file.name for file in path.iterdir()}
+    else:
+        names = set(Archive(limits.read_file(path), path.name, limits.FEED_UNPACKED_BYTES).members)
+    return set(_NEEDED) <= names <= {*_FILES, ".DS_Store"}
 
 
 def template_files() -> dict[str, bytes]:

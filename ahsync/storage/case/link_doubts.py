@@ -35,10 +35,8 @@ def _backward(links: Sequence[Link], trains: Mapping[str, Train]) -> Iterator[_D
         if leaves - arrives < min(0, link.least or 0):
             first, second = (t or "the train outside" for t in (link.from_train, link.to_train))
             message = f"{second} leaves at {clock(leaves)}, before {first} arrives at"
-            yield (
-                [place],
-                f"{message} {clock(arrives)}. Check the trains; after midnight, write 24:10.",
-            )
+            remedy = "Check the trains; after midnight, write 24:10."
+            yield [place], f"{message} {clock(arrives)}. {remedy}"
 
 
 def _unusual(links: Sequence[Link], trains: Mapping[str, Train]) -> Iterator[_Doubt]:
@@ -68,14 +66,11 @@ def _unusual(links: Sequence[Link], trains: Mapping[str, Train]) -> Iterator[_Do
 def _times(link: Link, trains: Mapping[str, Train]) -> tuple[int | None, int | None]:
     """Today's arrival and departure. A pass may have no time yet."""
 
-    def time(train: str | None, station: str | None, arriving: bool) -> int | None:
+    def time(train: str | None, station: str | None, end: int) -> int | None:
         if train is None:
             return link.time
         calls = (call for call in trains[train].calls if call.station == station)
         both = [t for call in calls for t in (call.arrival, call.departure) if t is not None]
-        return both[0 if arriving else -1] if both else None
+        return both[end] if both else None
 
-    return (
-        time(link.from_train, link.from_station, arriving=True),
-        time(link.to_train, link.to_station, arriving=False),
-    )
+    return time(link.from_train, link.from_station, 0), time(link.to_train, link.to_station, -1)

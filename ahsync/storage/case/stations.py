@@ -6,7 +6,8 @@ from dataclasses import fields
 from ahsync.domain.case import Station
 from ahsync.tables import cells, headers, limits
 from ahsync.tables.findings import Findings, quoted, suggestion
-from ahsync.tables.table import NO_HINTS, Hints, Row, read_table
+from ahsync.tables.rows import Row
+from ahsync.tables.table import NO_HINTS, Hints, read_table
 
 OPTIONAL = tuple(field.name for field in fields(Station))[1:]
 _COLUMNS = headers.Columns(

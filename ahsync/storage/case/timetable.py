@@ -65,11 +65,10 @@ def read_trains(
         if all(names):
             _check_heading(train, rows, [position[call.station] for call in calls])
         trains.append(Train(train, calls))
-    spans = (
-        abs(position.get(t.calls[-1].station, 0) - position.get(t.calls[0].station, 0))
-        for t in trains
+    ends = ([position.get(train.calls[k].station, 0) for k in (0, -1)] for train in trains)
+    limits.refuse_above(
+        limits.CALLS, sum(abs(a - b) + 1 for a, b in ends), "stops and passes", name
     )
-    limits.refuse_above(limits.CALLS, sum(spans) + len(trains), "stops and passes", name)
     note_midnight(late, findings)
     table.note_unused_columns()
     return tuple(trains)

@@ -13,7 +13,7 @@ from ahsync.domain.clock import MINUTES_PER_DAY, clock
 from ahsync.domain.errors import Notice, Problem
 from ahsync.tables import cells, halves, limits
 from ahsync.tables.findings import Findings, quoted
-from ahsync.tables.midnight import Unwound, unwound
+from ahsync.tables.midnight import Unwound, minute, unwound
 from ahsync.tables.rows import Row
 from ahsync.tables.times import SIDES, Time, parse_time
 
@@ -63,8 +63,8 @@ def calls_at(
 
     for before, k in pairwise([picks[0], *picks]):
         visit, is_an_end, known = visits[k], k in (picks[0], picks[-1]), len(problems)
-        arrival = None if k == picks[0] else _minute(visit.arrival, shift)
-        departure = None if k == picks[-1] else _minute(visit.departure, shift)
+        arrival = None if k == picks[0] else minute(visit.arrival, shift)
+        departure = None if k == picks[-1] else minute(visit.departure, shift)
         calls.append(Call(stations[k], arrival, departure, *_terms_of(visit.terms)))
         if visit.faults:
             latest = None  # one wrong time is one problem, not one for each row after it
@@ -89,10 +89,6 @@ def calls_at(
             remedy = "Give a pass one time, or set stop to 1."
             refuse("passes here, but its two times differ", remedy)
     return tuple(calls), problems
-
-
-def _minute(seconds: int | None, shift: int) -> int | None:
-    return None if seconds is None else (seconds + shift) // 60
 
 
 def note_midnight(trains: Sequence[str], findings: Findings) -> None:

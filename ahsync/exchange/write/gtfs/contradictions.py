@@ -1,6 +1,6 @@
 """What a retimed feed no longer keeps of its own word, and what nobody has checked."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -29,44 +29,35 @@ Changes = Mapping[int, Retiming]
 
 def contradictions(
     network: Network, matches: Matches, changes: Changes, result: Result
-) -> Iterator[Notice]:
-    trips, today = network.trips, len(network.trips) - len(network.yesterday)
-    if broken := list(_broken_joins(network, changes)):
-        yield Notice(
-            "warning",
-            f"The new times break {len(broken):,} of the feed's own blocks and transfers: "
-            f"{'; '.join(broken)}. Import the feed again, so that the case has them as links.",
-        )
-    if crowded := list(_too_close(network, matches, changes, result).values()):
-        yield Notice(
-            "warning",
-            f"The new times bring {count(len(crowded), 'pair')} of trips too close: "
-            f"{'; '.join(crowded)}. {_way_to_keep_apart(result)}",
-        )
-    if close := list(_conflicts(network, matches, changes, result)):
-        yield Notice(
-            "warning",
-            "Trips that the case does not have stay in the feed, and now conflict with its trains: "
-            f"{'; '.join(close)}. Solve again with them in the case, or take them out of the feed.",
-        )
+) -> tuple[Notice, ...]:
+    trips, today, told = network.trips, len(network.trips) - len(network.yesterday), Findings()
+
+    def warn(what: str, cases: Collection[str], remedy: str) -> None:
+        if cases:
+            told.warn(f"{what}: {'; '.join(cases)}.", remedy)
+
+    broken = list(_broken_joins(network, changes))
+    message = f"The new times break {len(broken):,} of the feed's own blocks and transfers"
+    warn(message, broken, "Import the feed again, so that the case has them as links.")
+    crowded = _too_close(network, matches, changes, result).values()
+    message = f"The new times bring {count(len(crowded), 'pair')} of trips too close"
+    warn(message, crowded, _way_to_keep_apart(result))
+    message = "Trips that the case does not have stay in the feed, and now conflict with its trains"
+    remedy = "Solve again with them in the case, or take them out of the feed."
+    warn(message, list(_conflicts(network, matches, changes, result)), remedy)
     if late := [trips[number].name for number in changes if number >= today]:
         message = f"The feed has one day alone, so it lacks the new times of {some(late)}."
-        yield Notice("warning", message)
+        told.note("warning", message)
     pairs = zip(result.today.trains, result.plan.trains, strict=True)
-    if theirs := [old.name for old, new in pairs if old.operator and old.times != new.times]:
-        message = (
-            f"The plan moves trains of other operators, which this feed lacks: {some(theirs)}."
-        )
-        yield Notice("warning", f"{message} Give them a window of 0 to hold them.")
-    if faulty := [
-        trip.name
-        for trip in trips[:today]
-        if trip.faults or any(v.faults for v in trip.read(trip.read_clock()))
-    ]:
-        yield Notice("warning", f"Trips with faulty rows were copied as they are: {some(faulty)}.")
+    theirs = [old.name for old, new in pairs if old.operator and old.times != new.times]
+    message = "The plan moves trains of other operators, which this feed lacks"
+    told.warn_of(message, theirs, "Give them a window of 0 to hold them.")
+    faulty = (t for t in trips[:today] if t.faults or any(v.faults for v in t.read(t.read_clock())))
+    message = "Trips with faulty rows were copied as they are"
+    told.note_names("warning", message, (trip.name for trip in faulty))
     line = result.today.position
     if beyond := [trips[n].name for n in changes if any(s not in line for s in trips[n].stops)]:
-        yield Notice(
+        told.note(
             "assumed",
             f"Beyond the line, times move with the end that they adjoin, for "
             f"{count(len(beyond), 'trip')}: {some(beyond)}. They were checked against the feed's "
@@ -74,16 +65,10 @@ def contradictions(
             "turnarounds that it does not state could not be checked.",
         )
     held = sum(join.seconds >= join.needed for join in network.joins)
-    kept = f"{held - len(broken):,} of the {held:,} block links and transfers that hold today"
-    yield Notice(
-        "kept",
-        f"{count(len(changes), 'trip')} of {today:,} changed. "
-        + (
-            f"The feed keeps {kept}."
-            if held
-            else "The feed states no block, and no transfer between trips or routes."
-        ),
-    )
+    kept = f"keeps {held - len(broken):,} of the {held:,} block links and transfers that hold today"
+    links = kept if held else "states no block, and no transfer between trips or routes"
+    told.note("kept", f"{count(len(changes), 'trip')} of {today:,} changed. The feed {links}.")
+    return tuple(told.notices)
 
 
 def _way_to_keep_apart(result: Result) -> str:
@@ -124,10 +109,7 @@ def _too_close(
             for other, had in islice(pairs, place + 1, None):
                 if other.leaves >= one.arrives + 60 * parameters.headway:
                     break
-                if (
-                    trips[one.start.trip].stops[one.start.stop]
-                    != trips[other.start.trip].stops[other.start.stop]
-                ):
+                if len({trips[trip].stops[stop] for trip, stop in (one.start, other.start)}) > 1:
                     fault = "meet where no trains meet today" * one.meets(other)
                 else:
                     fault = _following_fault((was, had), (one, other), 60 * parameters.headway)
@@ -143,9 +125,8 @@ def _following_fault(today: Sequence[Passage], now: Sequence[Passage], headway: 
     old, new = ((b.leaves - a.leaves, b.arrives - a.arrives) for a, b in (today, now))
     if new[0] * new[1] < 0 <= old[0] * old[1]:
         return "overtake on the open line"
-    close = [
-        abs(gap) for gap, was in zip(new, old, strict=True) if abs(gap) < min(headway, abs(was))
-    ]
+    gaps = zip(map(abs, new), map(abs, old), strict=True)
+    close = [gap for gap, was in gaps if gap < min(headway, was)]
     return f"are {round(min(close) / 60, 1):g} min apart" if close else ""
 
 
@@ -166,14 +147,10 @@ def _broken_joins(network: Network, changes: Changes) -> Iterator[str]:
         seconds -= _move(network, changes, join.arrival, ARRIVAL)
         if seconds < join.needed <= join.seconds:
             first, second = (network.trips[halt.trip] for halt in (join.arrival, join.departure))
-            what = (
-                "its vehicle, which comes as" if join.kind == "turnaround" else "the transfer from"
-            )
-            early = -((seconds - join.needed) // 60)
-            yield (
-                f"{second.name} leaves {second.stops[join.departure.stop]} {early} min too early "
-                f"for {what} {first.name}"
-            )
+            is_a_turn, early = join.kind == "turnaround", -((seconds - join.needed) // 60)
+            what = "its vehicle, which comes as" if is_a_turn else "the transfer from"
+            where = second.stops[join.departure.stop]
+            yield f"{second.name} leaves {where} {early} min too early for {what} {first.name}"
 
 
 def _conflicts(
@@ -189,9 +166,7 @@ def _conflicts(
     names = {f"\n{place}": train.name for place, (_, train) in enumerate(others)}
     old = tuple(replace(train, name=key) for key, (_, train) in zip(names, others, strict=True))
     moves = (_move(network, changes, Halt(p.number, p.picks[0]), DEPARTURE) for p, _ in others)
-    times = [
-        tuple(t + move // 60 for t in train.times) for train, move in zip(old, moves, strict=True)
-    ]
+    times = [tuple(t + by // 60 for t in own.times) for own, by in zip(old, moves, strict=True)]
     before = replace(today, trains=today.trains + old, links=())
     after = retimed(before, [*(train.times for train in plan.trains), *times])
     told = set[tuple[str, ...]]()

@@ -37,7 +37,7 @@ def export_feed(source: Source, result: Result, encoding: str = "") -> Exported:
     feed, network, matches = _find(source, result.source, encoding)
     changes = retimings(network.trips, matches, result.today, result.plan)
     data = Rewriter(feed, network, matches, changes, result.plan).zipped()
-    return Exported(data, tuple(contradictions(network, matches, changes, result)))
+    return Exported(data, contradictions(network, matches, changes, result))
 
 
 def _find(source: Source, case: Case, encoding: str) -> _Found:

@@ -1,7 +1,6 @@
 """A plan's times, and its extra stops, for the trips of a feed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple, cast
 
@@ -26,8 +25,7 @@ class ExtraStop(NamedTuple):
     seconds: Seconds = (0, 0)
 
 
-@dataclass(frozen=True)
-class Retiming:
+class Retiming(NamedTuple):
     """The new arrival and departure at each of a trip's stops, by the feed's clock."""
 
     seconds: tuple[Seconds | None, ...]
@@ -98,9 +96,8 @@ def _retiming(
 
     def aim(stop: float, side: int, key: tuple[str, str]) -> None:
         was, now = (cast("int", (c[key].arrival, c[key].departure)[side]) for c in (old, new))
-        targets[stop, side] = times.setdefault((stop, side), 60 * was - trip.shift) + 60 * (
-            now - was
-        )
+        given = times.setdefault((stop, side), 60 * was - trip.shift)
+        targets[stop, side] = given + 60 * (now - was)
 
     for match in matches:
         aim(match.stop, match.time.side, (match.train, match.time.station))
