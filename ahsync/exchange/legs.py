@@ -1,12 +1,13 @@
 """Who runs between the same two consecutive stops, anywhere in a network."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Trip
-from ahsync.tables.midnight import DAY, NIGHT_ENDS
+from ahsync.tables.midnight import DAY, service_days
 
 Leg = tuple[str, str]
 
@@ -25,20 +26,13 @@ class Passage(NamedTuple):
 
 def passages_beside(trips: Mapping[int, Trip], own: Iterable[int]) -> dict[Leg, list[Passage]]:
     """All passages, in order of departure, on the legs of some trips and on those legs reversed."""
-    legs = {run[0] for number in own for run in _runs(trips[number])}
+    runs = {number: list(_runs(number, trips[number])) for number in own}
+    legs = {leg for run in runs.values() for leg, _ in run}
     legs |= {leg[::-1] for leg in legs}
-    neighbours = defaultdict(set)
-    for here, there in legs:
-        neighbours[here].add(there)
-    patterns = {trip.stops for trip in trips.values()}
-    near = {stops for stops in patterns if any(neighbours[s].intersection(stops) for s in stops)}
-    found = defaultdict(list)
-    for number, trip in trips.items():
-        for leg, leaves, arrives, start, end in _runs(trip) if trip.stops in near else ():
-            if leg in legs:
-                halts = Halt(number, start), Halt(number, end)
-                for days in _days_back(trip, leaves):
-                    found[leg].append(Passage(leaves - days * DAY, arrives - days * DAY, *halts))
+    neighbours, patterns = grouped(legs), {trip.stops for trip in trips.values()}
+    near = {stops for stops in patterns if any({*neighbours[s]}.intersection(stops) for s in stops)}
+    every = (runs.get(n) or _runs(n, trip) for n, trip in trips.items() if trip.stops in near)
+    found = grouped(pair for run in every for pair in run if pair[0] in legs)
     return {leg: sorted(passages) for leg, passages in found.items()}
 
 
@@ -48,18 +42,16 @@ def any_meet(passages: Iterable[Passage], opposing: Sequence[Passage]) -> bool:
     return any(bisect_right(cleared, p.leaves) < bisect_left(entered, p.arrives) for p in passages)
 
 
-def _runs(trip: Trip) -> Iterator[tuple[Leg, int, int, int, int]]:
-    """Each leg, the times at which the trip leaves and arrives, and the places of its two stops."""
-    start, leaves, stops, shift = 0, None, trip.stops, trip.shift
-    for end, (arrives, departure, _, _) in enumerate(trip.clock):
-        if arrives is not None:
-            if leaves is not None and leaves <= arrives and stops[start] != stops[end]:
-                yield (stops[start], stops[end]), leaves + shift, arrives + shift, start, end
-            start, leaves = end, departure
-
-
-def _days_back(trip: Trip, time: int) -> Iterable[int]:
-    """The days since each run of a trip set out. A table with no dates is daily."""
-    if trip.published or trip.sets_out is not None:
-        return trip.sets_out or (0,)
-    return range(time // DAY - (time % DAY < NIGHT_ENDS), time // DAY + 1)
+def _runs(number: int, trip: Trip) -> Iterator[tuple[Leg, Passage]]:
+    """A trip's passages, on each day on which it may have set out."""
+    stops, is_daily = trip.stops, trip.sets_out is None and not trip.published
+    timed = [
+        (Halt(number, k), a + trip.shift, d + trip.shift)
+        for k, (a, d, _, _) in enumerate(trip.clock)
+        if a is not None and d is not None
+    ]
+    for (start, _, leaves), (end, arrives, _) in pairwise(timed):
+        here, there = leg = stops[start.stop], stops[end.stop]
+        if leaves <= arrives and here != there:
+            for days in service_days(leaves) if is_daily else trip.sets_out or (0,):
+                yield leg, Passage(leaves - days * DAY, arrives - days * DAY, start, end)

@@ -70,7 +70,7 @@ def is_nothing(text: str) -> bool:
 @lru_cache(maxsize=1 << 18)
 def seconds(text: str) -> int:
     """A time of day in seconds, which may pass 24:00. A date before it is not read."""
-    remedy = CellError("Write a time such as 07:05, or 24:10 for ten past midnight.")
+    remedy = "Write a time such as 07:05, or 24:10 for ten past midnight."
     if in_utc(text):
         raise CellError(
             Advice("It may be UTC. Write the local time, or import it with {time-zone}.")
@@ -78,7 +78,7 @@ def seconds(text: str) -> int:
     if word := _IN_WORDS.fullmatch(fold(text)):
         return 12 * 3600 if word[1] else 0
     if not (found := _TIME.fullmatch(fold(text.replace(" 1/2", "½").translate(_QUARTERS)))):
-        raise remedy
+        raise CellError(remedy)
     half = found["before"] or found["after"]
     if found["hhmm"]:
         hour, minute = divmod(int(found["hhmm"]), 100)
@@ -89,11 +89,11 @@ def seconds(text: str) -> int:
     if half and hour <= 12:
         hour = hour % 12 + (12 if half in ("p", "pm", "下午") else 0)
     elif half in ("a", "am", "上午"):
-        raise remedy
+        raise CellError(remedy)
     hour += 24 * (int(found["days"] or 0) + bool(found["next"]))
     second = int(found["s"] or 0) + 30 * bool(found["half"]) + 15 * len(found["quarters"] or "")
     if minute > 59 or second > 59 or hour >= limits.HOURS:
-        raise remedy
+        raise CellError(remedy)
     return 3600 * hour + 60 * minute + second
 
 

@@ -68,6 +68,11 @@ def days_under_way(start: int, time: int) -> int:
     return max(0, (time - NIGHT_ENDS) // DAY - start // DAY)
 
 
+def service_days(time: int) -> range:
+    """Those to which a time may belong. The small hours end one and begin the next."""
+    return range((time - NIGHT_ENDS) // DAY, time // DAY + 1)
+
+
 def ends_the_day(start: int, latest: int) -> bool:
     """Whether a train that is listed after one that starts at `latest` follows it over midnight."""
     return start < NIGHT_ENDS and latest - start > DAY // 2

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from operator import itemgetter
+from sys import intern
 from typing import TypeVar
 
 from ahsync.domain.case import Call
@@ -69,7 +71,7 @@ class InputTable:
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
             prose = set_apart if self.names_stand_alone else len(self.places) > 1
-            row = Row(self, number, texts, held=[])
+            row = Row(self, number, list(map(intern, texts)), held=[])  # most cells repeat
             if halves:  # a train's later rows may lie past noon, so they follow its first
                 starts = "train" not in self or row["train"] not in ("", train)
                 row.times = self._with_halves(texts, section if starts else "")
@@ -110,6 +112,18 @@ class InputTable:
     def _timed(self) -> list[int]:
         """The columns of times."""
         return sorted({self.places[name] for name in TIME_FIELDS if name in self})
+
+    def picker(self, names: Iterable[str]) -> Callable[[list[str]], tuple[str, ...]]:
+        """What takes several fields from a row's texts at once, which is far quicker."""
+        pick = itemgetter(*(self.places.get(name, -1) for name in names))
+        blanks = [""] * len(self.header)
+        return lambda texts: pick(texts + blanks)
+
+    @cached_property
+    def has_days(self) -> bool:
+        """Whether any row says on which day its times lie."""
+        dated = (parse_time(text).date for text in self.time_texts)
+        return "day" in self or "date" in self or any(dated)
 
     @cached_property
     def fractions(self) -> dict[str, str]:
@@ -224,12 +238,6 @@ class Row:
     def __getitem__(self, name: str) -> str:
         place = self.table.places.get(name)
         return "" if place is None or place >= len(self.texts) else self.texts[place]
-
-    def cells(self, names: Iterable[str]) -> list[str]:
-        """Several at once, which is quicker in a table of millions of rows."""
-        places, texts = self.table.places, self.texts
-        width = len(texts)
-        return [texts[k] if (k := places.get(name, width)) < width else "" for name in names]
 
     def problem(self, message: str, remedy: str) -> None:
         self.faulty = True

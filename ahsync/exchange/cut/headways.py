@@ -47,7 +47,7 @@ def headway_links(
     def end(halt: Halt, arriving: bool) -> End:
         if halt.trip not in movable:
             return ()
-        train, station, *_ = anchor_of(movable[halt.trip], halt.stop, arriving)
+        train, station, _, _ = anchor_of(movable[halt.trip], halt.stop, arriving)
         return train, station, None if station in ends[train] else arriving
 
     tightest: dict[tuple[End, End], tuple[int, Gap]] = {}
@@ -78,20 +78,26 @@ def _join(first: Passage, second: Passage, gap: int, minutes: int) -> Join:
     return Join("headway", first.end, second.start, gap, min(gap, 60 * minutes))
 
 
-def _following(passages: Sequence[Passage], on_line: Container[tuple[int, int]]) -> Iterator[Gap]:
-    """Each with its neighbours at both ends of a leg, but for pairs that the case itself rules."""
-    for time in (attrgetter("leaves"), attrgetter("arrives")):
-        ordered = sorted(passages, key=time)
-        free = [k for k, passage in enumerate(ordered) if passage.start not in on_line]
-        for before, after in pairwise([-1, *free, len(ordered)]):
-            ruled = range(before + 1, after)
-            pairs = [pair for k in ruled for pair in ((before, k), (k, after))] or [(before, after)]
-            for first, second in pairs:
-                if first >= 0 and second < len(ordered):
-                    one, other = ordered[first], ordered[second]
-                    yield one, other, time(other) - time(one), _USUAL.headway
-                    if one.leaves == other.leaves and one.arrives == other.arrives:
-                        yield other, one, 0, 0  # they are coupled, so neither goes first
+def _following(passages: list[Passage], on_line: Container[tuple[int, int]]) -> Iterator[Gap]:
+    """The gaps between neighbours at both ends of a leg. `passages` are in order of departure."""
+    for one, other in (pairs := _neighbours(passages, on_line)):
+        yield one, other, other.leaves - one.leaves, _USUAL.headway
+        if one.leaves == other.leaves and one.arrives == other.arrives:
+            yield other, one, 0, 0  # they are coupled, so neither goes first
+    arriving = sorted(passages, key=attrgetter("arrives"))
+    in_order = arriving == passages
+    for one, other in pairs if in_order else _neighbours(arriving, on_line):
+        if not in_order or other.arrives - one.arrives < other.leaves - one.leaves:
+            yield one, other, other.arrives - one.arrives, _USUAL.headway
+
+
+def _neighbours(ordered: list[Passage], on_line: Container[tuple[int, int]]) -> list[list[Passage]]:
+    """But for the pairs that the case itself rules."""
+    free, pairs = [k for k, passage in enumerate(ordered) if passage.start not in on_line], []
+    for before, after in pairwise([-1, *free, len(ordered)]):
+        ruled = range(before + 1, after)
+        pairs += [pair for k in ruled for pair in ((before, k), (k, after))] or [(before, after)]
+    return [[ordered[a], ordered[b]] for a, b in pairs if a >= 0 and b < len(ordered)]
 
 
 def _opposing(passages: Sequence[Passage], others: Sequence[Passage]) -> list[Gap]:

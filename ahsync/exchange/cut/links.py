@@ -192,12 +192,12 @@ def anchor_of(shares: Sequence[Share], stop: int, arriving: bool) -> _Anchor:
         if later.piece.picks[0] + (arriving and not later.piece.enters) <= stop:
             share = later
     piece, run, calls, picks = share.piece, share.run, share.calls, share.picks
-    first, last = piece.trip.stops[picks[0]], piece.trip.stops[picks[-1]]
-    station = piece.trip.stops[picks[max(0, bisect_right(picks, stop) - 1)]]
+    stops = piece.trip.stops
+    station = stops[picks[(bisect_right(picks, stop) or 1) - 1]]
     place = share.stations.index(station)
-    if station == first and not (piece.enters and place == 1 and _enters(run)):
+    if station == stops[picks[0]] and not (piece.enters and place == 1 and _enters(run)):
         on_arrival = False
-    elif station == last or stop < picks[0]:
+    elif station == stops[picks[-1]] or stop < picks[0]:
         on_arrival = True
     else:
         on_arrival = arriving and stop in picks

@@ -132,13 +132,13 @@ def with_unique_names(runs: Sequence[Run], findings: Findings) -> list[Run]:
     taken, seen = {run.name for run in runs}, Counter[str]()
     named, renamed = [], []
     for run in runs:
-        name = run.name
         seen[run.name] += 1
         if seen[run.name] > 1:
             while (name := f"{run.name} ({seen[run.name]})") in taken:
                 seen[run.name] += 1
             renamed.append(name)
-        named.append(replace(run, name=name))
+            run = replace(run, name=name)
+        named.append(run)
     findings.note_names("assumed", "Different trains of one name were numbered", renamed)
     return named
 

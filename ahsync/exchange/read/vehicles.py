@@ -1,12 +1,14 @@
 """Which trip's vehicle goes on as which, by their blocks and their numbers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import accumulate, permutations
 
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Join, Trip
 
 Event = tuple[int, Halt]  # with its time in seconds
+_Ends = Callable[[int], tuple[Event, Event] | None]
 
 # A vehicle that goes on from the same station within this time is a through train. One that keeps
 # its number may stand for longer.
@@ -17,7 +19,9 @@ _MOST_PARTS = 4  # a name that more trips have is that of a line
 def vehicle_joins(trips: Sequence[Trip], stated: Sequence[Join] = ()) -> list[Join]:
     """What is `stated` of a trip's start or end beats its block and its number."""
     arrived, left = {join.arrival for join in stated}, {join.departure for join in stated}
-    guessed = {(j.arrival, j.departure): j for j in (*_by_block(trips), *_by_number(trips))}
+    ends = cache(partial(ends_of, trips))
+    joins = (*_by_block(trips, ends), *_by_number(trips, ends))
+    guessed = {(join.arrival, join.departure): join for join in joins}
     return [*stated, *(j for (a, d), j in guessed.items() if a not in arrived and d not in left)]
 
 
@@ -37,9 +41,9 @@ def _sharing(trips: Sequence[Trip], label: Callable[[Trip], str]) -> Iterator[li
     return (numbers for key, numbers in groups.items() if key and numbers[1:])
 
 
-def _by_block(trips: Sequence[Trip]) -> Iterator[Join]:
+def _by_block(trips: Sequence[Trip], ends_of: _Ends) -> Iterator[Join]:
     for numbers in _sharing(trips, lambda trip: trip.block):
-        timed = sorted(filter(None, (ends_of(trips, number) for number in numbers)))
+        timed = sorted(filter(None, map(ends_of, numbers)))
         ends = [end for _, end in timed]
         # Where trips overlap, as portions of a train do, the last to arrive counts too.
         latest = accumulate(ends, max)
@@ -50,12 +54,12 @@ def _by_block(trips: Sequence[Trip]) -> Iterator[Join]:
                 yield Join("turnaround", arrival, departure, wait, through=through)
 
 
-def _by_number(trips: Sequence[Trip]) -> Iterator[Join]:
+def _by_number(trips: Sequence[Trip], ends_of: _Ends) -> Iterator[Join]:
     for numbers in _sharing(trips, lambda trip: trip.name):
         for one, other in permutations(numbers if len(numbers) <= _MOST_PARTS else (), 2):
             if not _goes_on(trips[one], trips[other]):
                 continue
-            if (first := ends_of(trips, one)) and (second := ends_of(trips, other)):
+            if (first := ends_of(one)) and (second := ends_of(other)):
                 (arrives, arrival), (leaves, departure) = first[1], second[0]
                 if 0 <= leaves - arrives <= _LONG_STOP:
                     yield Join("turnaround", arrival, departure, leaves - arrives, through=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields
-from itertools import pairwise
+from itertools import pairwise, repeat
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -129,7 +129,8 @@ def read_visits(run: Sequence[Row], clock: Sequence[Unwound]) -> list[Visit]:
 
 def read_clock(run: Sequence[Row]) -> list[Unwound]:
     """Only the times of a train's visits, which are far quicker to read."""
-    times = zip((_times(row, Row.at) for row in run), _day_steps(run), strict=True)
+    steps = _day_steps(run) if run and run[0].table.has_days else repeat(None)
+    times = zip((_times(row, Row.at) for row in run), steps, strict=False)
     return list(unwound((a.seconds, d.seconds, step) for (a, d), step in times))
 
 

@@ -8,7 +8,7 @@ from ahsync.exchange.request import Source
 from ahsync.tables import cells, limits
 from ahsync.tables.archive import Archive, is_zip
 from ahsync.tables.findings import Advice, Findings, ask, quoted, some
-from ahsync.tables.grid import Grid, cell, text_grid
+from ahsync.tables.grid import Grid, text_grid
 from ahsync.tables.headers import Columns
 from ahsync.tables.rows import Row
 from ahsync.tables.table import find_header, find_table
@@ -68,16 +68,14 @@ class Feed:
         table = find_table([grid], columns, self.findings)
         key, width = table.places[columns.needed[0]] if needed else 0, len(table.header)
         for number, texts in grid.lines():
-            if number <= table.header_row or texts == table.header:
-                continue
             if number > most:
                 limits.refuse_above(most, number, "rows", name)
-            if only is not None and cell(texts, key) not in only:
-                continue
-            row = Row(table, number, texts, held=[])
-            if len(texts) > width:
-                row.refuse_extra_cells()
-            yield row
+            is_wanted = only is None or (key < len(texts) and texts[key] in only)
+            if is_wanted and number > table.header_row and texts != table.header:
+                row = Row(table, number, texts, False, [])
+                if len(texts) > width:
+                    row.refuse_extra_cells()
+                yield row
 
 
 def code(row: Row, field: str) -> int | None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, pairwise, starmap
 
 from ahsync.domain.case import Call
 from ahsync.domain.errors import Notice, Problem
@@ -43,17 +43,18 @@ class StopTimes:
         numbers: dict[str, int] = {}
         needed = "trip_id stop_id stop_sequence arrival_time departure_time"
         optional = f"pickup_type drop_off_type timepoint {_WINDOW}"
-        fields = (*needed.split(), *optional.split())
+        pick = None
         for row in feed.rows(FILE, needed, optional, only=wanted):
-            trip, stop, _, arrival, departure, pickup, drop_off, timepoint, window = row.cells(
-                fields
-            )
+            pick = pick or row.table.picker(f"{needed} {optional}".split())
+            trip, stop, place, arrival, departure, pickup, drop_off, exact, window = pick(row.texts)
             if not stop:  # an on-demand zone
                 continue
             if window and not (arrival or departure):
                 feed.findings.note("left out", "Stops on demand, which have a window and no time.")
                 continue
-            if (sequence := code(row, "stop_sequence")) is None and not row.faulty:
+            if (
+                sequence := cells.serial(place) or code(row, "stop_sequence")
+            ) is None and not row.faulty:
                 row.problem("The stop_sequence is missing.", "Give a whole number.")
             if stop not in stations.ids:
                 row.problem(f"The stop {quoted(stop)} is not in stops.txt.", "Add it there.")
@@ -66,7 +67,7 @@ class StopTimes:
                     _seconds(row, "departure_time", departure),
                     pickup in _AS_USUAL or code(row, "pickup_type") != 1,
                     drop_off in _AS_USUAL or code(row, "drop_off_type") != 1,
-                    timepoint not in _NO,
+                    exact not in _NO,
                 )
             )
             if row.faulty or stop in stations.faults:
@@ -89,9 +90,12 @@ class StopTimes:
     def clock(self, trip: str, offset: int = 0) -> list[Unwound]:
         """`offset` is the seconds by which a run of frequencies.txt follows its template."""
         packed = self.packed[trip]
+        pairs = list(zip(packed[_ARRIVAL::_SIZE], packed[_DEPARTURE::_SIZE], strict=True))
+        if not offset and (times := [0, *chain(*pairs)]) == sorted(times):  # as nearly all are
+            return list(starmap(Unwound, pairs))
         written = (
             (None if a == _BLANK else a + offset, None if d == _BLANK else d + offset, None)
-            for a, d in zip(packed[_ARRIVAL::_SIZE], packed[_DEPARTURE::_SIZE], strict=True)
+            for a, d in pairs
         )
         clock = list(unwound(written))
         return self._with_estimates(trip, clock) if Unwound(None, None) in clock else clock
@@ -101,13 +105,10 @@ class StopTimes:
         for k, (record, own) in enumerate(zip(self._records(trip), clock, strict=True)):
             sequence, row, stop, arrival, departure, boarding, alighting, is_exact = record
             is_estimated = arrival == departure == _BLANK and own.arrival is not None
-            stops = (
-                boarding or alighting or own.arrival != own.departure or k in (0, len(clock) - 1)
-            )
+            is_an_end = k in (0, len(clock) - 1)
+            stops = bool(boarding or alighting or own.arrival != own.departure or is_an_end)
             is_cut = not is_estimated and bool((own.arrival or 0) % 60 or (own.departure or 0) % 60)
-            terms, notices = _terms(
-                bool(stops), boarding, alighting, is_exact, is_estimated, is_cut
-            )
+            terms, notices = _terms(stops, boarding, alighting, is_exact, is_estimated, is_cut)
             faults, place = self._faults.get(row, ()), (sequence, is_estimated, self._ids[stop])
             visits.append(Visit(*own, terms, row, faults, notices, None, *place))
         return visits

@@ -1,6 +1,5 @@
 """A timetable with a row for each train and station."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -93,11 +92,12 @@ def _with_dates(table: InputTable, rows: list[Row]) -> list[Row]:
 
 def _names_weekdays(rows: list[Row]) -> bool:
     """Whether `day` says on which days each train runs, and not where it reaches a new one."""
-    pairs = {(row["train"], row["day"]) for row in rows if row["train"] and row["day"]}
-    in_words = (
-        cells.attempt(cells.weekdays, day) and not re.search(r"\d", day) for _, day in pairs
-    )
-    return 0 < len(pairs) == len(dict(pairs)) and all(in_words)
+    days: dict[str, str] = {}
+    for train, day in ((row["train"], row["day"]) for row in rows if row["train"] and row["day"]):
+        is_read = cells.attempt(cells.weekdays, day)
+        if days.setdefault(train, day) != day or any(map(str.isdigit, day)) or not is_read:
+            return False
+    return bool(days)
 
 
 def _station_names(rows: list[Row]) -> dict[str, str]:
