@@ -1,4 +1,4 @@
-"""Where an airport lies and which time zone it has, by its IATA code."""
+"""Where an airport lies and which time zone it has, by its IATA or ICAO code."""
 
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
@@ -34,4 +34,5 @@ def _airport(code: str) -> "Airport | None":
 def _airports() -> "dict[str, Airport]":
     import airportsdata
 
-    return airportsdata.load("IATA")
+    airports = airportsdata.load("IATA")
+    return {airport["icao"]: airport for airport in airports.values()} | airports

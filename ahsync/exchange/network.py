@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, partial
@@ -16,7 +16,6 @@ from ahsync.storage.case.visits import Visit
 from ahsync.tables.cells import fold
 from ahsync.tables.findings import Advice, Findings, ask, named, quoted, some, suggestion
 from ahsync.tables.midnight import Unwound, days_under_way, minute
-from ahsync.tables.words import service_of
 
 QUESTIONS = {
     "from": "Where does the line start?",
@@ -64,6 +63,7 @@ class Trip:
     operator: str = ""
     passengers: bool = True
     published: bool = False
+    doubt: str = ""  # a label that may mean that it is no passenger train
 
     @cached_property
     def visits(self) -> Sequence[Visit]:
@@ -97,23 +97,6 @@ class Trip:
         if self.sets_out is None or 0 in self.sets_out:
             return True
         return bool(self.sets_out) and min(self.sets_out) <= self.days_at(len(self.stops) - 1)
-
-
-def with_services(trips: Sequence[Trip], labels: Iterable[Iterable[str]]) -> list[Trip]:
-    """Buses and trains without passengers, by what their file calls them.
-
-    A word that marks every trip, such as an operator's name, says nothing.
-    """
-    kinds = [set(map(service_of, own)) for own in labels]
-    is_telling = not all("no passengers" in own for own in kinds)
-    found = list(trips)
-    for place, (trip, own) in enumerate(zip(trips, kinds, strict=True)):
-        if "road" in own:
-            route = trip.route._replace(key=trip.route.key or "Bus", mode="road")
-            found[place] = replace(trip, route=route)
-        elif "no passengers" in own and is_telling:
-            found[place] = replace(trip, passengers=False)
-    return found
 
 
 class Halt(NamedTuple):

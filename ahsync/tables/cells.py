@@ -35,6 +35,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?
 _YES = {"1", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_BRITISH, _BRITISH_DAY = ("M", "T", "W", "Th", "F", "S", "Su"), "Th|Su|[MTWFS]"
 _SOME_DAYS = re.compile(
     rf"(?:\b(?:except|not) )?{A_DAY}(?:(?: (?:to|and|bis|und|au|et) |[ ,&/–至、-]+){A_DAY})*"
 )
@@ -170,7 +171,10 @@ def _weekday(word: str) -> str:
 
 
 def weekdays(text: str) -> frozenset[int]:
-    """Days of the week with Monday as 1, from 1.3.5.., 1-5, Mon Wed, Mo-Fr, 一三五 or daily."""
+    """Days of the week with Monday as 1, from 1.3.5.., 1-5, Mon Wed, Mo-Fr, 一三五, SX or daily."""
+    if text != "SO" and re.fullmatch(f"({_BRITISH_DAY})+[OX]", text):  # only on these, or except
+        marked = {_BRITISH.index(day) + 1 for day in re.findall(_BRITISH_DAY, text)}
+        return frozenset(marked if text[-1] == "O" else {*range(1, 8)} - marked)
     text = SEVERAL_DAYS.get(text := fold(text).replace("–", "-"), text)
     text = text.translate(str.maketrans("一二三四五六日至", "1234567-"))
     off = re.fullmatch(r"(?:daily,? )?(?:except|exc\.?|ex|x|not) ?([1-7mtwfs][^x]*)", text)

@@ -7,7 +7,7 @@ from ahsync.tables.cells import fold
 
 _ENTRY = re.compile(
     r"[(\[]?(?P<mark>[A-Za-z]{1,2}|[^\w\s(\[]{1,2}|[¹²³⁰-⁹①-⓿])[)\]]?"
-    r"(?: ?[-–—=:：]\s*|\s+|(?<![A-Za-z]))(?P<text>[^\W\d_]+[ -].+|[一-鿿]{4}.*)"
+    r"(?: ?[-–—=:：]\s*|\s+|(?<![A-Za-z]))(?P<text>[^\W\d_]+[ -].+|[一-鿿]{4}.*|(?<== )\w+)"
 )
 _FILLER = re.compile(r"\b(this|trains?|stops?|calls?|here|to|for|passengers|halt|zum)\b|[ -]")
 _RULES = {

@@ -76,13 +76,16 @@ def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = Fals
     data = read_whole(data, name)
     if is_workbook:  # the readers are slow to import
         if is_zip(data) and OPEN_DOCUMENT not in Archive(data, name).members:
-            from ahsync.tables.workbook import read_sheets
-        else:
-            from ahsync.tables.other_workbooks import read_sheets
+            from ahsync.tables import workbook
 
+            sheets = workbook.read_sheets(data, name)
+        else:
+            from ahsync.tables import other_workbooks
+
+            sheets = other_workbooks.read_sheets(data, name, findings)
         return [
             Grid(name, list(_trimmed(enumerate(rows, 1))).__iter__, title, False, unseen, letters)
-            for title, rows, unseen, letters in read_sheets(data, name)
+            for title, rows, unseen, letters in sheets
         ]
     limits.refuse_above(limits.ROWS, max(data.count(b"\n"), data.count(b"\r")), "rows", name)
     limits.refuse_above(limits.CELLS, max(map(data.count, _DELIMITERS.encode())), "cells", name)

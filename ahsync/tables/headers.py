@@ -9,20 +9,26 @@ from itertools import product
 from ahsync.tables import words
 from ahsync.tables.cells import fold
 
+Rating = Callable[[str, Sequence[str]], float]
+
+_UTC = r"(?<![a-z])(utc|gmt|zulu)(?![a-z])|(?<=..)[ _(\[]z[)\]]?$"
+_LOCAL = r"[(\[]local time|(?<![a-z])(local|lt)(?![a-z])|(?<=..)[ _(\[]l[)\]]?$|当地|本地"
 _UNIT = re.compile(
-    r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|z|zulu)[)\]]"
-    r"|[(\[]?(?<![a-z])(utc|gmt|iata)(?![a-z])"
+    rf"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm)[)\]]|(?<![a-z])iata(?![a-z])|{_UTC}|{_LOCAL}"
 )
-_UTC = re.compile(r"(?<![a-z])(utc|gmt|zulu)(?![a-z])|\(z\)")
 
 
 def says_utc(header: str) -> bool:
-    return bool(_UTC.search(fold(header)))
+    return bool(re.search(_UTC, fold(header)))
+
+
+def says_local(header: str) -> bool:
+    return bool(re.search(_LOCAL, fold(header))) and not says_utc(header)
 
 
 @lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
-    """A header without case, spacing, punctuation or its unit."""
+    """A header without case, spacing, punctuation, its unit or its time zone."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", fold(text)) or text)
 
 
@@ -39,13 +45,15 @@ class Columns:
     the field's own name counts among the first. `along` names, for a field that changes from row
     to row of one train, the train's field: that tells it from a column about the whole train.
     `fit` rates a column for a field by its header and values. Below 0, it cannot be that field.
+    `sign` tells by the same whether a column is a field's, where no header is one of its aliases.
     """
 
     needed: tuple[str, ...]
     optional: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
     along: Mapping[str, str] = field(default_factory=dict)
-    fit: Mapping[str, Callable[[str, Sequence[str]], float]] = field(default_factory=dict)
+    fit: Mapping[str, Rating] = field(default_factory=dict)
+    sign: Mapping[str, Rating] = field(default_factory=dict)
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -112,8 +120,8 @@ WEEKDAYS = {
 }
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"
 
-_SCHEDULED = re.compile(r"(?<!re)sched(uled?)?|plan(ned)?|timetabled?|soll|计划|^crs")
-_TIME = re.compile("|".join(["local", *words.TIME.split()]))
+_SCHEDULED = re.compile(r"sched(uled?)?|plan(ned)?|timetabled?|soll|计划|^crs")
+_TIME = re.compile("|".join(words.TIME.split()))
 _SIDES = {"departure": SCHEDULED_DEPARTURE, "arrival": SCHEDULED_ARRIVAL}
 _CODES = {"departure": ("std", "sobt"), "arrival": ("sta", "sibt")}
 

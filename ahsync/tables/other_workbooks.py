@@ -6,30 +6,37 @@ from collections.abc import Iterator
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from ahsync.domain.errors import InputError, refusal
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.tables import limits
 from ahsync.tables.archive import is_zip, unzip
+from ahsync.tables.findings import Findings
 from ahsync.tables.sheet import Sheet, spread, text_of
 
 _TAG = re.compile(rb"<\w+:(?:covered-)?table(-row|-cell|)(\s[^<>]*)?>")
 _REPEATED = re.compile(rb"""-repeated=["'](\d{1,18})""")
 _SPANNED = re.compile(rb"""(rows|columns)-spanned=["'](\d{1,9})""")
+_TIME_WITH_A_POINT = re.compile(r"[12]?\d\.([0-5]\d?)")
 _HIDDEN_ROW = re.compile(rb"""visibility=["'](collapse|filter)""")
 
 Area = tuple[tuple[int, int], tuple[int, int]]  # its first and last cell, by row and column
 
 
-def read_sheets(data: bytes, name: str) -> list[Sheet]:
+def read_sheets(data: bytes, name: str, findings: Findings) -> list[Sheet]:
     """The visible sheets."""
     layouts = _layouts(unzip(data, name).get("content.xml", b""), name) if is_zip(data) else []
     try:
-        return list(_sheets(CalamineWorkbook.from_filelike(io.BytesIO(data)), layouts, name))
+        sheets = list(_sheets(CalamineWorkbook.from_filelike(io.BytesIO(data)), layouts, name))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged file makes the reader panic, which is no Exception
         message = "This is no workbook, or it is damaged or has a password."
         remedy = "Save it again as .xlsx or CSV, with no password."
         raise refusal(message, remedy, name) from error
+    texts = (text for sheet in sheets for row in sheet.rows for text in row)
+    if len({len(time[1]) for time in map(_TIME_WITH_A_POINT.fullmatch, texts) if time}) > 1:
+        message = "Its number formats are not read, so a time that shows as 7.10 is 7.1."
+        findings.suspects.append(Problem(message, "If it has such times, save it as .xlsx.", name))
+    return sheets
 
 
 def _sheets(

@@ -11,7 +11,8 @@ from ahsync.tables import cells
 from ahsync.tables.findings import Advice, ChoiceError, Doubt, Findings, ask, named, quoted, some
 from ahsync.tables.grid import Grid, Numbered, cell, read_grids
 from ahsync.tables.headers import Columns, header_key
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,15 @@ def find_table(
 
 def _best_fitting(table: InputTable, name: str, columns: Columns, hints: Hints) -> list[int]:
     """The columns that are headed as a field, and whose values suit it best."""
-    if name in hints.columns or name not in columns.fit:
-        return _candidates(name, table.header, columns, hints)
-    fits = [columns.fit[name](text, table.sample(k)) for k, text in enumerate(table.header)]
-    possible = [text if fit >= 0 else "" for text, fit in zip(table.header, fits, strict=True)]
-    taken = {place for hint in hints.columns.values() for place in _hinted(hint, table.header)}
-    found = [place for place in columns.candidates(name, possible) if place not in taken]
+    if name in hints.columns:
+        return _hinted(hints.columns[name], table.header)
+    fit, sign, header = columns.fit.get(name), columns.sign.get(name), table.header
+    fits = [fit(text, table.sample(k)) if fit else 0 for k, text in enumerate(header)]
+    found = columns.candidates(name, [text * (fits[k] >= 0) for k, text in enumerate(header)])
+    if sign and not found:
+        unknown = (k for k, text in enumerate(header) if not columns.knows(text))
+        found = [k for k in unknown if sign(header[k], table.sample(k))]
+    found = _not_hinted(found, header, hints)
     return [place for place in found if fits[place] == max(fits[k] for k in found)]
 
 
@@ -147,15 +151,19 @@ def find_header(grid: Grid, columns: Columns, hints: Hints = NO_HINTS) -> Header
 def _candidates(name: str, header: list[str], columns: Columns, hints: Hints) -> list[int]:
     if name in hints.columns:
         return _hinted(hints.columns[name], header)
+    return _not_hinted(columns.candidates(name, header), header, hints)
+
+
+def _not_hinted(places: list[int], header: list[str], hints: Hints) -> list[int]:
     taken = {place for hint in hints.columns.values() for place in _hinted(hint, header)}
-    return [place for place in columns.candidates(name, header) if place not in taken]
+    return [place for place in places if place not in taken]
 
 
 def _hinted(hint: str, header: list[str]) -> list[int]:
     if (found := re.fullmatch(r"([1-9][0-9]{0,3})(: .*)?", hint)) and int(found[1]) <= len(header):
         return [int(found[1]) - 1] if any(header[int(found[1]) - 1 :]) else []
-    keys = map(header_key, header)
-    return [place for place, key in enumerate(keys) if key and key == header_key(hint)]
+    alike = [k for k, key in enumerate(map(header_key, header)) if key and key == header_key(hint)]
+    return [place for place in alike if cells.fold(header[place]) == cells.fold(hint)] or alike
 
 
 def _are_copies(grid: Grid, header_row: int, places: list[int]) -> bool:

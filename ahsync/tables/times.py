@@ -25,6 +25,7 @@ _MARKED = re.compile(
 _MARK_WITHIN = re.compile(r"(\d\d)(?![hoil])([a-y])(\d\d[½¼¾]?)")
 _PASS = re.compile(r"[(\[（](?P<within>.+)[)\]）]|(?P<hour>\d\d?)/(?P<minute>\d\d\D?)")
 _SAYS_HALF = re.compile(r"\d ?[ap](\.? ?m)?\b|^([ap]m|上午|下午) ?\d|noon|mid", re.IGNORECASE)
+_AN_END = re.compile("source|origin|destination|starts?|ends?|terminates", re.IGNORECASE)
 _LETTER = re.compile(r"(?<=\d) ?([ap])$", re.IGNORECASE)
 _OFFSET = re.compile(r".*:\d\d(?:\.\d+)? ?([-+])(\d\d):?(\d\d)?")
 _STYLES = re.compile(
@@ -72,7 +73,7 @@ class Time(NamedTuple):
 @lru_cache(maxsize=1 << 16)
 def parse_time(text: str) -> Time:
     bare, passes = _split_pass(unguard(text))
-    if cells.is_nothing(bare):
+    if cells.is_nothing(bare) or _AN_END.fullmatch(bare):
         return Time(text, passes=passes)
     bare, mark = _split_mark(bare)
     style = _STYLES.fullmatch(bare)

@@ -13,7 +13,8 @@ INBOUND = f"{ARRIVAL} arriving inbound in 进港 进"
 OUTBOUND = f"{DEPARTURE} departing outbound out 出港 离港 出"
 TIME = "time zeit szeit 时间 时刻"
 DATE = "date 日期"
-FLIGHT_NUMBER = r"(?:[A-Z]{2,3}|[A-Z]\d|\d[A-Z]) ?\d{1,4}[A-Z]?"
+AIRLINE = r"(?:[A-Z]{2}|[A-Z]\d|\d[A-Z])"
+FLIGHT_NUMBER = rf"(?:[A-Z]{{3}}|{AIRLINE}) ?\d{{1,4}}[A-Z]?"
 _SIDES = {
     word: side
     for side, own in (
@@ -41,22 +42,33 @@ A_DAY = (
     r"|\b(?:mon|tues?|wed|thu(?:rs)?|fri|sat|sun|mo-fr|wochenende)\b"
     r"|(?:周|星期)[一二三四五六日]|周末|工作日)"
 )
+OF_DAYS = "(?i)days|freq|tage"  # in a header
 A_HOLIDAY = "holiday|feiertag|节假日"
 
 Service = Literal["road", "no passengers", ""]
 
-_SERVICES: dict[Service, str] = {
-    "road": r"bus(es|se)?|sev|(schienen)?ersatz(verkehr|bus)|🚌|大巴|巴士",
-    "no passengers": r"freight(er)?|goods|cargo|fracht|fret|parcels?|empty|ecs|deadhead|test"
-    r"|(re)?positioning|lightengine|nonrevenue|nonpassenger|notinservice|güter(zug|verkehr)?"
-    r"|leer(fahrt|zug|reisezug)|(betriebs|dienst)fahrt|货[车运物机班](列车)?|空车|回送(列车)?|调机",
-}
-# Anywhere in the name of a route.
-A_BUS = r"\b(bus|coach)\b"
+# Anywhere in a text.
+A_BUS = r"\b(bus|buses|coach)\b|🚌|大巴|巴士|公交"
 A_REPLACEMENT = r"\bsev\b|replacement|ersatz(verkehr|bus)|substitution|vervangend"
-_FILLER = re.compile(
-    r"\b(rail|replacement|shuttle|train|coaching|stock|service|move|run|only|[a-z]?\d+([a-z]\d+)?)\b"
+A_CONNECTION = r"connect|change|anschl|correspond|换乘|接驳"
+_NO_PASSENGERS = (
+    r"freight|cargo|fracht|güter|leerfahrt|\b(goods|empty|empties|ecs|to depot|engineering"
+    r"|intermodal|non.?(passenger|revenue))\b|货|回送|动检"
 )
+# All that a label says.
+_SERVICES: dict[Service, str] = {
+    "road": r"bus(es|se)?|sev|(schienen)?ersatz(verkehr|bus)|🚌|大巴|巴士|replacement(coach)?",
+    "no passengers": r"freight(er)?|goods|cargo|fracht|fret|parcels?|empt(y|ies)|ecs|deadhead|test"
+    r"|(re)?positioning|light(engine|loco)|nonrevenue|nonpassenger|notinservice|güter(zug|verkehr)?"
+    r"|leer(fahrt|zug|reisezug)|(betriebs|dienst)fahrt|货[车运物机班](列车)?|空车|调机|动检车?"
+    r"|(动车组)?回送(列车)?",
+}
+_FILLER = re.compile(
+    r"\b(rail|shuttle|train|coaching|stock|service|move|run|only|[a-z]?\d+([a-z]\d+)?)\b"
+    r"|[-\s\d()/.,:]"
+)
+_DETAILS = re.compile(r"^(freight|empty|empties|ecs|leerfahrt)( (to|from|nach|[-–]) | ?\().*")
+_A_PLACE = r"\b(station|terminal|cent(er|re)|city|village|park|road|street|interchange)\b"
 
 
 def side_of(text: str) -> str:
@@ -66,7 +78,15 @@ def side_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def service_of(text: str) -> Service:
-    """What a label such as "Rail replacement bus" or "Empty stock" says, if it says no more."""
+    """What a label such as "Rail replacement bus" or "Empty to depot" says, if it says no more."""
     text = text[:100].casefold().replace("not in service", "notinservice")
-    gist = re.sub(r"[-\s\d()/.,:]", "", _FILLER.sub("", text))
+    gist = _FILLER.sub("", _DETAILS.sub(r"\1", text))
     return next((kind for kind, own in _SERVICES.items() if re.fullmatch(f"({own})+", gist)), "")
+
+
+@lru_cache(maxsize=4096)
+def hints_at_a_service(text: str) -> bool:
+    """Whether a longer text, such as "DB Cargo", may mean a bus or a train without passengers."""
+    text = text[:100].casefold()
+    is_named = re.search(f"({A_BUS}|{A_REPLACEMENT}|{_NO_PASSENGERS})(?! {_A_PLACE})", text)
+    return bool(is_named) and not re.search(A_CONNECTION, text)

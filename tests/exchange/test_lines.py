@@ -8,7 +8,7 @@ from ahsync.completion.complete import complete
 from ahsync.domain.case import Link
 from ahsync.domain.parameters import Parameters
 from ahsync.tables.findings import ChoiceError
-from tests.exchange.samples import LONG, TRIPS, feed, from_feed, imported, long_table, stops
+from tests.exchange.samples import LONG, STOPS, TRIPS, feed, from_feed, imported, long_table, stops
 from tests.tables.samples import problems, told
 
 LOCAL = "C 7:00, M 7:10, A 7:20-7:22, K 7:50"
@@ -215,3 +215,11 @@ def test_stations_that_differ_in_a_number_or_a_letter_of_their_own_are_not():
 def test_a_table_of_one_line_in_both_directions_needs_no_ends():
     case = imported(LONG + "G2,Coast,,09:00\nG2,Airport,09:28,09:30\nG2,City,09:50,\n")
     assert (case.headings, feeders(case)) == (("down", "up"), ["G1", "G2", "D5"])
+
+
+def test_a_station_beside_the_line_is_not_on_it_if_its_trains_go_another_way():
+    places = STOPS + "B,Beside,50.001,8.3,\nX,Vale,49.8,8.4,\nY,Dale,49.8,8.6,\n"
+    trips = {"t": "C 7:00, M 7:10, A 7:20, K 7:50", "u": "C 9:00, M 9:10, A 9:20, K 9:50"}
+    trips["x"] = "C 8:00, B 8:15, X 8:28, Y 8:40, K 8:55"
+    line = list(from_feed(feed(trips, stops=places)).position)
+    assert line == ["City Central", "Mill", "Airport", "Coast"]

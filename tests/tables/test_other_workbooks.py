@@ -1,7 +1,7 @@
 """xls and ods files give what their CSV gives."""
 
 import io
-from datetime import time
+from datetime import datetime, time, timedelta
 from xml.sax.saxutils import escape
 
 import pytest
@@ -28,7 +28,7 @@ def xls(rows):
     sheet, clock = book.add_sheet("Trains"), xlwt.easyxf(num_format_str="hh:mm")
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
-            sheet.write(r, c, value, *[clock] * isinstance(value, time))
+            sheet.write(r, c, value, *[clock] * isinstance(value, time | datetime))
     book.save(buffer)
     return buffer.getvalue()
 
@@ -37,6 +37,9 @@ def ods(rows, repeated=1):
     def cell(value):
         if isinstance(value, time):
             return f'office:value-type="time" office:time-value="PT{value:%HH%MM}00S">'
+        if isinstance(value, timedelta):
+            hours, minutes = divmod(value // timedelta(minutes=1), 60)
+            return f'office:value-type="time" office:time-value="PT{hours}H{minutes:02}M00S">'
         return f'office:value-type="string"><text:p>{escape(value)}</text:p>' if value else ">"
 
     body = "".join(
@@ -70,3 +73,18 @@ def test_a_number_in_a_cell_is_a_name_with_no_decimals():
 def test_a_damaged_workbook_and_one_that_repeats_a_row_without_end_are_refused():
     assert "no workbook" in problems(imported, xls(cells(LONG))[:700])[0].message
     assert "the limit" in problems(imported, ods(cells(LONG), repeated=10**9))[0].message
+
+
+def test_an_ods_time_may_pass_midnight():
+    rows = [["Train", "11"], ["City", time(23, 50)], ["Airport", timedelta(hours=24, minutes=10)]]
+    assert stops(imported(ods(rows))) == {"11": "City 23:50, Airport 24:10"}
+
+
+def test_an_xls_date_may_have_the_time_of_midnight():
+    rows = [["flight", "departure", "destination"], ["ZZ1", datetime(2026, 3, 4), "Oslo"]]
+    assert imported(flights=xls(rows)).flights[0].time == 0
+
+
+def test_a_lost_format_is_named_as_the_cause():
+    rows = [["Train", "11"], ["City", 7.1], ["Airport", 7.25]]
+    assert "save it as .xlsx" in problems(imported, xls(rows))[0].remedy

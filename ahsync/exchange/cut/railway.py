@@ -127,6 +127,10 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
     empty = [run.name for run in traffic.runs if not any(p.trip.passengers for p in run.pieces)]
     message = "Freight and empty trains take up the line, and are no feeders"
     findings.note_names("kept", message, empty)
+    feeding = (piece.trip for run in traffic.runs for piece in run.pieces if piece.feeds)
+    marked = dict.fromkeys(f"{trip.name} ({quoted(trip.doubt)})" for trip in feeding if trip.doubt)
+    remedy = "If one is none, mark it as just Bus, Freight or Empty, or leave it out by {trains}."
+    findings.warn_of("These feeders may be no passenger trains", marked, remedy)
     near = [trip for trip in network.trips if not line.position.keys().isdisjoint(trip.stops)]
     if lost := [trip for trip in near if not network.undefined.isdisjoint(trip.stops)]:
         ids = dict.fromkeys(s for trip in lost for s in trip.stops if s in network.undefined)

@@ -201,12 +201,12 @@ def _runs_all_of(line: Proposal, way: Sequence[str]) -> bool:
 
 
 def _ways(patterns: Patterns, station: str) -> Ways:
-    """How many trips take each way through a station."""
+    """How many passenger trains take each way through a station."""
     ways = Ways()
     for pattern in patterns.calling(station):
         for way in _stretches(pattern.stops, station):
-            ways[way] += len(pattern.trips)
-    return ways
+            ways[way] += sum(trip.passengers for trip in pattern.trips)
+    return +ways
 
 
 def _ends(ways: Ways, transfer: str, both_ways: bool) -> list[Ends]:

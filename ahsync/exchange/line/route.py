@@ -175,14 +175,21 @@ class RouteFinder:
     def _on_the_track(
         self, line: Sequence[str], sightings: dict[str, list[Sighting]]
     ) -> dict[int, str]:
-        """Stations that no train shares, as on a skip-stop service, are ordered by their places."""
-        found: dict[int, str] = {}
+        """Stations that no train shares, as on a skip-stop service, are ordered by their places.
+
+        A train that has most of its other stops elsewhere only crosses the line there.
+        """
+        gaps: dict[str, int] = {}
         for station, own in sightings.items():
             for gap in self._gaps(own)[0]:
                 ratio = self.network.lengthening(line[gap], station, line[gap + 1])
                 if ratio is not None and 1 <= round(ratio, 6) <= _ON_THE_TRACK:
-                    found.setdefault(gap, station)
-                    break
+                    gaps.setdefault(station, gap)
+        found: dict[int, str] = {}
+        for station, gap in gaps.items():
+            ways = (seen.ride.stations[1:-1] for seen in sightings[station] if seen.ride)
+            if any(2 * sum(stop in gaps for stop in way) >= len(way) for way in ways):
+                found.setdefault(gap, station)
         return found
 
     def _forks(

@@ -10,7 +10,8 @@ from ahsync.exchange.read.days import Days, Schedule
 from ahsync.exchange.request import Request
 from ahsync.tables import cells
 from ahsync.tables.findings import Advice, ask, quoted
-from ahsync.tables.rows import TIME_FIELDS, InputTable, Row
+from ahsync.tables.input_table import TIME_FIELDS, InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.words import WEEK
 
 _ORDERS = ("dmy", "mdy")

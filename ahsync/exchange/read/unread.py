@@ -11,14 +11,18 @@ from ahsync.tables import cells, footnotes
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.halves import is_half
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.headers import header_key, says_utc
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.times import parse_time
+from ahsync.tables.words import OF_DAYS
 
 _SAMPLE = 5_000  # rows, or different values of a column
 _UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[-+])")
 _MARK_UTC = "put UTC in the headers or cells of the times, and give {time-zone}"
 _LATE = re.compile(r"\b(p\.?m|afternoon|evening)\b")
-_NO_STOP = re.compile(r"pass(es|ing)?|non-?stop|通过|cancell?ed|取消|停运")
+_NO_STOP = re.compile(r"pass(es|ing)?|non-?stop|通过")
+_CANCELLED = re.compile("cancell?ed|取消|停运")
 
 
 def remarks_of(grid: Grid) -> list[str]:
@@ -31,7 +35,7 @@ def warn_of_remarks(
     grid: Grid, day: date | None, findings: Findings, others: Iterable[str] = ()
 ) -> None:
     """`others` are texts beside the remarks that may name days, such as the trains' names."""
-    remarks = {text: cells.fold(text[:300]) for text in (*remarks_of(grid), *others)}
+    remarks = {text: cells.fold(text[:300]) for text in (*remarks_of(grid), grid.sheet, *others)}
 
     def warn(texts: Iterable[str], remedy: str) -> None:
         if listed := some(map(quoted, texts), 4):
@@ -67,9 +71,9 @@ def _is_outside(day: date, dates: Sequence[str]) -> bool:
 
 def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None:
     """A column is known by its header. One that is not may still tell by its values."""
-    used = set(table.places.values())
+    used, keys = set(table.places.values()), {header_key(table.heading(n)) for n in table.places}
     for place, header in enumerate(table.header):
-        if place in used:
+        if place in used or (says_utc(header) and header_key(header) in keys):
             continue
         texts = dict.fromkeys(cell(row.texts, place) for row in rows)
         values = [cells.fold(text[:300]) for text in islice(filter(None, texts), _SAMPLE)]
@@ -79,6 +83,8 @@ def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None
             remedy = f"give {{{option}}} FIELD={place + 1}, with date, days, valid_from or valid_to"
         elif odd := next(filter(_UTC.fullmatch, values), ""):
             remedy = _MARK_UTC
+        elif odd := next(filter(_CANCELLED.fullmatch, values), ""):
+            remedy = "delete those rows"
         elif "train" in table and (odd := next(filter(_is_no_plain_stop, values), "")):
             remedy = "delete those rows, or add a column stop, boarding or alighting with 0 for no"
         else:
@@ -92,7 +98,7 @@ def _is_days(text: str, header: str) -> bool:
     """Dates with no time of day; or days of the week, which digits are only if the header says."""
     if dates := dates_in(text):
         return ":" not in text and 2 * sum(map(len, dates)) > len(text)
-    is_plain = not any(map(str.isdigit, text)) or re.search("(?i)days|freq|tage", header)
+    is_plain = not any(map(str.isdigit, text)) or re.search(OF_DAYS, header)
     return bool(is_plain and cells.attempt(cells.weekdays, text))
 
 

@@ -7,8 +7,9 @@ from ahsync.exchange.read.dates import date_reader, day_of_row
 from ahsync.exchange.request import Request
 from ahsync.tables.findings import Advice, ChoiceError, ask, quoted, suggestion
 from ahsync.tables.headers import says_utc
+from ahsync.tables.input_table import TIME_FIELDS, InputTable
 from ahsync.tables.midnight import HOUR
-from ahsync.tables.rows import TIME_FIELDS, InputTable, Row
+from ahsync.tables.rows import Row
 from ahsync.tables.times import Time, parse_time
 
 
@@ -16,6 +17,11 @@ def in_local_time(rows: list[Row], request: Request, table: InputTable) -> list[
     """In doubt, the zone is asked for."""
     headers = {name: table.heading(name) for name in TIME_FIELDS if name in table}
     headed = {name for name, text in headers.items() if says_utc(text)}
+    if says_utc(table.heading("date")) and not headed:
+        message = f"The dates of {table.grid.place} are UTC and its times local, so some may be a"
+        table.findings.warn(
+            f"{message} day off.", "Give local dates, or UTC times and {time-zone}."
+        )
     if not request.text("time-zone"):
         marked = (t for t in map(parse_time, table.time_texts) if t.error and t.utc is not None)
         signs = [headers[name] for name in sorted(headed)] or sorted(time.text for time in marked)

@@ -16,7 +16,8 @@ from ahsync.storage.case.visits import (
 from ahsync.tables import cells, fits, headers, limits
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.table import read_table
 from ahsync.tables.times import SIDES, Time
 

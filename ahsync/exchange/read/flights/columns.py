@@ -12,7 +12,7 @@ from ahsync.storage.case import flights
 from ahsync.tables import cells, fits, headers, words
 from ahsync.tables.findings import ChoiceError, Findings, quoted
 from ahsync.tables.grid import Grid, Numbered, cell
-from ahsync.tables.rows import InputTable
+from ahsync.tables.input_table import InputTable
 from ahsync.tables.table import Hints, choose_sheet, column_doubt, find_header, find_table
 
 
@@ -40,8 +40,8 @@ _ALIASES = flights.ALIASES | {
     "day": "day_of_month 日",
     "days": "weekdays days_of_week days_of_operation operating_days op_days frequency 班期 "
     "> weekday day_of_week 星期",
-    "valid_from": headers.VALID_FROM,
-    "valid_to": headers.VALID_TO,
+    "valid_from": f"{headers.VALID_FROM} > from",
+    "valid_to": f"{headers.VALID_TO} > to",
     "operated_by": "operating_flight operated_as codeshare_of master_flight 主飞航班 主航班 "
     "实际承运航班 > operating_carrier operating_airline 实际承运 > op_unique_carrier "
     "> op_carrier > same_times_as",
@@ -52,10 +52,17 @@ _ALIASES = flights.ALIASES | {
     **headers.WEEKDAYS,
 }
 _TIMES = ("departure", "arrival", "time")
-_FITS = {"flight": fits.as_flight, **dict.fromkeys(_TIMES, fits.as_time)}
-COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES, fit=_FITS)
+_FITS: dict[str, headers.Rating] = {
+    "flight": fits.as_flight,
+    **dict.fromkeys(_TIMES, fits.as_time),
+    **dict.fromkeys(("date", "arrival_date", "days"), fits.by_zone),
+    **dict.fromkeys(("origin", "destination"), fits.as_place),
+    **dict.fromkeys(("valid_from", "valid_to"), fits.as_period),
+}
+COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES, fit=_FITS, sign=fits.SIGNS)
 INBOUND, OUTBOUND = {"a", *words.INBOUND.split()}, {"d", *words.OUTBOUND.split()}
 _PART_OF_AIRPORT = re.compile("(?i)term|gate|concourse|pier|hall|zone")
+_AIRLINE = re.compile(words.AIRLINE)
 _SAMPLE = 50_000  # rows
 
 
@@ -66,6 +73,7 @@ def find_lists(grids: list[Grid], hints: Hints, findings: Findings) -> list[Inpu
     tables = [find_table([part], COLUMNS, findings, hints) for part in parts]
     for table in tables:
         _find_airports(table, hints)
+        _find_carrier(table, hints)
         _find_direction(table, hints)
         _prefer_scheduled(table, hints)
     return tables
@@ -83,7 +91,8 @@ def _side_by_side(grid: Grid) -> list[Grid]:
     if not all(COLUMNS.named([header[k] for k in part]) & {*_TIMES} for part in parts):
         return [grid]
     for name in ("date", "days", "valid_from", "valid_to", *words.WEEK):
-        if len(found := COLUMNS.candidates(name, header)) == 1:
+        found = [k for k in COLUMNS.candidates(name, header) if keys[k] not in ("from", "to")]
+        if len(found) == 1:
             parts[found[0] < cut] += found
 
     def lines(part: list[int]) -> Iterator[Numbered]:
@@ -102,7 +111,7 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
     codes = [
         place
         for place, values in samples.items()
-        if place not in table.places.values() and fits.are_airports(values)
+        if place not in table.places.values() and fits.are_airports(values, "3,4")
         if 2 * sum(map(bool, map(airport_point, values))) >= len(values)
     ]
     said = [set(re.findall(r"[^\W_]+", cells.fold(text))) for text in table.header]
@@ -111,12 +120,23 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
         own = [k for k in codes if said[k] & (OUTBOUND if name == "origin" else INBOUND)]
         if len(own) == 1:
             table.places[name] = own[0]
-    if len(lacking) == len(codes) == 2 and not set(codes) & set(table.places.values()):
+    has_both = len(lacking) == 2 or "direction" in table  # else a lone column may be anything
+    if has_both and len(lacking) == len(codes) and not set(codes) & set(table.places.values()):
         table.places.update(zip(lacking, codes, strict=True))
-        first, second = (quoted(table.header[place]) for place in codes)
+        first, second = (quoted(table.heading(name)) for name in ("origin", "destination"))
         message = f"In {table.grid.place}, {first} was read as the origin, and {second} as the"
         remedy = "If it is the other way round, give {} origin={}."
-        table.findings.warn(f"{message} destination.", remedy, hints.option("column"), codes[1] + 1)
+        answer = hints.option("column"), table.places["destination"] + 1
+        table.findings.warn(f"{message} destination.", remedy, *answer)
+
+
+def _find_carrier(table: InputTable, hints: Hints) -> None:
+    """Bare numbers belong to the airlines' codes just before them, whatever their header."""
+    place = table.places["flight"] - 1
+    is_free = place >= 0 and place not in table.places.values() and "carrier" not in hints.columns
+    codes, numbers = (table.sample(k) if is_free else [] for k in (place, place + 1))
+    if codes and all(map(_AIRLINE.fullmatch, codes)) and all(map(str.isdigit, numbers)):
+        table.places.setdefault("carrier", place)
 
 
 def _find_direction(table: InputTable, hints: Hints) -> None:
@@ -139,7 +159,11 @@ def _prefer_scheduled(table: InputTable, hints: Hints) -> None:
     is_board = "direction" in table  # a row is of one side, so one column can serve both
     taken = () if is_board else [table.places[when] for when in fields if when != "time"]
     rivals = {
-        when: [place for place in table.scheduled_beside(when) if place not in taken]
+        when: [
+            k
+            for k in table.rivals(when, partial(headers.says_scheduled, when=when))
+            if k not in taken
+        ]
         for when in fields
         if when not in hints.columns
     }

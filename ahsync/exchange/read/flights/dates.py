@@ -9,7 +9,8 @@ from ahsync.exchange.read.dates import DATE_PARTS, Parser, schedule_of
 from ahsync.exchange.read.days import Days, Schedule
 from ahsync.tables import cells
 from ahsync.tables.findings import count
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 
 # No flight takes longer than these minutes, and its distance at these km a minute.
 _STOPOVERS, _SLOWEST = 6 * 60, 10

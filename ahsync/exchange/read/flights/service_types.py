@@ -1,4 +1,4 @@
-"""Rows of a flight list that are no passenger flights, by what a column of types says."""
+"""Rows of a flight list that are no passenger flights, by their types or their remarks."""
 
 import re
 
@@ -7,7 +7,8 @@ from ahsync.tables.cells import fold
 from ahsync.tables.findings import count, some
 from ahsync.tables.grid import cell
 from ahsync.tables.headers import header_key
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.words import service_of
 
 _HEADER = re.compile(
@@ -27,12 +28,14 @@ def passenger_flights(table: InputTable, rows: list[Row]) -> list[Row]:
     """All rows are kept if none would be left. A column that tells is entered in the table."""
     reasons: dict[int, str] = {}
     for place, header in enumerate(table.header):
-        if place not in table.places.values() and _HEADER.fullmatch(header_key(header)):
-            texts = {row.number: cell(row.texts, place) for row in rows}
-            others = _other_types(set(texts.values()))
-            reasons |= {number: text for number, text in texts.items() if text in others}
-            if others:
-                table.places.setdefault("service type", place)
+        texts = {cell(row.texts, place) for row in rows if place not in table.places.values()}
+        if _HEADER.fullmatch(header_key(header)):
+            others = _other_types(texts)
+        else:  # under Gate, a bus takes passengers to their aircraft
+            others = {t for t in texts if t[:1].isalpha() and service_of(t) == "no passengers"}
+        if others:
+            reasons |= {r.number: text for r in rows if (text := cell(r.texts, place)) in others}
+            table.places.setdefault("service type", place)
     if not reasons:
         return rows
     named = some([f"{r['flight']} ({reasons[r.number]})" for r in rows if r.number in reasons])

@@ -23,8 +23,9 @@ from ahsync.tables import cells, limits, words
 from ahsync.tables.findings import Findings, count, quoted, some
 from ahsync.tables.grid import read_grids
 from ahsync.tables.halves import warn_of_twelve_hours
+from ahsync.tables.input_table import TIME_FIELDS, InputTable
 from ahsync.tables.midnight import days_in_the_air
-from ahsync.tables.rows import TIME_FIELDS, InputTable, Row
+from ahsync.tables.rows import Row
 from ahsync.tables.table import Hints
 
 _NUMBER = re.compile(words.FLIGHT_NUMBER, re.IGNORECASE)

@@ -7,7 +7,8 @@ from ahsync.exchange.read.flights.dates import days_to_land
 from ahsync.exchange.request import Request
 from ahsync.tables import cells
 from ahsync.tables.findings import Advice
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 
 # Minutes on the ground. A longer stay has the clock times of a long flight into the next day.
 _USUAL_STAY, _LONG_STAY = 4 * 60, 12 * 60

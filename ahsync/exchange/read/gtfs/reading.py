@@ -7,13 +7,14 @@ from datetime import date, timedelta
 from functools import partial
 
 from ahsync.domain.clock import clock
-from ahsync.exchange.network import Network, Route, Trip, with_services
+from ahsync.exchange.network import Network, Route, Trip
 from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed, code
 from ahsync.exchange.read.gtfs.names import Listed, train_names
 from ahsync.exchange.read.gtfs.stations import Stations, read_stations
 from ahsync.exchange.read.gtfs.stop_times import FILE, StopTimes
 from ahsync.exchange.read.gtfs.transfers import read_joins
+from ahsync.exchange.read.services import with_services
 from ahsync.exchange.request import date_error
 from ahsync.tables import cells, limits
 from ahsync.tables.findings import count

@@ -1,21 +1,23 @@
 """A timetable with a row for each train and station."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ahsync.domain.case import Station
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.network import Network
+from ahsync.exchange.read.services import label_of
 from ahsync.exchange.read.table.trips import Written, trips_of
-from ahsync.exchange.read.unread import warn_of_columns, warn_of_remarks
+from ahsync.exchange.read.unread import remarks_of, warn_of_columns, warn_of_remarks
 from ahsync.exchange.read.zones import in_local_time
 from ahsync.exchange.request import Request
 from ahsync.storage.case import timetable
 from ahsync.storage.case.visits import with_halves
-from ahsync.tables import cells, headers
+from ahsync.tables import cells, fits, footnotes, headers
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid, cell
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.table import find_table
 
 _ALIASES = {
@@ -43,6 +45,8 @@ COLUMNS = replace(
         f"{headers.DEPARTURE} > time 时间",
         **_ALIASES,
     },
+    fit={**timetable.COLUMNS.fit, "date": fits.by_zone},
+    sign=fits.SIGNS,
 )
 
 
@@ -55,8 +59,9 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         rows = [row for row in rows if row["train"] or row["arrival"] or row["departure"]]
     by_train = timetable.rows_by_train(table, rows)
     named = _renumbered([(n, run) for n, own in by_train.items() for run in _runs(own)], findings)
+    key = footnotes.key_of([text] for text in remarks_of(grid))
     trains = [
-        Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run))
+        Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run, key))
         for (name, _), run in zip(named, with_halves([run for _, run in named]), strict=True)
     ]
     trips = trips_of(trains, request, table)
@@ -191,14 +196,15 @@ def _is_set_apart(row: Row, above: Row) -> bool:
     return has_arrived and (renamed or _date_text(row) != _date_text(above))
 
 
-def _about(name: str, run: list[Row]) -> list[str]:
+def _about(name: str, run: list[Row], key: Mapping[str, str]) -> list[str]:
     """A bus in only some rows is one that passengers can change to. Our export holds no bus."""
+    table, named = run[0].table, run[0].table.places.values()
     same = (
-        text
+        text if k in named else key.get(text) or label_of(cell(table.header, k), text)
         for k, text in enumerate(run[0].texts)
         if all(text in row.texts or not (row["train"] or cell(row.texts, k)) for row in run)
     )
-    return [] if "line_order" in run[0].table else [name, *set(same) - {run[0]["station"]}]
+    return [] if "line_order" in table else [name, *set(same) - {run[0]["station"]}]
 
 
 def _date_text(row: Row) -> str:

@@ -1,6 +1,6 @@
 """A wide table that has the shape of our export, in which no name is taken for a label."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
 
@@ -25,7 +25,7 @@ class OwnLayout(Layout):
         edges = (Edge(r, row[0], side_of(row[_MARKS])) for r, row in enumerate(self.texts))
         return [list(own) for _, own in groupby((e for e in edges if e.side), lambda e: e.name)]
 
-    def about(self, train: list[Edge]) -> list[str]:
+    def about(self, train: list[Edge], key: Mapping[str, str]) -> list[str]:
         return []
 
     def times(self, row: Edge, column: Edge) -> Sequence[Time]:

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ahsync.exchange.network import Trip, with_services
+from ahsync.exchange.network import Trip
 from ahsync.exchange.read.dates import Parser, date_reader, dated_by_time, schedule_of
 from ahsync.exchange.read.days import Schedule, choose_day, runs_on
+from ahsync.exchange.read.services import with_services
 from ahsync.exchange.request import Request
 from ahsync.storage.case.visits import read_clock, read_visits
 from ahsync.tables.findings import count, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.times import SIDES
 
 _MOST_DAYS = 10  # that a train is under way
@@ -35,6 +37,8 @@ def trips_of(trains: Sequence[Written], request: Request, table: InputTable) -> 
     remedy = "Their trains count as running; write Mo-Fr, 12345 or YYYY-MM-DD."
     findings.warn_of(f"Days in {file} that cannot be read", map(quoted, unread), remedy)
     day = choose_day({(own, 0) for own in schedules}, request, "date", file, findings)
+    if day and day.isoweekday() > 5 and any(row["days"] == "SO" for row in firsts):
+        findings.warn(f"In {file}, SO was read as Sunday.", "If it is Saturdays only, write Sat.")
     if wanted and not any(schedules):
         findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")
     sets_out = {

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import NamedTuple, Self
 
+from ahsync.exchange.read.services import label_of
 from ahsync.exchange.read.table.long import COLUMNS
 from ahsync.tables import cells, limits, words
 from ahsync.tables.grid import Numbered, cell
@@ -97,9 +98,10 @@ class Layout:
         edges = [edge for edge in _edges(labels, marks, places) if not is_other_train(edge.name)]
         return [list(rows) for _, rows in groupby(edges, lambda edge: edge.name)]
 
-    def about(self, train: list[Edge]) -> list[str]:
-        """All that its column says."""
-        return self._column(train[0].place)
+    def about(self, train: list[Edge], key: Mapping[str, str]) -> list[str]:
+        """All that its column says of it, with the words for the marks in the sheet's `key`."""
+        own = ((row[0], row[train[0].place]) for row in self.texts if not is_other_train(row[0]))
+        return [key.get(text) or label_of(label, text) for label, text in own]
 
     @cached_property
     def entries(self) -> set[tuple[int, int]]:
@@ -203,6 +205,8 @@ class Layout:
         """Among times such as 7:05, a small number is a platform, unless it is marked as a time."""
         if side_of(mark) or split_label(name)[1]:
             return not all(map(cells.is_nothing, found))
+        if any(map(words.service_of, found)) and not any(map(is_time, found)):
+            return False  # beside Freight, Pass is a passenger train
         if any(map(is_half, found)):  # among AM and PM, Noon is a heading too
             found = [text for text in found if not text.isalpha() or not parse_time(text).has_half]
         entries = (t for t in found if not (self._has_colons and len(t) < 4 and t.isdigit()))
@@ -247,6 +251,7 @@ def _is_a_label(text: str) -> bool:
     return bool(fact_of(text)) or is_half(text)
 
 
+@lru_cache(maxsize=4096)
 def is_other_train(label: str) -> bool:
     return bool(_OTHER_TRAIN.match(cells.fold(label)))
 

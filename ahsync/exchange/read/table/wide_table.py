@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from ahsync.domain.case import Station
-from ahsync.domain.errors import refusal
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.table.own_layout import OwnLayout, own_layout
 from ahsync.exchange.read.table.trips import Written, trips_of
@@ -32,7 +31,8 @@ from ahsync.tables import cells, limits
 from ahsync.tables.day_fractions import fractions_as_times
 from ahsync.tables.findings import Advice, Findings, quoted
 from ahsync.tables.grid import Grid
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.input_table import InputTable
+from ahsync.tables.rows import Row
 from ahsync.tables.times import is_time
 from ahsync.tables.words import A_DAY
 
@@ -58,15 +58,16 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     findings.raise_problems()
     if not layout.trains or len(line) < 2:
         remedy = Advice("Put stations on one edge and trains on the other, or give {layout} long.")
-        raise refusal("No timetable was found in it.", remedy, grid.place)
+        findings.problem("No timetable was found in it.", remedy, grid.place)
+        findings.raise_problems()
     runs = [train_rows(layout, train, table) for train in layout.trains]
     local = iter(in_local_time([row for run in runs for row in run], request, table))
     runs = with_halves([list(islice(local, len(run))) for run in runs])
     headings = [cells.fold(layout.fact("heading", train[0])) for train in layout.trains]
     runs = _in_running_order(runs, headings, request, findings)
     trains = [
-        Written(run[0].name("train"), run, [row.name("station") for row in run], layout.about(own))
-        for run, own in zip(runs, layout.trains, strict=True)
+        Written(run[0].name("train"), run, [row.name("station") for row in run], about)
+        for run, about in zip(runs, (layout.about(t, grid.key) for t in layout.trains), strict=True)
         if run
     ]
     trips, line = trips_of(trains, request, table), _with_rising_km(line, findings)

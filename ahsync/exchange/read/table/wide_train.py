@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from ahsync.exchange.read.table.wide_layout import CALENDAR, Edge, Layout
 from ahsync.tables.halves import in_half
+from ahsync.tables.input_table import InputTable
 from ahsync.tables.midnight import DAY, SLIP
-from ahsync.tables.rows import InputTable, Row
+from ahsync.tables.rows import Row
 from ahsync.tables.times import SIDES, Time
 
 FIELDS = ("train", "station", *CALENDAR, "km", *SIDES)

@@ -1,0 +1,112 @@
+"""Columns that their values settle, or the words beside a known header."""
+
+import pytest
+
+from tests.exchange.samples import flights, imported, stops
+from tests.tables.samples import problems, told, workbook
+
+DAY = "2026-03-04"
+
+
+@pytest.mark.parametrize(
+    "headers",
+    ["STD,STD Local", "STD Z,STD L", "STD,STD (LT)", "UTC Dep Time,Local Dep Time"],
+)
+def test_the_local_time_of_a_flight_is_read(headers):
+    text = f"Flight,To,{headers}\nZZ1,Oslo,8:10,9:10\n"
+    assert (flights(text), told(imported(flights=text), "warning")) == (["ZZ1 09:10 to Oslo"], "")
+
+
+def test_a_local_time_that_is_passed_over_is_named():
+    case = imported(flights="Flight,To,STD,Local Time\nZZ1,Oslo,8:10,9:10\n")
+    assert "'STD' was read, and not 'Local Time'" in told(case, "warning")
+
+
+def test_a_column_can_be_named_beside_its_local_twin():
+    text = "Flight,To,STD,STD Local\nZZ1,Oslo,8:10,9:10\n"
+    case = imported(flights=text, options={"flight-column departure": "std"})
+    assert case.flights[0].time == 490
+
+
+def test_the_local_times_and_the_number_of_a_train_are_read():
+    case = imported(
+        "Train ID,Train Number,station,arrival_utc,departure_utc,arrival_local,departure_local\n"
+        "88231,11,City,Source,6:00,Source,7:00\n88231,11,Airport,6:25,,7:25,Destination\n"
+    )
+    assert (stops(case), told(case, "warning")) == ({"11": "City 07:00, Airport 07:25"}, "")
+
+
+def test_a_local_time_goes_with_the_local_date():
+    text = "Flight,To,Date (UTC),STD (local),Date (local)\n"
+    text += f"ZZ1,Oslo,2026-03-03,9:10,{DAY}\nZZ2,Rome,{DAY},9:20,2026-03-05\n"
+    case = imported(flights=text, options={"flight-date": DAY})
+    assert ([flight.name for flight in case.flights], told(case, "warning")) == (["ZZ1"], "")
+    case = imported(flights=text.replace("Date (local)", "x"), options={"flight-date": DAY})
+    assert "are UTC and its times local" in told(case, "warning")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Flight,Dep Airport Code,Arr Airport Code,"
+            "Local Dep Time,Local Arr Time,Local Days Of Op\n"
+            "ZZ1,MUC,MAD,910,1150,1234567\nZZ2,MAD,MUC,1240,1515,123\nZZ3,MUC,OSL,1000,1200,67\n",
+            ["ZZ1 09:10 to MAD", "ZZ2 15:15 from MAD"],
+        ),
+        (
+            "FLT_NO,A/D,SIBT,SOBT,ADEP,ADES\nZZ1,D,,9:10,EDDM,LEMD\nZZ2,A,15:15,,LEMD,EDDM\n",
+            ["ZZ1 09:10 to LEMD", "ZZ2 15:15 from LEMD"],
+        ),
+        (
+            "flight.iata,departure.iata,departure.scheduled,departure.actual,arrival.iata\n"
+            f"ZZ1,MUC,{DAY}T09:10:00,{DAY}T09:31:00,MAD\n",
+            ["ZZ1 09:10 to MAD"],
+        ),
+        (
+            "Flight,Destination,STD,Days,From,To\n"
+            "ZZ1,Oslo,9:10,135,01JAN26,28MAR26\nZZ1,Oslo,9:40,135,29MAR26,24OCT26\n",
+            ["ZZ1 09:10 to Oslo"],
+        ),
+        (
+            "Mkt Al,Flight,Dest,STD\nZZ,1,MAD,9:10\nY2,1,OSL,9:10\n",
+            ["ZZ1 09:10 to MAD", "Y21 09:10 to OSL"],
+        ),
+        (
+            "Flight,To,STD,Gate,Remarks\n"
+            "ZZ1,Oslo,9:10,Bus,Cargo to load\nZZ2,Rome,9:20,A1,Freighter\n",
+            ["ZZ1 09:10 to Oslo"],
+        ),
+    ],
+    ids=["a schedule", "ICAO codes", "nested names", "a period", "an airline", "a freighter"],
+)
+def test_the_values_tell_the_columns(text, expected):
+    assert flights(text, flight_date=DAY, airport="MUC") == expected
+
+
+def test_a_cancelled_flight_is_warned_of():
+    text = "Flight,To,STD,Status\nZZ1,Oslo,9:10,On time\nZZ2,Rome,9:20,Cancelled\n"
+    assert "holds 'cancelled'" in told(imported(flights=text), "warning")
+
+
+def test_a_second_table_with_another_header_is_refused_as_that():
+    text = "Flight,Time,To\nZZ1,9:10,Oslo\n\nFlight,Time,From\nZZ2,8:00,Rome\n"
+    (problem,) = problems(imported, flights=text)
+    assert (problem.row, problem.message) == (4, "It begins a second table.")
+
+
+@pytest.mark.parametrize(
+    ("day", "running", "doubted"),
+    [(DAY, "ac", False), ("2026-03-06", "a", False), ("2026-03-07", "", True)],
+)
+def test_british_running_days(day, running, doubted):
+    table = "Train,1a,1b,1c,1d,1e\nDays,SX,MO,FSX,SO,Daily\n"
+    table += "City,6:00,7:00,8:00,9:00,10:00\nAirport,6:20,7:20,8:20,9:20,10:20\n"
+    case = imported(table, options={"date": day})
+    assert "".join(train.name[1] for train in case.trains) == f"{running}e"
+    assert ("SO was read as Sunday" in told(case, "warning")) == doubted
+
+
+def test_a_sheet_that_is_named_for_another_day_is_warned_of():
+    book = workbook({"Saturday": [["Train", "11"], ["City", "7:00"], ["Airport", "7:25"]]})
+    assert "says 'Saturday'" in told(imported(book, options={"date": DAY}), "warning")
