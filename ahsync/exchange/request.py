@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.errors import InputError, refusal
 from ahsync.exchange.options import OPTIONS
-from ahsync.tables import cells
+from ahsync.tables import cells, times
 from ahsync.tables.findings import Advice, Findings, ask, named, quoted, some
 from ahsync.tables.table import Hints
 
@@ -75,7 +75,7 @@ class Request:
             return None
         try:
             ends = self.text("between").replace("–", "-").split("-")
-            start, end = (cells.seconds(text.strip()) // 60 for text in ends)
+            start, end = (times.seconds(text.strip()) // 60 for text in ends)
         except (cells.CellError, ValueError):
             raise self._refusal("between", "Write a span such as 06:30-20:00.") from None
         return range(start, end + 1 + (MINUTES_PER_DAY if end < start else 0))

@@ -1,4 +1,4 @@
-"""The many ways in which people write a time, a number, a yes or a date."""
+"""The many ways in which people write a number, a yes or a date."""
 
 import re
 import unicodedata
@@ -7,8 +7,6 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import TypeVar
 
-from ahsync.tables import limits
-from ahsync.tables.findings import Advice
 from ahsync.tables.words import A_DAY, DAY_NAMES, SEVERAL_DAYS
 
 T = TypeVar("T")
@@ -16,19 +14,6 @@ T = TypeVar("T")
 _NOTHING = re.compile(
     r"[-–—−_.…:/ ]*|-99:00(:00)?|n/?a|#n/a|nan|null|none|无|(始发|起点|终点|终到)站?"
 )
-_DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ tT]")
-_TIME = re.compile(
-    rf"(?P<date>{_DATE_BEFORE.pattern})?"
-    r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
-    r"(?:(?P<h>\d{1,3})(?: ?(?:[:h时点]|uhr) ?| )(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
-    r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
-    r"(?:(?<=:\d\d)[.,](?P<half>5))?(?: ?(?P<quarters>q+))?"
-    r"(?(date)(?: ?[-+](?!00)\d\d(?::?\d\d)?)?)"  # an offset from UTC shows that the time is local
-    r" ?(?:(?P<after>[ap])\.?(?: ?m\.?)?|(?P<o_clock>uhr|h))? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
-)
-_IN_WORDS = re.compile(r"(?:12(?:[:.]?00)? ?)?(?:(noon|midday)|midnight)", re.IGNORECASE)
-_QUARTERS = str.maketrans({"¼": "q", "½": "qq", "¾": "qqq"})
-_UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?)")
 UNCALCULATED = "#UNCALCULATED in "
 _ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#####")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
@@ -68,51 +53,9 @@ def is_nothing(text: str) -> bool:
     return bool(_NOTHING.fullmatch(fold(text)))
 
 
-@lru_cache(maxsize=1 << 18)
-def seconds(text: str) -> int:
-    """A time of day in seconds, which may pass 24:00. A date before it is not read."""
-    remedy = "Write a time such as 07:05, or 24:10 for ten past midnight."
-    if in_utc(text):
-        raise CellError(
-            Advice("It may be UTC. Write the local time, or import it with {time-zone}.")
-        )
-    if word := _IN_WORDS.fullmatch(fold(text)):
-        return 12 * 3600 if word[1] else 0
-    if not (found := _TIME.fullmatch(fold(text.replace(" 1/2", "½").translate(_QUARTERS)))):
-        raise CellError(remedy)
-    half = found["before"] or found["after"]
-    if found["hhmm"]:
-        hour, minute = divmod(int(found["hhmm"]), 100)
-        if (half or found["o_clock"]) and len(found["hhmm"]) <= 2:
-            hour, minute = minute, 0
-    else:
-        hour, minute = int(found["h"] or found["dot_h"]), int(found["m"] or found["dot_m"])
-    if half and hour <= 12:
-        hour = hour % 12 + (12 if half in ("p", "pm", "下午") else 0)
-    elif half in ("a", "am", "上午"):
-        raise CellError(remedy)
-    hour += 24 * (int(found["days"] or 0) + bool(found["next"]))
-    second = int(found["s"] or 0) + 30 * bool(found["half"]) + 15 * len(found["quarters"] or "")
-    if minute > 59 or second > 59 or hour >= limits.HOURS:
-        raise CellError(remedy)
-    return 3600 * hour + 60 * minute + second
-
-
-def in_utc(text: str) -> str:
-    """A time without the sign that it is in UTC. Nothing if it has no such sign."""
-    found = _UTC.fullmatch(fold(text[:100]))
-    return found["time"] if found else ""
-
-
 def is_broken(text: str) -> bool:
     """Whether a spreadsheet's formula left no value in this cell."""
     return text.startswith((UNCALCULATED, *_ERRORS))
-
-
-def date_before(text: str) -> str:
-    """The date that stands before a time, unless it is the day zero of a spreadsheet."""
-    found = _DATE_BEFORE.match(text)
-    return found[1] if found and not re.search("1899|190[04]", found[1]) else ""
 
 
 @lru_cache(maxsize=4096)

@@ -4,10 +4,24 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ahsync.tables import cells
+from ahsync.tables import cells, limits
 from ahsync.tables.csv_out import unguard
+from ahsync.tables.findings import Advice
 
 SIDES = ("arrival", "departure")
+_DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ tT]")
+_TIME = re.compile(
+    rf"(?P<date>{_DATE_BEFORE.pattern})?"
+    r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
+    r"(?:(?P<h>\d{1,3})(?: ?(?:[:h时点]|uhr) ?| )(?P<m>\d\d)分?(?::(?P<s>\d\d)(?:\.\d+)?)?"
+    r"|(?P<dot_h>\d\d?)[.,](?P<dot_m>\d\d)|(?P<hhmm>\d{1,4})(?:\.0)?)"
+    r"(?:(?<=:\d\d)[.,](?P<half>5))?(?: ?(?P<quarters>q+))?"
+    r"(?(date)(?: ?(?P<sign>[-+])(?!00)(?P<east_h>\d\d)(?::?(?P<east_m>\d\d))?)?)"  # from UTC
+    r" ?(?:(?P<after>[ap])\.?(?: ?m\.?)?|(?P<o_clock>uhr|h))? ?(?:\(?\+ ?(?P<days>\d)d?\)?)?"
+)
+_IN_WORDS = re.compile(r"(?:12(?:[:.]?00)? ?)?(?:(noon|midday)|midnight)", re.IGNORECASE)
+_QUARTERS = str.maketrans({"¼": "q", "½": "qq", "¾": "qqq"})
+_UTC = re.compile(r"(?P<time>.*\d) ?(z|\(?(utc|gmt)\)?|(?<=:\d\d) ?[-+]00(:?00)?)")
 _PASS_MARKS = frozenset(
     ["|", "||", "‖", "│", "↓", "↑", "→", "←", ">", "<", "pass", "p", "通过", "通", "レ"]
 )
@@ -24,10 +38,8 @@ _MARKED = re.compile(
 # In place of the colon, as in 08s20. Only a small letter: 1A23 is a train's number.
 _MARK_WITHIN = re.compile(r"(\d\d)(?![hoil])([a-y])(\d\d[½¼¾]?)")
 _PASS = re.compile(r"[(\[（](?P<within>.+)[)\]）]|(?P<hour>\d\d?)/(?P<minute>\d\d\D?)")
-_SAYS_HALF = re.compile(r"\d ?[ap](\.? ?m)?\b|^([ap]m|上午|下午) ?\d|noon|mid", re.IGNORECASE)
 _AN_END = re.compile("source|origin|destination|starts?|ends?|terminates", re.IGNORECASE)
 _LETTER = re.compile(r"(?<=\d) ?([ap])$", re.IGNORECASE)
-_OFFSET = re.compile(r".*:\d\d(?:\.\d+)? ?([-+])(\d\d):?(\d\d)?")
 _STYLES = re.compile(
     r"(?P<fraction>[01][.,][0-9]{1,20})|(?P<hours>\d+[:.,]\d\d)|(?P<bare>\d\d?(?:\.0|[½¼¾])?)"
 )
@@ -70,6 +82,9 @@ class Time(NamedTuple):
         return self.seconds is None and not (self.error or self.passes)
 
 
+_NO_TIME = Time(error="Write a time such as 07:05, or 24:10 for ten past midnight.")
+
+
 @lru_cache(maxsize=1 << 16)
 def parse_time(text: str) -> Time:
     bare, passes = _split_pass(unguard(text))
@@ -77,19 +92,51 @@ def parse_time(text: str) -> Time:
         return Time(text, passes=passes)
     bare, mark = _split_mark(bare)
     style = _STYLES.fullmatch(bare)
-    time = Time(text, None, "", passes, mark, cells.date_before(bare), style and style.lastgroup)
-    try:
-        seconds = cells.seconds(bare)
-    except cells.CellError as error:
-        return time._replace(
-            error=error.args[0], utc=cells.attempt(cells.seconds, cells.in_utc(bare))
-        )
-    if time.date and (offset := _OFFSET.fullmatch(bare)):
-        east = 3600 * int(offset[2]) + 60 * int(offset[3] or 0)
-        time = time._replace(utc=seconds - (east if offset[1] == "+" else -east))
-    if not mark and _LETTER.search(text):
+    time = _plain(bare)._replace(
+        text=text, passes=passes, mark=mark, style=style and style.lastgroup
+    )
+    if (day := _DATE_BEFORE.match(bare)) and not re.search("1899|190[04]", day[1]):
+        time = time._replace(date=day[1])  # but for the day zero of a spreadsheet
+    if not (mark or time.error) and _LETTER.search(text):
         time = time._replace(footnoted=parse_time(_LETTER.sub(r"(\1)", text)))
-    return time._replace(seconds=seconds, has_half=bool(_SAYS_HALF.search(bare)))
+    return time
+
+
+@lru_cache(maxsize=1 << 18)
+def seconds(text: str) -> int:
+    """A time with nothing printed around it, which may pass 24:00. Else a CellError."""
+    if (time := _plain(text)).seconds is None:
+        raise cells.CellError(time.error)
+    return time.seconds
+
+
+def _plain(text: str) -> Time:
+    text = cells.fold(text.replace(" 1/2", "½").translate(_QUARTERS))
+    if found := _UTC.fullmatch(text[:100]):
+        remedy = Advice("It may be UTC. Write the local time, or import it with {time-zone}.")
+        return Time(error=remedy, utc=_plain(found["time"]).seconds)
+    if found := _IN_WORDS.fullmatch(text):
+        return Time(seconds=12 * 3600 if found[1] else 0, has_half=True)
+    if not (found := _TIME.fullmatch(text)):
+        return _NO_TIME
+    half = found["before"] or found["after"]
+    if found["hhmm"]:
+        hour, minute = divmod(int(found["hhmm"]), 100)
+        if (half or found["o_clock"]) and len(found["hhmm"]) <= 2:
+            hour, minute = minute, 0
+    else:
+        hour, minute = int(found["h"] or found["dot_h"]), int(found["m"] or found["dot_m"])
+    if half and hour <= 12:
+        hour = hour % 12 + (12 if half in ("p", "pm", "下午") else 0)
+    elif half in ("a", "am", "上午"):
+        return _NO_TIME
+    hour += 24 * (int(found["days"] or 0) + bool(found["next"]))
+    second = int(found["s"] or 0) + 30 * bool(found["half"]) + 15 * len(found["quarters"] or "")
+    if minute > 59 or second > 59 or hour >= limits.HOURS:
+        return _NO_TIME
+    local, sign = 3600 * hour + 60 * minute + second, found["sign"]
+    east = int(f"{sign}1") * (60 * int(found["east_h"]) + int(found["east_m"] or 0)) if sign else 0
+    return Time(seconds=local, has_half=bool(half), utc=local - 60 * east if sign else None)
 
 
 def is_time(text: str) -> bool:
@@ -117,5 +164,5 @@ def _split_mark(text: str) -> tuple[str, str]:
     found = _MARKED.fullmatch(text)
     if not found or not (mark := (found["before"] or "") + (found["after"] or "")):
         return text, ""
-    is_plain = text.isascii() and cells.attempt(cells.seconds, text) is not None  # as 8:05h
+    is_plain = text.isascii() and not _plain(text).error  # as 8:05h
     return (text, "") if is_plain else (found["time"], mark)

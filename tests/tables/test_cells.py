@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from ahsync.tables import cells
+from ahsync.tables import cells, times
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ from ahsync.tables import cells
     ],
 )
 def test_times_are_read_however_they_are_written(minute, spellings):
-    assert {text: cells.seconds(text) for text in spellings} == dict.fromkeys(
+    assert {text: times.seconds(text) for text in spellings} == dict.fromkeys(
         spellings, 60 * minute
     )
 
@@ -39,7 +39,7 @@ def test_times_are_read_however_they_are_written(minute, spellings):
 @pytest.mark.parametrize("text", ["7:65", "7.5", "0.2951", "-1:00", "13:00 AM", "1000:00", "soon"])
 def test_a_doubtful_time_is_refused(text):
     with pytest.raises(cells.CellError):
-        cells.seconds(text)
+        times.seconds(text)
 
 
 def test_dashes_mean_no_time():

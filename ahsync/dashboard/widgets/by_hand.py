@@ -16,7 +16,7 @@ from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import refusal
 from ahsync.reports import railway_tables, result_tables, rules, verdict, words
-from ahsync.tables import cells
+from ahsync.tables import cells, times
 
 _SHOWN = ("synchronizations", "coverage", "moved_trains")
 _LARGEST_MOVE = 720
@@ -82,7 +82,7 @@ def _controls(workspace: Workspace, result: Result, train: Train) -> None:
 def _at_airport(train: Train, text: str) -> str:
     """Only this one time is held, so a solve may fit the others."""
     try:
-        return f"{train.name}={clock(cells.seconds(text) // 60)}"
+        return f"{train.name}={clock(times.seconds(text) // 60)}"
     except cells.CellError as error:
         raise refusal(f"{text!r} is no time.", str(error)) from error
 

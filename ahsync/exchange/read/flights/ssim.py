@@ -12,7 +12,7 @@ from ahsync.domain.errors import Problem
 from ahsync.exchange.read.days import Days
 from ahsync.exchange.read.flights.listing import Listing
 from ahsync.exchange.request import Source
-from ahsync.tables import cells, limits
+from ahsync.tables import cells, limits, times
 from ahsync.tables.encoding import decode
 from ahsync.tables.findings import Findings, count, quoted
 from ahsync.tables.fits import are_airports
@@ -120,7 +120,7 @@ def _leg(record: str, carrier: str, first_days: Days | None) -> Leg:
         return text
 
     def minutes(first: int) -> int:
-        return cells.seconds(field(first, first + 3, r"([01]\d|2[0-4])[0-5]\d", "HHMM")) // 60
+        return times.seconds(field(first, first + 3, r"([01]\d|2[0-4])[0-5]\d", "HHMM")) // 60
 
     def offset(first: int) -> int:
         sign = field(first, first + 4, r"[-+][01]\d[0-5]\d", "an offset such as +0200")[0]

@@ -20,6 +20,7 @@ from ahsync.tables import cells, limits
 from ahsync.tables.findings import count
 from ahsync.tables.midnight import DAY, SLIP
 from ahsync.tables.rows import Row
+from ahsync.tables.times import seconds
 from ahsync.tables.words import A_BUS, A_REPLACEMENT
 
 _BUS = 3
@@ -96,7 +97,7 @@ def _starts_by_trip(feed: Feed, times: StopTimes) -> dict[str, set[int]]:
     for row in feed.rows("frequencies.txt", "trip_id start_time end_time headway_secs"):
         if (trip := row["trip_id"]) not in times.packed:
             continue
-        start, end = row.read("start_time", cells.seconds), row.read("end_time", cells.seconds)
+        start, end = row.read("start_time", seconds), row.read("end_time", seconds)
         step = row.whole("headway_secs", 1, DAY)
         if start is not None and end is not None and end < start:
             row.problem("The end_time is before the start_time.", "After midnight, write 24:10:00.")

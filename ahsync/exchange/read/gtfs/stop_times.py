@@ -13,7 +13,7 @@ from ahsync.exchange.network import great_circle
 from ahsync.exchange.read.gtfs.feed import Feed, code
 from ahsync.exchange.read.gtfs.stations import Stations
 from ahsync.storage.case.visits import PLAIN_STOP, Visit
-from ahsync.tables import cells
+from ahsync.tables import cells, times
 from ahsync.tables.findings import quoted
 from ahsync.tables.midnight import Unwound, unwound
 from ahsync.tables.rows import Row
@@ -144,7 +144,7 @@ def _terms(
 
 def _seconds(row: Row, field: str, text: str) -> int:
     try:
-        return cells.seconds(text)
+        return times.seconds(text)
     except cells.CellError:
         if not (row.faulty or cells.is_nothing(text)):
             row.problem(f"The {field} cannot be {quoted(text)}.", "Write it as HH:MM:SS.")
