@@ -1,4 +1,4 @@
-"""Where an airport lies and which time zone it has, by its IATA or ICAO code."""
+"""Where an airport lies and which time zone it has, by its IATA code."""
 
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
@@ -25,8 +25,15 @@ def airport_zone(code: str) -> ZoneInfo | None:
     return ZoneInfo(own["tz"]) if (own := _airport(code)) else None
 
 
+def is_icao(code: str) -> bool:
+    return (
+        len(code) == 4 and code.isupper() and any(a["icao"] == code for a in _airports().values())
+    )
+
+
 def _airport(code: str) -> "Airport | None":
-    """Goa is a city, and GOA is the airport of Genoa."""
+    """Goa is a city, and GOA is the airport of Genoa. A name may end in its code, in brackets."""
+    code = code[-4:-1] if code[-5:-4] == "(" else code
     return None if code.istitle() else _airports().get(code.upper())
 
 
@@ -34,5 +41,4 @@ def _airport(code: str) -> "Airport | None":
 def _airports() -> "dict[str, Airport]":
     import airportsdata
 
-    airports = airportsdata.load("IATA")
-    return {airport["icao"]: airport for airport in airports.values()} | airports
+    return airportsdata.load("IATA")

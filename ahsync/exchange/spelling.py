@@ -35,9 +35,10 @@ def _same_start(one: str, other: str) -> int:
 
 
 def _is_part(one: str, other: str) -> bool:
-    """Whether one name is the other with more words, as "Airport T1" is."""
+    """Whether one name is the other with more words, or with a like last word: T1 or T2, Apt."""
     short, long = sorted((re.findall(r"\w+", fold(name)) for name in (one, other)), key=len)
-    return bool(short) and short in (long[: len(short)], long[-len(short) :])
+    ends_alike = short[1:] and short[:-1] == long[:-1] and short[-1][0] == long[-1][0]
+    return bool(ends_alike) or (bool(short) and short in (long[: len(short)], long[-len(short) :]))
 
 
 def warn_of_slips(

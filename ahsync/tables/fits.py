@@ -7,20 +7,23 @@ from functools import partial
 from ahsync.tables import cells
 from ahsync.tables.headers import Rating, header_key, says_local, says_scheduled, says_utc
 from ahsync.tables.times import SIDES, is_time
-from ahsync.tables.words import FLIGHT_NUMBER, OF_DAYS
+from ahsync.tables.words import FLIGHT_NUMBER
+
+_WEEK = re.compile("".join(f"[-._{day}]" for day in range(1, 8)))
+_DATE = re.compile(r"\d+[-/. ]?(\d+[-/.]|[A-Za-z]{3}[-/. ]?)\d\d|\d{8}")
+_NEGATION = re.compile(r"(?<![a-z])(no[nt]?|exc?|off|nicht)(?![a-z])|except|exclu|außer|除|停")
 
 
 def _mostly(matches: Sequence[object]) -> bool:
     return 2 * sum(map(bool, matches)) > len(matches)
 
 
-def are_airports(values: Sequence[str], letters: str = "3") -> bool:
-    """IATA codes have three letters, and ICAO's four."""
-    return bool(values) and all(re.fullmatch(f"[A-Z]{{{letters}}}", value) for value in values)
+def are_airports(values: Sequence[str]) -> bool:
+    return bool(values) and all(re.fullmatch("[A-Z]{3}", value) for value in values)
 
 
 def _are_dates(values: Sequence[str]) -> bool:
-    return _mostly([len(value) > 5 and cells.attempt(cells.day, value, "dmy") for value in values])
+    return _mostly([_DATE.match(value) for value in values])
 
 
 def by_zone(header: str, _: Sequence[str] = ()) -> float:
@@ -34,9 +37,9 @@ def as_time(header: str, values: Sequence[str]) -> float:
 
 
 def as_train(header: str, values: Sequence[str]) -> float:
-    """A number comes before a database's id, and both before a name, which trains may share."""
+    """A number comes before a name, and before an id that tells no more trains apart."""
     are_numbers = _mostly([any(map(str.isdigit, value)) for value in values])
-    return are_numbers * (2 - header_key(header).endswith("id"))
+    return are_numbers * (len(set(values)) - header_key(header).endswith("id") / 2)
 
 
 def as_flight(_: str, values: Sequence[str]) -> float:
@@ -60,9 +63,9 @@ def is_scheduled(when: str, header: str, values: Sequence[str]) -> bool:
 
 
 def is_weekly(header: str, values: Sequence[str]) -> bool:
-    """Several days of the week in a cell are no count of days."""
-    days = [cells.attempt(cells.weekdays, v) or () for v in values if re.search(OF_DAYS, header)]
-    return all(days) and any(len(own) > 2 for own in days)
+    """Days of the week, some as 1.3.5.. with a place for each, unless they are the days off."""
+    is_days = any(map(_WEEK.fullmatch, values)) and not _NEGATION.search(cells.fold(header))
+    return is_days and all(cells.attempt(cells.weekdays, value) for value in values)
 
 
 SIGNS: dict[str, Rating] = {"days": is_weekly, **{s: partial(is_scheduled, s) for s in SIDES}}

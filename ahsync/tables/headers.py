@@ -13,8 +13,10 @@ Rating = Callable[[str, Sequence[str]], float]
 
 _UTC = r"(?<![a-z])(utc|gmt|zulu)(?![a-z])|(?<=..)[ _(\[]z[)\]]?$"
 _LOCAL = r"[(\[]local time|(?<![a-z])(local|lt)(?![a-z])|(?<=..)[ _(\[]l[)\]]?$|当地|本地"
+_ZONED = ("arrival", "departure", "date", "arrival_date", "days")  # their headers may name a zone
 _UNIT = re.compile(
-    rf"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm)[)\]]|(?<![a-z])iata(?![a-z])|{_UTC}|{_LOCAL}"
+    r"[(\[](km|公里|min|mins|minutes|分钟|分|hh:?mm|local|local time|lt|z|zulu)[)\]]"
+    r"|[(\[]?(?<![a-z])(utc|gmt|iata)(?![a-z])"
 )
 
 
@@ -28,8 +30,13 @@ def says_local(header: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
-    """A header without case, spacing, punctuation, its unit or its time zone."""
+    """A header without case, spacing, punctuation or its unit."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", fold(text)) or text)
+
+
+@lru_cache(maxsize=4096)
+def zoneless_key(text: str) -> str:
+    return header_key(re.sub(f"{_UTC}|{_LOCAL}", "", fold(text)))
 
 
 @cache
@@ -61,7 +68,7 @@ class Columns:
 
     def candidates(self, name: str, header: list[str]) -> list[int]:
         """The columns that fit a field best. More than one is an ambiguity."""
-        keys = list(map(header_key, header))
+        keys = list(map(zoneless_key if name in _ZONED else header_key, header))
         for wanted in _ranks(f"{name} {self.aliases.get(name, '')}"):
             if found := [place for place, key in enumerate(keys) if key in wanted]:
                 return found
@@ -104,9 +111,11 @@ SCHEDULED_ARRIVAL = (
     "sched_arr_time crs_arr_time scheduled_arrival scheduled_arrival_time sched_arr sta "
     f"计划到达 计划到达时间 计划降落时间 > {ARRIVAL} 降落时间 落地时间 到港时间"
 )
+EITHER_END = "city from_to to_from 城市"
 DESTINATION = (
     "dest to destination_city arrival_city 目的地 到达城市 到达地 降落城市 目的城市 "
-    "> destination_airport arrival_airport 到达机场 降落机场 到达站 > destination_code city 城市"
+    "> destination_airport arrival_airport 到达机场 降落机场 到达站 目的站 > destination_code "
+    + EITHER_END
 )
 ORIGIN = (
     "orig from origin_city departure_city 出发地 始发地 出发城市 起飞城市 始发城市 "
@@ -121,14 +130,14 @@ WEEKDAYS = {
 FLIGHT_WEIGHT = "权重 > passengers pax 旅客人数 旅客数 人数 > seats capacity 座位数 座位"
 
 _SCHEDULED = re.compile(r"sched(uled?)?|plan(ned)?|timetabled?|soll|计划|^crs")
-_TIME = re.compile("|".join(words.TIME.split()))
+_TIME = re.compile("|".join(["local", *words.TIME.split()]))
 _SIDES = {"departure": SCHEDULED_DEPARTURE, "arrival": SCHEDULED_ARRIVAL}
 _CODES = {"departure": ("std", "sobt"), "arrival": ("sta", "sibt")}
 
 
 def says_scheduled(header: str, when: str) -> bool:
     """Whether a header is that of a scheduled time, and names no other field than `when`."""
-    key = header_key(header)
+    key = zoneless_key(header)
     own = {"", *(_TIME.sub("", header_key(name)) for name in _SIDES.get(when, "").split())}
     in_words = _SCHEDULED.search(key) and _TIME.sub("", _SCHEDULED.sub("", key)) in own
     return bool(in_words) or key in _CODES.get(when, ())

@@ -3,18 +3,18 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from operator import itemgetter
 from sys import intern
 
 from ahsync.domain.case import Call
-from ahsync.domain.errors import Notice, refusal
+from ahsync.domain.errors import Notice
 from ahsync.tables import cells, footnotes
 from ahsync.tables.day_fractions import fractions_as_times
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.halves import AM_OR_PM, in_half, is_half, spread
-from ahsync.tables.headers import says_local, says_scheduled
+from ahsync.tables.headers import says_scheduled
 from ahsync.tables.rows import Row
 from ahsync.tables.times import Time, is_time, parse_time
 
@@ -78,9 +78,8 @@ class InputTable:
                     self.findings.problem("It is all in one cell.", remedy, self.grid.place, number)
                 (timed if re.search(r"\d:\d\d", texts[0]) else remarks).append(number)
                 continue
-            if texts[0] == self.header[0] and _is_a_header(texts, self.header):
-                remedy = "Give each table as a file of its own, or both the same header."
-                raise refusal("It begins a second table.", remedy, self.grid.place, number)
+            if texts[0] == self.header[0] and self._is_a_header(row):
+                continue
             if len(texts) > width and not self.grid.sheet:
                 row.refuse_extra_cells()
             for place in self._timed:
@@ -91,6 +90,14 @@ class InputTable:
         self.findings.note_names("warning", message, timed)
         message = f"Rows of {self.grid.place} with a remark, units or a total"
         self.findings.note_names("left out", message, remarks)
+
+    def _is_a_header(self, row: Row) -> bool:
+        """Whether a row repeats the headers that count. One with only some begins another table."""
+        same = [row[name] == self.heading(name) for name in self.places]
+        if sum(same) > 1 and not all(same):
+            remedy = "Give each table as a file of its own, or both the same header."
+            row.problem("It begins a second table.", remedy)
+        return all(same)
 
     def heading(self, name: str) -> str:
         """The header of a field's column, if it has one."""
@@ -172,9 +179,9 @@ class InputTable:
         times = dict(zip(times, spread(list(times.values())), strict=True))
         return {name: times[k] for name, k in self.places.items() if k in times}
 
-    def rivals(self, when: str, says: Callable[[str], bool]) -> list[int]:
-        """The columns of times whose header `says` something, if that of a field does not."""
-        places = [k for k, text in enumerate(self.header) if says(text)]
+    def scheduled_beside(self, when: str) -> list[int]:
+        """The columns of times that are headed as scheduled, if that of a field is not."""
+        places = [k for k, text in enumerate(self.header) if says_scheduled(text, when)]
         if not places or self.places[when] in places:
             return []
         texts = ((k, cell(row, k)) for _, row in self.grid.top for k in places)
@@ -183,15 +190,11 @@ class InputTable:
     def note_unused_columns(self) -> None:
         used = set(self.places.values())
         for when in filter(self.__contains__, TIME_FIELDS):
-            scheduled = set(self.rivals(when, partial(says_scheduled, when=when))) - used
-            local = set(self.rivals(when, says_local)) - (used - {self.places.get("time")})
-            for place in sorted(scheduled | local):
+            for place in sorted(set(self.scheduled_beside(when)) - used):
                 read, other = (quoted(self.header[k]) for k in (self.places[when], place))
                 message = f"In {self.grid.place}, {read} was read, and not {other}."
-                what = "actual times" if place in scheduled else "UTC"
-                self.findings.warn(
-                    message, f"If it holds {what}, delete it, and name the other {when}."
-                )
+                remedy = f"If it holds actual times, delete it, and name the other {when}."
+                self.findings.warn(message, remedy)
         unused = [text for place, text in enumerate(self.header) if text and place not in used]
         message = f"Columns of {self.grid.place} that are not used"
         self.findings.note_names("left out", message, unused, 20)
@@ -204,12 +207,6 @@ def _is_remark(texts: list[str], prose: bool) -> bool:
         return not any(":" in text for text in texts[1:])
     alone = len(texts) == 1 or (texts[1] in ("", first) and set(texts) <= {"", first})
     return prose and alone and bool(_PROSE.search(first)) and not _A_NUMBER.fullmatch(first)
-
-
-def _is_a_header(texts: list[str], header: list[str]) -> bool:
-    """Whether most of a row's cells are those of the header above."""
-    same = sum(text == name != "" for text, name in zip(texts, header, strict=False))
-    return same > 1 and 2 * same > sum(map(bool, texts))
 
 
 def _are_units(texts: list[str]) -> bool:

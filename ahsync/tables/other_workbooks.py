@@ -2,7 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from itertools import starmap
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -48,11 +50,22 @@ def _sheets(
             sheet = book.get_sheet_by_index(place)
             cells += (sheet.total_height + 1) * (sheet.total_width + 1)
             limits.refuse_above(limits.CELLS, cells, "cells", name)
-            rows = [list(map(text_of, row)) for row in sheet.to_python(skip_empty_area=False)]
+            rows = _texts(sheet.to_python(skip_empty_area=False))
             merged, hidden = layouts[place] if layouts else (sheet.merged_cell_ranges or [], [])
             for (top, left), (bottom, right) in merged:
                 spread(rows[top : bottom + 1], left, min(right, sheet.total_width) + 1)
             yield Sheet(about.name, rows, hidden, {})
+
+
+def _texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    """Among dates with times, a date alone has the time 00:00."""
+    timed = {k for row in rows for k, value in enumerate(row) if isinstance(value, datetime)}
+
+    def text(place: int, value: object) -> str:
+        is_midnight = place in timed and type(value) is date and value.year > 1900
+        return f"{value} 00:00:00" if is_midnight else text_of(value)
+
+    return [list(starmap(text, enumerate(row))) for row in rows]
 
 
 def _layouts(xml: bytes, name: str) -> list[tuple[list[Area], list[int]]]:

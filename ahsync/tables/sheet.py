@@ -38,8 +38,6 @@ def text_of(value: object, style: str = "", day_zero: datetime = FIRST_DAY) -> s
             return value.isoformat(" ", "seconds")
         case date() if value.year <= 1900:  # a whole number of days, as 24:00
             return _elapsed(datetime.combine(value, time()) - day_zero)
-        case date():  # it may be a date and the time 00:00
-            return f"{value} 00:00:00"
         case str() if found := _DURATION.fullmatch(value):  # as an ods file has 24:10
             return _elapsed(
                 timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3]))

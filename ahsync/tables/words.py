@@ -30,7 +30,7 @@ _GERMAN = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag",
 _FRENCH = ("lundi", "mardi", "mercredi", "jeudi", "vendredi", "samedi", "dimanche")
 DAY_NAMES = tuple(zip(WEEK, _GERMAN, _FRENCH, strict=True))
 SEVERAL_DAYS = {
-    **dict.fromkeys(("all", "daily", "every day", "täglich", "每天"), "1-7"),
+    **dict.fromkeys(("all", "daily", "every day", "täglich", "每天", "每日"), "1-7"),
     **dict.fromkeys(("weekday", "weekdays", "m-f", "工作日"), "1-5"),
     **dict.fromkeys(("werktag", "werktags"), "1-6"),
     **dict.fromkeys(("weekend", "weekends", "wochenende", "周末"), "6-7"),
@@ -42,7 +42,8 @@ A_DAY = (
     r"|\b(?:mon|tues?|wed|thu(?:rs)?|fri|sat|sun|mo-fr|wochenende)\b"
     r"|(?:周|星期)[一二三四五六日]|周末|工作日)"
 )
-OF_DAYS = "(?i)days|freq|tage"  # in a header
+# The header of a column of notes, which may have none.
+A_NOTE = "(foot)?notes?|remarks?|comments?|status|bemerkung(en)?|备注|"
 A_HOLIDAY = "holiday|feiertag|节假日"
 
 Service = Literal["road", "no passengers", ""]
@@ -50,24 +51,24 @@ Service = Literal["road", "no passengers", ""]
 # Anywhere in a text.
 A_BUS = r"\b(bus|buses|coach)\b|🚌|大巴|巴士|公交"
 A_REPLACEMENT = r"\bsev\b|replacement|ersatz(verkehr|bus)|substitution|vervangend"
-A_CONNECTION = r"connect|change|anschl|correspond|换乘|接驳"
+_A_CONNECTION = r"connect|change|anschl|correspond|换乘|接驳"
 _NO_PASSENGERS = (
-    r"freight|cargo|fracht|güter|leerfahrt|\b(goods|empty|empties|ecs|to depot|engineering"
-    r"|intermodal|non.?(passenger|revenue))\b|货|回送|动检"
+    r"freight|cargo|fracht|güter(zug|verkehr)|leerfahrt|\b(goods|empty|empties|ecs|to depot"
+    r"|engineering|intermodal|non.?(passenger|revenue))\b|货|回送|动检"
 )
 # All that a label says.
 _SERVICES: dict[Service, str] = {
-    "road": r"bus(es|se)?|sev|(schienen)?ersatz(verkehr|bus)|🚌|大巴|巴士|replacement(coach)?",
+    "road": r"bus(es|se)?|sev|(schienen)?ersatz(verkehr|bus)|🚌|大巴|巴士",
     "no passengers": r"freight(er)?|goods|cargo|fracht|fret|parcels?|empt(y|ies)|ecs|deadhead|test"
     r"|(re)?positioning|light(engine|loco)|nonrevenue|nonpassenger|notinservice|güter(zug|verkehr)?"
     r"|leer(fahrt|zug|reisezug)|(betriebs|dienst)fahrt|货[车运物机班](列车)?|空车|调机|动检车?"
     r"|(动车组)?回送(列车)?",
 }
 _FILLER = re.compile(
-    r"\b(rail|shuttle|train|coaching|stock|service|move|run|only|[a-z]?\d+([a-z]\d+)?)\b"
+    r"\b(rail|replacement|shuttle|train|coaching|stock|service|move|run|only|[a-z]?\d+([a-z]\d+)?)\b"
     r"|[-\s\d()/.,:]"
 )
-_DETAILS = re.compile(r"^(freight|empty|empties|ecs|leerfahrt)( (to|from|nach|[-–]) | ?\().*")
+_DETAILS = re.compile(r"(?<=^freight)( [-–] | ?\().*|(?<=^empty) to \w+$")
 _A_PLACE = r"\b(station|terminal|cent(er|re)|city|village|park|road|street|interchange)\b"
 
 
@@ -80,7 +81,7 @@ def side_of(text: str) -> str:
 def service_of(text: str) -> Service:
     """What a label such as "Rail replacement bus" or "Empty to depot" says, if it says no more."""
     text = text[:100].casefold().replace("not in service", "notinservice")
-    gist = _FILLER.sub("", _DETAILS.sub(r"\1", text))
+    gist = _FILLER.sub("", _DETAILS.sub("", re.sub("rail replacement$", "bus", text)))
     return next((kind for kind, own in _SERVICES.items() if re.fullmatch(f"({own})+", gist)), "")
 
 
@@ -89,4 +90,4 @@ def hints_at_a_service(text: str) -> bool:
     """Whether a longer text, such as "DB Cargo", may mean a bus or a train without passengers."""
     text = text[:100].casefold()
     is_named = re.search(f"({A_BUS}|{A_REPLACEMENT}|{_NO_PASSENGERS})(?! {_A_PLACE})", text)
-    return bool(is_named) and not re.search(A_CONNECTION, text)
+    return bool(is_named) and not re.search(_A_CONNECTION, text)

@@ -151,8 +151,9 @@ def test_a_route_that_is_named_as_a_replacement_bus_is_left_out():
     assert (list(stops(case)), "1 marked as a bus" in case.notices[0].message) == (["t"], True)
 
 
-def test_stops_that_the_feed_does_not_define_are_named():
-    case = from_feed(feed({"t": WHOLE, "back": "K 8:00, A2 8:30, M3 8:40, C 8:50"}), both=True)
+@pytest.mark.parametrize("way", ["K 8:00, A2 8:30, M3 8:40, C 8:50", "A2 8:30, M3 8:40"])
+def test_stops_that_the_feed_does_not_define_are_named(way):
+    case = from_feed(feed({"t": WHOLE, "back": way}), both=True)
     assert "The stops A2, M3 are not in stops.txt" in told(case, "warning")
     assert "same way" not in told(case)
 
@@ -164,6 +165,15 @@ def test_a_terminal_that_is_taken_for_another_station_is_warned_of():
     assert "'Airport T2', where b calls" in told(
         imported(table.replace("X", "Airport T2")), "warning"
     )
+
+
+@pytest.mark.parametrize(
+    ("ours", "odd"), [("Airport T1", "Airport T2"), ("Bay Airport", "Bay Apt")]
+)
+def test_so_is_one_whose_last_word_differs(ours, odd):
+    table = long_table({"a": "City 7:00, X 7:20, Coast 7:50", "b": "City 8:00, Y 8:20, Coast 8:50"})
+    case = imported(table.replace("X", ours).replace("Y", odd), options={"transfer": ours})
+    assert f"'{odd}', where b calls" in told(case, "warning")
 
 
 def test_a_stop_on_demand_is_no_timed_stop():

@@ -86,3 +86,9 @@ def test_a_stored_case_that_has_it_on_the_next_morning_still_exports():
     case = from_feed(feed(NIGHT))
     stored = result_of(case, {"sleeper": 24 * 60}).plan
     assert times(export(feed(NIGHT), result_of(stored, 4)).data)["sleeper", "A"][0] == "30:34:00"
+
+
+def test_a_night_train_that_starts_on_the_line_is_warned_of():
+    table = long_table({"day": TRIPS["day"], "x": "Far 21:00, City 30:10, Airport 30:30"})
+    assert "on the morning after the case's day: x" in told(imported(table), "warning")
+    assert not told(imported(table, options=LINE), "warning")

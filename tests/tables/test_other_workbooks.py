@@ -82,7 +82,9 @@ def test_an_ods_time_may_pass_midnight():
 
 def test_an_xls_date_may_have_the_time_of_midnight():
     rows = [["flight", "departure", "destination"], ["ZZ1", datetime(2026, 3, 4), "Oslo"]]
-    assert imported(flights=xls(rows)).flights[0].time == 0
+    assert "cannot be '2026-03-04'" in problems(imported, flights=xls(rows))[0].message
+    rows.append(["ZZ2", datetime(2026, 3, 4, 9, 10), "Rome"])
+    assert [flight.time for flight in imported(flights=xls(rows)).flights] == [0, 550]
 
 
 def test_a_lost_format_is_named_as_the_cause():

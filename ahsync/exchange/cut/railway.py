@@ -132,7 +132,8 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
     remedy = "If one is none, mark it as just Bus, Freight or Empty, or leave it out by {trains}."
     findings.warn_of("These feeders may be no passenger trains", marked, remedy)
     near = [trip for trip in network.trips if not line.position.keys().isdisjoint(trip.stops)]
-    if lost := [trip for trip in near if not network.undefined.isdisjoint(trip.stops)]:
+    unplaced = [trip for trip in network.trips if network.undefined.issuperset(trip.stops)]
+    if lost := [t for t in dict.fromkeys(near + unplaced) if network.undefined & {*t.stops}]:
         ids = dict.fromkeys(s for trip in lost for s in trip.stops if s in network.undefined)
         message = f"The stops {some(ids)} are not in stops.txt, so the line may lack"
         trains = f"{count(len(lost), 'trip')} ({some((trip.name for trip in lost), 4)})"

@@ -53,7 +53,7 @@ def runs_along(
         dropped |= {piece.number: reason for piece in chain if piece.number not in dropped}
         account.unfed |= {piece.number: reason for piece in chain if piece.feeds}
     _note_shapes(runs, line, network.published, findings)
-    _note_overnight(runs, findings)
+    _note_overnight(runs, line.transfer, findings)
     kept = {piece.number for run in runs for piece in run.pieces}
     for number, trip in wanted.items():
         if number not in kept:
@@ -62,7 +62,7 @@ def runs_along(
     return runs, account
 
 
-def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
+def _note_overnight(runs: Sequence[Run], transfer: str, findings: Findings) -> None:
     firsts = [(run.name, run.pieces[0]) for run in runs]
     lasts = ((name, p.trip.visits[p.picks[-1]]) for name, p in firsts if not p.days)
     late = [name for name, visit in lasts if visit.is_later and (visit.arrival or 0) >= DAY]
@@ -71,6 +71,13 @@ def _note_overnight(runs: Sequence[Run], findings: Findings) -> None:
     message = f"Trains that pass midnight, and reach the line at {clock(NIGHT_ENDS // 60)} or"
     message += " later, are those that set out before the case's day"
     findings.note_names("assumed", message, names)
+    calls = ((run.name, c) for run in runs for c in run.calls if run.start < MINUTES_PER_DAY)
+    late = [
+        n for n, c in calls if c.station == transfer and 60 * (c.arrival or 0) >= DAY + NIGHT_ENDS
+    ]
+    message = "These trains reach the airport on the morning after the case's day"
+    remedy = "To count last night's, let the line start after their last stop before midnight."
+    findings.warn_of(message, late, remedy)
 
 
 def _starts_within(piece: Piece, span: range) -> bool:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise, product
+from math import inf
 from typing import NamedTuple
 
 from ahsync.domain.grouping import grouped
@@ -177,19 +178,22 @@ class RouteFinder:
     ) -> dict[int, str]:
         """Stations that no train shares, as on a skip-stop service, are ordered by their places.
 
-        A train that has most of its other stops elsewhere only crosses the line there.
+        A train that has most of its other stops far away only crosses the line there.
         """
-        gaps: dict[str, int] = {}
-        for station, own in sightings.items():
-            for gap in self._gaps(own)[0]:
-                ratio = self.network.lengthening(line[gap], station, line[gap + 1])
-                if ratio is not None and 1 <= round(ratio, 6) <= _ON_THE_TRACK:
-                    gaps.setdefault(station, gap)
+        ratios = {
+            station: {
+                gap: round(self.network.lengthening(line[gap], station, line[gap + 1]) or inf, 6)
+                for gap in self._gaps(own)[0]
+            }
+            for station, own in sightings.items()
+        }
+        far = {stop for stop, own in ratios.items() if min(own.values(), default=inf) > _CROSSING}
         found: dict[int, str] = {}
-        for station, gap in gaps.items():
+        for station, own in ratios.items():
+            gaps = [gap for gap, ratio in own.items() if 1 <= ratio <= _ON_THE_TRACK]
             ways = (seen.ride.stations[1:-1] for seen in sightings[station] if seen.ride)
-            if any(2 * sum(stop in gaps for stop in way) >= len(way) for way in ways):
-                found.setdefault(gap, station)
+            if gaps and any(2 * len(far.intersection(way)) <= len(way) for way in ways):
+                found.setdefault(gaps[0], station)
         return found
 
     def _forks(

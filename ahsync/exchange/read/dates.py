@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
+from itertools import count
 
 from ahsync.exchange.read.days import Days, Schedule
 from ahsync.exchange.request import Request
@@ -49,6 +50,13 @@ def schedule_of(row: Row, parse: Parser, unread: dict[str, None] | None = None) 
         Days(max(days.first, first or date.min), min(days.last, last or date.max), days.weekdays)
         for days in schedule or (Days(),) * bool(first or last)
     )
+
+
+def find_week(table: InputTable) -> None:
+    """Seven columns in a row may head the days by letters or numbers, which alone say nothing."""
+    initials = "".join(text.casefold() if len(text) == 1 else " " for text in table.header)
+    if found := re.search("mtwtfss|mdmdfss|1234567|一二三四五六日", initials):
+        table.places.update(zip(WEEK, count(found.start()), strict=False))
 
 
 def dates_in(text: str) -> list[str]:

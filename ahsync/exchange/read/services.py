@@ -1,5 +1,6 @@
 """Buses and trains without passengers, by what their file calls them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,19 +9,19 @@ from functools import lru_cache
 from ahsync.exchange.network import Trip
 from ahsync.tables import cells
 from ahsync.tables.headers import header_key
-from ahsync.tables.words import hints_at_a_service, service_of
+from ahsync.tables.words import A_NOTE, hints_at_a_service, service_of
 
 # Those of GTFS, and of Britain's working timetables.
 _CODES = {"routetype": {"3": "bus"}, "category": {"BR": "bus", "BS": "bus", "EE": "empty"}}
 
 
 @lru_cache(maxsize=4096)
-def label_of(header: str, text: str) -> str:
-    """A cell with the header that gives it its meaning, as under Passenger an N is no passenger."""
+def label_of(header: str, text: str, footnote: str | None) -> str:
+    """What a cell means under its header, as N does under Passenger, or a mark under Notes."""
+    if footnote and re.fullmatch(A_NOTE, header_key(header)):
+        return footnote
     if (is_yes := cells.attempt(cells.switch, text)) is not None:
-        return (
-            f"{header} {text}" if is_yes else "non-passenger" * (header_key(header) == "passenger")
-        )
+        return f"{header}: yes" if is_yes else "non-passenger" * (header_key(header) == "passenger")
     meaning = _CODES.get(header_key(header), {}).get(text)
     return f"{header} {text}, perhaps {meaning}" if meaning else text
 

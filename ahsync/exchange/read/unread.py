@@ -11,11 +11,10 @@ from ahsync.tables import cells, footnotes
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.halves import is_half
-from ahsync.tables.headers import header_key, says_utc
+from ahsync.tables.headers import says_local, says_utc, zoneless_key
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
 from ahsync.tables.times import parse_time
-from ahsync.tables.words import OF_DAYS
 
 _SAMPLE = 5_000  # rows, or different values of a column
 _UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[-+])")
@@ -71,9 +70,11 @@ def _is_outside(day: date, dates: Sequence[str]) -> bool:
 
 def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None:
     """A column is known by its header. One that is not may still tell by its values."""
-    used, keys = set(table.places.values()), {header_key(table.heading(n)) for n in table.places}
+    used = set(table.places.values())
+    zoned = {zoneless_key(text) for text in table.header if says_utc(text) or says_local(text)}
+    twins = zoned & {zoneless_key(table.header[place]) for place in used}  # in another time zone
     for place, header in enumerate(table.header):
-        if place in used or (says_utc(header) and header_key(header) in keys):
+        if place in used or zoneless_key(header) in twins:
             continue
         texts = dict.fromkeys(cell(row.texts, place) for row in rows)
         values = [cells.fold(text[:300]) for text in islice(filter(None, texts), _SAMPLE)]
@@ -98,7 +99,7 @@ def _is_days(text: str, header: str) -> bool:
     """Dates with no time of day; or days of the week, which digits are only if the header says."""
     if dates := dates_in(text):
         return ":" not in text and 2 * sum(map(len, dates)) > len(text)
-    is_plain = not any(map(str.isdigit, text)) or re.search(OF_DAYS, header)
+    is_plain = not any(map(str.isdigit, text)) or re.search("(?i)days|freq|tage", header)
     return bool(is_plain and cells.attempt(cells.weekdays, text))
 
 

@@ -6,22 +6,36 @@ from zoneinfo import ZoneInfo, available_timezones
 from ahsync.exchange.read.dates import date_reader, day_of_row
 from ahsync.exchange.request import Request
 from ahsync.tables.findings import Advice, ChoiceError, ask, quoted, suggestion
-from ahsync.tables.headers import says_utc
+from ahsync.tables.fits import by_zone
+from ahsync.tables.headers import says_local, says_utc, zoneless_key
 from ahsync.tables.input_table import TIME_FIELDS, InputTable
 from ahsync.tables.midnight import HOUR
 from ahsync.tables.rows import Row
+from ahsync.tables.table import Hints
 from ahsync.tables.times import Time, parse_time
+
+
+def to_one_zone(table: InputTable, request: Request, hints: Hints) -> None:
+    """Days must be of their times' zone, so all are read in UTC if one must be, or is asked to."""
+    days, times = ([n for n in own if n in table] for own in (("date", "days"), TIME_FIELDS))
+    is_utc = any(says_utc(table.heading(name)) for name in days + times)
+    if not (is_utc or (request.text("time-zone") and any(map(says_utc, table.header)))):
+        return
+    for name in {*times, *days} - hints.columns.keys():
+        twins = [h for h in table.header if zoneless_key(h) == zoneless_key(table.heading(name))]
+        twin = min(twins, key=by_zone)
+        if by_zone(twin) < by_zone(table.heading(name)) and (says_utc(twin) or name in days):
+            table.places[name] = table.header.index(twin)
+    in_utc = any(says_utc(table.heading(name)) for name in times)
+    if any((says_local if in_utc else says_utc)(table.heading(name)) for name in days):
+        message = f"In {table.grid.place}, only one of the day and the time is UTC, so some rows"
+        table.findings.warn(f"{message} may be a day off.", "Give both in one time zone.")
 
 
 def in_local_time(rows: list[Row], request: Request, table: InputTable) -> list[Row]:
     """In doubt, the zone is asked for."""
     headers = {name: table.heading(name) for name in TIME_FIELDS if name in table}
     headed = {name for name, text in headers.items() if says_utc(text)}
-    if says_utc(table.heading("date")) and not headed:
-        message = f"The dates of {table.grid.place} are UTC and its times local, so some may be a"
-        table.findings.warn(
-            f"{message} day off.", "Give local dates, or UTC times and {time-zone}."
-        )
     if not request.text("time-zone"):
         marked = (t for t in map(parse_time, table.time_texts) if t.error and t.utc is not None)
         signs = [headers[name] for name in sorted(headed)] or sorted(time.text for time in marked)

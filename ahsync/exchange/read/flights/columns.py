@@ -7,7 +7,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from ahsync.exchange.airports import airport_point
+from ahsync.exchange.airports import airport_point, is_icao
+from ahsync.exchange.read.dates import find_week
+from ahsync.exchange.read.unread import remarks_of
 from ahsync.storage.case import flights
 from ahsync.tables import cells, fits, headers, words
 from ahsync.tables.findings import ChoiceError, Findings, quoted
@@ -27,7 +29,7 @@ _ALIASES = flights.ALIASES | {
     "inbound": _numbers(words.INBOUND),
     "departure": headers.SCHEDULED_DEPARTURE,
     "arrival": headers.SCHEDULED_ARRIVAL,
-    "time": "scheduled scheduled_time 时间 计划时间",
+    "time": "scheduled scheduled_time 时间 计划时间 > local_time",
     "direction": "arr_dep dep_arr a_d d_a 进出港 进离港",
     "carrier": "carrier_code airline_code reporting_airline marketing_airline_network "
     "mkt_unique_carrier > mkt_carrier marketing_carrier marketing_airline > op_unique_carrier "
@@ -61,7 +63,9 @@ _FITS: dict[str, headers.Rating] = {
 }
 COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES, fit=_FITS, sign=fits.SIGNS)
 INBOUND, OUTBOUND = {"a", *words.INBOUND.split()}, {"d", *words.OUTBOUND.split()}
-_PART_OF_AIRPORT = re.compile("(?i)term|gate|concourse|pier|hall|zone")
+_A_PLACE = re.compile("(?i)term|gate|concourse|pier|hall|zone|stand|country|state")
+ARRIVALS = re.compile(r"(?i)(?!.*(depart|出)).*(arrivals|arriving|inbound|进港|到达航班)")
+_EITHER_END = set(map(headers.header_key, headers.EITHER_END.split()))
 _AIRLINE = re.compile(words.AIRLINE)
 _SAMPLE = 50_000  # rows
 
@@ -75,7 +79,9 @@ def find_lists(grids: list[Grid], hints: Hints, findings: Findings) -> list[Inpu
         _find_airports(table, hints)
         _find_carrier(table, hints)
         _find_direction(table, hints)
+        _find_arrivals(table, hints)
         _prefer_scheduled(table, hints)
+        find_week(table)
     return tables
 
 
@@ -108,26 +114,41 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
     if not lacking:
         return
     samples = {k: table.sample(k) for k in range(len(table.header))}
+    free = {k: values for k, values in samples.items() if k not in table.places.values() and values}
     codes = [
         place
-        for place, values in samples.items()
-        if place not in table.places.values() and fits.are_airports(values, "3,4")
-        if 2 * sum(map(bool, map(airport_point, values))) >= len(values)
-    ]
+        for place, values in free.items()
+        if fits.are_airports(values)
+        and 2 * sum(map(bool, map(airport_point, values))) >= len(values)
+    ] or [place for place, values in free.items() if all(map(is_icao, set(values)))]
     said = [set(re.findall(r"[^\W_]+", cells.fold(text))) for text in table.header]
+    sided = [
+        k
+        for k in free
+        if table.header[k][1:] and words.side_of(table.header[k]) and len(lacking) == 2
+    ]
+    named = [k for k in sided if not re.search(r"\d", "".join(free[k]))]
     for name in lacking:
-        # The airport of departure is the origin.
-        own = [k for k in codes if said[k] & (OUTBOUND if name == "origin" else INBOUND)]
+        # The airport of departure is the origin. Beside STD, so are names under Departure.
+        sides = OUTBOUND if name == "origin" else INBOUND
+        own = [k for k in codes if said[k] & sides] or [k for k in named if said[k] & sides]
         if len(own) == 1:
             table.places[name] = own[0]
-    has_both = len(lacking) == 2 or "direction" in table  # else a lone column may be anything
-    if has_both and len(lacking) == len(codes) and not set(codes) & set(table.places.values()):
+    if len(lacking) == len(codes) == 2 and not set(codes) & set(table.places.values()):
         table.places.update(zip(lacking, codes, strict=True))
-        first, second = (quoted(table.heading(name)) for name in ("origin", "destination"))
+        first, second = (quoted(table.header[place]) for place in codes)
         message = f"In {table.grid.place}, {first} was read as the origin, and {second} as the"
         remedy = "If it is the other way round, give {} origin={}."
-        answer = hints.option("column"), table.places["destination"] + 1
-        table.findings.warn(f"{message} destination.", remedy, *answer)
+        table.findings.warn(f"{message} destination.", remedy, hints.option("column"), codes[1] + 1)
+
+
+def _find_arrivals(table: InputTable, hints: Hints) -> None:
+    """Under the title Arrivals, or beside a time of arrival alone, a City is the origin."""
+    is_either = headers.header_key(table.heading("destination")) in _EITHER_END
+    if is_either and not {"origin", "departure", "direction"} & {*table.places, *hints.columns}:
+        titles = " ".join(remarks_of(table.grid))
+        if ARRIVALS.match(titles) or ("arrival" in table and "time" not in table):
+            table.places["origin"] = table.places.pop("destination")
 
 
 def _find_carrier(table: InputTable, hints: Hints) -> None:
@@ -135,7 +156,8 @@ def _find_carrier(table: InputTable, hints: Hints) -> None:
     place = table.places["flight"] - 1
     is_free = place >= 0 and place not in table.places.values() and "carrier" not in hints.columns
     codes, numbers = (table.sample(k) if is_free else [] for k in (place, place + 1))
-    if codes and all(map(_AIRLINE.fullmatch, codes)) and all(map(str.isdigit, numbers)):
+    are_airlines = codes and all(map(_AIRLINE.fullmatch, codes))
+    if are_airlines and all(map(str.isdigit, numbers)) and not _A_PLACE.search(table.header[place]):
         table.places.setdefault("carrier", place)
 
 
@@ -146,7 +168,7 @@ def _find_direction(table: InputTable, hints: Hints) -> None:
     lines = islice(table.grid.lines(), _SAMPLE)
     rows = [texts for number, texts in lines if number > table.header_row and texts != table.header]
     for place, header in enumerate(table.header):
-        if place not in table.places.values() and not _PART_OF_AIRPORT.search(header):
+        if place not in table.places.values() and not _A_PLACE.search(header):
             marks = {cells.fold(cell(texts, place)) for texts in rows} - {""}
             is_telling = marks & INBOUND and (marks & OUTBOUND or marks != {"a"})
             if is_telling and marks <= INBOUND | OUTBOUND:
@@ -156,14 +178,15 @@ def _find_direction(table: InputTable, hints: Hints) -> None:
 def _prefer_scheduled(table: InputTable, hints: Hints) -> None:
     """Beside a column such as Scheduled, a plain Departure is when the flight really left."""
     fields = [when for when in _TIMES if when in table]
+    if "departure" in table and headers.says_local(table.heading("time")):
+        read, other = (quoted(table.heading(name)) for name in ("departure", "time"))
+        message = f"In {table.grid.place}, {read} was read, and not {other}."
+        remedy = "If it is UTC, give {} departure={}."
+        table.findings.warn(message, remedy, hints.option("column"), table.places["time"] + 1)
     is_board = "direction" in table  # a row is of one side, so one column can serve both
     taken = () if is_board else [table.places[when] for when in fields if when != "time"]
     rivals = {
-        when: [
-            k
-            for k in table.rivals(when, partial(headers.says_scheduled, when=when))
-            if k not in taken
-        ]
+        when: [place for place in table.scheduled_beside(when) if place not in taken]
         for when in fields
         if when not in hints.columns
     }

@@ -82,7 +82,8 @@ def _at_the_airport(
     airports = Counter(airport_key(listing.airport) for listing in listings if listing.airport)
     wanted = airport_key(request.text("airport"))
     if not airports:
-        if home := [x.name for x in listings if not x.arriving and x.cities == (wanted,)]:
+        outbound = (x for x in listings if wanted and not x.arriving)
+        if home := [x.name for x in outbound if [*map(airport_key, x.cities)] == [wanted]]:
             message = f"It names no origin, and has flights to {wanted} itself: {some(home)}."
             remedy = Advice("If they arrive there, give {flight-column} origin=HEADER.")
             raise refusal(message, remedy, file)
@@ -97,6 +98,7 @@ def _at_the_airport(
     elif len(origins) == 1 and wanted not in airports and not are_airports([*origins]):
         findings.note("assumed", f"{wanted} is taken to be {min(origins)}, as {file} calls it.")
         wanted = min(origins)
+    wanted = next((name for name in airports if name.endswith(f"({wanted})")), wanted)
     if wanted not in airports:
         raise airport_error(wanted, airports, file)
     kept = [listing for listing in listings if airport_key(listing.airport) in (wanted, "")]

@@ -9,7 +9,7 @@ from ahsync.tables.grid import cell
 from ahsync.tables.headers import header_key
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
-from ahsync.tables.words import service_of
+from ahsync.tables.words import A_NOTE, service_of
 
 _HEADER = re.compile(
     r"(service|svc|flight|flt|traffic|transport|operation|aircraft|ac|equipment|vehicle)?"
@@ -28,12 +28,14 @@ def passenger_flights(table: InputTable, rows: list[Row]) -> list[Row]:
     """All rows are kept if none would be left. A column that tells is entered in the table."""
     reasons: dict[int, str] = {}
     for place, header in enumerate(table.header):
-        texts = {cell(row.texts, place) for row in rows if place not in table.places.values()}
-        if _HEADER.fullmatch(header_key(header)):
-            others = _other_types(texts)
-        else:  # under Gate, a bus takes passengers to their aircraft
-            others = {t for t in texts if t[:1].isalpha() and service_of(t) == "no passengers"}
-        if others:
+        key = header_key(header)
+        is_typed, is_noted = _HEADER.fullmatch(key), re.fullmatch(f"{A_NOTE}|paxcargo", key)
+        if place in table.places.values() or not (is_typed or is_noted):
+            continue
+        texts = {cell(row.texts, place) for row in rows}
+        # In a remark, a bus may take passengers to their aircraft, and Cargo 1200 is a load.
+        empty = {t for t in texts if service_of(t) == "no passengers" and not re.search(r"\d", t)}
+        if others := _other_types(texts) if is_typed else empty:
             reasons |= {r.number: text for r in rows if (text := cell(r.texts, place)) in others}
             table.places.setdefault("service type", place)
     if not reasons:

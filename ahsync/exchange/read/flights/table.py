@@ -10,13 +10,13 @@ from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.airports import airport_key
 from ahsync.exchange.read.dates import Parser, date_reader, dated_by_time, schedule_of
 from ahsync.exchange.read.days import Days, Schedule
-from ahsync.exchange.read.flights.columns import INBOUND, OUTBOUND, find_lists, sides_of
+from ahsync.exchange.read.flights.columns import ARRIVALS, INBOUND, OUTBOUND, find_lists, sides_of
 from ahsync.exchange.read.flights.dates import around, days_to_land, settle_days
 from ahsync.exchange.read.flights.listing import Listing, airport_error
 from ahsync.exchange.read.flights.service_types import passenger_flights
 from ahsync.exchange.read.flights.turnarounds import split_turnarounds
 from ahsync.exchange.read.unread import remarks_of, warn_of_columns, warn_of_remarks
-from ahsync.exchange.read.zones import in_local_time
+from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request, Source
 from ahsync.storage.case import flights
 from ahsync.tables import cells, limits, words
@@ -29,9 +29,9 @@ from ahsync.tables.rows import Row
 from ahsync.tables.table import Hints
 
 _NUMBER = re.compile(words.FLIGHT_NUMBER, re.IGNORECASE)
-_ARRIVALS = re.compile(r"(?i)(?!.*(depart|出)).*(arrivals|arriving|inbound|进港|到达航班)")
 _DIRECT = {"direct", "nonstop", "non-stop", "0", "直飞"}
 _SHARED = {"1", "y", "yes", "true", "x", "*", "是", "共享", "codeshare", "iscodeshared"}
+_OF_A_FLIGHT = ("flight", "carrier", "origin", "destination")
 _MANY_ROWS = 50_000
 
 
@@ -45,6 +45,7 @@ def read_list(
 
 def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool) -> list[Listing]:
     file, findings = table.grid.file, table.findings
+    to_one_zone(table, request, hints)
     sides = sides_of(table, hints, only_arrivals)
     rows = _of_the_airport(table, request)
     parse = date_reader(rows, request, table)
@@ -52,7 +53,7 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
     settle_days(table, rows)
     warn_of_columns(table, rows, f"{hints.prefix}column")
     warn_of_remarks(table.grid, day, findings)
-    if True not in sides and (said := list(filter(_ARRIVALS.match, remarks_of(table.grid)))):
+    if True not in sides and (said := list(filter(ARRIVALS.match, remarks_of(table.grid)))):
         message = f"{file} says {quoted(said[0])}, but all rows were read as departures."
         findings.warn(message, "Give arriving flights apart, as {arrivals}.")
     if day:
@@ -76,7 +77,10 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
 
 
 def _under_their_numbers(table: InputTable) -> Iterator[Row]:
-    """A flight's number may stand once: above its rows, or in the first of its days."""
+    """A flight's number may stand once: above its rows, or in the first of its days.
+
+    So may its cities and its period, and an airline's code for several bare numbers.
+    """
     head = None
     for row, below in pairwise(chain(table.rows(), [None])):
         assert row
@@ -84,12 +88,16 @@ def _under_their_numbers(table: InputTable) -> Iterator[Row]:
             head = row
             continue
         if row["flight"] or row["inbound"]:
+            if head and head["carrier"] and not row["carrier"] and row["flight"].isdigit():
+                row = row.changed({"carrier": head["carrier"]})
             head = row
-        elif head and head["destination"] in ("", row["destination"]):
+        elif head and len({head["destination"], row["destination"]} - {""}) < 2:
             when = ("date", "days", "valid_from", "departure", "arrival", "time")
             is_heading = not any(head[name] for name in when)
             if is_heading or any(row[name] != head[name] for name in when[:3]):
-                row = row.changed({name: row[name] or head[name] for name in ("flight", "carrier")})
+                period = ("valid_from", "valid_to") * (not row["valid_from"] + row["valid_to"])
+                row = row.changed({name: row[name] or head[name] for name in _OF_A_FLIGHT + period})
+                head = head if is_heading else row
         yield row
 
 

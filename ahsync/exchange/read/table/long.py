@@ -6,10 +6,11 @@ from dataclasses import replace
 from ahsync.domain.case import Station
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.network import Network
+from ahsync.exchange.read.dates import find_week
 from ahsync.exchange.read.services import label_of
 from ahsync.exchange.read.table.trips import Written, trips_of
 from ahsync.exchange.read.unread import remarks_of, warn_of_columns, warn_of_remarks
-from ahsync.exchange.read.zones import in_local_time
+from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request
 from ahsync.storage.case import timetable
 from ahsync.storage.case.visits import with_halves
@@ -52,6 +53,8 @@ COLUMNS = replace(
 
 def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     table = find_table([grid], COLUMNS, findings, request.hints())
+    to_one_zone(table, request, request.hints())
+    find_week(table)
     rows = in_local_time(_with_dates(table, list(table.rows())), request, table)
     stations = _station_names(rows)
     line = _listed_line(rows, stations) if "line_order" in table else ()
@@ -200,7 +203,7 @@ def _about(name: str, run: list[Row], key: Mapping[str, str]) -> list[str]:
     """A bus in only some rows is one that passengers can change to. Our export holds no bus."""
     table, named = run[0].table, run[0].table.places.values()
     same = (
-        text if k in named else key.get(text) or label_of(cell(table.header, k), text)
+        text if k in named else label_of(cell(table.header, k), text, key.get(text))
         for k, text in enumerate(run[0].texts)
         if all(text in row.texts or not (row["train"] or cell(row.texts, k)) for row in run)
     )

@@ -17,14 +17,14 @@ from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.halves import is_half
 from ahsync.tables.headers import header_key
 from ahsync.tables.times import Time
-from ahsync.tables.words import A_BUS, A_CONNECTION
+from ahsync.tables.words import A_BUS
 
 _STYLE = re.compile(r"\D*(?:(\d+[:： a-z]\d\d)|(\d+[.,]\d\d)|(\d{3})|(\d))")
 _DELETE = "If it is none, delete it."
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _NO_PLACE = re.compile(
     r"^(ferry|boat|tram|flight|plane|check|notes?|remarks?|first|last|next)\b|[:?]$|备注|航班"
-    rf"|\b(shuttle|to|from|for|nach|vers)\b|^[^a-z]*({A_BUS}|{A_CONNECTION})|\bconnect"
+    rf"|\b(shuttle|to|from|for|nach|vers)\b|^[^a-z]*({A_BUS})|\bconnect|换乘|接驳"
 )
 # From a station to the next, no train takes more than this many times the quickest, plus minutes.
 _SLOWER, _MINUTES = 2, 10

@@ -101,7 +101,7 @@ class Layout:
     def about(self, train: list[Edge], key: Mapping[str, str]) -> list[str]:
         """All that its column says of it, with the words for the marks in the sheet's `key`."""
         own = ((row[0], row[train[0].place]) for row in self.texts if not is_other_train(row[0]))
-        return [key.get(text) or label_of(label, text) for label, text in own]
+        return [label_of(label, text, key.get(text)) for label, text in own]
 
     @cached_property
     def entries(self) -> set[tuple[int, int]]:
@@ -205,7 +205,7 @@ class Layout:
         """Among times such as 7:05, a small number is a platform, unless it is marked as a time."""
         if side_of(mark) or split_label(name)[1]:
             return not all(map(cells.is_nothing, found))
-        if any(map(words.service_of, found)) and not any(map(is_time, found)):
+        if any(map(words.service_of, found)) and all(t[0].isalpha() for t in found if t):
             return False  # beside Freight, Pass is a passenger train
         if any(map(is_half, found)):  # among AM and PM, Noon is a heading too
             found = [text for text in found if not text.isalpha() or not parse_time(text).has_half]

@@ -148,12 +148,18 @@ def _row_of_names(texts: list[list[str]]) -> int | None:
     )
     if (top := next(full, None)) is None:
         return None
+    found = []
     for place, row in enumerate(texts[top : None if _has_times(texts[top]) else top + 5], top):
         label, *names = [text for text in row if text]
         labelled = any(map(is_corner, row)) or header_key(label) in ("no", "nr", "number")
         if labelled and row[-1] and names and not are_sides(names):
-            return place if len(set(row)) >= len(set(texts[top])) else top
-    return top
+            found.append(place)
+    # Trains' numbers come before their names, which several may share.
+    below = [
+        k for k in found[1:] if is_corner(texts[k][0]) and _share_with_digits(texts[k][1:]) == 1
+    ]
+    place = below[0] if below and not _share_with_digits(texts[found[0]]) else [*found, top][0]
+    return place if len(set(texts[place])) >= len(set(texts[top])) else top
 
 
 def _label_column(columns: list[list[str]]) -> int:
