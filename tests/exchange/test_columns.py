@@ -69,7 +69,7 @@ def test_a_local_time_goes_with_the_local_date():
             ["ZZ1 09:10 to Oslo"],
         ),
         (
-            "Mkt Al,Flight,Dest,STD\nZZ,1,MAD,9:10\nY2,1,OSL,9:10\n",
+            "Mkt Al,Flight,Dest,STD\nzz,1.0,MAD,9:10\nY2,1,OSL,9:10\n",
             ["ZZ1 09:10 to MAD", "Y21 09:10 to OSL"],
         ),
         (

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from ahsync.exchange.airports import airport_point, is_icao
+from ahsync.exchange.airports import airport_key, airport_point, is_icao
 from ahsync.exchange.read.dates import find_week
 from ahsync.exchange.read.unread import remarks_of
 from ahsync.storage.case import flights
@@ -156,8 +156,8 @@ def _find_carrier(table: InputTable, hints: Hints) -> None:
     place = table.places["flight"] - 1
     is_free = place >= 0 and place not in table.places.values() and "carrier" not in hints.columns
     codes, numbers = (table.sample(k) if is_free else [] for k in (place, place + 1))
-    are_airlines = codes and all(map(_AIRLINE.fullmatch, codes))
-    if are_airlines and all(map(str.isdigit, numbers)) and not _A_PLACE.search(table.header[place]):
+    are_airlines = codes and all(_AIRLINE.fullmatch(airport_key(code)) for code in codes)
+    if are_airlines and not (fits.as_flight("", numbers) or _A_PLACE.search(table.header[place])):
         table.places.setdefault("carrier", place)
 
 
