@@ -202,3 +202,10 @@ def test_a_stop_that_is_listed_twice_is_one():
     data = feed({"11": "C 7:00, A 7:20-7:22, A 7:20-7:22, K 7:50"})
     for case in (imported(table), from_feed(data)):
         assert stops(case) == {"11": "City Central 07:00, Airport 07:20-07:22, Coast 07:50"}
+
+
+@pytest.mark.parametrize("titles", [("", "Arrivals\n"), ("Arrivals\n", "Departures\n")])
+def test_a_title_over_some_rows_does_not_make_all_of_them_arrivals(titles):
+    text = "{}Flight,City,Time\nZZ1,Oslo,9:10\n{}ZZ2,Rome,9:20\n".format(*titles)
+    case = imported(flights=text)
+    assert (case.arrivals, "says 'Arrivals'" in told(case, "warning")) == ((), True)

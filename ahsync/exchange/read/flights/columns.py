@@ -63,7 +63,7 @@ _FITS: dict[str, headers.Rating] = {
 }
 COLUMNS = headers.Columns(("flight",), tuple(_ALIASES)[1:], _ALIASES, fit=_FITS, sign=fits.SIGNS)
 INBOUND, OUTBOUND = {"a", *words.INBOUND.split()}, {"d", *words.OUTBOUND.split()}
-_A_PLACE = re.compile("(?i)term|gate|concourse|pier|hall|zone|stand|country|state")
+_PART_OF_AIRPORT = "(?i)term|gate|concourse|pier|hall|zone"
 ARRIVALS = re.compile(r"(?i)(?!.*(depart|出)).*(arrivals|arriving|inbound|进港|到达航班)")
 _EITHER_END = set(map(headers.header_key, headers.EITHER_END.split()))
 _AIRLINE = re.compile(words.AIRLINE)
@@ -122,12 +122,8 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
         and 2 * sum(map(bool, map(airport_point, values))) >= len(values)
     ] or [place for place, values in free.items() if all(map(is_icao, set(values)))]
     said = [set(re.findall(r"[^\W_]+", cells.fold(text))) for text in table.header]
-    sided = [
-        k
-        for k in free
-        if table.header[k][1:] and words.side_of(table.header[k]) and len(lacking) == 2
-    ]
-    named = [k for k in sided if not re.search(r"\d", "".join(free[k]))]
+    sided = [k for k in free if len(table.header[k]) > 1 and words.side_of(table.header[k])]
+    named = [k for k in sided if lacking[1:] and not re.search(r"\d", "".join(free[k]))]
     for name in lacking:
         # The airport of departure is the origin. Beside STD, so are names under Departure.
         sides = OUTBOUND if name == "origin" else INBOUND
@@ -145,9 +141,12 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
 def _find_arrivals(table: InputTable, hints: Hints) -> None:
     """Under the title Arrivals, or beside a time of arrival alone, a City is the origin."""
     is_either = headers.header_key(table.heading("destination")) in _EITHER_END
-    if is_either and not {"origin", "departure", "direction"} & {*table.places, *hints.columns}:
-        titles = " ".join(remarks_of(table.grid))
-        if ARRIVALS.match(titles) or ("arrival" in table and "time" not in table):
+    is_settled = {"origin", "departure", "direction"} & {*table.places} or hints.columns
+    if is_either and not is_settled:
+        above = (" ".join(texts) for row, texts in table.grid.top if row < table.header_row)
+        remarks = " ".join(remarks_of(table.grid))  # departures may follow below
+        is_titled = any(map(ARRIVALS.match, above)) and ARRIVALS.match(remarks)
+        if is_titled or ("arrival" in table and "time" not in table):
             table.places["origin"] = table.places.pop("destination")
 
 
@@ -157,7 +156,8 @@ def _find_carrier(table: InputTable, hints: Hints) -> None:
     is_free = place >= 0 and place not in table.places.values() and "carrier" not in hints.columns
     codes, numbers = (table.sample(k) if is_free else [] for k in (place, place + 1))
     are_airlines = codes and all(_AIRLINE.fullmatch(airport_key(code)) for code in codes)
-    if are_airlines and not (fits.as_flight("", numbers) or _A_PLACE.search(table.header[place])):
+    is_a_place = re.search(f"{_PART_OF_AIRPORT}|stand|country|state", table.header[place])
+    if are_airlines and not (is_a_place or fits.as_flight("", numbers)):
         table.places.setdefault("carrier", place)
 
 
@@ -168,7 +168,7 @@ def _find_direction(table: InputTable, hints: Hints) -> None:
     lines = islice(table.grid.lines(), _SAMPLE)
     rows = [texts for number, texts in lines if number > table.header_row and texts != table.header]
     for place, header in enumerate(table.header):
-        if place not in table.places.values() and not _A_PLACE.search(header):
+        if place not in table.places.values() and not re.search(_PART_OF_AIRPORT, header):
             marks = {cells.fold(cell(texts, place)) for texts in rows} - {""}
             is_telling = marks & INBOUND and (marks & OUTBOUND or marks != {"a"})
             if is_telling and marks <= INBOUND | OUTBOUND:
