@@ -99,8 +99,10 @@ def _calls(piece: Piece, days: int, findings: Findings) -> tuple[Call, ...]:
     for end in (0, -1):
         while picks and visits[picks[end]].arrival is None and not visits[picks[end]].terms.stop:
             del picks[end]
-    stays = {k: (trip.stops[k], *visits[k][:2]) for k in picks if len(set(visits[k][:2])) > 1}
-    picks = [k for k in picks if k not in stays or stays[k] != stays.get(k - 1)]  # a copied row
+    for j, k in list(pairwise(picks)):
+        is_a_copy = trip.stops[j] == trip.stops[k] and visits[j][:2] == visits[k][:2]
+        if is_a_copy and visits[k].arrival != visits[k].departure:  # else as_one merges them
+            picks.remove(k)
     if len(picks) < 2:
         findings.note("left out", f"{trip.name} has fewer than two times on the line.")
         return ()

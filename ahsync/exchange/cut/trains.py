@@ -71,7 +71,7 @@ def _note_overnight(runs: Sequence[Run], transfer: str, findings: Findings) -> N
     message = f"Trains that pass midnight, and reach the line at {clock(NIGHT_ENDS // 60)} or"
     message += " later, are those that set out before the case's day"
     findings.note_names("assumed", message, names)
-    calls = ((run.name, c) for run in runs for c in run.calls if run.start < MINUTES_PER_DAY)
+    calls = ((run.name, c) for run in runs if run.start < MINUTES_PER_DAY for c in run.calls)
     late = [
         n for n, c in calls if c.station == transfer and 60 * (c.arrival or 0) >= DAY + NIGHT_ENDS
     ]
