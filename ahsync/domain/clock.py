@@ -1,8 +1,11 @@
 """Times are whole minutes from the start of the service day, which does not wrap at 24:00."""
 
+from functools import lru_cache
+
 MINUTES_PER_DAY = 24 * 60
 
 
+@lru_cache(maxsize=4096)
 def clock(minute: int) -> str:
     """Write a time as HH:MM, with hours past 23 after midnight."""
     hours, minutes = divmod(abs(minute), 60)

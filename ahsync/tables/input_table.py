@@ -18,6 +18,7 @@ from ahsync.tables.headers import says_scheduled
 from ahsync.tables.rows import Row
 from ahsync.tables.times import Time, is_time, parse_time
 
+_MANY = 10_000  # rows
 _PROSE = re.compile(r"[\s#:：]")
 _A_NUMBER = re.compile(r"[A-Z\d]{1,3} \d{1,5}")  # as a flight's, which may head its rows
 _SUMS = frozenset(["Total", "TOTAL", "total", "Total:", "Sum", "合计", "总计"])
@@ -66,7 +67,8 @@ class InputTable:
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
             prose = set_apart if self.names_stand_alone else len(self.places) > 1
-            row = Row(self, number, list(map(intern, texts)), held=[])  # most cells repeat
+            # Most cells repeat, so a large table needs far less memory if they are shared.
+            row = Row(self, number, [*map(intern, texts)] if number > _MANY else texts, False, [])
             if halves:  # a train's later rows may lie past noon, so they follow its first
                 starts = "train" not in self or row["train"] not in ("", train)
                 row.times = self._with_halves(texts, section if starts else "")

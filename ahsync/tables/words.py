@@ -80,6 +80,8 @@ def side_of(text: str) -> str:
 @lru_cache(maxsize=4096)
 def service_of(text: str) -> Service:
     """What a label such as "Rail replacement bus" or "Empty to depot" says, if it says no more."""
+    if text.isdigit():
+        return ""
     text = text[:100].casefold().replace("not in service", "notinservice")
     gist = _FILLER.sub("", _DETAILS.sub("", re.sub("rail replacement$", "bus", text)))
     return next((kind for kind, own in _SERVICES.items() if re.fullmatch(f"({own})+", gist)), "")
@@ -89,5 +91,7 @@ def service_of(text: str) -> Service:
 def hints_at_a_service(text: str) -> bool:
     """Whether a longer text, such as "DB Cargo", may mean a bus or a train without passengers."""
     text = text[:100].casefold()
-    is_named = re.search(f"({A_BUS}|{A_REPLACEMENT}|{_NO_PASSENGERS})(?! {_A_PLACE})", text)
+    is_named = not text.isdigit() and re.search(
+        f"({A_BUS}|{A_REPLACEMENT}|{_NO_PASSENGERS})(?! {_A_PLACE})", text
+    )
     return bool(is_named) and not re.search(_A_CONNECTION, text)

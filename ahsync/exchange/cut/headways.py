@@ -58,12 +58,12 @@ def headway_links(
             gaps += _opposing(own, opposing)
         for gap in gaps:
             first, second, seconds, minutes = gap
-            spare = max(0, seconds // 60 - minutes)
-            if spare < _OUT_OF_REACH and (first.end.trip in movable or second.end.trip in movable):
-                pair = end(first.end, True), end(second.start, False)
-                known = tightest.get(pair)
-                if pair[0][:1] != pair[1][:1] and (not known or spare < known[0]):
-                    tightest[pair] = spare, gap
+            spare = seconds // 60 - minutes if seconds >= 60 * minutes else 0
+            one, other = end(first.end, True), end(second.start, False)
+            if spare < _OUT_OF_REACH and one[:1] != other[:1]:
+                known = tightest.get((one, other))
+                if not known or spare < known[0]:
+                    tightest[one, other] = spare, gap
     needed = (link_of(network, _join(*gap), movable) for gap in _not_implied(tightest))
     if links := tuple(filter(None, needed)):
         findings.note(

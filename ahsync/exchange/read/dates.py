@@ -22,6 +22,7 @@ _DATE = re.compile(
 )
 _UNTIL = re.compile(r" ?(-|–|~|\.\.|to|until|至|到) ?")
 DATE_PARTS = ("year", "month", "day")
+_DAY_FIELDS = {"date", "month", "days", "valid_from", "valid_to", *WEEK}
 
 Parser = Callable[[str], date]
 
@@ -32,6 +33,8 @@ def schedule_of(row: Row, parse: Parser, unread: dict[str, None] | None = None) 
     A row whose date is at fault runs every day, so that the fault is told. Days that cannot be read
     are such a fault, unless they are to be listed as `unread`.
     """
+    if _DAY_FIELDS.isdisjoint(row.table.places):
+        return ()
     if dated := row.read("date", partial(_read_dates, parse=parse)):
         return dated
     if "month" in row.table and all(row[part] for part in DATE_PARTS):

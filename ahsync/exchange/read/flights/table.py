@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
@@ -133,7 +132,7 @@ def _listings(row: Row, sides: list[bool], parse: Parser) -> Iterator[Listing]:
         sides = [False]
     for arriving in sides:
         # Each end has its own faults, which matter only if it is at our airport.
-        own = replace(row, held=list(row.held or ()))
+        own = Row(row.table, row.number, row.texts, row.faulty, list(row.faults), row.times)
         if listing := _listing(own, arriving, direction is not None, parse):
             yield listing._replace(faults=own.faults)
 
