@@ -43,14 +43,14 @@ _REAL = {
 }
 _CHINA = "China's 2019 table, 111,749 rows"
 _TRIPS, _STOPS, _ROUTES = 400, 20, 10
-_RUNS = 3
+_RUNS = 7
 
 
 def with_and_without_links(runs: int) -> Rows:
     """Both directions, solved under the operable rules. Completion is not part of the solve."""
     yield ["Case", "Trains", "Headway links", "Import", "Without links", "Solve", "Without links"]
     for name in [*_REAL, _CHINA] if SHARED.is_dir() else ["feed, 1"]:
-        found, bare = (_quickest(runs, name, links, solves=True) for links in (True, False))
+        found, bare = _quickest(runs, *((name, links, True) for links in (True, False)))
         row = [name, f"{found['trains']:,}", f"{found['links']:,}"]
         for step in ("import", "solve"):
             row += [f"{found[step]:.2f} s, {found[step] / bare[step]:.2f} ×", f"{bare[step]:.2f} s"]
@@ -60,17 +60,22 @@ def with_and_without_links(runs: int) -> Rows:
 def at_ten_times(runs: int) -> Rows:
     yield ["Generated timetable", "Trains", "Import", "Ratio", "Memory added", "Ratio"]
     for kind in ("feed", "table"):
-        small, large = (_quickest(runs, f"{kind}, {size}", True, False) for size in (1, 10))
+        small, large = _quickest(runs, *((f"{kind}, {size}", True, False) for size in (1, 10)))
         for found in (small, large):
             seconds, memory = (f"{found[key] / small[key]:.1f} ×" for key in ("import", "memory"))
             about = f"A {kind} of {found['rows']:,} stops", f"{found['trains']:,}"
             yield [*about, f"{found['import']:.2f} s", seconds, f"{found['memory']:.0f} MB", memory]
 
 
-def _quickest(runs: int, name: str, links: bool, solves: bool) -> Measurement:
-    command = [sys.executable, "-m", "benchmarks.importing", json.dumps([name, links, solves])]
-    found = [json.loads(subprocess.check_output(command, cwd=ROOT)) for _ in range(runs)]
-    return {key: min(run[key] for run in found) for key in found[0]}
+def _quickest(runs: int, *variants: tuple[str, bool, bool]) -> list[Measurement]:
+    """The variants take turns, so that a slow spell of the machine falls on all of them."""
+
+    def run(variant: object) -> Any:
+        command = [sys.executable, "-m", "benchmarks.importing", json.dumps(variant)]
+        return json.loads(subprocess.check_output(command, cwd=ROOT))
+
+    turns = zip(*([run(variant) for variant in variants] for _ in range(runs)), strict=True)
+    return [{key: min(one[key] for one in own) for key in own[0]} for own in turns]
 
 
 def _stop_times(size: int) -> Iterator[tuple[str, str, str, str]]:
