@@ -46,10 +46,15 @@ def serving(folder, command=SHARED_APP):
             assert server.poll() is None, log.read_text()
             time.sleep(0.1)
         yield f"http://{HOST}:{port}"
+        served = log.read_text()
     finally:
         server.terminate()
         server.wait()
-    assert "Traceback" not in log.read_text(), log.read_text()
+    assert "Traceback" not in served, served
+    # Streamlit itself may trip over a socket that closes just as it stops.
+    stopped = log.read_text().removeprefix(served)
+    is_a_late_socket = stopped.count("Traceback") == stopped.count(".WebSocketDisconnected: ")
+    assert is_a_late_socket, stopped
 
 
 def _listens(port):

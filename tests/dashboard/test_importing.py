@@ -61,6 +61,11 @@ def test_a_feed_and_its_flights_need_no_answer():
     assert app.session_state.import_feed.name == "a"
 
 
+def test_a_clean_table_of_one_direction_gets_no_warning():
+    app = wizard({"a.csv": LONG, "b.csv": FLIGHTS})
+    assert (len(app.success), list(app.warning)) == (1, [])
+
+
 def test_another_line_other_ends_and_one_direction_can_be_chosen():
     branch = {f"b{hour}": f"V {hour}:00, A {hour}:30, K {hour}:59" for hour in (12, 13)}
     trunk = {name: way for name, way in TRIPS.items() if name != "valley"}

@@ -25,7 +25,7 @@ def marked(shape, label, header="Type", usual="Train", key=""):
 
 
 def outcome(case):
-    return len(case.trains), len(case.feeders), "may be no passenger" in told(case, "warning")
+    return len(case.trains), len(case.feeders), "may not be passenger" in told(case, "warning")
 
 
 ROAD, EMPTY, DOUBTED, PLAIN = (1, 1, False), (2, 1, False), (2, 2, True), (2, 2, False)

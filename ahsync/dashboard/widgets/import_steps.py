@@ -123,6 +123,7 @@ def _read(request: Request) -> tuple[Network, Findings]:
 def _build(network: Network, request: Request, earlier: Findings) -> Case:
     findings = request.findings()
     findings.absorb(earlier)
+    findings.used.add("both-directions")  # it is on by default, so nobody need have asked for it
     return build_case(network, request, findings)
 
 

@@ -129,8 +129,8 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
     findings.note_names("kept", message, empty)
     feeding = (piece.trip for run in traffic.runs for piece in run.pieces if piece.feeds)
     marked = dict.fromkeys(f"{trip.name} ({quoted(trip.doubt)})" for trip in feeding if trip.doubt)
-    remedy = "If one is none, mark it as just Bus, Freight or Empty, or leave it out by {trains}."
-    findings.warn_of("These feeders may be no passenger trains", marked, remedy)
+    remedy = "If one is not, label it just Bus, Freight or Empty, or leave it out with {trains}."
+    findings.warn_of("These feeders may not be passenger trains", marked, remedy)
     near = [trip for trip in network.trips if not line.position.keys().isdisjoint(trip.stops)]
     unplaced = [trip for trip in network.trips if network.undefined.issuperset(trip.stops)]
     if lost := [t for t in dict.fromkeys(near + unplaced) if network.undefined & {*t.stops}]:
