@@ -1,7 +1,6 @@
 """What a timetable costs the railway beyond its shift, whichever rules it was made under."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,6 +11,7 @@ import polars as pl
 from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.levers import new_stops
 from ahsync.domain.case import Case, Heading
+from ahsync.domain.grouping import grouped
 from ahsync.domain.parameters import OPERABLE, Parameters
 from ahsync.rules.events import Events
 from ahsync.rules.meets import meets
@@ -184,10 +184,7 @@ def _whole_series(today: Case) -> dict[int, list[Tie]]:
     last: dict[int | None, int] = {}
     for train in reversed(following):  # ties come in order of departure
         last[train] = last.get(following[train], following[train] or 0)
-    whole = defaultdict(list)
-    for tie in ties:
-        whole[last[tie.first.train]].append(tie)
-    return whole
+    return grouped((last[tie.first.train], tie) for tie in ties)
 
 
 def _series_kept(today: Case, plan: Case) -> dict[int, bool]:

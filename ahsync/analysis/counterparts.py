@@ -1,9 +1,9 @@
 """Which trains and flights of two timetables are the same ones. A draft need not have them all."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 from ahsync.domain.case import Case, Flight, Train
+from ahsync.domain.grouping import grouped
 
 
 def train_pairs(today: Case, plan: Case) -> list[tuple[Train, Train]]:
@@ -51,10 +51,7 @@ def flights_now(today: Case, plan: Case) -> dict[Flight, Flight]:
     now = {flight: flight for flight in today.flights}
     if plan.flights == today.flights:
         return now
-    fresh: dict[tuple[str, bool], list[Flight]] = defaultdict(list)
-    for flight in plan.flights:
-        if flight not in now:
-            fresh[flight.name, flight.arriving].append(flight)
+    fresh = grouped(((f.name, f.arriving), f) for f in plan.flights if f not in now)
     gone = set(today.flights) - set(plan.flights)
     options = [
         (old, new)

@@ -1,6 +1,6 @@
 """Each train that moves, and why: for its own flights, or because another train moves."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from ahsync.analysis.counterparts import ends_of, train_pairs
 from ahsync.analysis.objectives import connection_worth
 from ahsync.analysis.service import Sides
 from ahsync.domain.case import Case, Flight, Train
+from ahsync.domain.grouping import grouped
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Events, Ints, flat
 from ahsync.rules.held import held_train
@@ -77,10 +78,7 @@ def moved_trains(sides: Sides, savers: Container[str]) -> pl.DataFrame:
 
 
 def _by_train(links: list[Connection]) -> dict[str, list[Connection]]:
-    found = defaultdict(list)
-    for link in links:
-        found[link.train].append(link)
-    return found
+    return grouped((link.train, link) for link in links)
 
 
 def _at_airport(case: Case, train: Train) -> int | None:

@@ -35,11 +35,17 @@ def import_case(
     Each of its flags is a keyword, with `_` for `-`: `transfer`, `date`, `from_station`,
     `to_station`, `column={"train": "Zug"}` and so on. Read the case's `notices`.
     """
-    given = dict[str, object](
-        options, flights=flights, arrivals=arrivals, stations=stations, via=via
-    )
-    given |= {"other_trains": other_trains, "both_directions": both_directions}
-    given |= {"previous_day": previous_day, "merge_codeshares": merge_codeshares}
+    given = {
+        **options,
+        "flights": flights,
+        "arrivals": arrivals,
+        "stations": stations,
+        "other_trains": other_trains,
+        "via": via,
+        "both_directions": both_directions,
+        "previous_day": previous_day,
+        "merge_codeshares": merge_codeshares,
+    }
     return importer.import_case(request_of(timetable, given))
 
 

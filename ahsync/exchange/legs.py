@@ -30,7 +30,7 @@ def passages_beside(trips: Mapping[int, Trip], own: Iterable[int]) -> dict[Leg, 
     legs = {leg for run in runs.values() for leg, _ in run}
     legs |= {leg[::-1] for leg in legs}
     neighbours, patterns = grouped(legs), {trip.stops for trip in trips.values()}
-    near = {stops for stops in patterns if any({*neighbours[s]}.intersection(stops) for s in stops)}
+    near = {stops for stops in patterns if any(n in stops for s in stops for n in neighbours[s])}
     every = (runs.get(n) or _runs(n, trip) for n, trip in trips.items() if trip.stops in near)
     found = grouped(pair for run in every for pair in run if pair[0] in legs)
     return {leg: sorted(passages) for leg, passages in found.items()}

@@ -126,7 +126,6 @@ class Join(NamedTuple):
 class Network:
     """`ids` gives the station of each stop id; `line` is set if the file itself lists one.
 
-    A `published` file has no slips of spelling.
     `yesterday` has the late trips of the service day before, in that day's own times. `zone` is
     the time zone of all times, and `zones` those of the stations that name one. `undefined` are
     the stop ids that trips name and the file does not describe. `others` are the timetables of
@@ -141,12 +140,16 @@ class Network:
     gtfs_date: date | None = None
     both_ways: bool = False  # the table is our export of a plan in both directions
     joins: Sequence[Join] = ()
-    published: bool = False
     yesterday: Sequence[Trip] = ()
     zone: str = ""
     zones: Mapping[str, str] = field(default_factory=dict)
     undefined: frozenset[str] = frozenset()
     others: Sequence["Network"] = ()
+
+    @property
+    def published(self) -> bool:
+        """Whether it is a feed, which has no slips of spelling."""
+        return self.gtfs_date is not None
 
     def stations(self) -> list[str]:
         if self.line:

@@ -20,6 +20,10 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?
 _YES = {"1", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+DATE = re.compile(
+    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|20)\d{6}"
+    r"|\d\d?[ -]?[a-z]{3,9}[ -]?(?:\d{4}|\d\d)"
+)
 _BRITISH, _BRITISH_DAY = ("M", "T", "W", "Th", "F", "S", "Su"), "Th|Su|[MTWFS]"
 _SOME_DAYS = re.compile(
     rf"(?:\b(?:except|not) )?{A_DAY}(?:(?: (?:to|and|bis|und|au|et) |[ ,&/–至、-]+){A_DAY})*"
@@ -101,6 +105,10 @@ def day(text: str, order: str | None = None) -> date:
         return date(int(third) + (2000 if len(third) == 2 else 0), _month(month), int(of_month))
     except (ValueError, OverflowError):
         raise CellError("Write a date as YYYY-MM-DD.") from None
+
+
+def dates_in(text: str) -> list[str]:
+    return DATE.findall(fold(text))
 
 
 def _month(text: str) -> int:

@@ -10,7 +10,6 @@ from ahsync.tables.times import SIDES, is_time
 from ahsync.tables.words import FLIGHT_NUMBER
 
 _WEEK = re.compile("".join(f"[-._{day}]" for day in range(1, 8)))
-_DATE = re.compile(r"\d+[-/. ]?(\d+[-/.]|[A-Za-z]{3}[-/. ]?)\d\d|\d{8}")
 _NEGATION = re.compile(r"(?<![a-z])(no[nt]?|exc?|off|nicht)(?![a-z])|except|exclu|außer|除|停")
 
 
@@ -23,7 +22,7 @@ def are_airports(values: Sequence[str]) -> bool:
 
 
 def _are_dates(values: Sequence[str]) -> bool:
-    return _mostly([_DATE.match(value) for value in values])
+    return _mostly([cells.DATE.match(cells.fold(value)) for value in values])
 
 
 def by_zone(header: str, _: Sequence[str] = ()) -> float:

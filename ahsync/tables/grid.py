@@ -20,6 +20,7 @@ Numbered = tuple[int, list[str]]
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 TOP_ROWS = 50
+_REMARK_ROWS = 5_000
 _BLOCK = 8192  # characters that are read at once
 _DELIMITERS = "\t;,|"
 _BLANKS = " \t\r\n\xa0\u3000\u2009\u202f\u200b\ufeff\x1a"
@@ -52,6 +53,12 @@ class Grid:
     def key(self) -> dict[str, str]:
         """The words of each footnote mark that the sheet explains."""
         return footnotes.key_of(texts for _, texts in self.lines())
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The texts that have a row to themselves."""
+        rows = (set(texts) - {""} for _, texts in islice(self.lines(), _REMARK_ROWS))
+        return list(dict.fromkeys(min(texts) for texts in rows if len(texts) == 1))
 
     def warn_of_hidden(self, findings: Findings, read: Collection[int] | None = None) -> None:
         """A filter hides what counts, and a planner what does not. `read` are the columns used."""

@@ -61,6 +61,10 @@ class Row:
             remedy = "Put quotation marks around a value that holds the separator."
             self.problem("It has more cells than the header.", remedy)
 
+    def copy(self) -> "Row":
+        """With its problems so far, to which it adds its own."""
+        return Row(self.table, self.number, self.texts, self.faulty, [*self.faults], self.times)
+
     def afresh(self) -> "Row":
         """A copy without its problems, which holds back any new ones."""
         return Row(self.table, self.number, self.texts, held=[], times=self.times)

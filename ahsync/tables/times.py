@@ -134,9 +134,11 @@ def _plain(text: str) -> Time:
     second = int(found["s"] or 0) + 30 * bool(found["half"]) + 15 * len(found["quarters"] or "")
     if minute > 59 or second > 59 or hour >= limits.HOURS:
         return _NO_TIME
-    local, sign = 3600 * hour + 60 * minute + second, found["sign"]
-    east = int(f"{sign}1") * (60 * int(found["east_h"]) + int(found["east_m"] or 0)) if sign else 0
-    return Time(seconds=local, has_half=bool(half), utc=local - 60 * east if sign else None)
+    local, utc = 3600 * hour + 60 * minute + second, None
+    if found["sign"]:
+        east = 3600 * int(found["east_h"]) + 60 * int(found["east_m"] or 0)
+        utc = local - east if found["sign"] == "+" else local + east
+    return Time(seconds=local, has_half=bool(half), utc=utc)
 
 
 def is_time(text: str) -> bool:

@@ -58,7 +58,7 @@ def headway_links(
             gaps += _opposing(own, opposing)
         for gap in gaps:
             first, second, seconds, minutes = gap
-            spare = seconds // 60 - minutes if seconds >= 60 * minutes else 0
+            spare = max(0, seconds // 60 - minutes)
             one, other = end(first.end, True), end(second.start, False)
             if spare < _OUT_OF_REACH and one[:1] != other[:1]:
                 known = tightest.get((one, other))
@@ -92,7 +92,7 @@ def _following(passages: list[Passage], on_line: Container[tuple[int, int]]) -> 
 
 
 def _neighbours(ordered: list[Passage], on_line: Container[tuple[int, int]]) -> list[list[Passage]]:
-    """But for the pairs that the case itself rules."""
+    """The pairs that follow each other, but for those that the case itself rules."""
     free, pairs = [k for k, passage in enumerate(ordered) if passage.start not in on_line], []
     for before, after in pairwise([-1, *free, len(ordered)]):
         ruled = range(before + 1, after)

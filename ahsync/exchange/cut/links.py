@@ -41,10 +41,8 @@ def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
 
     A through train whose other trip is outside the case starts or ends where that one does.
     """
-    shares, through = (
-        shares_of(runs),
-        [(j.arrival, j.departure) for j in network.joins if j.through],
-    )
+    shares = shares_of(runs)
+    through = [(join.arrival, join.departure) for join in network.joins if join.through]
     outside = {(d, 0): a.trip for a, d in through if a.trip not in shares}
     outside |= {(a, -1): d.trip for a, d in through if d.trip not in shares}
     turns = {

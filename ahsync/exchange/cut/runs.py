@@ -127,9 +127,14 @@ def as_one(calls: Sequence[Call], arrival: int | None, departure: int | None) ->
     stop = bool(stops) or (arrival != departure and None not in (arrival, departure))
     boarding = any(call.boarding for call in stops if call.departure is not None)
     alighting = any(call.alighting for call in stops if call.arrival is not None)
-    call = replace(calls[0], arrival=arrival, departure=departure, stop=stop)
-    boarding |= departure is None or not stop
-    return replace(call, boarding=boarding, alighting=alighting or arrival is None or not stop)
+    return replace(
+        calls[0],
+        arrival=arrival,
+        departure=departure,
+        stop=stop,
+        boarding=boarding or departure is None or not stop,
+        alighting=alighting or arrival is None or not stop,
+    )
 
 
 def with_unique_names(runs: Sequence[Run], findings: Findings) -> list[Run]:

@@ -29,7 +29,7 @@ def bus_routes(trips: Collection[Trip], named: Collection[str], findings: Findin
     for doubtful in (marked, others):
         if not trains or any(own and own.isdisjoint(trains) for own in serving):
             trains |= doubtful
-    if taken := sorted({(*r.names, r.key)[0] for own in serving for r in own & trains - railed}):
+    if taken := sorted({_title(route) for own in serving for route in own & trains - railed}):
         message = f"Routes that are marked as buses were taken for trains: {some(taken)}."
         findings.note("assumed", Advice("{} {trains} can leave them out.", message))
     return routes - trains
@@ -52,6 +52,10 @@ def _keeping_pace(trips: Collection[Trip], railed: set[Route], marked: set[Route
         if shared and sum(a for a, _ in shared) <= _PACE * sum(b for _, b in shared):
             found.add(route)
     return found
+
+
+def _title(route: Route) -> str:
+    return next(iter(route.names), route.key)
 
 
 class Selection(NamedTuple):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from ahsync.domain.case import Station
 from ahsync.domain.errors import InputError
@@ -32,7 +32,7 @@ _MOST_TRIES = 30  # lines that are worked out, with both sides of every fork
 _NEAR_KM = 8
 _MOST_STATIONS = 6
 
-Ends = tuple[str, ...]
+Ends = tuple[str, str]
 Ways = Counter[tuple[str, ...]]
 
 
@@ -122,19 +122,23 @@ def propose_lines(network: Network, request: Request) -> list[Proposal]:
     via = tuple(network.choose("via", t, known, Findings()) for t in request.texts("via"))
     ways, both = _ways(selection.patterns, transfer), request.has("both-directions")
     if request.stations:
-        ends: list[Ends] = [()]
+        ends: list[Ends] = []
     elif network.line:
         whole = network.line[0].name, network.line[-1].name
         ends = [whole] if both else [whole, whole[::-1]]
     else:
         ends = _ends(Counter({w: n for w, n in ways.items() if {*via} <= {*w}}), transfer, both)
-    queue = [(dict(zip(("from", "to"), own, strict=False), transfer=transfer), via) for own in ends]
+    choices = [{}] if request.stations else [{"from": start, "to": end} for start, end in ends]
+    queue = [(options | {"transfer": transfer}, via) for options in choices]
     found: list[Proposal] = []
-    for place, (options, answers) in enumerate(islice(queue, _MOST_TRIES), 1):
+    for _ in range(_MOST_TRIES):
+        if not queue:
+            break
+        options, answers = queue.pop(0)
         try:
             found.append(_proposal(network, selection, request, options, answers))
         except ForkError as fork:  # both of its ways are tried next
-            queue[place:place] = [(options, (*answers, station)) for station in fork.ways]
+            queue[:0] = [(options, (*answers, station)) for station in fork.ways]
         except InputError:
             continue
     if not (request.stations or network.line):

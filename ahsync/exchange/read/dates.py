@@ -16,10 +16,6 @@ from ahsync.tables.rows import Row
 from ahsync.tables.words import WEEK
 
 _ORDERS = ("dmy", "mdy")
-_DATE = re.compile(
-    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|(?:19|20)\d{6}"
-    r"|\d\d?[ -]?[a-z]{3,9}[ -]?(?:\d{4}|\d\d)"
-)
 _UNTIL = re.compile(r" ?(-|–|~|\.\.|to|until|至|到) ?")
 DATE_PARTS = ("year", "month", "day")
 _DAY_FIELDS = {"date", "month", "days", "valid_from", "valid_to", *WEEK}
@@ -62,10 +58,6 @@ def find_week(table: InputTable) -> None:
         table.places.update(zip(WEEK, count(found.start()), strict=False))
 
 
-def dates_in(text: str) -> list[str]:
-    return _DATE.findall(cells.fold(text))
-
-
 def _read_dates(text: str, parse: Parser) -> Schedule:
     with suppress(cells.CellError):
         return _read_days(text, parse)
@@ -74,7 +66,7 @@ def _read_dates(text: str, parse: Parser) -> Schedule:
 
 def _read_days(text: str, parse: Parser) -> Schedule:
     """Days of the week, a date, or a list of dates and periods."""
-    if len(dates := dates_in(text)) < 2:
+    if len(dates := cells.dates_in(text)) < 2:
         try:
             return (Days(weekdays=cells.weekdays("" if dates else text)),)
         except cells.CellError:
@@ -82,7 +74,7 @@ def _read_days(text: str, parse: Parser) -> Schedule:
                 raise
         return (Days(day := parse(text), day),)
     found: list[Days] = []
-    *joints, rest = _DATE.split(cells.fold(text))
+    *joints, rest = cells.DATE.split(cells.fold(text))
     for joint, day in zip(joints, map(parse, dates), strict=True):
         if found and _UNTIL.fullmatch(joint) and found[-1].first <= day:
             found[-1] = Days(found[-1].first, day)
@@ -112,7 +104,7 @@ def date_reader(rows: Sequence[Row], request: Request, table: InputTable) -> Par
     fields = ("date", "arrival_date", "days", "valid_from", "valid_to")
     written = [row[name] for name in fields if name in table for row in rows]
     written += [row.at(name).date for name in TIME_FIELDS if name in table for row in rows]
-    texts = [day for text in dict.fromkeys(written) for day in dates_in(text) or [text]]
+    texts = [day for text in dict.fromkeys(written) for day in cells.dates_in(text) or [text]]
     if order := request.text("date-order"):
         if any(re.match(r"\d\d?[-/.]\d\d?[-/.]\d", text) for text in texts):
             table.findings.used.add("date-order")

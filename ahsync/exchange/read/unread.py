@@ -6,7 +6,6 @@ from contextlib import suppress
 from datetime import date
 from itertools import islice
 
-from ahsync.exchange.read.dates import dates_in
 from ahsync.tables import cells, footnotes
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.grid import Grid, cell
@@ -16,7 +15,7 @@ from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
 from ahsync.tables.times import parse_time
 
-_SAMPLE = 5_000  # rows, or different values of a column
+_SAMPLE = 5_000  # different values of a column
 _UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[-+])")
 _MARK_UTC = "put UTC in the headers or cells of the times, and give {time-zone}"
 _LATE = re.compile(r"\b(p\.?m|afternoon|evening)\b")
@@ -24,17 +23,11 @@ _NO_STOP = re.compile(r"pass(es|ing)?|non-?stop|通过")
 _CANCELLED = re.compile("cancell?ed|取消|停运")
 
 
-def remarks_of(grid: Grid) -> list[str]:
-    """The texts that have a row to themselves."""
-    rows = (set(texts) - {""} for _, texts in islice(grid.lines(), _SAMPLE))
-    return list(dict.fromkeys(min(texts) for texts in rows if len(texts) == 1))
-
-
 def warn_of_remarks(
     grid: Grid, day: date | None, findings: Findings, others: Iterable[str] = ()
 ) -> None:
     """`others` are texts beside the remarks that may name days, such as the trains' names."""
-    remarks = {text: cells.fold(text[:300]) for text in (*remarks_of(grid), grid.sheet, *others)}
+    remarks = {text: cells.fold(text[:300]) for text in (*grid.remarks, grid.sheet, *others)}
 
     def warn(texts: Iterable[str], remedy: str) -> None:
         if listed := some(map(quoted, texts), 4):
@@ -47,7 +40,7 @@ def warn_of_remarks(
         warn(late, "If the times are after noon, put PM after them, or alone in a row above.")
     # Two headings part the table by day. One alone matters only if the day is not among its own.
     weekly = {text: days for text, own in remarks.items() if (days := cells.weekdays_in(own))}
-    dates = {text: dates_in(own) for text, own in remarks.items()}
+    dates = {text: cells.dates_in(own) for text, own in remarks.items()}
     dated = {text: own[0] for text, own in dates.items() if len(own) == 1}
     doubtful = list(dated) if len(set(dated.values())) > 1 else []
     if day:
@@ -97,7 +90,7 @@ def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None
 
 def _is_days(text: str, header: str) -> bool:
     """Dates with no time of day; or days of the week, which digits are only if the header says."""
-    if dates := dates_in(text):
+    if dates := cells.dates_in(text):
         return ":" not in text and 2 * sum(map(len, dates)) > len(text)
     is_plain = not any(map(str.isdigit, text)) or re.search("(?i)days|freq|tage", header)
     return bool(is_plain and cells.attempt(cells.weekdays, text))

@@ -51,6 +51,13 @@ def read_flights(
     if 0 < len(weights) < len(flights):
         findings.note("assumed", f"A flight of {name} with no weight has weight 1.")
     return tuple(
-        Flight(*key[:2], tuple(dict.fromkeys(own)), arriving, key[2], weights.get(key, 1.0))
-        for key, own in flights.items()
+        Flight(
+            flight,
+            time,
+            tuple(dict.fromkeys(own)),
+            arriving,
+            at,
+            weights.get((flight, time, at), 1.0),
+        )
+        for (flight, time, at), own in flights.items()
     )

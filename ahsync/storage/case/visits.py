@@ -118,12 +118,7 @@ def read_visits(run: Sequence[Row], clock: Sequence[Unwound]) -> list[Visit]:
         times = _times(row, Row.checked)
         terms = _terms(row, times)
         notices = (*row.table.remarks_on(times[0]), *row.table.remarks_on(times[1]))
-        km = (
-            cells.attempt(cells.number, row["km"], row.table.grid.decimal_comma)
-            if row["km"]
-            else None
-        )
-        visits.append(Visit(*own, terms, row.number, row.faults, notices, km))
+        visits.append(Visit(*own, terms, row.number, row.faults, notices, _km(row)))
     return visits
 
 
@@ -173,6 +168,11 @@ def _read_terms(row: Row, passes: bool, forbidden: Sequence[str]) -> Call:
         allows("alighting", "drop_off_type"),
         assumed,
     )
+
+
+def _km(row: Row) -> float | None:
+    text = row["km"]
+    return cells.attempt(cells.number, text, row.table.grid.decimal_comma) if text else None
 
 
 def _day_steps(run: Sequence[Row]) -> Iterator[int | None]:

@@ -9,7 +9,6 @@ from itertools import islice
 
 from ahsync.exchange.airports import airport_key, airport_point, is_icao
 from ahsync.exchange.read.dates import find_week
-from ahsync.exchange.read.unread import remarks_of
 from ahsync.storage.case import flights
 from ahsync.tables import cells, fits, headers, words
 from ahsync.tables.findings import ChoiceError, Findings, quoted
@@ -80,6 +79,7 @@ def find_lists(grids: list[Grid], hints: Hints, findings: Findings) -> list[Inpu
         _find_carrier(table, hints)
         _find_direction(table, hints)
         _find_arrivals(table, hints)
+        _warn_of_local_time(table, hints)
         _prefer_scheduled(table, hints)
         find_week(table)
     return tables
@@ -144,7 +144,7 @@ def _find_arrivals(table: InputTable, hints: Hints) -> None:
     is_settled = {"origin", "departure", "direction"} & {*table.places} or hints.columns
     if is_either and not is_settled:
         above = (" ".join(texts) for row, texts in table.grid.top if row < table.header_row)
-        remarks = " ".join(remarks_of(table.grid))  # departures may follow below
+        remarks = " ".join(table.grid.remarks)  # departures may follow below
         is_titled = any(map(ARRIVALS.match, above)) and ARRIVALS.match(remarks)
         if is_titled or ("arrival" in table and "time" not in table):
             table.places["origin"] = table.places.pop("destination")
@@ -175,14 +175,17 @@ def _find_direction(table: InputTable, hints: Hints) -> None:
                 table.places.setdefault("direction", place)
 
 
-def _prefer_scheduled(table: InputTable, hints: Hints) -> None:
-    """Beside a column such as Scheduled, a plain Departure is when the flight really left."""
-    fields = [when for when in _TIMES if when in table]
+def _warn_of_local_time(table: InputTable, hints: Hints) -> None:
     if "departure" in table and headers.says_local(table.heading("time")):
         read, other = (quoted(table.heading(name)) for name in ("departure", "time"))
         message = f"In {table.grid.place}, {read} was read, and not {other}."
         remedy = "If it is UTC, give {} departure={}."
         table.findings.warn(message, remedy, hints.option("column"), table.places["time"] + 1)
+
+
+def _prefer_scheduled(table: InputTable, hints: Hints) -> None:
+    """Beside a column such as Scheduled, a plain Departure is when the flight really left."""
+    fields = [when for when in _TIMES if when in table]
     is_board = "direction" in table  # a row is of one side, so one column can serve both
     taken = () if is_board else [table.places[when] for when in fields if when != "time"]
     rivals = {
@@ -220,6 +223,7 @@ def sides_of(table: InputTable, hints: Hints, only_arrivals: bool) -> list[bool]
         sides = []  # more likely a column that we do not know than a list of arrivals alone
     if not sides:
         _, when, where = flights.ARRIVING if only_arrivals else flights.DEPARTING
-        lacking = [name for name in [when] * ("time" not in table) + [where] if name not in table]
+        needed = [where] if "time" in table else [when, where]
+        lacking = [name for name in needed if name not in table]
         raise ChoiceError(column_doubt(table, name, [], hints) for name in lacking)
     return sides

@@ -10,7 +10,7 @@ from ahsync.tables.rows import Row
 
 
 class Listing(NamedTuple):
-    """One take-off or landing at `airport`, if the file names one. It begins as a `Flight`.
+    """One take-off or landing at `airport`, which is blank if the file does not say.
 
     It happens `later` days after each of its `days`. `operator` is the flight of which this
     one is a codeshare, or only its airline, or "?" if the file names neither; else it is blank.

@@ -192,6 +192,8 @@ def _weighed(flights: list[Listing], findings: Findings) -> list[Flight]:
         missing = count(len(flights) - len(given), "flight")
         findings.note("assumed", f"The mean weight, {usual:g}, serves for {missing} without one.")
     return [
-        Flight(*f[:4], f.station, usual if f.weight is None else f.weight)
+        Flight(
+            f.name, f.time, f.cities, f.arriving, f.station, usual if f.weight is None else f.weight
+        )
         for f in sorted(flights, key=lambda flight: (flight.arriving, flight.time))
     ]

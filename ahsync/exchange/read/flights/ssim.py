@@ -106,7 +106,7 @@ def _no_flight(record: str) -> str:
 
 def _unread_leg(record: str, fault: Problem) -> Leg:
     """It stands at its airports on every day, so that its fault is told if it could matter."""
-    start, end = (code * are_airports([code]) for code in (record[36:39], record[54:57]))
+    start, end = (code if are_airports([code]) else "" for code in (record[36:39], record[54:57]))
     name = _name(record[2:5], record[5:9], record[1])
     return Leg(name, start, end, 0, 0, Days(), None, "", _no_flight(record), fault)
 

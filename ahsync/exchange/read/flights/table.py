@@ -14,7 +14,7 @@ from ahsync.exchange.read.flights.dates import around, days_to_land, settle_days
 from ahsync.exchange.read.flights.listing import Listing, airport_error
 from ahsync.exchange.read.flights.service_types import passenger_flights
 from ahsync.exchange.read.flights.turnarounds import split_turnarounds
-from ahsync.exchange.read.unread import remarks_of, warn_of_columns, warn_of_remarks
+from ahsync.exchange.read.unread import warn_of_columns, warn_of_remarks
 from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request, Source
 from ahsync.storage.case import flights
@@ -52,7 +52,7 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
     settle_days(table, rows)
     warn_of_columns(table, rows, f"{hints.prefix}column")
     warn_of_remarks(table.grid, day, findings)
-    if True not in sides and (said := list(filter(ARRIVALS.match, remarks_of(table.grid)))):
+    if True not in sides and (said := list(filter(ARRIVALS.match, table.grid.remarks))):
         message = f"{file} says {quoted(said[0])}, but all rows were read as departures."
         findings.warn(message, "Give arriving flights apart, as {arrivals}.")
     if day:
@@ -132,7 +132,7 @@ def _listings(row: Row, sides: list[bool], parse: Parser) -> Iterator[Listing]:
         sides = [False]
     for arriving in sides:
         # Each end has its own faults, which matter only if it is at our airport.
-        own = Row(row.table, row.number, row.texts, row.faulty, list(row.faults), row.times)
+        own = row.copy()
         if listing := _listing(own, arriving, direction is not None, parse):
             yield listing._replace(faults=own.faults)
 

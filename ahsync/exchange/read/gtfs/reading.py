@@ -62,7 +62,6 @@ def read_network(feed: Feed, day: date | None) -> Network:
         stations.points,
         gtfs_date=day,
         joins=read_joins(feed, today, stations),
-        published=True,
         yesterday=yesterday,
         zone=next(filter(None, zones), ""),
         zones=stations.zones,

@@ -52,9 +52,8 @@ class StopTimes:
             if window and not (arrival or departure):
                 feed.findings.note("left out", "Stops on demand, which have a window and no time.")
                 continue
-            if (
-                sequence := cells.serial(place) or code(row, "stop_sequence")
-            ) is None and not row.faulty:
+            sequence = cells.serial(place) or code(row, "stop_sequence")
+            if sequence is None and not row.faulty:
                 row.problem("The stop_sequence is missing.", "Give a whole number.")
             if stop not in stations.ids:
                 row.problem(f"The stop {quoted(stop)} is not in stops.txt.", "Add it there.")

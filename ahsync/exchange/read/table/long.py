@@ -9,7 +9,7 @@ from ahsync.exchange.network import Network
 from ahsync.exchange.read.dates import find_week
 from ahsync.exchange.read.services import label_of
 from ahsync.exchange.read.table.trips import Written, trips_of
-from ahsync.exchange.read.unread import remarks_of, warn_of_columns, warn_of_remarks
+from ahsync.exchange.read.unread import warn_of_columns, warn_of_remarks
 from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request
 from ahsync.storage.case import timetable
@@ -62,7 +62,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         rows = [row for row in rows if row["train"] or row["arrival"] or row["departure"]]
     by_train = timetable.rows_by_train(table, rows)
     named = _renumbered([(n, run) for n, own in by_train.items() for run in _runs(own)], findings)
-    key = footnotes.key_of([text] for text in remarks_of(grid))
+    key = footnotes.key_of([text] for text in grid.remarks)
     trains = [
         Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run, key))
         for (name, _), run in zip(named, with_halves([run for _, run in named]), strict=True)

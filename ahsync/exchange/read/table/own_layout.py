@@ -49,12 +49,13 @@ def own_layout(grid: Grid, request: Request) -> OwnLayout | None:
     lines = squared(list(grid.lines()), grid.place)
     down = OwnLayout([texts for _, texts in lines], [number for number, _ in lines])
     for name, layout in (("stations-down", down), ("stations-across", down.turned())):
-        if request.text("layout") in ("", name) and _has_our_shape(*layout.texts):
+        if request.text("layout") in ("", name) and _has_our_shape(layout.texts):
             return layout
     return None
 
 
-def _has_our_shape(names: list[str], *rows: list[str]) -> bool:
+def _has_our_shape(texts: list[list[str]]) -> bool:
+    names, *rows = texts
     rows = rows[1:] if rows and rows[0][: len(HEADING)] == HEADING else rows
     return (
         names[: len(CORNER)] == CORNER

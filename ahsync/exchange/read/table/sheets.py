@@ -81,7 +81,7 @@ def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:
 
 
 def _fitted(parts: list[Grid], request: Request, findings: Findings) -> list[Network]:
-    """Each block is added to the earlier one that it continues. None unless they fit together."""
+    """Each block is added to the earlier one that it continues. Empty if they do not fit."""
     chains, own = list[Network](), request.findings()
     with suppress(InputError):
         for part in (read_wide(part, request, own) for part in parts):
