@@ -132,10 +132,36 @@ class Link:
 
 
 @dataclass(frozen=True)
+class StopCount:
+    """The other riders who get on and off one train at one station, on an average day."""
+
+    train: str
+    station: str
+    boardings: float = 0.0
+    alightings: float = 0.0
+
+
+@dataclass(frozen=True)
+class ShowUp:
+    """A share of departing travellers, and how long before take-off they want to be at the airport.
+
+    They are spread evenly over the whole minutes from `least` to `most`.
+    """
+
+    least: int
+    most: int
+    share: float
+
+
+@dataclass(frozen=True)
 class Case:
     """Everything that is given. `flights` holds departing and arriving flights alike.
 
     `gtfs_date` is the day of the feed that the trains were imported from, if they were.
+    `trips_left_out` counts the imported trips that serve the airport and are not on the line.
+
+    Where trips to and from the airport were counted, `travellers_per_flight` is what they come to,
+    and `travellers_on_line` is the share of them whose other end is a station of the line.
     """
 
     name: str
@@ -149,6 +175,11 @@ class Case:
     notices: tuple[Notice, ...] = field(default=(), compare=False)
     gtfs_date: date | None = None
     links: tuple[Link, ...] = ()
+    riders: tuple[StopCount, ...] = ()
+    show_up: tuple[ShowUp, ...] = ()
+    travellers_per_flight: float | None = None
+    travellers_on_line: float | None = None
+    trips_left_out: int = 0
 
     @cached_property
     def position(self) -> dict[str, int]:

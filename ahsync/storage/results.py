@@ -20,7 +20,7 @@ SUMMARY = "summary.json"
 _CASES = ("input", "before", "after")
 _MINIMAL_CASE = (
     *("case.toml", "stations.csv", "timetable.csv", "flights.csv"),
-    *("trains.csv", "links.csv"),
+    *("trains.csv", "links.csv", "riders.csv", "show_up.csv"),
 )
 _GET_AGAIN = "Get the result again from where it came from, or solve again."
 # What a summary of the wrong shape raises, wherever it is first touched.

@@ -171,10 +171,23 @@ class Row:
         return bottom, top
 
     def weight(self) -> float | None:
-        if self.table.grid.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", self["weight"]):
-            message = f"The point in the weight {self['weight']} may mark decimals or thousands."
+        return self.people("weight")
+
+    def people(self, name: str) -> float | None:
+        """A count or a weight. It may run into thousands, so a point in it can be ambiguous."""
+        if self.table.grid.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", self[name]):
+            message = f"The point in the {name} {self[name]} may mark decimals or thousands."
             self.problem(message, "Write it with a decimal comma, or without the point.")
-        return self.amount("weight", 0, limits.WEIGHT)
+        return self.amount(name, 0, limits.WEIGHT)
+
+    def share(self, name: str) -> float | None:
+        """A part of a whole, such as 0.25 or 25%."""
+        if not self[name].endswith("%"):
+            return self.people(name)
+        plain = self.changed({name: self[name].removesuffix("%").strip()})
+        percent = plain.people(name)
+        self.faulty = plain.faulty
+        return None if percent is None else percent / 100
 
     def switch(self, name: str, default: bool = True) -> bool:
         value = self.read(name, cells.switch)

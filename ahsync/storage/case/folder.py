@@ -7,12 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from ahsync.domain.case import Call, Case, Flight, Link, Station, Train
 from ahsync.domain.errors import InputError, refusal
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
 from ahsync.storage.case.links import read_links
+from ahsync.storage.case.riders import read_riders
+from ahsync.storage.case.show_up import read_show_up
 from ahsync.storage.case.stations import Names, read_stations
 from ahsync.storage.case.timetable import read_trains
 from ahsync.storage.case.trains import with_details
@@ -26,9 +30,18 @@ from ahsync.tables.findings import Findings, quoted, suggestion
 
 _UNTITLED = "Untitled case"
 _NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
-_OPTIONAL = ("trains.csv", "links.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv")
+_OPTIONAL = (
+    *("trains.csv", "links.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv"),
+    *("riders.csv", "show_up.csv"),
+)
 _FILES = (*_NEEDED, *_OPTIONAL)
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
+# The figures of case.toml: the type of each, and the most that it can be.
+_FIGURES: dict[str, tuple[type, float]] = {
+    "travellers_per_flight": (float, DECLARATIONS["travellers_per_flight"].high),
+    "travellers_on_line": (float, 1),
+    "trips_left_out": (int, limits.FEED_TRIPS),
+}
 
 
 def read_case(path: str | Path, *, encoding: str = "") -> Case:
@@ -142,7 +155,7 @@ def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:
     except (ValueError, RecursionError) as error:
         raise refusal(f"It is not TOML: {error}.", example, "case.toml") from error
     settings = {key.lower(): value for key, value in settings.items()}
-    unknown = [key for key in settings if key not in _SETTINGS]
+    unknown = [key for key in settings if key not in _SETTINGS | _FIGURES]
     findings.note_names("left out", "Keys of case.toml that are not used", unknown)
     for key, kind in _SETTINGS.items():
         value = (key == "transfer_station" and case.transfer_station) or settings.get(key)
@@ -156,6 +169,18 @@ def _with_settings(case: Case, data: bytes, findings: Findings) -> Case:
             wanted = {str: "text in quotation marks", bool: "true or false", date: "YYYY-MM-DD"}
             message = f"{key} cannot be {quoted(str(value))}."
             findings.problem(message, f"Write {wanted[kind]}.", "case.toml")
+    return _with_figures(case, settings, findings)
+
+
+def _with_figures(case: Case, settings: Mapping[str, Any], findings: Findings) -> Case:
+    for key, (kind, most) in _FIGURES.items():
+        if (value := settings.get(key)) is None:
+            continue
+        if type(value) in (int, kind) and 0 <= value <= most:
+            case = replace(case, **{key: kind(value)})
+        else:
+            remedy = f"Write a {'whole ' * (kind is int)}number from 0 to {most:,}."
+            findings.problem(f"{key} cannot be {quoted(str(value))}.", remedy, "case.toml")
     return case
 
 
@@ -178,6 +203,10 @@ def _with_table(
             return replace(case, trains=with_details(case.trains, data, name, findings))
         case "links.csv":
             return replace(case, links=read_links(data, name, case.trains, line, findings))
+        case "riders.csv":
+            return replace(case, riders=read_riders(data, name, case.trains, line, findings))
+        case "show_up.csv":
+            return replace(case, show_up=read_show_up(data, name, findings))
         case "train_delays.csv":
             return replace(case, train_delays=collect_delays(data, name, findings))
         case "flight_delays.csv":

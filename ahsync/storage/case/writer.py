@@ -9,7 +9,14 @@ from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.clock import clock
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.links import LINK_FIELDS
+from ahsync.storage.case.riders import RIDER_FIELDS
+from ahsync.storage.case.show_up import SHOW_UP_FIELDS
 from ahsync.tables.csv_out import csv_bytes, guard
+
+_OPTIONAL_SETTINGS = (
+    *("synthetic", "gtfs_date", "trips_left_out"),
+    *("travellers_per_flight", "travellers_on_line"),
+)
 
 
 def case_files(case: Case) -> dict[str, bytes]:
@@ -28,6 +35,12 @@ def case_files(case: Case) -> dict[str, bytes]:
     if case.links:
         rows = ((vars(link) | {"time": _time(link.time)}).values() for link in case.links)
         files["links.csv"] = csv_bytes(LINK_FIELDS, rows, for_programs=True)
+    if case.riders:
+        counts = (map(_cell, vars(count).values()) for count in case.riders)
+        files["riders.csv"] = csv_bytes(RIDER_FIELDS, counts, for_programs=True)
+    if case.show_up:
+        bands = (map(_cell, vars(band).values()) for band in case.show_up)
+        files["show_up.csv"] = csv_bytes(SHOW_UP_FIELDS, bands)
     for name, delays in (("train", case.train_delays), ("flight", case.flight_delays)):
         if delays:
             files[f"{name}_delays.csv"] = csv_bytes(["delay"], ([delay] for delay in delays))
@@ -38,10 +51,10 @@ def _settings(case: Case) -> bytes:
     # Guarded as in the tables, so that other programs find the same text in both.
     settings: dict[str, object] = {"name": case.name}
     settings["transfer_station"] = guard(case.transfer_station)
-    if case.synthetic:
-        settings["synthetic"] = True
-    if case.gtfs_date:
-        settings["gtfs_date"] = case.gtfs_date
+    defaults = {field.name: field.default for field in fields(Case)}
+    for name in _OPTIONAL_SETTINGS:
+        if getattr(case, name) != defaults[name]:
+            settings[name] = getattr(case, name)
     return tomli_w.dumps(settings).encode(errors="replace")
 
 

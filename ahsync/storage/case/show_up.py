@@ -1,0 +1,28 @@
+"""show_up.csv: how long before take-off departing travellers want to be at the airport."""
+
+from ahsync.domain.case import ShowUp
+from ahsync.tables import limits
+from ahsync.tables.findings import Findings
+from ahsync.tables.headers import Columns
+from ahsync.tables.table import read_table
+
+SHOW_UP_FIELDS = ("from", "to", "share")
+_COLUMNS = Columns(SHOW_UP_FIELDS, aliases={"share": "percent percentage 比例 占比"})
+
+
+def read_show_up(data: bytes, name: str, findings: Findings) -> tuple[ShowUp, ...]:
+    """The shares are kept as written. They may be fractions, percentages or people."""
+    table = read_table(data, name, _COLUMNS, findings)
+    rows = list(table)
+    bands = []
+    for row in rows:
+        least, most = row.span("from", "to", limits.MINUTES)
+        share = row.share("share")
+        if least is not None and most is not None and share is not None:
+            bands.append(ShowUp(least, most, share))
+        elif not row.faulty:
+            row.problem("It lacks a figure.", "Give from, to and share, as in 60,90,0.25.")
+    if rows and len(bands) == len(rows) and not any(band.share for band in bands):
+        rows[0].problem("The shares sum to 0.", "Give some row a share above 0.")
+    table.note_unused_columns()
+    return tuple(bands)
