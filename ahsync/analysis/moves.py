@@ -11,10 +11,11 @@ from ahsync.analysis.connections import Connection, is_optimized
 from ahsync.analysis.counterparts import ends_of, train_pairs
 from ahsync.analysis.objectives import connection_worth
 from ahsync.analysis.service import Sides
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case, Flight, Train
 from ahsync.domain.grouping import grouped
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Events, Ints, flat
+from ahsync.rules.events import Events
 from ahsync.rules.held import held_train
 from ahsync.rules.precedences import KEPT, precedences_of
 from ahsync.rules.runs import growth

@@ -11,9 +11,10 @@ from ahsync.analysis.connections import interchanges
 from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.riders import platforms, ride_growth
 from ahsync.analysis.travellers import Rides, Travellers
+from ahsync.domain.arrays import Floats, Ints, flat
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Events, Floats, Ints, flat
+from ahsync.rules.events import Events
 
 _NO_RIDES = Rides(flat([]), flat([]))
 

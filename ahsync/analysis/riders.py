@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Floats, Ints, flat
 from ahsync.domain.case import Train
-from ahsync.rules.events import Events, Floats, Ints, flat
+from ahsync.rules.events import Events
 from ahsync.rules.ties import departure_boards
 
 # Nobody times their way to the station more finely, so a shorter gap counts as this long.

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ahsync.analysis.connections import Interchange
+from ahsync.domain.arrays import Floats, Ints, flat
 from ahsync.domain.case import Case, Train
-from ahsync.rules.events import Events, Floats, Ints, flat
+from ahsync.rules.events import Events
 
 
 class Rides(NamedTuple):

@@ -10,9 +10,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Events, Ints, flat
+from ahsync.rules.events import Events
 from ahsync.rules.precedences import precedences_of
 from ahsync.rules.runs import Steps, retimed, steps_of
 from ahsync.rules.stops import with_stops

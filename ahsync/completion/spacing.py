@@ -6,11 +6,12 @@ import numpy as np
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegativeReals, VarList
 
 from ahsync.completion.groups import connected_groups
+from ahsync.domain.arrays import flat
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.linear import highs
 from ahsync.linear.from_pyomo import Expression, Reader
-from ahsync.rules.events import Events, flat
+from ahsync.rules.events import Events
 from ahsync.rules.precedences import KEPT, full_precedences
 from ahsync.rules.runs import RunBounds, retimed
 

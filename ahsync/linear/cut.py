@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from ahsync.domain.arrays import Floats, Ints, Mask
 from ahsync.linear import highs
 from ahsync.linear.fixing import TOLERANCE, binding_rows
 from ahsync.linear.flow import Flow
-from ahsync.linear.graphs import Mask
 from ahsync.linear.minimizer import Minimizer, Optimum
 from ahsync.linear.program import Program, Rows
-from ahsync.rules.events import Floats, Ints
 
 # A cut is exact to a tenth of this, and solutions that are this close all go to HiGHS.
 _TIE = 1e-4

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ahsync.linear.graphs import Mask
+from ahsync.domain.arrays import Floats, Ints, Mask
 from ahsync.linear.program import Program
-from ahsync.rules.events import Floats, Ints
 
 TOLERANCE = 1e-6
 FRACTION = 1e-5  # a value that is nearer than this to an integer counts as that integer

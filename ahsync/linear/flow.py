@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ahsync.linear.graphs import Mask
-from ahsync.rules.events import Floats, Ints
+from ahsync.domain.arrays import Floats, Ints, Mask
 
 _UNLIMITED = 2**29
 

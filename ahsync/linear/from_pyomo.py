@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
+from ahsync.domain.arrays import Floats
 from ahsync.domain.errors import refusal
 from ahsync.linear.program import Program, Rows
-from ahsync.rules.events import Floats
 
 Expression = Any  # Pyomo has no type annotations
 _OTHER_SOLVER = "State it with linear constraints, or choose a solver that takes it."

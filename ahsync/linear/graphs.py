@@ -1,11 +1,8 @@
 """Walks over graphs that are given as arrays of arcs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ahsync.rules.events import Ints
-
-Mask = NDArray[np.bool_]
+from ahsync.domain.arrays import Ints, Mask
 
 
 def spans(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:

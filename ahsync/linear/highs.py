@@ -15,9 +15,9 @@ from typing import Any, Literal, Protocol
 import highspy
 import numpy as np
 
+from ahsync.domain.arrays import Floats
 from ahsync.domain.errors import AhsyncError
 from ahsync.linear.program import Program
-from ahsync.rules.events import Floats
 
 Ending = Literal["optimal", "infeasible", "out of nodes", "interrupted"]
 

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from ahsync.domain.arrays import Floats, Ints, Mask
 from ahsync.linear import highs
 from ahsync.linear.fixing import FRACTION, Relaxed, binding_rows, fix_objective
-from ahsync.linear.graphs import Mask, components, distinct, firsts
+from ahsync.linear.graphs import components, distinct, firsts
 from ahsync.linear.highs import LEAN, NO_PRESOLVE, Outcome, Task
 from ahsync.linear.program import Program, Rows
 from ahsync.linear.watch import Watch
-from ahsync.rules.events import Floats, Ints
 
 # Small parts share one LP of about this many columns.
 _BATCH = 1500

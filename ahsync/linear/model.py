@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ahsync.domain.arrays import Floats, Ints
 from ahsync.linear.graphs import distinct
 from ahsync.linear.program import NO_ROWS, Program, Rows
-from ahsync.rules.events import Floats, Ints
 
 Term = tuple[ArrayLike, Ints]  # factors, and the variables that they multiply
 Entry = tuple[Ints, ArrayLike, Ints]  # the same, after the row of each

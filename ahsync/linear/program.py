@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ahsync.linear.graphs import Mask, firsts
-from ahsync.rules.events import Floats, Ints
+from ahsync.domain.arrays import Floats, Ints, Mask
+from ahsync.linear.graphs import firsts
 
 
 @dataclass(frozen=True)

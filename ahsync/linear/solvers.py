@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pyomo.core as pyo
 
+from ahsync.domain.arrays import Floats
 from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.linear import highs
 from ahsync.linear.from_pyomo import Expression, Reader
 from ahsync.linear.watch import Watch
-from ahsync.rules.events import Floats
 
 # By default, most solvers call a near miss optimal. Any other must report a bound that proves it.
 _NO_GAP = {

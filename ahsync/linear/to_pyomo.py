@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import InequalityExpression, LinearExpression
 
+from ahsync.domain.arrays import Floats, Ints
 from ahsync.linear.program import Rows
-from ahsync.rules.events import Floats, Ints
 
 
 def concrete_model(

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import distinct, firsts
 from ahsync.model.railway import Railway
-from ahsync.rules.events import Ints
 
 Measure = Literal["moved trains", "shift"]  # the shift in half minutes, so that it is an integer
 LIMIT_NAMES: dict[Measure, str] = {"moved trains": "max_moved_trains", "shift": "max_total_shift"}

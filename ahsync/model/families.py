@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.graphs import places_in
 from ahsync.model.patterns import StopPatterns
-from ahsync.rules.events import Event, Events, Ints, flat
+from ahsync.rules.events import Event, Events
 from ahsync.rules.held import held_minutes
 from ahsync.rules.precedences import NEVER, Precedences, precedences_of
 from ahsync.rules.ties import ties_of

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ahsync.analysis.objectives import objective_order
+from ahsync.domain.arrays import Floats
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.model import Objective
 from ahsync.model.scores import Scores
 from ahsync.model.steps import step_costs
-from ahsync.rules.events import Floats
 
 # Costs are scaled so that the solver's tolerances lie far below any difference that matters.
 _SCALE = 100

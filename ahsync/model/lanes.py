@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ahsync.linear.graphs import Mask, distinct
+from ahsync.domain.arrays import Ints, Mask
+from ahsync.linear.graphs import distinct
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Visits
-from ahsync.rules.events import Ints, other_end
+from ahsync.rules.events import other_end
 from ahsync.rules.precedences import headway
 
 

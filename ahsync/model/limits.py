@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.linear.graphs import Pushes, firsts, matches, spans
 from ahsync.linear.program import Rows
 from ahsync.model.change import LIMIT_NAMES, Change, Measure
 from ahsync.model.network import Network
 from ahsync.model.projection import pushed_by
 from ahsync.model.steps import MoveBound, StepModel
-from ahsync.rules.events import Ints, flat
 
 
 class Price(NamedTuple):

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ahsync.linear.graphs import Mask, Pushes, distinct, firsts, places_in, spans
-from ahsync.rules.events import Ints
+from ahsync.domain.arrays import Ints, Mask
+from ahsync.linear.graphs import Pushes, distinct, firsts, places_in, spans
 
 ORIGIN = 0  # the node that never moves
 # An arc that others imply is nearly always implied through one of its tail's tightest.

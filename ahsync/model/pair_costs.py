@@ -9,10 +9,10 @@ from typing import Protocol
 
 import numpy as np
 
+from ahsync.domain.arrays import Floats, Ints
 from ahsync.linear.graphs import places_in, spans
 from ahsync.linear.program import Rows
 from ahsync.model.steps import StepModel
-from ahsync.rules.events import Floats, Ints
 from ahsync.rules.precedences import NEVER
 
 # Capacities are added up for about this many pairs of steps at a time, which fit the CPU's cache.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ahsync.analysis.riders import ride_growth
+from ahsync.domain.arrays import Floats, Ints, flat
 from ahsync.linear.graphs import distinct, firsts, spans
 from ahsync.model.network import ORIGIN
 from ahsync.model.pair_costs import PairCosts, add_pair_costs
@@ -10,7 +11,7 @@ from ahsync.model.passengers import Group, Passengers, UnevenGaps, Waits
 from ahsync.model.railway import Railway
 from ahsync.model.steps import StepModel
 from ahsync.model.whole_trains import lags_of
-from ahsync.rules.events import Floats, Ints, flat, stay
+from ahsync.rules.events import stay
 from ahsync.rules.stops import with_stops
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ahsync.analysis.riders import ride_growth
+from ahsync.domain.arrays import Floats, Ints, flat
 from ahsync.linear.graphs import matches, spans
 from ahsync.linear.model import Objective
 from ahsync.linear.program import Rows
@@ -15,7 +16,6 @@ from ahsync.model.passengers import Passengers, Trips, UnevenGaps, Waits
 from ahsync.model.scores import Scores
 from ahsync.model.steps import StepModel, step_costs
 from ahsync.model.whole_trains import WholeTrains
-from ahsync.rules.events import Floats, Ints, flat
 from ahsync.rules.tracks import Crowd
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from ahsync.analysis.connections import interchanges
 from ahsync.analysis.riders import platforms
 from ahsync.analysis.travellers import Rides, Travellers
+from ahsync.domain.arrays import Floats, Ints, Mask, flat
 from ahsync.domain.case import Train
 from ahsync.domain.parameters import Parameters
-from ahsync.linear.graphs import Mask
 from ahsync.model.network import ORIGIN
-from ahsync.rules.events import Events, Floats, Ints, flat, other_end
+from ahsync.rules.events import Events, other_end
 from ahsync.rules.precedences import NEVER
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import Pushes, places_in, spans
 from ahsync.model.network import Network
-from ahsync.rules.events import Ints
 
 # Sources are followed together, in tables of about this many entries.
 _TABLE = 250_000

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.graphs import components, places_in
 from ahsync.model.families import FAMILIES, MIDNIGHT, STANDING, Families, Separations
 from ahsync.model.network import ORIGIN, Arcs, Network
-from ahsync.rules.events import Ints, flat
 from ahsync.rules.precedences import NEVER
 from ahsync.rules.runs import retimed
 from ahsync.rules.stops import added_stops, with_stops

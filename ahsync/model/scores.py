@@ -10,11 +10,12 @@ import numpy as np
 
 from ahsync.analysis.connections import Interchange, interchanges, is_optimized, required_flights
 from ahsync.analysis.objectives import flight_worth
-from ahsync.linear.graphs import Mask, distinct, spans
+from ahsync.domain.arrays import Floats, Ints, Mask, flat
+from ahsync.linear.graphs import distinct, spans
 from ahsync.model.network import Network
 from ahsync.model.patterns import Follower
 from ahsync.model.railway import Railway
-from ahsync.rules.events import Floats, Ints, flat, other_end
+from ahsync.rules.events import other_end
 
 
 class Visits(NamedTuple):

@@ -12,7 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from ahsync.linear.graphs import Mask, distinct, firsts, spans
+from ahsync.domain.arrays import Floats, Ints, Mask, flat
+from ahsync.linear.graphs import distinct, firsts, spans
 from ahsync.linear.model import Model
 from ahsync.linear.program import Program, Rows
 from ahsync.model.lanes import lanes_of
@@ -20,7 +21,6 @@ from ahsync.model.network import Network
 from ahsync.model.projection import pushes_among, without_implied
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
-from ahsync.rules.events import Floats, Ints, flat
 
 # A node, a sign of 1 or -1, and the least that the node's move times that sign is.
 MoveBound = tuple[int, int, int]

@@ -5,14 +5,14 @@ With the binaries fixed only differences of times are bounded, so a vertex is in
 
 import numpy as np
 
-from ahsync.linear.graphs import Mask, distinct, firsts, places_in, spans
+from ahsync.domain.arrays import Floats, Ints, Mask
+from ahsync.linear.graphs import distinct, firsts, places_in, spans
 from ahsync.linear.model import Entry, Model, Names, Objective, Term
 from ahsync.linear.program import Rows
 from ahsync.model.change import LIMIT_NAMES, Change, Measure
 from ahsync.model.families import FAMILIES
 from ahsync.model.network import Arcs, Network
 from ahsync.model.steps import StepModel, step_values
-from ahsync.rules.events import Floats, Ints
 
 
 class TimeModel(Model):

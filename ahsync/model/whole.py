@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case
 from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
@@ -17,7 +18,6 @@ from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
 from ahsync.model.steps import Demands, StepModel
 from ahsync.model.times import TimeModel
-from ahsync.rules.events import Ints, flat
 from ahsync.rules.tracks import possible_crowds
 
 _MOST_CROWDS = 100_000

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Case
 from ahsync.model.network import ORIGIN, Arcs, Network
 from ahsync.model.patterns import Pattern
 from ahsync.model.railway import Railway
-from ahsync.rules.events import Ints
 from ahsync.rules.runs import retimed, whole_steps
 from ahsync.rules.stops import with_stops
 

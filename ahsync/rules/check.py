@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ahsync.domain.arrays import flat
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Event, Events, flat, stay
+from ahsync.rules.events import Event, Events, stay
 from ahsync.rules.held import held_minutes
 from ahsync.rules.precedences import KEPT, precedences_of
 from ahsync.rules.runs import (

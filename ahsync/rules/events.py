@@ -1,17 +1,13 @@
 """An event is a train's arrival or departure at a station. Every rule is about times of events."""
 
-from collections.abc import Iterable
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case, Train
 
 Times = tuple[int, ...]
-Ints = NDArray[np.int64]
-Floats = NDArray[np.floating[Any]]
 
 
 class Event(NamedTuple):
@@ -67,7 +63,3 @@ class Events:
 def other_end(events: Ints) -> Ints:
     """The arrival that follows each departure, and the departure before each arrival."""
     return events ^ 1
-
-
-def flat(lists: Iterable[Iterable[int]]) -> Ints:
-    return np.fromiter(chain.from_iterable(lists), dtype=np.int64)

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Station
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Events, Ints
+from ahsync.rules.events import Events
 
 
 def meets(events: Events) -> Ints:

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ahsync.domain.arrays import Ints, Mask
 from ahsync.domain.case import Station
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.events import Events, Ints
+from ahsync.rules.events import Events
 from ahsync.rules.meets import with_single_track
 
 KEPT, SWAPPED = 0, 1
@@ -30,9 +30,9 @@ class Precedences:
     before: Ints
     after: Ints
     least: Ints
-    opposing: NDArray[np.bool_]
+    opposing: Mask
 
-    def __getitem__(self, which: Ints | NDArray[np.bool_]) -> "Precedences":
+    def __getitem__(self, which: Ints | Mask) -> "Precedences":
         return Precedences(*(array[which] for array in vars(self).values()))
 
     def gaps(self, minutes: Ints) -> Ints:

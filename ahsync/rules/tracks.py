@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ahsync.rules.events import Events, Ints
+from ahsync.domain.arrays import Ints
+from ahsync.rules.events import Events
 
 Stay = tuple[int, int]  # the events that begin and end a train's time at a station
 

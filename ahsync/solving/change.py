@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network, tight
-from ahsync.rules.events import Ints
 from ahsync.solving.instance import GOALS
 from ahsync.solving.ledger import Ledger
 from ahsync.solving.search import Search

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.errors import InputError, Problem
 from ahsync.linear.watch import Stopped, Watch
 from ahsync.model.network import tight
 from ahsync.model.steps import between
 from ahsync.rules.check import faults
-from ahsync.rules.events import Ints, flat
 from ahsync.rules.held import as_held, check_windows, held_minutes
 from ahsync.solving.demands import nothing_found
 from ahsync.solving.instance import Instance

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Case
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.parameters import Parameters
@@ -18,7 +19,6 @@ from ahsync.model.network import Network, tight
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
 from ahsync.model.steps import Demands, step_values
-from ahsync.rules.events import Ints
 from ahsync.rules.tracks import Crowd, crowds
 
 # The paper's three objectives, and the extra stops.

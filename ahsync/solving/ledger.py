@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ahsync.analysis.objectives import objective_order, objective_values
 from ahsync.analysis.result import Result
+from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Case
 from ahsync.domain.stage import Stage, Status
 from ahsync.model.network import tight
-from ahsync.rules.events import Ints
 from ahsync.solving.demands import nothing_found
 from ahsync.solving.instance import Instance
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import firsts
 from ahsync.linear.watch import Watch
 from ahsync.model.network import ORIGIN, Network
 from ahsync.model.steps import MoveBound
-from ahsync.rules.events import Ints
 from ahsync.solving.limit_check import LimitCheck
 from ahsync.solving.propagation import Bound, Propagator, negated, on, on_value, opposite
 

@@ -12,6 +12,7 @@ from itertools import count
 import numpy as np
 
 from ahsync.analysis.objectives import passenger_objective
+from ahsync.domain.arrays import Ints
 from ahsync.linear.cut import optima_by_cut
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer, Optimum
@@ -20,7 +21,6 @@ from ahsync.model.passengers import Passengers
 from ahsync.model.patterns import Pattern
 from ahsync.model.stop_gains import StopGains
 from ahsync.model.whole_trains import WholeTrains
-from ahsync.rules.events import Ints
 from ahsync.rules.tracks import Crowd
 from ahsync.solving.instance import Instance
 from ahsync.solving.ledger import EQUAL, Ledger

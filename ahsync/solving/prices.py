@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints, flat
 from ahsync.linear.graphs import components, distinct
 from ahsync.model.change import Measure
 from ahsync.model.limits import Price
 from ahsync.model.steps import MoveBound, between
-from ahsync.rules.events import Ints, flat
 from ahsync.solving.instance import Instance
 from ahsync.solving.limit_check import LimitCheck
 from ahsync.solving.orders import Orders

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ahsync.rules.events import Ints
+from ahsync.domain.arrays import Ints
 
 Bound = tuple[int, int]  # a variable, and the least that it is
 # Why a bound holds: an arc's tail, length and switch; other bounds; or None for a decision.

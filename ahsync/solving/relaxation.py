@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Floats, Ints
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer, Optimum
 from ahsync.linear.model import Objective
@@ -12,7 +13,6 @@ from ahsync.model.limits import Limits, Price
 from ahsync.model.network import Network
 from ahsync.model.scores import Scores
 from ahsync.model.steps import Demands, MoveBound, StepModel, step_costs
-from ahsync.rules.events import Floats, Ints
 from ahsync.solving.instance import Instance
 
 _MANY_STEPS, _WIDE_RANGE = 6000, 40

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network, tight
 from ahsync.model.steps import between
-from ahsync.rules.events import Ints
 from ahsync.solving.instance import GOALS
 from ahsync.solving.ledger import Ledger, agreement, compare
 from ahsync.solving.orders import Orders

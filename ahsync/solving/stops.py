@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.model.network import Network
 from ahsync.model.projection import pair_bounds
 from ahsync.model.steps import MoveBound
-from ahsync.rules.events import Ints
 from ahsync.solving.relaxation import Relaxation
 
 

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import components, distinct, firsts
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network
 from ahsync.model.steps import StepModel
 from ahsync.model.times import TimeModel
-from ahsync.rules.events import Ints
 from ahsync.solving.instance import Instance
 
 # Beyond this many open options, the time that HiGHS takes grows steeply.
