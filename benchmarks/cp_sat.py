@@ -99,7 +99,7 @@ def _objectives(model: Any, instance: Instance, moves: list[Any]) -> tuple[Any, 
     served = {flight: model.new_bool_var("") for flight in reaching}
     for flight, own in reaching.items():
         model.add(served[flight] <= sum(own))
-    model.add_bool_and(served[flight] for flight in instance.demands.flights)
+    model.add_bool_and(served[flight] for flight in instance.requirements.flights)
     if len(scores.stops):
         passing = [taken[slot] for slot in scores.slot(scores.stops, 0 * scores.stops)]
         model.add(len(passing) - sum(passing) <= instance.parameters.max_extra_stops)

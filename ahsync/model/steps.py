@@ -31,7 +31,7 @@ def between(node: int, low: int, high: int) -> tuple[MoveBound, MoveBound]:
 
 
 @dataclass(frozen=True)
-class Demands:
+class Requirements:
     """The flights that must be served, and how many of those that are optimized for."""
 
     flights: tuple[int, ...] = ()
@@ -81,7 +81,7 @@ class StepModel(Model):
         taken = np.bincount(np.cumsum(firsts(scores.node)) - 1, values[: len(scores.node)])
         return scores.move[starts] + taken.astype(np.int64) - 1
 
-    def demanding(self, demands: Demands) -> Self:
+    def requiring(self, demands: Requirements) -> Self:
         """A copy in which served[f] = 1 for each required flight, and enough flights are served."""
         model, served = self.copy(), self.variables["served"]
         low = served.low.copy()

@@ -16,7 +16,7 @@ from ahsync.model.network import ORIGIN, Network
 from ahsync.model.passenger_cost import PassengerCost
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
-from ahsync.model.steps import Demands, StepModel
+from ahsync.model.steps import Requirements, StepModel
 from ahsync.model.times import TimeModel
 from ahsync.rules.tracks import possible_crowds
 
@@ -37,8 +37,8 @@ class WholeModel(TimeModel):
         assert narrow is not None  # the held times have been checked
         passengers = PassengerCost(railway) if parameters.priority == "passengers" else None
         scores = Scores(railway, network, more=passengers.nodes if passengers else None)
-        demands = Demands(tuple(scores.required.tolist()), parameters.min_coverage or 0)
-        steps = StepModel(railway, scores, narrow, loose=network).demanding(demands)
+        demands = Requirements(tuple(scores.required.tolist()), parameters.min_coverage or 0)
+        steps = StepModel(railway, scores, narrow, loose=network).requiring(demands)
         Limits(steps, change)
         goals = goals_of(scores, parameters)
         if passengers:

@@ -15,8 +15,8 @@ from ahsync.model.paper import PaperModel
 from ahsync.model.whole import WholeModel
 from ahsync.rules.runs import retimed
 from ahsync.rules.stops import with_stops
-from ahsync.solving.demands import check_reach
 from ahsync.solving.holds import hold_times
+from ahsync.solving.infeasibility import check_reach
 from ahsync.solving.instance import Instance
 from ahsync.tables.findings import some
 

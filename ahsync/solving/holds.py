@@ -11,7 +11,7 @@ from ahsync.model.network import tight
 from ahsync.model.steps import between
 from ahsync.rules.check import faults
 from ahsync.rules.held import as_held, check_windows, held_minutes
-from ahsync.solving.demands import nothing_found
+from ahsync.solving.infeasibility import nothing_found
 from ahsync.solving.instance import Instance
 from ahsync.solving.orders import Miss, Orders
 from ahsync.tables.findings import some

@@ -18,7 +18,7 @@ from ahsync.model.goals import goals_of
 from ahsync.model.network import Network, tight
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
-from ahsync.model.steps import Demands, step_values
+from ahsync.model.steps import Requirements, step_values
 from ahsync.rules.tracks import Crowd, crowds
 
 # The paper's three objectives, and the extra stops.
@@ -36,7 +36,7 @@ class Instance:
         self.unmoved: Ints = np.zeros_like(self.network.low)
         self._score(Scores(self.railway, self.network))
         required = tuple(self.scores.required.tolist())
-        self.demands = Demands(required, parameters.min_coverage or 0)
+        self.requirements = Requirements(required, parameters.min_coverage or 0)
 
     def with_approaches(self) -> "Instance":
         sharper = copy(self)
@@ -75,7 +75,7 @@ class Instance:
         served, parameters = self.scores.served(moves), self.parameters
         return bool(
             served[self.scores.required].all()
-            and served[self.scores.is_counted].sum() >= self.demands.coverage
+            and served[self.scores.is_counted].sum() >= self.requirements.coverage
             and np.count_nonzero(moves[self.scores.stops]) <= parameters.max_extra_stops
             and self.change.is_within_limits(moves)
             and self.network.is_in_range(moves)

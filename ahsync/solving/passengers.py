@@ -22,8 +22,8 @@ from ahsync.model.patterns import Pattern
 from ahsync.model.stop_gains import StopGains
 from ahsync.model.whole_trains import WholeTrains
 from ahsync.rules.tracks import Crowd
+from ahsync.solving.incumbent import EQUAL, Incumbent
 from ahsync.solving.instance import Instance
-from ahsync.solving.ledger import EQUAL, Ledger
 from ahsync.solving.strategy import optimize
 
 Stops = frozenset[tuple[int, str]]  # the train and the station of each extra stop
@@ -50,16 +50,16 @@ class PassengerInstance(Instance):
         return [-self.passengers.before - float(sum(rides)), 0, 0, 0]
 
 
-def search_for_passengers(ledger: Ledger, minimizer: Minimizer) -> None:
-    PassengerSearch(ledger, minimizer).run()
-    if not ledger.costs:
-        optimize(ledger, minimizer)  # it finds none either, and says which demands are to blame
+def search_for_passengers(incumbent: Incumbent, minimizer: Minimizer) -> None:
+    PassengerSearch(incumbent, minimizer).run()
+    if not incumbent.costs:
+        optimize(incumbent, minimizer)  # it finds none either, and says which demands are to blame
 
 
 class PassengerSearch:
-    def __init__(self, ledger: Ledger, minimizer: Minimizer) -> None:
-        assert isinstance(ledger.instance, PassengerInstance)
-        self._ledger, self._minimizer, self._instance = ledger, minimizer, ledger.instance
+    def __init__(self, incumbent: Incumbent, minimizer: Minimizer) -> None:
+        assert isinstance(incumbent.instance, PassengerInstance)
+        self._incumbent, self._minimizer, self._instance = incumbent, minimizer, incumbent.instance
         self._railway, self._most = (
             self._instance.railway,
             self._instance.parameters.max_extra_stops,
@@ -72,14 +72,14 @@ class PassengerSearch:
         with self._minimizer.watch.lenient():
             self._try(frozenset())
         bound = self._try_stops() if self._railway.stops else np.inf
-        costs, tried = self._ledger.costs, min(self._tried.values())
+        costs, tried = self._incumbent.costs, min(self._tried.values())
         # The costs are recounted from the times, so a fault in the model cannot pass for a proof.
         if costs and bound > costs[0] + EQUAL and tried >= costs[0] - EQUAL:
-            self._ledger.bound(costs)
+            self._incumbent.bound(costs)
 
     def _try_stops(self) -> float:
         """Returns the least that any set of stops costs that was not tried."""
-        self._ledger.bound([min(self._tried[frozenset()], self._bound(frozenset(), self._most))])
+        self._incumbent.bound([min(self._tried[frozenset()], self._bound(frozenset(), self._most))])
         chosen: Stops = frozenset()
         while len(chosen) < self._most:
             larger = [chosen | {stop} for stop in self._stops if stop not in chosen]
@@ -94,8 +94,8 @@ class PassengerSearch:
         for bound, stops in self._by_bound():
             if bound > self._cutoff:
                 break
-            self._ledger.bound([min(bound, self._cutoff - 2 * EQUAL)])
-            if self._work > most_work and len(stops) > 1 and self._ledger.costs:
+            self._incumbent.bound([min(bound, self._cutoff - 2 * EQUAL)])
+            if self._work > most_work and len(stops) > 1 and self._incumbent.costs:
                 return bound
             self._try(stops)
         return np.inf
@@ -160,7 +160,7 @@ class PassengerSearch:
     @property
     def _cutoff(self) -> float:
         """A plan that costs more than this is worse than the best one."""
-        return self._ledger.costs[0] + 2 * EQUAL if self._ledger.costs else np.inf
+        return self._incumbent.costs[0] + 2 * EQUAL if self._incumbent.costs else np.inf
 
     def _try(self, stops: Stops) -> None:
         """Offer the best plan with exactly these stops, and note its cost or a bound on that."""
@@ -184,7 +184,7 @@ class PassengerSearch:
             return
         trips = [group.trips_with(trains.changed) for group in instance.passengers.groups]
         model = PassengerModel(trains, network, instance.passengers, trips)
-        model = model.demanding(instance.demands)
+        model = model.requiring(instance.requirements)
         model.add_limits(instance.change)
         self._work += model.size
         known: set[Crowd] = set()
@@ -197,21 +197,21 @@ class PassengerSearch:
 
     def _solve(self, model: PassengerModel) -> float:
         """The least cost, unless its plan has a crowd that the model does not know of yet."""
-        ledger, cutoff, optimum = self._ledger, self._cutoff, Optimum(np.inf)
+        incumbent, cutoff, optimum = self._incumbent, self._cutoff, Optimum(np.inf)
         cost = model.cost("passengers")
         for optimum in optima_by_cut(model.program(), cost, self._minimizer, cutoff, **NO_PRESOLVE):
             if not self._railway.stops and np.isfinite(optimum.bound):
-                ledger.bound([min([optimum.bound, *ledger.costs[:1]])])
+                incumbent.bound([min([optimum.bound, *incumbent.costs[:1]])])
             if optimum.values is None or cost @ optimum.values > cutoff:
                 continue
             values = optimum.values
             if optimum.is_proven and optimum.all_optima:
-                ledger.work_on(-1)
+                incumbent.work_on(-1)
                 least = self._minimizer.minimize(
                     optimum.all_optima(), model.cost("shift"), values * 1.0, **NO_PRESOLVE
                 )
                 values = values if least.values is None else least.values
-                ledger.work_on(0)
+                incumbent.work_on(0)
             self._offer(model, values)
         return optimum.bound
 
@@ -222,4 +222,4 @@ class PassengerSearch:
         if found := self._instance.crowds(moves):
             self._crowds.update(found)
         else:
-            self._ledger.offer(moves, tidy=False)
+            self._incumbent.offer(moves, tidy=False)

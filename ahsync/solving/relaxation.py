@@ -12,7 +12,7 @@ from ahsync.linear.program import Program, Rows
 from ahsync.model.limits import Limits, Price
 from ahsync.model.network import Network
 from ahsync.model.scores import Scores
-from ahsync.model.steps import Demands, MoveBound, StepModel, step_costs
+from ahsync.model.steps import MoveBound, Requirements, StepModel, step_costs
 from ahsync.solving.instance import Instance
 
 _MANY_STEPS, _WIDE_RANGE = 6000, 40
@@ -51,9 +51,9 @@ class Relaxation:
     def learnt(self) -> int:
         return len(self.nogoods) + len(self.prices) + len(self.stop_costs)
 
-    def demanding(self, demands: Demands) -> StepModel:
+    def requiring(self, demands: Requirements) -> StepModel:
         """The model as it stands now, with these demands."""
-        model = self.model.demanding(demands)
+        model = self.model.requiring(demands)
         model.add_family("implied_nogood", model.nogoods(self.nogoods))
         for rows in (self.limits.prices(self.prices), *self.stop_costs):
             model.add_family("implied_price", rows)
@@ -61,7 +61,7 @@ class Relaxation:
 
     def aim(self, depth: int, near: Ints, minimizer: Minimizer, **budget: Any) -> Aim:
         """Optimize the first goals in turn. Of their optima, take the nearest to a timetable."""
-        model, scores = self.demanding(self.instance.demands), self.instance.scores
+        model, scores = self.requiring(self.instance.requirements), self.instance.scores
         program = model.program()
         bounds: list[float] = []
         start: Floats = np.empty(0)

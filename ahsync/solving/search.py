@@ -9,12 +9,12 @@ from ahsync.domain.arrays import Ints
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network, tight
 from ahsync.model.steps import between
+from ahsync.solving.extra_stops import study
+from ahsync.solving.incumbent import Incumbent, agreement, compare
 from ahsync.solving.instance import GOALS
-from ahsync.solving.ledger import Ledger, agreement, compare
 from ahsync.solving.orders import Orders
-from ahsync.solving.prices import Pricing
 from ahsync.solving.relaxation import Aim, Relaxation
-from ahsync.solving.stops import study
+from ahsync.solving.usage import Pricing
 
 # The budget of one try, all of which doubles from try to try: targets missed, conflicts for each
 # target, and the fractions and nodes of a part that is branched on.
@@ -22,20 +22,20 @@ _MISSES, _CONFLICTS, _FRACTIONS, _NODES = 40, 200, 300, 500
 
 
 class Search:
-    """Improves the ledger's timetable in its first few `goals`, round by round.
+    """Improves the incumbent's timetable in its first few `goals`, round by round.
 
     With `restrict`, it searches only what that leaves of the network, and so proves nothing.
     """
 
     def __init__(
         self,
-        ledger: Ledger,
+        incumbent: Incumbent,
         minimizer: Minimizer,
         restrict: Callable[[Network], Network] | None = None,
         goals: int = GOALS,
     ) -> None:
-        self._ledger, self._minimizer, self._restrict = ledger, minimizer, restrict
-        self._instance, self.is_unrestricted = ledger.instance, restrict is None
+        self._incumbent, self._minimizer, self._restrict = incumbent, minimizer, restrict
+        self._instance, self.is_unrestricted = incumbent.instance, restrict is None
         self._goals, self.aim = goals, Aim([])
         self._unstudied = set(self._instance.scores.stops.tolist())
         self._tried = {frozenset[int]()}
@@ -44,7 +44,7 @@ class Search:
     @property
     def is_done(self) -> bool:
         """Whether nothing here is better than the best timetable so far."""
-        bounds, costs = self.aim.bounds, self._ledger.costs
+        bounds, costs = self.aim.bounds, self._incumbent.costs
         is_outdone = not self.is_unrestricted and compare(costs, bounds) < 0
         return bounds[:1] == [np.inf] or is_outdone or agreement(costs, bounds) == self._goals
 
@@ -70,22 +70,22 @@ class Search:
 
     def _aim(self, effort: float) -> int:
         """Solve the relaxation, and say for how many goals."""
-        instance, ledger = self._instance, self._ledger
-        reached = agreement(ledger.costs, self.aim.bounds)
+        instance, incumbent = self._instance, self._incumbent
+        reached = agreement(incumbent.costs, self.aim.bounds)
         if self.is_unrestricted:
-            ledger.work_on(min(reached, 2))
+            incumbent.work_on(min(reached, 2))
         # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
         depth = min(reached + 1, self._goals) if instance.change.limits else self._goals
-        near = instance.unmoved if self._goals == GOALS else ledger.valid
+        near = instance.unmoved if self._goals == GOALS else incumbent.moves
         budget = {"fractions": _FRACTIONS * effort, "mip_max_nodes": int(_NODES * effort)}
         self.aim = self.relaxation.aim(depth, near, self._minimizer, **budget)
         if self.is_unrestricted:
-            ledger.bound(self.aim.bounds)
+            incumbent.bound(self.aim.bounds)
         return depth
 
     @property
     def _is_reached(self) -> bool:
-        return agreement(self._ledger.costs, self.aim.bounds) == len(self.aim.bounds)
+        return agreement(self._incumbent.costs, self.aim.bounds) == len(self.aim.bounds)
 
     def _take_up(self, earlier: Relaxation | None) -> None:
         """Begin, or begin again with the rules that the instance has learnt since."""
@@ -101,14 +101,14 @@ class Search:
 
     @cached_property
     def _pricing(self) -> Pricing:
-        return Pricing(self._instance, self._orders, self.relaxation, self._ledger.first)
+        return Pricing(self._instance, self._orders, self.relaxation, self._incumbent.first_moves)
 
     def _reach(self, targets: Ints, patience: float) -> int:
         """Try for the targets, and say how many were missed."""
         instance, nodes = self._instance, self._instance.scores.nodes
         misses = []
         if self.network.has_choices:
-            self._orders.start_from(self._ledger.valid)
+            self._orders.start_from(self._incumbent.moves)
             order = instance.feeders_along_the_day(targets)
             for node, move in zip(nodes[order].tolist(), targets[order].tolist(), strict=True):
                 if miss := self._orders.reach(between(node, move, move), patience):
@@ -122,12 +122,12 @@ class Search:
         for stop in sorted(stops if instance.change.limits else stops & blamed):
             study(self.relaxation, stop)
             self._unstudied.remove(stop)
-        self._ledger.offer(moves)
+        self._incumbent.offer(moves)
         if instance.change.limits and self.is_unrestricted:
             self._try_stops(moves)
         if not (self._is_reached or instance.change.is_within_limits(moves)):
             for cheaper in self._pricing.timetables(targets, patience):
-                self._ledger.offer(cheaper)
+                self._incumbent.offer(cheaper)
                 if self._is_reached:
                     break
         if self._source is not instance.network:
@@ -144,7 +144,7 @@ class Search:
             budget = {"fractions": _FRACTIONS, "mip_max_nodes": _NODES}
             aim = Relaxation(instance, network).aim(1, instance.unmoved, self._minimizer, **budget)
             if aim.targets is not None:
-                self._ledger.offer(self._nearest(network, aim.targets))
+                self._incumbent.offer(self._nearest(network, aim.targets))
 
     def _nearest(self, network: Network, targets: Ints) -> Ints:
         """The timetable nearest to today's that has these targets. No order may be open."""

@@ -17,11 +17,11 @@ from ahsync.linear.watch import Stopped, Watch
 from ahsync.rules.check import faults
 from ahsync.rules.runs import retimed
 from ahsync.rules.stops import added_stops, with_stops
-from ahsync.solving.change import LeastChange
-from ahsync.solving.demands import check_reach
 from ahsync.solving.holds import hold_times
+from ahsync.solving.incumbent import Incumbent
+from ahsync.solving.infeasibility import check_reach
 from ahsync.solving.instance import Instance
-from ahsync.solving.ledger import Ledger
+from ahsync.solving.least_change import LeastChange
 from ahsync.solving.strategy import optimize
 
 
@@ -74,22 +74,24 @@ def solve(
     check_reach(instance)
     with watch.lenient():
         valid = hold_times(instance, watch)
-    ledger = Ledger(case, instance, valid, started, on_progress, changed_model=is_changed)
+    incumbent = Incumbent(case, instance, valid, started, on_progress, changed_model=is_changed)
     if start and not is_changed and (plan := _usable_plan(instance, start)):
-        ledger.fall_back_on(instance.railway.moves(plan))
+        incumbent.fall_back_on(instance.railway.moves(plan))
     try:
         # Where the model has no solution, the search says which demands are to blame.
-        if not (staged and staged.solve(ledger, watch)):
-            search(ledger, Minimizer(watch))
+        if not (staged and staged.solve(incumbent, watch)):
+            search(incumbent, Minimizer(watch))
     except Stopped as stop:
-        if stop.status == "time_limit" and search is optimize and not staged and ledger.costs:
+        if stop.status == "time_limit" and search is optimize and not staged and incumbent.costs:
             with suppress(Stopped), watch.lenient():
-                LeastChange(ledger, Minimizer(watch)).in_order()
-        return ledger.result(stop.status)
-    return ledger.result("work_limit")
+                LeastChange(incumbent, Minimizer(watch)).in_order()
+        return incumbent.result(stop.status)
+    return incumbent.result("work_limit")
 
 
-def _method(parameters: Parameters) -> tuple[type[Instance], Callable[[Ledger, Minimizer], None]]:
+def _method(
+    parameters: Parameters,
+) -> tuple[type[Instance], Callable[[Incumbent, Minimizer], None]]:
     if parameters.priority == "passengers":
         # Only this search needs SciPy, which is slow to load.
         from ahsync.solving.passengers import PassengerInstance, search_for_passengers

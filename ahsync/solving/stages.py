@@ -15,8 +15,8 @@ from ahsync.linear.solvers import Answer, Solver, check_solver, solver_for
 from ahsync.linear.watch import Watch
 from ahsync.rules.check import faults
 from ahsync.solving.building import Changes, changes_to, model_of, objectives_of, plan_in, times_of
+from ahsync.solving.incumbent import EQUAL, Incumbent
 from ahsync.solving.instance import Instance
-from ahsync.solving.ledger import EQUAL, Ledger
 from ahsync.tables.findings import some
 
 _FRACTION = 0.01  # of a minute, well above what the slack of an earlier optimum allows
@@ -31,12 +31,12 @@ class InStages:
         check_solver(self._solver)
         self.changes = Changes([], []) if model is None else changes_to(model, *self._problem)
 
-    def solve(self, ledger: Ledger, watch: Watch) -> bool:
-        """Offer the ledger each stage's timetable and bound. Says whether there is a solution."""
+    def solve(self, incumbent: Incumbent, watch: Watch) -> bool:
+        """Offer the timetable and bound of each stage. Says whether there is a solution."""
         model = model_of(*self._problem) if self._model is None else self._model
         changes = self.changes
         with _without_implied(model, changes), solver_for(model, self._solver, watch) as solver:
-            broken = _stages(ledger, model, solver, watch)
+            broken = _stages(incumbent, model, solver, watch)
         if broken is None and any(changes):
             changed = some(changes.added + changes.loosened)
             message = f"No timetable meets the model with its changes to {changed}."
@@ -49,15 +49,15 @@ class InStages:
         return broken is not None
 
 
-def _stages(ledger: Ledger, model: Any, solver: Solver, watch: Watch) -> list[str] | None:
+def _stages(incumbent: Incumbent, model: Any, solver: Solver, watch: Watch) -> list[str] | None:
     """Returns the rules that the last timetable breaks, or None if there is no timetable."""
-    instance, objectives = ledger.instance, objectives_of(model)
+    instance, objectives = incumbent.instance, objectives_of(model)
     today, parameters = instance.today, instance.parameters
     shown: tuple[str, ...] = objective_order(parameters)
     bounds, broken = list[float](), list[str]()
     for name in (*instance.goals, "shift", "all_moves"):
         watch.check()
-        ledger.work_on(shown.index(name) if name in shown else -1)
+        incumbent.work_on(shown.index(name) if name in shown else -1)
         if name not in objectives or (name == "extra_stops" and not instance.railway.stops):
             bounds.append(0)
             continue
@@ -71,9 +71,9 @@ def _stages(ledger: Ledger, model: Any, solver: Solver, watch: Watch) -> list[st
             plan = plan_in(model, today, parameters)
             broken = [f"{own.rule}: {own.message}" for own in faults(today, plan, parameters)]
             if not (broken := broken or unmet_demands(today, plan, parameters)):
-                ledger.offer(instance.railway.moves(plan), tidy=False)
+                incumbent.offer(instance.railway.moves(plan), tidy=False)
         if name != "all_moves":
-            ledger.bound(bounds := [*bounds, bound])
+            incumbent.bound(bounds := [*bounds, bound])
         if not is_found or pyo.value(cost) > bound + EQUAL:
             if watch.is_over() or not is_found:
                 raise watch.reason()

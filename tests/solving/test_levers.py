@@ -12,10 +12,10 @@ from ahsync.domain.parameters import Parameters
 from ahsync.linear.minimizer import Minimizer
 from ahsync.linear.watch import Watch
 from ahsync.rules.stops import extra_stops
+from ahsync.solving.extra_stops import study
 from ahsync.solving.instance import Instance
 from ahsync.solving.relaxation import Relaxation
 from ahsync.solving.solve import solve
-from ahsync.solving.stops import study
 from tests.builders import at, case, flight, train
 
 FEEDER = train("feeder", "A 8:00, B 8:30-8:32, C 9:00", slack=4)

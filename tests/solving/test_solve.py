@@ -9,7 +9,7 @@ from ahsync.domain.clock import clock
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
 from ahsync.model import network
-from ahsync.solving import change, relaxation, search, strategy
+from ahsync.solving import least_change, relaxation, search, strategy
 from ahsync.solving.solve import solve
 from tests.builders import at, case, flight, published, random_scenario, train
 
@@ -186,7 +186,7 @@ def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
     monkeypatch.setattr(strategy, "_SMALL_MOVE", 1)
     for name in ("_MANY_STEPS", "_WIDE_RANGE"):
         monkeypatch.setattr(relaxation, name, 1)
-    monkeypatch.setattr(change, "_FRACTIONS", 0)
+    monkeypatch.setattr(least_change, "_FRACTIONS", 0)
     monkeypatch.setattr(network, "_FEW_OPTIONS", 0)
     starved = solve(drawn, parameters)
     assert usual.proven

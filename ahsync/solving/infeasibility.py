@@ -12,7 +12,7 @@ from ahsync.domain.parameters import DECLARATIONS
 from ahsync.domain.stage import Status
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer
-from ahsync.model.steps import Demands
+from ahsync.model.steps import Requirements
 from ahsync.rules.held import held_train
 from ahsync.solving.instance import Instance
 from ahsync.solving.relaxation import Relaxation
@@ -27,7 +27,7 @@ _LIMITS = [
 
 def check_reach(instance: Instance) -> None:
     """Refuse the demands that no train could meet, whatever the others do."""
-    scores, wanted = instance.scores, instance.demands.coverage
+    scores, wanted = instance.scores, instance.requirements.coverage
     is_reached = np.isin(np.arange(len(scores.is_counted)), scores.reach.flight)
     problems = [
         Problem(
@@ -35,7 +35,7 @@ def check_reach(instance: Instance) -> None:
             "reach its transfer range within its window, bounds and ties.",
             _remedy(instance, "do without this flight"),
         )
-        for flight in instance.demands.flights
+        for flight in instance.requirements.flights
         if not is_reached[flight]
     ]
     if wanted > (most := int(is_reached[scores.is_counted].sum())):
@@ -49,11 +49,11 @@ def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
     """Name a smallest set of demands that makes a relaxation, and so the case, infeasible."""
     instance = relaxation.instance
 
-    def is_impossible(demands: Demands) -> bool:
-        program = relaxation.demanding(demands).program()
+    def is_impossible(demands: Requirements) -> bool:
+        program = relaxation.requiring(demands).program()
         return minimizer.minimize(program, 0 * program.low, **NO_PRESOLVE).values is None
 
-    demands = instance.demands
+    demands = instance.requirements
     if is_impossible(fewer := replace(demands, coverage=0)):
         demands = fewer
     # Halving first, since a conflict usually lies among a few of hundreds of kept flights.
@@ -64,7 +64,7 @@ def refuse(relaxation: Relaxation, minimizer: Minimizer) -> NoReturn:
             rest = tuple(flight for flight in demands.flights if flight not in chunk)
             if is_impossible(fewer := replace(demands, flights=rest)):
                 demands = fewer
-    if demands == Demands() and not instance.parameters.held_times:
+    if demands == Requirements() and not instance.parameters.held_times:
         raise AhsyncError("HiGHS found no answer where one exists. Try slightly other parameters.")
     raise InputError([_conflict(instance, demands)])
 
@@ -78,7 +78,7 @@ def nothing_found(instance: Instance, status: Status) -> InputError:
     return refusal(f"The solve stopped before it found a timetable that {needs}.", remedy)
 
 
-def _conflict(instance: Instance, demands: Demands) -> Problem:
+def _conflict(instance: Instance, demands: Requirements) -> Problem:
     wishes = [f"flight {_named(instance.today.flights[flight])}" for flight in demands.flights]
     if demands.coverage:
         wishes.append(f"{demands.coverage} flights in all")

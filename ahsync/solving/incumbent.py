@@ -10,7 +10,7 @@ from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Case
 from ahsync.domain.stage import Stage, Status
 from ahsync.model.network import tight
-from ahsync.solving.demands import nothing_found
+from ahsync.solving.infeasibility import nothing_found
 from ahsync.solving.instance import Instance
 
 # Costs closer than this are equal. A connection, a unit of penalty or a minute costs 1 to 100.
@@ -36,7 +36,7 @@ class _Entry(NamedTuple):
     costs: list[float]
 
 
-class Ledger:
+class Incumbent:
     """Keeps the best timetable and the best bounds, and turns them into results.
 
     Costs come in the order of the instance's, and less is better in each.
@@ -58,8 +58,8 @@ class Ledger:
         self._changed_model = changed_model
         self.source, self.instance, self._on_progress = source, instance, on_progress
         is_answer = instance.is_allowed(valid) and not changed_model
-        self.valid, self.costs = valid, instance.costs(valid) if is_answer else []
-        self.first = valid
+        self.moves, self.costs = valid, instance.costs(valid) if is_answer else []
+        self.first_moves = valid
         self._fallback: _Entry | None = None
         self._loose, self._bounds = instance.loose_bounds(), list[float]()
         self._seconds, self._stage, self._since = (
@@ -89,7 +89,7 @@ class Ledger:
                 moves, costs = near, instance.costs(near)
         if not instance.is_allowed(moves) or instance.add_track_rules(moves):
             return
-        self.valid, self.costs = moves, costs
+        self.moves, self.costs = moves, costs
         self.report()
 
     def fall_back_on(self, moves: Ints) -> None:
@@ -129,7 +129,7 @@ class Ledger:
             self._report_after = began + (time.perf_counter() - began) / _REPORTING_SHARE
 
     def result(self, unproven: Status) -> Result:
-        moves, costs = (self.valid, self.costs) if unproven == "work_limit" else self._shown()
+        moves, costs = (self.moves, self.costs) if unproven == "work_limit" else self._shown()
         if not costs:
             raise nothing_found(self.instance, unproven)
         today, parameters = self.instance.today, self.instance.parameters
@@ -155,4 +155,4 @@ class Ledger:
     def _shown(self) -> _Entry:
         if self._fallback and (not self.costs or compare(self._fallback.costs, self.costs) < 0):
             return self._fallback
-        return _Entry(self.valid, self.costs)
+        return _Entry(self.moves, self.costs)

@@ -10,8 +10,8 @@ from ahsync.domain.arrays import Ints
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network, tight
+from ahsync.solving.incumbent import Incumbent
 from ahsync.solving.instance import GOALS
-from ahsync.solving.ledger import Ledger
 from ahsync.solving.search import Search
 from ahsync.solving.timing import Timed, Timing
 
@@ -28,10 +28,12 @@ _ALWAYS_PROVEN = 8
 class LeastChange:
     """Among all optima of a search that is done, or else at the best timetable's own minutes."""
 
-    def __init__(self, ledger: Ledger, minimizer: Minimizer, search: Search | None = None) -> None:
-        self._ledger, self._instance = ledger, ledger.instance
+    def __init__(
+        self, incumbent: Incumbent, minimizer: Minimizer, search: Search | None = None
+    ) -> None:
+        self._incumbent, self._instance = incumbent, incumbent.instance
         self._timing = Timing(self._instance, minimizer)
-        self._ranges = (ledger.valid[self._instance.scores.nodes],) * 2
+        self._ranges = (incumbent.moves[self._instance.scores.nodes],) * 2
         if search and (optima := search.aim.optima):
             feeders = search.relaxation.model.narrowed_to(optima, "earlier_optima")
             self._timing = replace(self._timing, optima=feeders)
@@ -47,7 +49,7 @@ class LeastChange:
         must_prove = instance.parameters.prove_shift or len(instance.today.trains) <= _ALWAYS_PROVEN
         nodes = {} if must_prove else _NODES
         while source is not instance.network:  # it grows when a timetable crowds a station
-            source, network, best = instance.network, self._network(), self._ledger.valid
+            source, network, best = instance.network, self._network(), self._incumbent.moves
             if network.has_few_choices:
                 self._record(self._solve(network, **nodes))
                 continue
@@ -61,39 +63,45 @@ class LeastChange:
         """Keep the best timetable's orders. Only feeders' minutes and limits can need branching."""
         source = None
         while source is not self._instance.network:
-            source, best = self._instance.network, self._ledger.valid
+            source, best = self._instance.network, self._incumbent.moves
             network = tight(self._network().ordered_as(best))
             self._record(self._solve(network, **_NODES), is_unrestricted=False)
 
     def _solve(self, network: Network, **budget: Any) -> Timed:
         """With few choices, the whole line is one LP, unless a limit keeps most of it still."""
         if self._instance.change.limits:
-            return self._timing.lazily(network, self._ledger.valid, **budget)
-        return self._timing.at_once(network, self._ledger.valid, **budget, **NO_PRESOLVE)
+            return self._timing.lazily(network, self._incumbent.moves, **budget)
+        return self._timing.at_once(network, self._incumbent.moves, **budget, **NO_PRESOLVE)
 
     def _dive(self, network: Network) -> None:
         """Over the whole day at once if that is not too much, and else part by part."""
-        best, budget = self._ledger.valid, self._gap | _NODES
+        best, budget = self._incumbent.moves, self._gap | _NODES
         timed = self._timing.lazily(network, best, dive=True, fractions=_FRACTIONS, **budget)
         self._record(timed)
         if timed.moves is None:
             self.in_order()
-            best, work = self._ledger.valid, self._timing.minimizer.work + _WORK
+            best, work = self._incumbent.moves, self._timing.minimizer.work + _WORK
             trains = self._instance.trains_along_the_day(best)
             self._by_halves(trains, self._instance.pinned(network, best), work)
 
     def _by_halves(self, trains: Ints, network: Network, most_work: int) -> None:
-        instance, ledger, timing = self._instance, self._ledger, replace(self._timing, optima=None)
+        instance, incumbent, timing = (
+            self._instance,
+            self._incumbent,
+            replace(self._timing, optima=None),
+        )
         budget = self._gap | _NODES | {"fractions": _FRACTIONS_IF_SPLIT}
         for half in np.array_split(trains, 2) if len(trains) > _ALWAYS_PROVEN else ():
-            is_moved = np.isin(instance.change.moved_trains(ledger.valid), half).any()
+            is_moved = np.isin(instance.change.moved_trains(incumbent.moves), half).any()
             if is_moved and timing.minimizer.work < most_work:
                 standing = instance.change.node[~np.isin(instance.change.train, half)]
-                part = tight(instance.pinned(network, ledger.valid, standing))
-                if (moves := timing.lazily(part, ledger.valid, dive=True, **budget).moves) is None:
+                part = tight(instance.pinned(network, incumbent.moves, standing))
+                if (
+                    moves := timing.lazily(part, incumbent.moves, dive=True, **budget).moves
+                ) is None:
                     self._by_halves(half, part, most_work)
                 else:
-                    ledger.offer(moves)
+                    incumbent.offer(moves)
 
     def _network(self) -> Network:
         """The instance's, with the feeders kept to their optima."""
@@ -103,12 +111,12 @@ class LeastChange:
         return self._narrowed[1]
 
     def _record(self, timed: Timed, is_unrestricted: bool = True) -> None:
-        change, ledger = self._instance.change, self._ledger
+        change, incumbent = self._instance.change, self._incumbent
         if is_unrestricted and timed.bound < math.inf:
             # The tie-breaks add up to under half a grain.
             least = change.grain * math.ceil(timed.bound * change.tie_break / change.grain - 0.5)
             if timed.is_proven and timed.moves is not None:
                 least = change.total(timed.moves)
-            ledger.bound([*ledger.costs[:GOALS], min(least, ledger.costs[GOALS])])
+            incumbent.bound([*incumbent.costs[:GOALS], min(least, incumbent.costs[GOALS])])
         if timed.moves is not None:
-            ledger.offer(timed.moves)
+            incumbent.offer(timed.moves)
