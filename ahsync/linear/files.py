@@ -1,4 +1,8 @@
-"""Writing a Pyomo model in the formats that all solvers read."""
+"""Writing a Pyomo model as an LP or MPS file, which all solvers read.
+
+Pyomo does the writing. We add labels that people can read and that every solver accepts:
+`arrival["G 12", "Zürich"]` becomes `arrival(G_12,Zurich)`.
+"""
 
 import re
 import unicodedata
@@ -14,40 +18,53 @@ _LONGEST_LABEL = 90  # some solvers take 100 characters, and Pyomo adds a few
 
 
 def model_bytes(model: Any, suffix: str) -> bytes:
-    """With its active objective, and `arrival["G 12", "Zürich"]` as `arrival(G_12,Zurich)`.
-
-    An MPS file minimizes the negative of a maximum: CBC ignores its sense, and GLPK refuses one.
-    """
-    labels: dict[int, str] = {}
-    uses: Counter[str] = Counter()
-
-    def label(component: Any) -> str:
-        """Names that differ only in what the format cannot hold get a number."""
-        if id(component) not in labels:
-            uses[plain := _plain(component)] += 1
-            labels[id(component)] = plain if uses[plain] == 1 else f"{plain}#{uses[plain]}"
-        return labels[id(component)]
-
-    options: dict[str, Any] = {"labeler": label}
+    """The file of a model with its active objective, in the format that the suffix names."""
+    options: dict[str, Any] = {"labeler": _Labeler()}
     if suffix == ".mps":
-        model, options["skip_objective_sense"] = model.clone(), True
-        model.objective.set_value(model.objective.sense * model.objective.expr)
-        model.objective.sense = pyo.minimize
+        # CBC ignores the sense of an MPS file, and GLPK refuses a file that states one.
+        model = _minimizing(model)
+        options["skip_objective_sense"] = True
     with TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         model.write(str(path), io_options=options)
         return path.read_bytes()
 
 
-def _plain(component: Any) -> str:
-    name = component.parent_component().local_name
-    if (index := component.index()) is None:
+def _minimizing(model: Any) -> Any:
+    """A copy that minimizes. If the model maximizes, the copy has the negative of its objective."""
+    twin = model.clone()
+    twin.objective.set_value(twin.objective.sense * twin.objective.expr)
+    twin.objective.sense = pyo.minimize
+    return twin
+
+
+class _Labeler:
+    """Gives each component a label. Those that would get the same one are numbered: #2, #3."""
+
+    def __init__(self) -> None:
+        self._label_by_id: dict[int, str] = {}
+        self._uses: Counter[str] = Counter()
+
+    def __call__(self, component: Any) -> str:
+        if id(component) not in self._label_by_id:
+            label = _label(component)
+            self._uses[label] += 1
+            uses = self._uses[label]
+            self._label_by_id[id(component)] = label if uses == 1 else f"{label}#{uses}"
+        return self._label_by_id[id(component)]
+
+
+def _label(component: Any) -> str:
+    name, index = component.parent_component().local_name, component.index()
+    if index is None:
         return str(name)
-    parts = (unicodedata.normalize("NFKD", str(part)) for part in _parts(index))
-    bare = ("".join(c for c in part if not unicodedata.combining(c)) for part in parts)
-    inside = ",".join(re.sub("[^A-Za-z0-9]", "_", part) for part in bare)
+    keys = index if isinstance(index, tuple) else (index,)
+    inside = ",".join(_ascii(str(key)) for key in keys)
     return f"{name}({inside[: _LONGEST_LABEL - len(name)]})"
 
 
-def _parts(index: object) -> tuple[object, ...]:
-    return index if isinstance(index, tuple) else (index,)
+def _ascii(text: str) -> str:
+    """The text without accents, and with an underscore for all but letters and digits."""
+    decomposed = unicodedata.normalize("NFKD", text)
+    bare = "".join(character for character in decomposed if not unicodedata.combining(character))
+    return re.sub("[^A-Za-z0-9]", "_", bare)

@@ -1,6 +1,10 @@
-"""Minimizing in a Pyomo model by any solver, one cost after another."""
+"""Minimizing one cost after another in a Pyomo model as it stands, by HiGHS or another solver.
 
-import logging
+This is the way for a model that a user may have changed. The caller minimizes a cost, caps it at
+its optimum, and goes on to the next (lexicographic optimization). The user's model keeps none of
+those caps.
+"""
+
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +15,14 @@ import numpy as np
 import pyomo.core as pyo
 
 from ahsync.domain.arrays import Floats
-from ahsync.domain.errors import AhsyncError, refusal
-from ahsync.linear import highs
+from ahsync.domain.errors import AhsyncError
+from ahsync.linear import external, highs
 from ahsync.linear.from_pyomo import Expression, Reader
 from ahsync.linear.watch import Watch
 
-# By default, most solvers call a near miss optimal. Any other must report a bound that proves it.
-_NO_GAP = {
+# By default, most solvers call a near miss optimal. These options make the ones that we know leave
+# no gap. Of any other solver, we believe only the bound that it reports.
+_NO_GAP: dict[str, dict[str, float]] = {
     "cbc": {"ratio": 0},
     "cplex": {"mip_tolerances_mipgap": 0},
     "glpk": {"mipgap": 0},
@@ -27,7 +32,7 @@ _NO_GAP = {
     "xpress": {"miprelstop": 0},
 }
 # A binary that is off by the default tolerance would, times a big M, hide a real cost.
-_INTEGRALITY = {"mip_feasibility_tolerance": 1e-8}
+_STRICT_INTEGERS = {"mip_feasibility_tolerance": 1e-8}
 
 
 class Answer(NamedTuple):
@@ -38,21 +43,27 @@ class Answer(NamedTuple):
 
 
 class Solver(Protocol):
-    def minimize(self, cost: Expression) -> Answer: ...
+    """A solver that is tied to one model."""
 
-    def cap(self, cost: Expression, most: float) -> None: ...
+    def minimize(self, cost: Expression) -> Answer:
+        """Minimize a cost under the model's constraints and the caps so far."""
 
-    def make_integer(self, variables: list[Any]) -> None: ...
+    def cap(self, cost: Expression, most: float) -> None:
+        """From now on, keep a cost at or below a value."""
+
+    def make_integer(self, variables: list[Any]) -> None:
+        """From now on, keep these continuous variables at whole numbers."""
 
 
 def check_solver(name: str) -> None:
+    """Refuse a solver that is unknown or not installed."""
     if name != "highs":
-        _factory(name)
+        external.find_solver(name)
 
 
 @contextmanager
 def solver_for(model: Any, name: str, watch: Watch) -> Iterator[Solver]:
-    """Afterwards, the model has the constraints and objectives that it had before."""
+    """The named solver. Afterwards, the model has the constraints and objectives that it had."""
     if name == "highs":
         yield _Highs(model, watch)
         return
@@ -61,7 +72,7 @@ def solver_for(model: Any, name: str, watch: Watch) -> Iterator[Solver]:
         for objective in active:
             objective.deactivate()
         model.ahsync_stages = pyo.Block()
-        yield _Other(model, name, watch)
+        yield _External(model, model.ahsync_stages, name, watch)
     finally:
         model.del_component("ahsync_stages")
         for objective in active:
@@ -69,16 +80,17 @@ def solver_for(model: Any, name: str, watch: Watch) -> Iterator[Solver]:
 
 
 class _Highs:
-    """Run as in the default search, which can be cancelled, and is safe in threads."""
+    """Reads the model once as arrays, and solves those. Each solve starts from the one before."""
 
     def __init__(self, model: Any, watch: Watch) -> None:
         self._reader, self._watch = Reader(model), watch
         self._program = self._reader.program()
+        # By column, with NaN for a variable that has no value.
         self._start: Floats = np.array([v.value for v in self._reader.variables], dtype=float)
 
     def minimize(self, cost: Expression) -> Answer:
         factors, constant = self._reader.cost(cost)
-        task = highs.Task(self._program, factors, _INTEGRALITY, self._start)
+        task = highs.Task(self._program, factors, _STRICT_INTEGERS, self._start)
         (outcome,) = highs.run([task], self._watch)
         if outcome.values is not None:
             self._start = np.where(self._program.integer, outcome.values.round(), outcome.values)
@@ -91,75 +103,43 @@ class _Highs:
         self._program = self._program.capped(factors, most - constant)
 
     def make_integer(self, variables: list[Any]) -> None:
-        is_named = self._reader.cost(pyo.quicksum(variables))[0] != 0
-        self._program = replace(self._program, integer=self._program.integer | is_named)
-        self._start[is_named] = np.nan
+        factors_of_sum, _ = self._reader.cost(pyo.quicksum(variables))
+        is_given = factors_of_sum != 0
+        self._program = replace(self._program, integer=self._program.integer | is_given)
+        self._start[is_given] = np.nan
 
 
-class _Other:
-    def __init__(self, model: Any, name: str, watch: Watch) -> None:
-        self._model, self._name, self._watch = model, name, watch
-        model.ahsync_stages.caps = pyo.ConstraintList()
-        model.ahsync_stages.cost = pyo.Objective(expr=0)
+class _External:
+    """Any solver of Pyomo's. All that it adds to the model goes into one block."""
+
+    def __init__(self, model: Any, block: Any, name: str, watch: Watch) -> None:
+        self._model, self._block, self._name, self._watch = model, block, name, watch
+        block.caps = pyo.ConstraintList()
+        block.cost = pyo.Objective(expr=0)
+        words = name.split("_")  # Pyomo's names include "gurobi_direct" and "appsi_highs"
+        self._no_gap = next((_NO_GAP[known] for known in _NO_GAP if known in words), {})
 
     def minimize(self, cost: Expression) -> Answer:
-        model, solver = self._model, _factory(self._name)
-        model.ahsync_stages.cost.set_value(cost)
-        exact = next((own for kind, own in _NO_GAP.items() if kind in self._name.split("_")), {})
-        settings = {"timelimit": math.ceil(self._watch.remaining), "load_solutions": False}
-        try:
-            solver.options.update(exact)
-            if hasattr(solver, "set_instance"):
-                solver.set_instance(model)
-            results = solver.solve(model, **settings)
-        except Exception as error:  # each solver fails in a way of its own
-            self._watch.check()
-            raise AhsyncError(f"The solver {self._name} failed: {error}") from error
+        self._block.cost.set_value(cost)
+        results = external.solve(self._model, self._name, self._no_gap, self._watch)
         ending = str(results.solver.termination_condition)
         if ending in ("infeasible", "infeasibleOrUnbounded"):
             return Answer(False, math.inf)
-        if ending != "optimal" and not self._watch.is_over() and ending != "maxTimeLimit":
+        if ending not in ("optimal", "maxTimeLimit") and not self._watch.is_over():
             raise AhsyncError(f"The solver {self._name} ended as {ending}. Try another solver.")
-        if is_found := len(results.solution) > 0:
-            with _quiet():
-                model.solutions.load_from(results)
-        if ending == "optimal" and exact:
+
+        is_found = external.load_solution(self._model, results)
+        if ending == "optimal" and self._no_gap:
             return Answer(is_found, pyo.value(cost))
         bound = results.problem.lower_bound
         return Answer(is_found, float(bound) if isinstance(bound, int | float) else -math.inf)
 
     def cap(self, cost: Expression, most: float) -> None:
-        if pyo.is_potentially_variable(cost):
-            self._model.ahsync_stages.caps.add(cost <= most)
+        if pyo.is_potentially_variable(cost):  # Pyomo refuses a constraint between two numbers
+            self._block.caps.add(cost <= most)
 
     def make_integer(self, variables: list[Any]) -> None:
-        stages = self._model.ahsync_stages
-        stages.integers = pyo.Var(range(len(variables)), domain=pyo.Integers)
-        for variable, integer in zip(variables, stages.integers.values(), strict=True):
-            stages.caps.add(variable == integer)
-
-
-def _factory(name: str) -> Any:
-    from pyomo.environ import SolverFactory  # all of Pyomo's plugins, which are slow to load
-
-    with _quiet():
-        solver = SolverFactory(name)
-        if solver.available(exception_flag=False):
-            return solver
-    if name in SolverFactory:
-        message = f"The solver {name} is not installed."
-        raise refusal(message, "Install it, so that Pyomo finds it, or use highs.")
-    remedy = "Use highs, cbc, glpk, gurobi, or another name that `pyomo help --solvers` lists."
-    raise refusal(f"Pyomo knows no solver named {name!r}.", remedy)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Pyomo logs what we report ourselves: a missing solver, and a solve that was cut short."""
-    log = logging.getLogger("pyomo")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        log.setLevel(level)
+        """Each is tied to a new integer variable, so that the user's domains stay as they are."""
+        self._block.integers = pyo.Var(range(len(variables)), domain=pyo.Integers)
+        for variable, integer in zip(variables, self._block.integers.values(), strict=True):
+            self._block.caps.add(variable == integer)

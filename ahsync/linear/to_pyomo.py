@@ -1,7 +1,11 @@
-"""Creating Pyomo's objects for a model that is kept as arrays."""
+"""Creating Pyomo's objects for a model that is kept as arrays.
+
+Each family of variables becomes an indexed `Var`, and each family of rows an indexed `Constraint`.
+Sums are made as `LinearExpression`s, which is much faster than adding up their terms one by one.
+"""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,37 +14,37 @@ import pyomo.core as pyo
 from pyomo.core.expr import InequalityExpression, LinearExpression
 
 from ahsync.domain.arrays import Floats, Ints
+from ahsync.linear.model import Model, Variables
 from ahsync.linear.program import Rows
 
 
-def concrete_model(
-    variables: Mapping[str, tuple[Ints | Floats, Ints | Floats, bool, Sequence[Hashable]]],
-    families: Mapping[str, Rows],
-    objectives: Mapping[str, tuple[Floats, float]],
-) -> Any:
-    model, columns = pyo.ConcreteModel(), []
-    for name, (low, high, integer, index) in variables.items():
-        if len(index):
-            family = pyo.Var(list(index), domain=pyo.Integers if integer else pyo.Reals)
-            model.add_component(name, family)
-            for variable, *bounds in zip(family.values(), _plain(low), _plain(high), strict=True):
-                variable.bounds = bounds
-            columns += family.values()
-    for name, rows in families.items():
-        model.add_component(name, _constraints(rows, columns))
-    expressions = {}
-    for name, (cost, unit) in objectives.items():
-        used = np.flatnonzero(cost)
-        terms = _plain(np.round(cost[used] * unit, 12)), [columns[n] for n in used]
-        expressions[name] = _sum(*terms, columns), pyo.maximize if unit < 0 else pyo.minimize
-    add_objectives(model, expressions)
+def concrete_model(source: Model) -> Any:
+    """The `ConcreteModel` of a model. Its objectives are in the units that people are shown."""
+    model = pyo.ConcreteModel()
+    variable_by_column: list[Any] = []
+    for name, variables in source.variables.items():
+        if len(variables.labels):
+            variable_by_column += _add_variables(model, name, variables)
+    for name, rows in source.families().items():
+        model.add_component(name, _constraints(rows, variable_by_column))
+
+    objectives = {}
+    for name, objective in source.objectives.items():
+        used = np.flatnonzero(objective.cost)
+        factors = _plain(np.round(objective.cost[used] * objective.unit, 12))
+        sense = pyo.maximize if objective.unit < 0 else pyo.minimize
+        objectives[name] = _sum(factors, used.tolist(), variable_by_column), sense
+    add_objectives(model, objectives)
     return model
 
 
 def add_objectives(model: Any, objectives: Mapping[str, tuple[Any, Any]]) -> None:
-    """Each is an expression and its sense. Only the first is active."""
-    (name, (expression, sense)), *later = objectives.items()
-    model.objective = pyo.Objective(expr=expression, sense=sense, doc=name)
+    """Give a Pyomo model its objectives, each an expression and a sense, in order of priority.
+
+    The first becomes `objective`. The others become `later_objective[name]`, and are inactive.
+    """
+    (first_name, (first_expression, first_sense)), *later = objectives.items()
+    model.objective = pyo.Objective(expr=first_expression, sense=first_sense, doc=first_name)
     model.later_objective = pyo.Objective(
         [name for name, _ in later],
         rule={name: expression for name, (expression, _) in later},
@@ -49,10 +53,24 @@ def add_objectives(model: Any, objectives: Mapping[str, tuple[Any, Any]]) -> Non
     model.later_objective.deactivate()
 
 
-def _constraints(rows: Rows, columns: list[Any]) -> Any:
-    factors, variables = _plain(rows.factor), [columns[n] for n in rows.column.tolist()]
+def _add_variables(model: Any, name: str, variables: Variables) -> list[Any]:
+    """Add one indexed `Var`, and return its members in the order of their columns."""
+    domain = pyo.Integers if variables.integer else pyo.Reals
+    component = pyo.Var(list(variables.labels), domain=domain)
+    model.add_component(name, component)
+    members = list(component.values())
+    for member, low, high in zip(
+        members, _plain(variables.low), _plain(variables.high), strict=True
+    ):
+        member.bounds = low, high
+    return members
+
+
+def _constraints(rows: Rows, variable_by_column: list[Any]) -> Any:
+    """One `Constraint`, indexed by row."""
+    factors, columns = _plain(rows.factor), rows.column.tolist()
     bodies = (
-        _sum(factors[start:end], variables[start:end], columns)
+        _sum(factors[start:end], columns[start:end], variable_by_column)
         for start, end in pairwise(rows.starts.tolist())
     )
     relations = list(map(_relation, _plain(rows.least), bodies, _plain(rows.most)))
@@ -60,17 +78,22 @@ def _constraints(rows: Rows, columns: list[Any]) -> Any:
 
 
 def _relation(least: float, body: Any, most: float) -> Any:
-    if math.isinf(least) or math.isinf(most):
-        return InequalityExpression((least, body) if math.isinf(most) else (body, most), False)
+    """The simplest of Pyomo's forms for least <= body <= most."""
+    if math.isinf(most):
+        return InequalityExpression((least, body), strict=False)
+    if math.isinf(least):
+        return InequalityExpression((body, most), strict=False)
     return body == least if least == most else (least, body, most)
 
 
-def _sum(factors: Sequence[float], variables: list[Any], columns: list[Any]) -> Any:
-    """Solvers refuse a row or an objective with no variable, so an empty sum names one."""
-    factors, variables = (factors, variables) if factors else ([0], columns[:1])
+def _sum(factors: Sequence[float], columns: Sequence[int], variable_by_column: list[Any]) -> Any:
+    """A sum of terms. Solvers refuse one with no variable, so an empty sum is 0 times the first."""
+    if not columns:
+        return LinearExpression(linear_coefs=[0], linear_vars=variable_by_column[:1])
+    variables = [variable_by_column[column] for column in columns]
     return LinearExpression(linear_coefs=factors, linear_vars=variables)
 
 
 def _plain(numbers: Ints | Floats) -> list[float]:
-    """As Python's numbers, and integers as such, so that a printed model is easy to read."""
-    return [int(n) if n % 1 == 0 else n for n in numbers.tolist()]
+    """Python's numbers, with whole ones as `int`, so that a printed model is easy to read."""
+    return [int(number) if number % 1 == 0 else number for number in numbers.tolist()]
