@@ -70,13 +70,13 @@ def _add_rules(model: Any, instance: Instance, moves: list[Any]) -> None:
 def _add_limits(model: Any, instance: Instance, moves: list[Any]) -> None:
     change = instance.change
     if "moved trains" in change.limits:
-        moved = [model.new_bool_var("") for _ in change.first]
-        for train, node in zip(change.train, change.node, strict=True):
+        moved = [model.new_bool_var("") for _ in change.first_node]
+        for train, node in zip(*change.train_nodes, strict=True):
             model.add(moves[node] == 0).only_enforce_if(~moved[train])
         model.add(sum(moved) <= change.limits["moved trains"])
     if "shift" in change.limits:
         shifts = []
-        for node in (*change.first, *change.last):
+        for node in (*change.first_node, *change.last_node):
             shifts.append(model.new_int_var(0, change.limits["shift"], ""))
             model.add_abs_equality(shifts[-1], moves[node])
         model.add(sum(shifts) <= change.limits["shift"])

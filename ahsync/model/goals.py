@@ -1,4 +1,8 @@
-"""The paper's objectives, and the count of extra stops, as costs of the steps."""
+"""The goals: the objectives that come before least change, as costs of a `StepModel`'s variables.
+
+They are the paper's three objectives in the order of the priority, and then the fewest extra stops.
+Every goal is a cost to minimize, so one that is to be maximized has a negative unit.
+"""
 
 import math
 
@@ -16,25 +20,55 @@ _SCALE = 100
 
 
 def goals_of(scores: Scores, parameters: Parameters) -> dict[str, Objective]:
-    """All that comes before least change, in its order (equations 3-5).
+    """The goals under their names, in the order in which they are optimized."""
+    *names, _least_change = objective_order(parameters)
+    goals: dict[str, Objective] = {name: _GOALS[name](scores) for name in names}
+    goals["extra_stops"] = _extra_stops(scores)
+    return goals
 
-    Passengers' time needs variables of its own, so its cost here is only a place to be filled.
+
+def _synchronizations(scores: Scores) -> Objective:
+    """Maximize the worth of all connections (3)."""
+    unit = -_unit_for(scores.worth)
+    return Objective(step_costs(scores, slots=scores.worth) / unit, unit)
+
+
+def _coverage(scores: Scores) -> Objective:
+    """Maximize the worth of the flights that are served (4)."""
+    unit = -_unit_for(scores.flight_worth)
+    return Objective(step_costs(scores, flights=scores.flight_worth) / unit, unit)
+
+
+def _penalty(scores: Scores) -> Objective:
+    """Minimize the penalty of all connections (5)."""
+    unit = 1 / _SCALE
+    return Objective(step_costs(scores, slots=scores.penalty) / unit, unit)
+
+
+def _passengers(scores: Scores) -> Objective:
+    """Passengers' time needs variables of its own, so this only holds its place in the order."""
+    return Objective(step_costs(scores), -1)
+
+
+def _extra_stops(scores: Scores) -> Objective:
+    """Minimize the number of extra stops that are made."""
+    is_made = np.isin(scores.node, scores.stops) & (scores.move > 0)
+    return Objective(step_costs(scores, slots=is_made.astype(float)))
+
+
+_GOALS = {
+    "synchronizations": _synchronizations,
+    "coverage": _coverage,
+    "penalty": _penalty,
+    "passengers": _passengers,
+}
+
+
+def _unit_for(weights: Floats) -> float:
+    """A unit in which the largest weight costs from 100 to 1,000.
+
+    A user's weights may be of any size. The unit is a power of ten, so that sums which are equal in
+    decimals stay equal.
     """
-    every = {
-        "synchronizations": (step_costs(scores, scores.worth), -_unit(scores.worth)),
-        "coverage": (step_costs(scores, None, scores.flight_worth), -_unit(scores.flight_worth)),
-        "penalty": (step_costs(scores, scores.penalty), 1 / _SCALE),
-        "passengers": (step_costs(scores), -1),
-    }
-    goals: dict[str, Objective] = {}
-    for name in objective_order(parameters)[:-1]:
-        values, unit = every[name]
-        goals[name] = Objective(values / unit, unit)
-    is_stop = np.isin(scores.node, scores.stops) & (scores.move > 0)
-    return goals | {"extra_stops": Objective(step_costs(scores, is_stop * 1.0))}
-
-
-def _unit(values: Floats) -> float:
-    """Weights come in any unit. A power of ten leaves equal sums of them equal."""
-    largest = values.max(initial=0)
+    largest = weights.max(initial=0)
     return float(10.0 ** math.floor(math.log10(largest)) if largest else 1) / _SCALE

@@ -1,7 +1,11 @@
-"""A planner's limits in the model of the feeders: what their moves use up, at the least.
+"""A planner's limits on moved trains and on shift, in the model of the feeders.
 
-In today's order and with today's stops that is all that they use, since no train then moves unless
-it is pushed.
+The limits count all trains, and that model has only the feeders. So it gets variables for what each
+train uses of a limit, and rows that raise them by what the feeders' moves force: a feeder that
+moves far enough pushes other trains off their times, along the longest paths of settled rules.
+
+In today's order and with today's stops, that is all that the trains use, since none then moves
+unless it is pushed. Otherwise it is a lower bound, and the search adds `UsageBound`s to it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,16 +14,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ahsync.domain.arrays import Ints, flat
-from ahsync.linear.graphs import Pushes, firsts, matches, spans
+from ahsync.linear.graphs import firsts, matches, spans
+from ahsync.linear.model import Entry
 from ahsync.linear.program import Rows
 from ahsync.model.change import LIMIT_NAMES, Change, Measure
-from ahsync.model.network import Network
-from ahsync.model.projection import pushed_by
-from ahsync.model.steps import MoveBound, StepModel
+from ahsync.model.network import MoveBound, Network
+from ahsync.model.projection import PairBounds, longest_paths
+from ahsync.model.steps import StepModel, total_of
+
+_LATER, _EARLIER = 1, -1  # the signs of the two ways to move
 
 
-class Price(NamedTuple):
-    """If all the bounds hold, these trains use at least this much of a limit between them."""
+class UsageBound(NamedTuple):
+    """If all the `move_bounds` hold, the `trains` together use at least so much of a limit."""
 
     move_bounds: tuple[MoveBound, ...]
     measure: Measure
@@ -27,130 +34,155 @@ class Price(NamedTuple):
     least: int
 
 
+class _Displacements(NamedTuple):
+    """A `feeder` pushes a `node` off today's time if it moves `threshold` minutes or more one way.
+
+    Every field is by such pair. Each further minute of the feeder is a further minute of the node.
+    """
+
+    feeder: Ints
+    node: Ints
+    threshold: Ints
+
+
 class Limits:
     """Adds to a model of the feeders what each train uses of a limit, and the limit on the sum."""
 
     def __init__(self, steps: StepModel, change: Change) -> None:
-        self._steps, self._change = steps, change
-        self._ends = np.stack([change.first, change.last], axis=1).ravel()
-        # For each train, the variables whose sum it uses of a limit.
-        self._uses: dict[Measure, Ints] = {}
+        self._steps = steps
+        self._change = change
+        # The nodes of the trains' ends: the first train's first and last, then the second's, ...
+        self._ends = np.stack([change.first_node, change.last_node], axis=1).ravel()
+        # For each measure, a row for each train with the variables whose sum the train uses.
+        self._usage: dict[Measure, Ints] = {}
         for measure, most in change.limits.items():
-            uses = self._add_shifts() if measure == "shift" else self._add_moved_trains()
-            steps.add_sums(
-                f"implied_{LIMIT_NAMES[measure]}",
-                1,
-                [(0 * uses.ravel(), 1, uses.ravel())],
-                most=most,
-            )
-            self._uses[measure] = uses
+            usage = self._add_shifts() if measure == "shift" else self._add_moved_trains()
+            self._usage[measure] = usage
+            name = f"implied_{LIMIT_NAMES[measure]}"
+            steps.add_sums(name, 1, [total_of(usage.ravel())], most=most)
 
-    def prices(self, prices: Sequence[Price]) -> Rows:
-        (row, sign, step), constant = self._steps.all_hold([price.move_bounds for price in prices])
-        least = flat([[price.least for price in prices]])
-        entries = [(row, sign * least[row], step)]
-        for number, price in enumerate(prices):
-            uses = self._uses[price.measure][list(price.trains)].ravel()
-            entries.append((np.full_like(uses, number), np.full_like(uses, -1), uses))
-        return Rows.summing(entries, np.full(len(prices), -np.inf), -constant * least)
+    def usage_rows(self, bounds: Sequence[UsageBound]) -> Rows:
+        """least * all_hold(move_bounds) <= the sum of what the trains use, for each bound."""
+        holds = self._steps.all_hold([bound.move_bounds for bound in bounds])
+        least = flat([[bound.least for bound in bounds]])
+        entries = [holds.terms_times(least)]
+        for row, bound in enumerate(bounds):
+            usage = self._usage[bound.measure][list(bound.trains)].ravel()
+            entries.append((np.full_like(usage, row), -1, usage))
+        return Rows.summing(entries, np.full(len(bounds), -np.inf), -1.0 * holds.constant * least)
 
-    def of_stop(self, stop: int, stopping: Network) -> Iterator[Rows]:
-        """What each minute of an extra stop uses, by the network in which that stop is made."""
-        change, moves = self._change, np.arange(1, self._steps.network.high[stop] + 1)
-        later, earlier = (_displaced(stopping, stop, moves, sign) for sign in (1, -1))
-        for measure, uses in self._uses.items():
-            if measure == "shift":
-                least = np.stack([later, earlier], axis=1)[self._ends].reshape(uses.size, -1)
-            else:
-                least = np.zeros((uses.size, len(moves)), dtype=np.int64)
-                np.maximum.at(least, change.train, (later + earlier > 0)[change.node])
-            used = np.flatnonzero(least.any(axis=1))
-            rises = np.diff(least[used], prepend=0)
-            row, minute = np.nonzero(rises)
-            steps = self._steps.step(np.full_like(row, stop), 1, moves[minute])
-            entries = [
-                (np.arange(len(used)), np.ones_like(used), uses.ravel()[used]),
-                (row, -rises[row, minute], steps),
+    def stop_rows(self, stop: int, stopping: Network) -> Iterator[Rows]:
+        """Rows for what an extra stop uses of each limit, from the network in which it is made.
+
+        usage >= the sum of (forced[k] - forced[k - 1]) * y[stop, k] over k >= 1, for each variable
+        of usage, where forced[k] is what the stop forces on it at a move of k, and forced[0] = 0.
+        """
+        moves = np.arange(1, self._steps.network.high[stop] + 1)
+        later = _forced_moves(stopping, stop, moves, _LATER)
+        earlier = _forced_moves(stopping, stop, moves, _EARLIER)
+        for measure, usage in self._usage.items():
+            forced = self._forced_usage(measure, later, earlier)
+            affected = np.flatnonzero(forced.any(axis=1))
+            rises = np.diff(forced[affected], prepend=0)
+            row, k = np.nonzero(rises)
+            entries: list[Entry] = [
+                (np.arange(len(affected)), 1, usage.ravel()[affected]),
+                (row, -rises[row, k], self._steps.y(np.full_like(row, stop), moves[k])),
             ]
-            yield Rows.summing(entries, np.zeros(len(used)), np.full(len(used), np.inf))
+            yield Rows.summing(entries, np.zeros(len(affected)), np.full(len(affected), np.inf))
 
-    def _pushes(self) -> Iterator[tuple[int, Ints, Ints, Ints]]:
-        """A sign, feeders, nodes, and from what move that way each feeder displaces its node."""
-        network, feeders = self._steps.network, self._steps.scores.nodes
-        for sign in (1, -1):
-            pushes, low, high = _way(network, sign)
-            found = [
-                np.empty((3, 0), dtype=np.int64),
-                *map(np.stack, pushed_by(pushes, low, high, feeders)),
-            ]
-            feeder, node, least = np.concatenate(found, axis=1)
-            displaces = high[feeder] + least > 0
-            yield sign, feeder[displaces], node[displaces], 1 - least[displaces]
+    def _forced_usage(self, measure: Measure, later: Ints, earlier: Ints) -> Ints:
+        """By variable of usage and by column, its least value, given the nodes' forced moves.
+
+        `later` and `earlier` are by node and by column.
+        """
+        shape = self._usage[measure].size, later.shape[1]
+        if measure == "shift":
+            return np.stack([later, earlier], axis=1)[self._ends].reshape(shape)
+        pairs, is_moved = self._change.train_nodes, np.zeros(shape, dtype=np.int64)
+        np.maximum.at(is_moved, pairs.train, (later + earlier > 0)[pairs.node])
+        return is_moved
 
     def _add_moved_trains(self) -> Ints:
-        """pushed[train] >= y[f, k] + 1 - y[f, 1 - j].
+        """pushed[train] >= y[f, k] + (1 - y[f, 1 - j]), for each feeder f that can push the train.
 
-        Feeder f pushes the train off its times if it moves k minutes later or j minutes earlier.
+        The feeder pushes the train off its times if it moves k minutes later or j minutes earlier.
         It cannot do both, so the two add up. Else the LP would do half of each at half the cost.
         """
-        steps, change, network = self._steps, self._change, self._steps.network
-        count = len(change.first)
-        forced = np.bincount(
-            change.moved_trains(np.clip(0, network.low, network.high)), minlength=count
-        )
-        moved = steps.add_variables("pushed", forced, np.ones(count, dtype=np.int64), integer=False)
-        sides = []
-        for sign, feeder, node, move in self._pushes():
-            push, pair = matches(node, change.node)
-            key, move = feeder[push] * count + change.train[pair], move[push]
-            order = np.lexsort((move, key))
-            soonest = order[firsts(key[order])]
-            step = steps.step(key[soonest] // count, sign, move[soonest])
-            sides.append(np.stack([key[soonest], np.full_like(step, sign), step]))
-        key, signs, step = np.concatenate(sides, axis=1)
-        keys, row = np.unique(key, return_inverse=True)
-        entries = [(np.arange(len(keys)), 1, moved[keys % count]), (row, -signs, step)]
-        steps.add_sums("implied_moved_trains", len(keys), entries, np.bincount(row, signs < 0))
-        return moved[:, None]
+        steps, change = self._steps, self._change
+        train_count = len(change.first_node)
+        must_move = change.moved_trains(steps.network.smallest_moves())
+        low = np.bincount(must_move, minlength=train_count)
+        pushed = steps.add_variables("pushed", low, np.ones_like(low), integer=False)
+
+        both_ways = [self._first_pushes(_LATER), self._first_pushes(_EARLIER)]
+        feeder, train, sign, threshold = np.concatenate(both_ways, axis=1)
+        pairs, row = np.unique(feeder * train_count + train, return_inverse=True)
+        entries: list[Entry] = [
+            (np.arange(len(pairs)), 1, pushed[pairs % train_count]),
+            (row, -sign, steps.step(feeder, sign, threshold)),
+        ]
+        least = np.bincount(row, sign == _EARLIER)
+        steps.add_sums("implied_moved_trains", len(pairs), entries, least)
+        return pushed.reshape(-1, 1)
+
+    def _first_pushes(self, sign: int) -> tuple[Ints, Ints, Ints, Ints]:
+        """For each feeder and each train that it can push one way, the least move that does so.
+
+        Returns the feeder, the train, the sign and that threshold, each by such pair.
+        """
+        displacements, pairs = self._displacements(sign), self._change.train_nodes
+        place, pair = matches(displacements.node, pairs.node)
+        feeder, train = displacements.feeder[place], pairs.train[pair]
+        threshold = displacements.threshold[place]
+        feeder_and_train = feeder * len(self._change.first_node) + train
+        order = np.lexsort((threshold, feeder_and_train))
+        lowest = order[firsts(feeder_and_train[order])]
+        return feeder[lowest], train[lowest], np.full_like(lowest, sign), threshold[lowest]
 
     def _add_shifts(self) -> Ints:
-        """shift[end] >= y[f, k] + y[f, k + 1] + ..., if a move of f by k begins to push that end.
+        """Add four variables for each train: how far each end is pushed later, and earlier."""
+        later = self._add_pushed_ends("pushed_later", _LATER)
+        earlier = self._add_pushed_ends("pushed_earlier", _EARLIER)
+        return np.stack([later, earlier], axis=1).reshape(-1, 4)
 
-        From there on, each minute of the feeder is a minute of the end. There is one variable for
-        pushes to later times and one for earlier ones, so a train has four.
+    def _add_pushed_ends(self, name: str, sign: int) -> Ints:
+        """pushed_later[end] >= y[f, k] + y[f, k + 1] + ..., if f pushes that end from a move of k.
+
+        For `pushed_earlier`, each y[f, k] becomes 1 - y[f, 1 - k].
         """
-        steps, network, ends = self._steps, self._steps.network, self._ends
-        # Which side of today an end lies on is not known, so either may stand for its shift.
-        farthest, shifts = np.maximum(network.high, -network.low)[ends], []
-        for sign, feeder, node, move in self._pushes():
-            _, low, high = _way(network, sign)
-            shift = steps.add_variables(
-                f"pushed_{'later' if sign > 0 else 'earlier'}",
-                low[ends].clip(0),
-                farthest,
-                integer=False,
-            )
-            push, end = matches(node, ends)
-            feeder, move, rows = feeder[push], move[push], np.arange(len(push))
-            minutes = high[feeder] - move + 1
-            row, each = spans(move, minutes)
-            entries = [(rows, 1, shift[end]), (row, -sign, steps.step(feeder[row], sign, each))]
-            steps.add_sums("implied_shift", len(rows), entries, (sign < 0) * minutes)
-            shifts.append(shift)
-        return np.stack(shifts, axis=1).reshape(-1, 4)
+        steps, ends = self._steps, self._ends
+        low, high = steps.network.signed_ranges(sign)
+        # A `UsageBound` does not say which way an end moves, so either variable may have to stand
+        # for all of its shift.
+        most = steps.network.farthest[ends]
+        pushed = steps.add_variables(name, low[ends].clip(0), most, integer=False)
+
+        displacements = self._displacements(sign)
+        place, end = matches(displacements.node, ends)
+        feeder, threshold = displacements.feeder[place], displacements.threshold[place]
+        step_counts = high[feeder] - threshold + 1
+        row, k = spans(threshold, step_counts)
+        entries = [
+            (np.arange(len(end)), 1, pushed[end]),
+            (row, -sign, steps.step(feeder[row], sign, k)),
+        ]
+        steps.add_sums("implied_shift", len(end), entries, step_counts if sign == _EARLIER else 0)
+        return pushed
+
+    def _displacements(self, sign: int) -> _Displacements:
+        """Which nodes each feeder can push off today's time one way, and from which move on."""
+        network, feeders = self._steps.network, self._steps.scores.nodes
+        _, high = network.signed_ranges(sign)
+        paths = PairBounds.joined(list(longest_paths(network, feeders, sign)))
+        paths = paths.only(high[paths.tail] + paths.least > 0)
+        return _Displacements(paths.tail, paths.head, threshold=1 - paths.least)
 
 
-def _displaced(network: Network, source: int, moves: Ints, sign: int) -> Ints:
-    """For each node and each move of the source, the least that the node moves that way."""
-    pushes, low, high = _way(network, sign)
-    least = np.tile(low.clip(0)[:, None], len(moves))
-    for _, node, length in pushed_by(pushes, low, high, np.array([source])):
-        least[node] = np.maximum(least[node], sign * moves + length[:, None])
-    return least
-
-
-def _way(network: Network, sign: int) -> tuple[Pushes, Ints, Ints]:
-    """The pushes and ranges of moves, counted toward later times for 1 and earlier ones for -1."""
-    if sign > 0:
-        return network.later, network.low, network.high
-    return network.earlier, -network.high, -network.low
+def _forced_moves(network: Network, source: int, moves: Ints, sign: int) -> Ints:
+    """By node and by each of these moves of the source, the least that the node moves one way."""
+    low, _ = network.signed_ranges(sign)
+    forced = np.tile(low.clip(0)[:, None], len(moves))
+    for paths in longest_paths(network, np.array([source]), sign):
+        forced[paths.head] = np.maximum(forced[paths.head], sign * moves + paths.least[:, None])
+    return forced

@@ -1,6 +1,18 @@
-"""The formulation as printed: every pair of trains, every train with every flight, one big M.
+"""The formulation of Ke et al. (2020), written out in Pyomo with none of our reformulation.
 
-It is the oracle of the tests and the baseline of the benchmark, so it takes no short cut.
+It has a binary for every pair of trains on a segment and for every feeder with every flight, and
+one big M for all rows. It is what `formulation = "paper"` solves. The tests check it and our own
+formulation against brute force and against each other. It suits small cases only.
+
+It is not quite as printed, since it must solve the same problem as our own formulation:
+
+- The slopes of the penalty (25, 26) follow the paper's words, unless `penalty_as_printed` is set.
+- The headway (16-20) holds on every shared segment, and a conflict that today's timetable already
+  has may stay. Opposing trains on single track are in the same family.
+- A case may have both headings and several transfer stations, and a train may have its own window.
+- Least change follows the paper's three objectives.
+
+Any other rule or objective beyond the paper is refused.
 """
 
 from typing import Any
@@ -20,153 +32,194 @@ from pyomo.core import (
 
 from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.analysis.objectives import objective_order
-from ahsync.domain.case import Case
+from ahsync.domain.case import Case, Flight
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.linear.to_pyomo import add_objectives
 from ahsync.rules.events import Events
-from ahsync.rules.precedences import Precedences, precedences_of
+from ahsync.rules.precedences import precedences_of
 from ahsync.rules.runs import leeway, steps_of
 
 _FAMILIES = (
-    *("running_time", "dwell_time", "window", "headway"),
-    *("synchronization", "coverage", "penalty", "move"),
+    "running_time",
+    "dwell_time",
+    "window",
+    "headway",
+    "synchronization",
+    "coverage",
+    "penalty",
+    "move",
 )
 # The model grows with the square of the trains. At this many it takes several gigabytes.
 _MOST_TRAINS = 300
+# The parameters that must have their defaults.
 _BEYOND_THE_PAPER = [
     "weighted",
     "direction",
     "robust",
     *(
         name
-        for name, d in DECLARATIONS.items()
-        if d.group in ("limits", "railway", "levers") and name != "crossing_margin"
+        for name, declaration in DECLARATIONS.items()
+        if declaration.group in ("limits", "railway", "levers") and name != "crossing_margin"
     ),
 ]
 
 
 class PaperModel:
-    """`t[i, e]` is the paper's d for an even event e of train i, and its a for an odd one."""
+    """Builds the model. Its variables have the paper's names, but for the times.
+
+    O is 1 if two trains keep today's order on a segment, P is 1 if a feeder and a flight connect,
+    p is the penalty of that connection, and C is 1 if a flight is served. `t[i, e]` is the time of
+    train i's event e: the paper's d for an even e, and its a for an odd one.
+    """
 
     def __init__(self, today: Case, parameters: Parameters) -> None:
         _check_suits(today, parameters)
-        self.today, self.parameters = today, parameters
-        last = (train.times[-1] + leeway(train, parameters)[1] for train in today.trains)
-        latest = max(*last, *(flight.time for flight in today.flights))
-        self.big_m = latest + int(DECLARATIONS["headway"].high + DECLARATIONS["max_transfer"].high)
-        events, model = Events(today), ConcreteModel()
-        names = [(events.train_name(e), events.station_name(e)) for e in range(len(events.today))]
-        model.departure = Var(names[::2], domain=NonNegativeIntegers, bounds=(0, latest))
-        model.arrival = Var(names[1::2], domain=NonNegativeIntegers, bounds=(0, latest))
-        self._model, self.t = (
-            model,
-            {
-                (int(events.train[e]), events.event(e).index): (
-                    model.arrival if e % 2 else model.departure
-                )[name]
-                for e, name in enumerate(names)
-            },
-        )
+        self.today = today
+        self.parameters = parameters
+        self._events = Events(today)
+        last_arrivals = (train.times[-1] + leeway(train, parameters)[1] for train in today.trains)
+        self._end_of_day = max(*last_arrivals, *(flight.time for flight in today.flights))
+        longest_gaps = DECLARATIONS["headway"].high + DECLARATIONS["max_transfer"].high
+        self.big_m = self._end_of_day + int(longest_gaps)
+
+        model = self._model = ConcreteModel()
+        self.t = self._add_times()
         model.shift = Var(list(self.t), domain=NonNegativeReals)
-        model.O, model.P, model.C = (VarList(domain=Binary) for _ in range(3))
+        model.O = VarList(domain=Binary)
+        model.P = VarList(domain=Binary)
+        model.C = VarList(domain=Binary)
         model.p = VarList(domain=NonNegativeReals)  # (27)
         for family in _FAMILIES:
             model.add_component(family, ConstraintList())
-        self._add_running_and_dwell()
-        self._add_windows()
-        all_day = np.zeros(len(names), dtype=np.int64), np.full(len(names), latest)
-        self._add_headways(precedences_of(events, parameters, *all_day))
+
+        self._running_and_dwell_time()
+        self._window()
+        self._headway()
         for interchange in interchanges(today, parameters):
             if not interchange.arriving:
                 self._add_flights(interchange)
-        self._add_moves()
+        self._move()
         self._add_objectives()
 
     def pyomo(self) -> Any:
         return self._model
 
-    def _add_objectives(self) -> None:
-        """Equations 3, 4 and 5, and the mean of 30."""
-        model, trains = self._model, self.today.trains
-        ends = (model.shift[i, e] for i, own in enumerate(trains) for e in (0, len(own.times) - 1))
-        every = {
-            "synchronizations": (sum(model.P.values()), maximize),
-            "coverage": (sum(model.C.values()), maximize),
-            "penalty": (sum(model.p.values()), minimize),
-            "shift": (sum(ends) / 2 / len(trains), minimize),
-            "all_moves": (sum(model.shift.values()), minimize),
-        }
-        add_objectives(
-            model, {n: every[n] for n in (*objective_order(self.parameters), "all_moves")}
-        )
+    def _add_times(self) -> dict[tuple[int, int], Any]:
+        """Add `departure` and `arrival` by train and station, and return them as `t`."""
+        model, events = self._model, self._events
+        labels = [(events.train_name(e), events.station_name(e)) for e in range(len(events.today))]
+        day = 0, self._end_of_day
+        model.departure = Var(labels[0::2], domain=NonNegativeIntegers, bounds=day)
+        model.arrival = Var(labels[1::2], domain=NonNegativeIntegers, bounds=day)
+        t = {}
+        for number, label in enumerate(labels):
+            i, e = int(events.train[number]), events.event(number).index
+            t[i, e] = model.arrival[label] if e % 2 else model.departure[label]
+        return t
 
-    def _add_running_and_dwell(self) -> None:
-        """Equations 6-9."""
+    def _running_and_dwell_time(self) -> None:
+        """least <= t[i, e + 1] - t[i, e] <= most, for each run (6, 7) and each stop (8, 9)."""
         t, model = self.t, self._model
         for i, train in enumerate(self.today.trains):
             for e, (least, most) in enumerate(steps_of(train)):
-                (model.dwell_time if e % 2 else model.running_time).add(
-                    (least, t[i, e + 1] - t[i, e], most)
-                )
+                family = model.dwell_time if e % 2 else model.running_time
+                family.add((least, t[i, e + 1] - t[i, e], most))
 
-    def _add_windows(self) -> None:
-        """Equations 10-15."""
+    def _window(self) -> None:
+        """A train's first and last time are within half its window of today's (10-15)."""
         for i, train in enumerate(self.today.trains):
-            for e, reach in zip(
-                (0, len(train.times) - 1), leeway(train, self.parameters), strict=True
-            ):
-                self._model.window.add((-reach, self.t[i, e] - train.times[e], reach))
+            ends = 0, len(train.times) - 1
+            for e, most in zip(ends, leeway(train, self.parameters), strict=True):
+                self._model.window.add((-most, self.t[i, e] - train.times[e], most))
 
-    def _add_headways(self, precedences: Precedences) -> None:
-        """Equations 16-20. With O for i before j, 20 makes 1 - O stand for j before i."""
-        t, rows, big_m = list(self.t.values()), self._model.headway, self.big_m
-        bounds = np.stack([precedences.before, precedences.after, precedences.least], axis=-1)
-        for kept, swapped in bounds.tolist():
-            order = self._model.O.add()
-            for ends, applies in ((kept, order), (swapped, 1 - order)):
-                for before, after, least in ends:
-                    rows.add(t[after] - t[before] + big_m * (1 - applies) >= least)
+    def _headway(self) -> None:
+        """t[after] - t[before] + M * (1 - O) >= the headway, at both ends of a segment (16-19).
+
+        Equation 20 says that one of two trains goes first, so 1 - O stands for the other order.
+        """
+        model, big_m = self._model, self.big_m
+        time = list(self.t.values())  # by the number of the event
+        earliest, latest = np.zeros(len(time), np.int64), np.full(len(time), self._end_of_day)
+        pairs = precedences_of(self._events, self.parameters, earliest, latest)
+        for kept, swapped in np.stack([pairs.before, pairs.after, pairs.least], axis=-1).tolist():
+            is_kept = model.O.add()
+            for order, is_taken in ((kept, is_kept), (swapped, 1 - is_kept)):
+                for before, after, least in order:
+                    model.headway.add(time[after] - time[before] + big_m * (1 - is_taken) >= least)
 
     def _add_flights(self, interchange: Interchange) -> None:
-        """Equations 1, 2 and 22-26."""
-        model, settings, big_m = self._model, self.parameters, self.big_m
-        slopes = [
-            settings.v1 * settings.business_share,
-            settings.v2 * (1 - settings.business_share),
-        ]
-        too_early, too_late = reversed(slopes) if settings.penalty_as_printed else slopes
+        """C[flight] <= the sum of P[feeder, flight] (24), with the rows of each P."""
+        model = self._model
         arrivals = [
             self.t[i, interchange.event_of(train)]
             for i, train in enumerate(self.today.trains)
             if interchange.minute_of(train) is not None
         ]
         for flight in interchange.flights:
-            lower, upper = interchange.window_of(flight)
-            middle, links = (lower + upper) / 2, []
-            for arrival in arrivals:
-                link, penalty = model.P.add(), model.p.add()
-                model.synchronization.add(arrival >= lower - big_m * (1 - link))
-                model.synchronization.add(arrival <= upper + big_m * (1 - link))
-                model.penalty.add(penalty >= too_late * (arrival - middle) - big_m * (1 - link))
-                model.penalty.add(penalty >= too_early * (middle - arrival) - big_m * (1 - link))
-                links.append(link)
-            model.coverage.add(model.C.add() <= sum(links))
+            connections = [self._add_connection(interchange, flight, a) for a in arrivals]
+            model.coverage.add(model.C.add() <= sum(connections))
 
-    def _add_moves(self) -> None:
-        """The absolute values of equation 30, for every event."""
-        for (i, e), move in self._model.shift.items():
-            change = self.t[i, e] - self.today.trains[i].times[e]
-            self._model.move.add(move >= change)
-            self._model.move.add(move >= -change)
+    def _add_connection(self, interchange: Interchange, flight: Flight, arrival: Any) -> Any:
+        """Add P and p for one feeder's arrival and one flight, and return P.
+
+        If P = 1, the arrival is in the flight's window (1, 2, 22, 23), and p is at least the
+        penalty for its distance from the middle of that window (25, 26).
+        """
+        model, parameters = self._model, self.parameters
+        opens, closes = interchange.window_of(flight)
+        middle = (opens + closes) / 2
+        too_early = parameters.v1 * parameters.business_share
+        too_late = parameters.v2 * (1 - parameters.business_share)
+        if parameters.penalty_as_printed:
+            too_early, too_late = too_late, too_early
+
+        connects, penalty = model.P.add(), model.p.add()
+        unless_connected = self.big_m * (1 - connects)
+        model.synchronization.add(arrival >= opens - unless_connected)
+        model.synchronization.add(arrival <= closes + unless_connected)
+        model.penalty.add(penalty >= too_late * (arrival - middle) - unless_connected)
+        model.penalty.add(penalty >= too_early * (middle - arrival) - unless_connected)
+        return connects
+
+    def _move(self) -> None:
+        """shift[i, e] >= |t[i, e] - today's|: the absolute values of equation 30, for all times."""
+        for (i, e), shift in self._model.shift.items():
+            move = self.t[i, e] - self.today.trains[i].times[e]
+            self._model.move.add(shift >= move)
+            self._model.move.add(shift >= -move)
+
+    def _add_objectives(self) -> None:
+        """Equations 3, 4 and 5 in the order of the priority, the mean of 30, and all moves."""
+        model, trains = self._model, self.today.trains
+        shifts_of_ends = (
+            model.shift[i, e] for i, train in enumerate(trains) for e in (0, len(train.times) - 1)
+        )
+        objectives = {
+            "synchronizations": (sum(model.P.values()), maximize),
+            "coverage": (sum(model.C.values()), maximize),
+            "penalty": (sum(model.p.values()), minimize),
+            "shift": (sum(shifts_of_ends) / 2 / len(trains), minimize),
+            "all_moves": (sum(model.shift.values()), minimize),
+        }
+        order = *objective_order(self.parameters), "all_moves"
+        add_objectives(model, {name: objectives[name] for name in order})
 
 
 def _check_suits(today: Case, parameters: Parameters) -> None:
-    lacks = [n for n in _BEYOND_THE_PAPER if getattr(parameters, n) != DECLARATIONS[n].default]
-    lacks += ["priority for passengers"] * (parameters.priority == "passengers")
-    lacks += ["links"] * any(link.kind != "headway" for link in today.links)
-    messages = [f"has no {name}" for name in lacks]
-    messages += [f"takes {_MOST_TRAINS} trains at most"] * (len(today.trains) > _MOST_TRAINS)
-    if messages:
+    """Refuse a case or parameters that this formulation cannot express, with every reason."""
+    lacks = [
+        name
+        for name in _BEYOND_THE_PAPER
+        if getattr(parameters, name) != DECLARATIONS[name].default
+    ]
+    if parameters.priority == "passengers":
+        lacks.append("priority for passengers")
+    if any(link.kind != "headway" for link in today.links):
+        lacks.append("links")
+    reasons = [f"has no {name}" for name in lacks]
+    if len(today.trains) > _MOST_TRAINS:
+        reasons.append(f"takes {_MOST_TRAINS} trains at most")
+    if reasons:
         remedy = "Use the tight formulation."
-        raise InputError(Problem(f"The paper's formulation {own}.", remedy) for own in messages)
+        raise InputError(Problem(f"The paper's formulation {why}.", remedy) for why in reasons)

@@ -1,8 +1,12 @@
 """The ways in which each train may stop: as today, or with some extra stops.
 
-An extra stop has events of its own, its *followers*. Without the stop, a follower rests a minute
-before the soonest that it could be; with it, it has its train's time. So a stop is chosen as a
-minute is, and the search needs no other mechanism for it.
+The search chooses minutes, and has no other kind of decision. So an extra stop is made into a
+minute too. It gets two events of its own, its *followers*: one for the arrival and one for the
+departure. If the stop is not made, they *rest* at a time too early for the stop. If it is made,
+they have their train's times. So a stop is made exactly if its arrival's follower has a move of 1
+or more, and connections with flights are scored on the follower as on any feeder.
+
+`Families.stopping_pattern` has the constraints that bring this about.
 """
 
 from collections.abc import Iterator
@@ -19,16 +23,18 @@ Pattern = tuple[str, ...]  # the stations of a train's extra stops
 
 
 class Follower(NamedTuple):
-    """It has the time of the event `real` if the train takes one of the `patterns`.
+    """An event that has the time of `real_event` if its train takes one of the `patterns`.
 
-    With a `surplus`, it stands for no stop, but for the demand that an extra stop at one transfer
-    station adds to the train's connections at another.
+    Otherwise its time is `rest`. It is never after `latest`.
+
+    A follower with a `surplus` stands for no stop. An extra stop at one transfer station can raise
+    the weight of the train's connections at another, and the follower scores that difference.
     """
 
     train: int
     station: str
     is_departure: bool
-    real: int
+    real_event: int
     patterns: tuple[Pattern, ...]
     rest: int
     latest: int
@@ -36,63 +42,84 @@ class Follower(NamedTuple):
 
 
 class StopPatterns:
-    """Each train's possible sets of extra stops, with the bounds that each gives it in `runs`.
+    """The sets of extra stops that each train may get, and the followers that stand for them.
 
-    `widest` has for each train the narrowest bounds that allow all of them.
+    Attributes:
+        runs: By train, each pattern that fits its window, with the bounds that it gives the train.
+            The empty pattern comes first.
+        widest: By train, the narrowest bounds that allow all of its patterns.
+        followers: Each stop's arrival and then its departure, and last those with a surplus.
     """
 
     def __init__(self, events: Events, parameters: Parameters) -> None:
-        self._events, self._parameters = events, parameters
-        self.runs = [dict(self._possible(train)) for train in events.case.trains]
+        self._events = events
+        self._parameters = parameters
+        self.runs = [self._possible_runs(train) for train in events.case.trains]
         self.widest = [_widest(list(runs.values())) for runs in self.runs]
-        self.followers = [*self._stops(), *(self._surpluses() if parameters.weighted else ())]
+        self.followers = list(self._stop_followers())
+        if parameters.weighted:
+            self.followers += self._surplus_followers()
 
-    def _possible(self, train: Train) -> Iterator[tuple[Pattern, RunBounds]]:
-        for stops in stop_patterns(self._events.case, train, self._parameters):
-            if (run := run_of(train, self._parameters, stops)).is_possible:
-                yield stops, run
+    def _possible_runs(self, train: Train) -> dict[Pattern, RunBounds]:
+        patterns = stop_patterns(self._events.case, train, self._parameters)
+        runs = {pattern: run_of(train, self._parameters, pattern) for pattern in patterns}
+        return {pattern: run for pattern, run in runs.items() if run.is_possible}
 
-    def _stops(self) -> Iterator[Follower]:
-        """Each arrival is followed by its departure, which rests as after the shortest stop."""
+    def _stop_followers(self) -> Iterator[Follower]:
         for train, runs in enumerate(self.runs):
-            for station in dict.fromkeys(station for stops in runs for station in stops):
-                patterns = tuple(stops for stops in runs if station in stops)
-                yield (arrival := self._follower(train, station, False, patterns))
-                departure = self._follower(train, station, True, patterns)
+            for station in dict.fromkeys(station for pattern in runs for station in pattern):
+                patterns = tuple(pattern for pattern in runs if station in pattern)
+                arrival = self._follower(train, station, patterns, is_departure=False)
+                departure = self._follower(train, station, patterns, is_departure=True)
+                yield arrival
+                # The two keep a dwell time apart even at rest, so that this rule is settled.
                 yield departure._replace(rest=arrival.rest + self._parameters.min_dwell)
 
-    def _surpluses(self) -> Iterator[Follower]:
+    def _surplus_followers(self) -> Iterator[Follower]:
         today = self._events.case
         for interchange in interchanges(today, self._parameters):
-            for place, train in enumerate(today.trains):
-                for stops in filter(None, self.runs[place]):
-                    stopping = with_stops(train, stops, self._parameters)
+            for number, train in enumerate(today.trains):
+                for pattern in filter(None, self.runs[number]):
+                    stopping = with_stops(train, pattern, self._parameters)
                     if interchange.minute_of(stopping) is None:
                         continue
                     if surplus := interchange.demand(stopping) - interchange.demand(train):
-                        where = interchange.station, interchange.arriving
-                        yield self._follower(place, *where, (stops,))._replace(surplus=surplus)
+                        # Passengers of arriving flights take the train as it departs.
+                        follower = self._follower(
+                            number, interchange.station, (pattern,), interchange.arriving
+                        )
+                        yield follower._replace(surplus=surplus)
 
     def _follower(
-        self, train: int, station: str, is_departure: bool, patterns: tuple[Pattern, ...]
+        self, train: int, station: str, patterns: tuple[Pattern, ...], is_departure: bool
     ) -> Follower:
-        index = stay(self._events.case.trains[train], station)[is_departure]
-        run, real = (
-            _widest([self.runs[train][p] for p in patterns]),
-            self._events.first[train] + index,
+        """A follower that rests a minute before the earliest time that the patterns allow."""
+        arrives, leaves = stay(self._events.case.trains[train], station)
+        index = leaves if is_departure else arrives
+        run = _widest([self.runs[train][pattern] for pattern in patterns])
+        return Follower(
+            train,
+            station,
+            is_departure,
+            real_event=int(self._events.first[train]) + index,
+            patterns=patterns,
+            rest=run.earliest[index] - 1,
+            latest=run.latest[index],
         )
-        span = run.earliest[index] - 1, run.latest[index]
-        return Follower(train, station, is_departure, int(real), patterns, *span)
 
 
 def _widest(runs: list[RunBounds]) -> RunBounds:
+    """The narrowest bounds of one train that allow all that any of these allow."""
     if len(runs) == 1:
         return runs[0]
-    steps = zip(*(run.steps for run in runs), strict=True)
+    steps = tuple(
+        (min(least for least, _ in bounds), max(most for _, most in bounds))
+        for bounds in zip(*(run.steps for run in runs), strict=True)
+    )
     journeys = [run.longest_journey for run in runs if run.longest_journey is not None]
     return RunBounds(
-        tuple((min(step[0] for step in own), max(step[1] for step in own)) for own in steps),
-        tuple(map(min, *(run.earliest for run in runs))),
-        tuple(map(max, *(run.latest for run in runs))),
-        max(journeys, default=None),
+        steps,
+        earliest=tuple(map(min, *(run.earliest for run in runs))),
+        latest=tuple(map(max, *(run.latest for run in runs))),
+        longest_journey=max(journeys, default=None),
     )

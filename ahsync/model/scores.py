@@ -1,7 +1,9 @@
-"""A score for each minute of a train at a transfer station: all that we model of flights.
+"""A score for each minute of a train at a transfer station, which is all that we model of flights.
 
-What a minute is worth is known before the solve, so it replaces the paper's P, p and their big-M
-(equations 1, 2, 21-23 and 25-27). Demand, arrivals, airports and delays only change these numbers.
+Flights do not move. So before the solve we can work out, for each possible move of a feeder, what
+its connections are worth, what penalty they bring and which flights they serve. Those tables
+replace the paper's variables P and p and their big-M rows (equations 1, 2, 21-23 and 25-27).
+Weights, arriving flights, several airports and delays only change the numbers in them.
 """
 
 from typing import NamedTuple
@@ -13,26 +15,15 @@ from ahsync.analysis.objectives import flight_worth
 from ahsync.domain.arrays import Floats, Ints, Mask, flat
 from ahsync.linear.graphs import distinct, spans
 from ahsync.model.network import Network
-from ahsync.model.patterns import Follower
 from ahsync.model.railway import Railway
-from ahsync.rules.events import other_end
-
-
-class Visits(NamedTuple):
-    """The trains that may exchange passengers with the flights of one interchange.
-
-    A train's time is `minute` plus the move of its `node`, if that is at least `first`: below it,
-    an extra stop is not made. `event` is the train's own arrival or departure.
-    """
-
-    event: Ints
-    node: Ints
-    minute: Ints
-    first: Ints
+from ahsync.model.visits import Visits, approaches_to, surpluses_at, visits_to
 
 
 class Reach(NamedTuple):
-    """Each flight that a node serves, if its move is from `first` to `last`."""
+    """A `node` serves a `flight` if its move is from `first` to `last`.
+
+    Every field is by such pair of a node and a flight.
+    """
 
     flight: Ints
     node: Ints
@@ -43,135 +34,162 @@ class Reach(NamedTuple):
 class Scores:
     """What each move of each feeder is worth, what penalty it brings, and which flights it serves.
 
-    A *slot* is a move of one of the `nodes`. After a node's last slot comes an empty one.
-    With `approaches`, the other ends of the feeders' segments are nodes too, of no worth. Their
-    lanes sharpen a bound, and make it many times slower to find. So are any `more` nodes.
+    A *slot* is one possible move of one scored node. A node's slots stand together, from its lowest
+    move up, and end with an empty slot for one minute beyond its range. A feeder that may move from
+    -1 to 1 has four slots, for -1, 0, 1 and 2. Flights go by their places in the case.
+
+    Attributes:
+        nodes: The scored nodes, in rising order. The search calls them all feeders.
+        stops: By possible extra stop, its node. The stop is made if that node's move is above 0.
+        node, move: By slot, what it stands for.
+        worth, penalty: By slot, the sums over the connections that the feeder has at that move.
+        is_counted: By flight, whether `direction` includes it.
+        flight_worth: By flight, what serving it adds to the coverage.
+        required: The flights that must be served.
+        reach: The moves at which each node serves each flight.
+        visits: Those of each interchange, and then those of any approaches.
+
+    Args:
+        approaches: Also score, with a worth of 0, the other end of the segment on which each feeder
+            visits. The headway there sharpens a bound, and makes it many times slower to find.
+        more: Any other nodes to score with a worth of 0, so that they get steps.
     """
 
     def __init__(
         self, railway: Railway, network: Network, approaches: bool = False, more: Ints | None = None
     ) -> None:
         today, parameters = railway.today, railway.parameters
-        self._railway, self._network = railway, network
-        number = {flight: place for place, flight in enumerate(today.flights)}
+        self._railway = railway
+        self._network = network
+
+        self._flight_number = {flight: place for place, flight in enumerate(today.flights)}
         required = required_flights(today, parameters)
-        self.required = flat([[number[flight] for flight in required]])
+        self.required = flat([[self._flight_number[flight] for flight in required]])
         self.is_counted = np.array([is_optimized(f.arriving, parameters) for f in today.flights])
         self.flight_worth = self.is_counted * [flight_worth(f, parameters) for f in today.flights]
-        wanted = [
-            interchange
+
+        visits_at = {
+            interchange: visits_to(interchange, railway, network)
             for interchange in interchanges(today, parameters)
             if is_optimized(interchange.arriving, parameters)
             or any(flight.arriving == interchange.arriving for flight in required)
-        ]
-        self.visits = [self._visits(interchange) for interchange in wanted]
-        surpluses = [self._surpluses(interchange) for interchange in wanted]
+        }
+        surpluses = {each: surpluses_at(each, railway, network) for each in visits_at}
+        self.visits = list(visits_at.values())
         if approaches:
-            ends = (
-                other_end(own.event[own.node == railway.node[own.event]])
-                for own in list(self.visits)
-            )
-            self.visits += [self._visits_of(events, events) for events in ends]
+            self.visits += [approaches_to(each, railway, network) for each in visits_at.values()]
         self.stops = railway.node[flat([railway.stops])]
-        scored = [own.node for own in (*self.visits, *(own for own, _ in surpluses))]
-        self.nodes = distinct(
-            np.concatenate([self.stops, *scored, *([] if more is None else [more])])
-        )
+
+        scored = [self.stops, *(visits.node for visits in self.visits)]
+        scored += [visits.node for visits, _ in surpluses.values()]
+        if more is not None:
+            scored.append(more)
+        self.nodes = distinct(np.concatenate(scored))
+        # These three are by place in `nodes`.
         self._low, self._high = network.low[self.nodes], network.high[self.nodes]
-        counts = self._high - self._low + 2
-        self._starts = np.cumsum(counts) - counts
-        owner, self.move = spans(self._low, counts)
-        self.node = self.nodes[owner]
-        self.worth, self.penalty = np.zeros((2, len(owner)))
-        reaches = [np.empty((4, 0), dtype=np.int64)]
-        for interchange, visits, surplus in zip(wanted, self.visits, surpluses, strict=False):
-            flights = flat([[number[flight] for flight in interchange.flights]])
-            reaches.append(self._reach(interchange, visits, flights))
+        slot_counts = self._high - self._low + 2
+        self._first_slot = np.cumsum(slot_counts) - slot_counts
+        place, self.move = spans(self._low, slot_counts)
+        self.node = self.nodes[place]
+
+        self.worth = np.zeros(len(self.node))
+        self.penalty = np.zeros(len(self.node))
+        reaches = []
+        for interchange, visits in visits_at.items():
+            reaches.append(self._reach(interchange, visits))
             if (
                 is_optimized(interchange.arriving, parameters)
                 and parameters.priority != "passengers"
             ):
-                self._add_scores(interchange, visits, *surplus)
-        self.reach = Reach(*np.concatenate(reaches, axis=1))
+                self._add_worth(interchange, visits, self._train_weights(interchange, visits))
+                self._add_worth(interchange, *surpluses[interchange])
+                self._add_penalty(interchange, visits)
+        self.reach = Reach(*np.concatenate([np.empty((4, 0), dtype=np.int64), *reaches], axis=1))
 
     def slot(self, nodes: Ints, moves: Ints) -> Ints:
-        """A move below a node's range gives its first slot, and one above it the empty one."""
+        """The slot of each node at its move.
+
+        A move below the node's range gives its first slot, and one above it gives the empty slot.
+        """
         place = np.searchsorted(self.nodes, nodes)
-        low = self._low[place]
-        slots: Ints = self._starts[place] + np.clip(moves, low, self._high[place] + 1) - low
+        low, high = self._low[place], self._high[place]
+        slots: Ints = self._first_slot[place] + np.clip(moves, low, high + 1) - low
         return slots
 
     def served(self, moves: Ints) -> Mask:
-        flight, node, first, last = self.reach
-        reached = flight[(first <= moves[node]) & (moves[node] <= last)]
-        return np.bincount(reached, minlength=len(self.is_counted)) > 0
+        """For each flight, whether a timetable gives it a connection."""
+        reach = self.reach
+        connects = (reach.first <= moves[reach.node]) & (moves[reach.node] <= reach.last)
+        return np.bincount(reach.flight[connects], minlength=len(self.is_counted)) > 0
 
-    def _visits(self, interchange: Interchange) -> Visits:
-        railway = self._railway
-        events = [
-            int(first) + interchange.event_of(train)
-            for first, train in zip(railway.events.first, railway.trains, strict=True)
-            if interchange.minute_of(train) is not None
-        ]
-        extra = {e: f.real for e, f in self._followers(interchange).items() if not f.surplus}
-        return self._visits_of(flat([events, extra.values()]), flat([events, extra]))
+    def _reach(self, interchange: Interchange, visits: Visits) -> Reach:
+        """The moves at which each visit is in the transfer window of each flight (1, 2)."""
+        # These are by flight of the interchange, in the order of time.
+        numbers = flat([[self._flight_number[flight] for flight in interchange.flights]])
+        opens, closes = flat(map(interchange.window_of, interchange.flights)).reshape(-1, 2).T
 
-    def _surpluses(self, interchange: Interchange) -> tuple[Visits, list[float]]:
-        own = {e: f for e, f in self._followers(interchange).items() if f.surplus}
-        visits = self._visits_of(flat([[f.real for f in own.values()]]), flat([own]))
-        return visits, [follower.surplus for follower in own.values()]
-
-    def _followers(self, interchange: Interchange) -> dict[int, Follower]:
-        here = interchange.station, interchange.arriving
-        followers = self._railway.followers.items()
-        return {e: f for e, f in followers if (f.station, f.is_departure) == here}
-
-    def _visits_of(self, real: Ints, scored: Ints) -> Visits:
-        node = self._railway.node[scored]
-        low = self._network.low[node]
-        return Visits(
-            real, node, self._railway.minute[scored], np.where(real == scored, low, low.clip(1))
+        lowest, highest = visits.least_move, self._network.high[visits.node]
+        first_flight = np.searchsorted(closes, visits.minute + lowest)
+        end_flight = np.searchsorted(opens, visits.minute + highest, side="right")
+        flight_counts = np.where(lowest <= highest, end_flight - first_flight, 0)
+        visit, flight = spans(first_flight, flight_counts)
+        return Reach(
+            flight=numbers[flight],
+            node=visits.node[visit],
+            first=np.maximum(opens[flight] - visits.minute[visit], lowest[visit]),
+            last=np.minimum(closes[flight] - visits.minute[visit], highest[visit]),
         )
 
-    def _reach(self, interchange: Interchange, visits: Visits, flights: Ints) -> Ints:
-        opens, closes = flat(map(interchange.window_of, interchange.flights)).reshape(-1, 2).T
-        highest = self._network.high[visits.node]
-        starts = np.searchsorted(closes, visits.minute + visits.first)
-        ends = np.searchsorted(opens, visits.minute + highest, side="right")
-        visit, flight = spans(starts, np.where(visits.first <= highest, ends - starts, 0))
-        first = np.maximum(opens[flight] - visits.minute[visit], visits.first[visit])
-        last = np.minimum(closes[flight] - visits.minute[visit], highest[visit])
-        return np.stack([flights[flight], visits.node[visit], first, last])
-
-    def _add_scores(
-        self, interchange: Interchange, visits: Visits, more: Visits, surplus: list[float]
-    ) -> None:
-        railway, parameters = self._railway, self._railway.parameters
-        transfers = range(interchange.shortest, interchange.longest + 1)
-        chances = [
-            interchange.chance(t - transfers[0]) if parameters.robust else 1 for t in transfers
-        ]
-        penalties = [sum(interchange.penalties(transfer)) for transfer in transfers]
-        weights = [flight_worth(flight, parameters) for flight in interchange.flights]
+    def _train_weights(self, interchange: Interchange, visits: Visits) -> list[float]:
+        """For each visit, the weight that its train's other stops today give its connections."""
+        railway = self._railway
         trains = [railway.today.trains[train] for train in railway.events.train[visits.event]]
-        demands = [interchange.demand(train) if parameters.weighted else 1 for train in trains]
-        for score, own, per_train, per_flight, per_transfer in (
-            (self.worth, visits, demands, weights, chances),
-            (self.worth, more, surplus, weights, chances),
-            (self.penalty, visits, [1.0] * len(trains), [1.0] * len(weights), penalties),
-        ):
-            visit, move = spans(own.first, (self._network.high[own.node] - own.first + 1).clip(0))
-            sums = _by_minute(interchange, own.minute[visit] + move, per_flight, per_transfer)
-            np.add.at(score, self.slot(own.node[visit], move), np.array(per_train)[visit] * sums)
+        return [interchange.demand(train) if railway.parameters.weighted else 1 for train in trains]
+
+    def _add_worth(
+        self, interchange: Interchange, visits: Visits, train_weights: list[float]
+    ) -> None:
+        """A connection is worth its train's weight * its flight's * the chance that it holds (3).
+
+        All three are 1 unless the parameters ask for `weighted` or `robust`.
+        """
+        parameters = self._railway.parameters
+        flight_weights = [flight_worth(flight, parameters) for flight in interchange.flights]
+        spare_minutes = range(interchange.longest - interchange.shortest + 1)
+        chances = [interchange.chance(spare) if parameters.robust else 1 for spare in spare_minutes]
+        visit, minute, slot = self._every_move(visits)
+        sums = _sum_over_connections(interchange, minute, flight_weights, chances)
+        np.add.at(self.worth, slot, np.array(train_weights)[visit] * sums)
+
+    def _add_penalty(self, interchange: Interchange, visits: Visits) -> None:
+        """A connection's penalty depends on its transfer time alone (25-27)."""
+        transfers = range(interchange.shortest, interchange.longest + 1)
+        penalties = [sum(interchange.penalties(transfer)) for transfer in transfers]
+        unweighted = [1.0] * len(interchange.flights)
+        _, minute, slot = self._every_move(visits)
+        sums = _sum_over_connections(interchange, minute, unweighted, penalties)
+        np.add.at(self.penalty, slot, sums)
+
+    def _every_move(self, visits: Visits) -> tuple[Ints, Ints, Ints]:
+        """For each move at which each visit takes place: the visit, its minute, and the slot."""
+        move_counts = np.maximum(self._network.high[visits.node] - visits.least_move + 1, 0)
+        visit, move = spans(visits.least_move, move_counts)
+        return visit, visits.minute[visit] + move, self.slot(visits.node[visit], move)
 
 
-def _by_minute(
-    interchange: Interchange, minutes: Ints, per_flight: list[float], per_transfer: list[float]
+def _sum_over_connections(
+    interchange: Interchange, minutes: Ints, by_flight: list[float], by_transfer: list[float]
 ) -> Floats:
-    """For a train at each of these minutes, the two multiplied, summed over its connections."""
+    """For a train at each of these minutes, the sum of by_flight * by_transfer over connections.
+
+    `by_transfer` begins with the shortest transfer. Every flight's window has the same shape, so
+    the sums for the whole day are one convolution of that shape with the windows' first minutes.
+    """
     opens = flat([[interchange.window_of(flight)[0] for flight in interchange.flights]])
-    along = per_transfer if interchange.arriving else per_transfer[::-1]
-    start = min(opens[0], minutes.min(initial=0))
-    size = max(opens[-1], minutes.max(initial=0)) - start + 1
-    sums: Floats = np.convolve(np.bincount(opens - start, per_flight, size), along)
-    return sums[minutes - int(start)]
+    # The later a train comes for a departing flight, the shorter the transfer is.
+    by_minute_of_window = by_transfer if interchange.arriving else by_transfer[::-1]
+    start = int(min(opens[0], minutes.min(initial=0)))
+    end = int(max(opens[-1], minutes.max(initial=0)))
+    opening_by_minute = np.bincount(opens - start, by_flight, end - start + 1)
+    sums: Floats = np.convolve(opening_by_minute, by_minute_of_window)
+    return sums[minutes - start]

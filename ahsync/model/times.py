@@ -1,187 +1,249 @@
-"""The model of all times, for least change: a row for each arc, and a binary for each open option.
+"""The model of all times, in which least change is solved.
 
-With the binaries fixed only differences of times are bounded, so a vertex is integral.
+It is the usual disjunctive model. Each arc of the network is a row. The options of an open rule
+have binary variables, and big-M terms switch off the rows of those that are not taken. A move is
+split into minutes later and minutes earlier, so that its absolute value is linear.
+
+With the binaries fixed, the rules bound only differences of times. So every vertex is integral,
+and the times need not be integer variables.
 """
 
 import numpy as np
 
-from ahsync.domain.arrays import Floats, Ints, Mask
-from ahsync.linear.graphs import distinct, firsts, places_in, spans
+from ahsync.domain.arrays import Floats, Ints
+from ahsync.linear.graphs import distinct, firsts, places_in, renumbering, spans
 from ahsync.linear.model import Entry, Model, Names, Objective, Term
 from ahsync.linear.program import Rows
 from ahsync.model.change import LIMIT_NAMES, Change, Measure
 from ahsync.model.families import FAMILIES
 from ahsync.model.network import Arcs, Network
-from ahsync.model.steps import StepModel, step_values
+from ahsync.model.steps import Indicators, StepModel, step_values
 
 
 class TimeModel(Model):
-    """The nodes that some arcs name. A move is its minutes later less its minutes earlier.
+    """The moves of a network's nodes under all of its rules, and under the planner's limits.
 
-    It may go on from a model of the feeders, whose steps then decide their moves.
+    Only the `nodes` that may have to move get variables: move = later - earlier. Its objective is
+    named "least change". With `steps`, it goes on from that model of the feeders, and has its
+    variables and rows too.
     """
 
     def __init__(self, change: Change, network: Network, steps: StepModel | None = None) -> None:
         super().__init__(steps)
-        self.change, self.network, self.arcs, self._steps = change, network, network.arcs, steps
-        self.nodes = self._nodes()
+        self.change = change
+        self.network = network
+        self._steps = steps
+        self.nodes = self._modelled_nodes()
         low, high = network.low[self.nodes], network.high[self.nodes]
+        # These variables are by place in `nodes`.
         self._later = self.add_variables("later", low.clip(0), high.clip(0), integer=False)
         self._earlier = self.add_variables(
             "earlier", (-high).clip(0), (-low).clip(0), integer=False
         )
-        self._zero = np.zeros_like(network.low)  # the value of `_time` for a node that stays
-        self._add_times()
-        self._add_rules()
+        # By node, the value that the terms of `_time` have at a move of 0.
+        self._time_unmoved = np.zeros_like(network.low)
+        self._add_time_variables()
+
+        self._settled_rules()
+        self._options = _Options(self, network.arcs)
+        self._open_rules()
+        self._one_option()
+        self._implied_no_overtake()
         self._longer_journey()
-        self._moved = self._trains = np.empty(0, dtype=np.int64)
+        self._movable_trains = self._moved = np.empty(0, dtype=np.int64)
         if "moved trains" in change.limits:
             self._moved_train()
         if steps:
             self._feeder_move(steps)
         for measure, most in change.limits.items():
-            self.add_family(LIMIT_NAMES[measure], Rows.capping(self.measure(measure), most))
+            self.add_family(LIMIT_NAMES[measure], Rows.capping(self.usage(measure), most))
         # One sum for two objectives, in units of the second: a minute's move of any time.
         self.objectives["least change"] = Objective(
             self.shift() / change.tie_break + self.all_moves()
         )
 
-    def measure(self, measure: Measure) -> Floats:
-        """The cost that counts the trains moved, or the half minutes of shift."""
+    def usage(self, measure: Measure) -> Floats:
+        """By variable, the cost that adds up to `Change.used`."""
         cost = np.zeros(self.size)
         if measure == "moved trains":
             cost[self._moved] = 1
         else:
-            cost[self._later] = cost[self._earlier] = self.change.ends[self.nodes]
+            cost[self._later] = cost[self._earlier] = self.change.end_count[self.nodes]
         return cost
 
     def shift(self) -> Floats:
-        """The sum of equation 30, and the weighted minutes by which journeys grow."""
-        cost = self.measure("shift") / 2
+        """By variable, the cost that adds up to `Change.total`: the shifts (30), and growth."""
+        cost = self.usage("shift") / 2
         cost[self._growth] = self.change.journey_weight
         return cost
 
     def all_moves(self) -> Floats:
+        """By variable, the cost that adds up to `Change.all_moves`."""
         cost = np.zeros(self.size)
-        cost[self._later] = cost[self._earlier] = self.change.times[self.nodes]
+        cost[self._later] = cost[self._earlier] = self.change.time_count[self.nodes]
         return cost
 
     def moves(self, values: Ints) -> Ints:
-        """A solution's timetable, with all other nodes as near today's as their ranges allow."""
-        moves: Ints = np.clip(0, self.network.low, self.network.high)
+        """The timetable of a solution. A node that has no variable moves as little as it may."""
+        moves = self.network.smallest_moves()
         moves[self.nodes] = values[self._later] - values[self._earlier]
         return moves
 
     def values(self, moves: Ints) -> Floats:
-        """A valid timetable as a solution."""
+        """A valid timetable as a solution, for a solver to start from. NaN is left to it."""
         values = np.full(self.size, np.nan)
         if self._steps:
             steps = step_values(self._steps.scores, moves)
             values[: len(steps)] = steps
         values[self._later] = moves[self.nodes].clip(0)
         values[self._earlier] = (-moves[self.nodes]).clip(0)
-        growth = moves[self.change.last] - moves[self.change.first]
-        values[self._growth] = growth[self._growing].clip(0)
-        rule, is_taken = self.arcs.rule[self._options], self.arcs.kept_options(moves)[self._options]
-        is_taken[is_taken] = firsts(rule[is_taken])
-        values[self._switch] = is_taken[~firsts(rule)]
-        values[self._moved] = places_in(self.change.moved_trains(moves), self._trains)[1]
+        values[self._growth] = self.change.growth(moves)[self._growing_trains]
+        values[self._options.variables] = self._options.values(moves)
+        values[self._moved] = np.isin(self._movable_trains, self.change.moved_trains(moves))
         return values
 
-    def _nodes(self) -> Ints:
+    # `WholeModel` overrides the next three, to give every time a variable of its own.
+
+    def _modelled_nodes(self) -> Ints:
+        """The nodes that are in an arc, cannot stay where they are, or have steps."""
         network = self.network
-        displaced = np.flatnonzero((network.low > 0) | (network.high < 0))
-        scored = self._scored(self._steps) if self._steps else displaced
-        named = np.concatenate([self.arcs.tail, self.arcs.head, displaced, scored])
-        return self.change.with_other_ends(named)
+        must_move = np.flatnonzero(network.smallest_moves())
+        nodes = [network.arcs.tail, network.arcs.head, must_move]
+        if self._steps:
+            nodes.append(self._steps.scores.nodes)
+        return self.change.with_other_ends(np.concatenate(nodes))
 
-    def _scored(self, steps: StepModel) -> Ints:
-        """The nodes here that stand for those of the model of the feeders."""
-        return steps.scores.nodes
-
-    def _add_times(self) -> None:
-        """The search needs no variables for times: moves are enough."""
+    def _add_time_variables(self) -> None:
+        """The search needs no variables for times, since moves are enough."""
 
     def _time(self, nodes: Ints, sign: int) -> list[Term]:
-        """The terms in which the rules are stated."""
+        """The terms of sign * time[node], in which the rules are stated. Here a time is a move."""
         return self._move(nodes, sign)
 
     def _move(self, nodes: Ints, sign: int) -> list[Term]:
+        """The terms of sign * move[node]."""
         place = np.searchsorted(self.nodes, nodes)
         return [(sign, self._later[place]), (-sign, self._earlier[place])]
 
-    def _add_rules(self) -> None:
-        """time[head] - time[tail] >= least - M * (1 - taken), in the family of the arc's rule.
+    def _settled_rules(self) -> None:
+        """time[head] - time[tail] >= least, for each arc of a rule that has one option."""
+        arcs = self.network.arcs[~self.network.arcs.is_open]
+        self._add_arc_rows(arcs, [], arcs.least)
 
-        A rule takes exactly one of its options (20). Its first, such as today's order, is taken
-        unless another is, and so needs no variable. A rule that has no choice needs no M.
+    def _open_rules(self) -> None:
+        """time[head] - time[tail] >= least - M * (1 - taken[option]), for each arc of an open rule.
+
+        Each M is the smallest that lets the two times be anywhere in their ranges.
         """
-        settled, choice = self.arcs[~self.arcs.is_open], self.arcs[self.arcs.is_open]
-        self._separate(settled, [], settled.least)
-        self._options = np.flatnonzero(firsts(self.arcs.option) & self.arcs.is_open)
-        each = self.arcs[self._options]
-        is_first = firsts(each.rule)
-        others = each[~is_first]
-        self._switch = self.add_variables("option", 0 * others.rule, 0 * others.rule + 1)
-        big_m = choice.least - self.network.low[choice.head] + self.network.high[choice.tail]
-        (row, sign, switch), constant = self._taken(np.searchsorted(each.option, choice.option))
-        self._separate(
-            choice, [(row, -big_m[row] * sign, switch)], choice.least - big_m * ~constant
-        )
-        rule = np.cumsum(is_first)[~is_first] - 1
-        has_many = np.bincount(rule) > 1
-        row, own = (np.cumsum(has_many) - 1)[rule], has_many[rule]
-        families = Names(FAMILIES, each.family[is_first][has_many])
-        self.add_sums(families, int(has_many.sum()), [(row[own], 1, self._switch[own])], most=1)
-        place, is_here = places_in(each.option, self.network.exclusions)
-        sides = [self._taken(side) for side in place[is_here.all(1)].T]
-        most = 1 - np.sum([constant for _, constant in sides], axis=0)
-        self.add_sums("implied_no_overtake", len(most), [terms for terms, _ in sides], most=most)
+        network = self.network
+        arcs = network.arcs[network.arcs.is_open]
+        big_m = arcs.least - (network.low[arcs.head] - network.high[arcs.tail])
+        taken = self._options.taken(np.searchsorted(self._options.number, arcs.option))
+        least = arcs.least - big_m * (1 - taken.constant)
+        self._add_arc_rows(arcs, [taken.terms_times(-big_m)], least)
 
-    def _taken(self, options: Ints) -> tuple[tuple[Ints, Ints, Ints], Mask]:
-        """For each of these places among the options, terms and a constant whose sum is 1 or 0."""
-        rule = self.arcs.rule[self._options]
-        is_first = firsts(rule)
-        others = np.searchsorted(rule, rule, side="right") - np.arange(len(rule)) - 1
-        before: Ints = np.cumsum(~is_first) - ~is_first
-        row, place = spans(before[options], np.where(is_first, others, 1)[options])
-        return (row, 1 - 2 * is_first[options][row], self._switch[place]), is_first[options]
+    def _add_arc_rows(self, arcs: Arcs, more: list[Entry], least: Ints | Floats) -> None:
+        """Add move[head] - move[tail] + more >= least for each arc, to the family of its rule."""
+        rows = np.arange(len(arcs))
+        difference = [*self._time(arcs.head, 1), *self._time(arcs.tail, -1)]
+        entries = [(rows, factor, variables) for factor, variables in difference]
+        least = least + self._time_unmoved[arcs.head] - self._time_unmoved[arcs.tail]
+        self.add_sums(Names(FAMILIES, arcs.family), len(arcs), entries + more, least)
 
-    def _separate(self, arcs: Arcs, more: list[Entry], least: Ints) -> None:
-        rows, times = np.arange(len(arcs)), [*self._time(arcs.head, 1), *self._time(arcs.tail, -1)]
-        least = least + self._zero[arcs.head] - self._zero[arcs.tail]
-        entries = [*((rows, *term) for term in times), *more]
-        self.add_sums(Names(FAMILIES, arcs.family), len(arcs), entries, least)
+    def _one_option(self) -> None:
+        """The sum of a rule's variables <= 1, so that it takes exactly one option (20).
+
+        A rule with two options has one variable, and needs no row.
+        """
+        options = self._options
+        rule_of_variable = options.rule[~options.is_first]
+        needs_row = np.bincount(rule_of_variable) > 1
+        is_in_row = needs_row[rule_of_variable]
+        row = renumbering(needs_row)[rule_of_variable[is_in_row]]
+        families = Names(FAMILIES, options.family[options.is_first][needs_row])
+        entries = [(row, 1, options.variables[is_in_row])]
+        self.add_sums(families, int(needs_row.sum()), entries, most=1)
+
+    def _implied_no_overtake(self) -> None:
+        """taken[one] + taken[other] <= 1, for two options that exclude each other."""
+        place, is_open = places_in(self._options.number, self.network.exclusions)
+        one, other = map(self._options.taken, place[is_open.all(axis=1)].T)
+        most = 1 - one.constant - other.constant
+        self.add_sums("implied_no_overtake", len(most), [one.terms, other.terms], most=most)
 
     def _longer_journey(self) -> None:
         """growth[train] >= the move of its last arrival - the move of its first departure."""
-        first, last = self.change.first, self.change.last
-        is_here = places_in(self.nodes, first)[1] & places_in(self.nodes, last)[1]
-        self._growing = np.flatnonzero(is_here & (self.change.journey_weight > 0))
-        first, last = first[self._growing], last[self._growing]
-        most = (self.network.high[last] - self.network.low[first]).clip(0)
-        self._growth = self.add_variables("growth", 0 * most, most, integer=False)
-        self.add_rows(
-            "longer_journey", [(1, self._growth), *self._move(last, -1), *self._move(first, 1)], 0
-        )
+        change, network = self.change, self.network
+        has_first = places_in(self.nodes, change.first_node)[1]
+        has_last = places_in(self.nodes, change.last_node)[1]
+        trains = np.flatnonzero(has_first & has_last & (change.journey_weight > 0))
+        first, last = change.first_node[trains], change.last_node[trains]
+        most = (network.high[last] - network.low[first]).clip(0)
+        self._growing_trains = trains
+        self._growth = self.add_variables("growth", np.zeros_like(most), most, integer=False)
+        terms = [(1, self._growth), *self._move(last, -1), *self._move(first, 1)]
+        self.add_rows("longer_journey", terms, least=0)
 
     def _moved_train(self) -> None:
-        """later + earlier <= M * moved[train], for each of a train's times."""
-        place, is_here = places_in(self.nodes, self.change.node)
-        train, node, place = self.change.train[is_here], self.change.node[is_here], place[is_here]
-        self._trains = distinct(train)
-        self._moved = self.add_variables("moved", 0 * self._trains, 0 * self._trains + 1)
-        reach = np.maximum(self.network.high, -self.network.low)[node]
-        moved = -reach, self._moved[np.searchsorted(self._trains, train)]
-        self.add_rows(
-            "moved_train", [(1, self._later[place]), (1, self._earlier[place]), moved], most=0
-        )
+        """later[node] + earlier[node] <= M * moved[train], for each node of each train."""
+        pairs = self.change.train_nodes
+        place, is_modelled = places_in(self.nodes, pairs.node)
+        train, node, place = pairs.train[is_modelled], pairs.node[is_modelled], place[is_modelled]
+        trains = self._movable_trains = distinct(train)
+        self._moved = self.add_variables("moved", np.zeros_like(trains), np.ones_like(trains))
+        moved, big_m = self._moved[np.searchsorted(trains, train)], self.network.farthest[node]
+        terms: list[Term] = [(1, self._later[place]), (1, self._earlier[place]), (-big_m, moved)]
+        self.add_rows("moved_train", terms, most=0)
 
     def _feeder_move(self, steps: StepModel) -> None:
-        """later - earlier = the feeder's lowest move + the sum of its steps above that."""
+        """move[f] = (f's lowest move - 1) + the sum of y[f, k] over all k."""
         scores = steps.scores
-        rows, is_first = np.arange(len(scores.nodes)), firsts(scores.node)
-        entries = [(rows, *term) for term in self._move(self._scored(steps), 1)]
-        entries.append((np.cumsum(is_first) - 1, -1, np.arange(len(is_first))))
-        lowest = scores.move[is_first] - 1
-        self.add_sums("feeder_move", len(rows), entries, lowest, lowest)
+        rows, is_first_slot = np.arange(len(scores.nodes)), firsts(scores.node)
+        entries = [(rows, factor, variables) for factor, variables in self._move(scores.nodes, 1)]
+        row_of_step, every_step = renumbering(is_first_slot), np.arange(len(scores.node))
+        entries.append((row_of_step, -1, every_step))
+        below_lowest = scores.move[is_first_slot] - 1
+        self.add_sums("feeder_move", len(rows), entries, below_lowest, below_lowest)
+
+
+class _Options:
+    """The options of a network's open rules, and the variables `option` that it adds to a model.
+
+    A rule's first option, such as today's order, is taken unless another is. So only the others
+    have `variables`. The other attributes are by open option.
+
+    Attributes:
+        number, family: As in `Arcs`.
+        rule: The place of its rule among the open ones.
+        is_first: Whether it is the first of its rule.
+    """
+
+    def __init__(self, model: Model, arcs: Arcs) -> None:
+        self._arcs = arcs
+        self.number = arcs.option[arcs.open_options]
+        self.family = arcs.family[arcs.open_options]
+        self.is_first = firsts(arcs.rule[arcs.open_options])
+        self.rule = renumbering(self.is_first)
+        zeros = np.zeros_like(self.number[~self.is_first])
+        self.variables = model.add_variables("option", zeros, zeros + 1)
+
+    def taken(self, places: Ints) -> Indicators:
+        """For the option at each place, the expression that is 1 if it is taken, and else 0.
+
+        That is its variable, or for a first option, 1 - the sum of its rule's variables.
+        """
+        has_variable = ~self.is_first
+        variables_before: Ints = np.cumsum(has_variable) - has_variable
+        variables_of_rule = np.bincount(self.rule) - 1
+        is_first = self.is_first[places]
+        term_counts = np.where(is_first, variables_of_rule[self.rule[places]], 1)
+        row, variable = spans(variables_before[places], term_counts)
+        sign = np.where(is_first[row], -1, 1)
+        return Indicators(row, sign, self.variables[variable], is_first.astype(np.int64))
+
+    def values(self, moves: Ints) -> Floats:
+        """The variables' values in a valid timetable. A rule takes the first option that holds."""
+        kept = np.flatnonzero(self._arcs.kept_options(moves)[self._arcs.open_options])
+        is_taken = np.zeros(len(self.number))
+        is_taken[kept[firsts(self.rule[kept])]] = 1
+        return is_taken[~self.is_first]

@@ -7,8 +7,7 @@ import numpy as np
 from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.errors import InputError, Problem
 from ahsync.linear.watch import Stopped, Watch
-from ahsync.model.network import tight
-from ahsync.model.steps import between
+from ahsync.model.network import exactly, tight
 from ahsync.rules.check import faults
 from ahsync.rules.held import as_held, check_windows, held_minutes
 from ahsync.solving.infeasibility import nothing_found
@@ -44,10 +43,10 @@ def _make_room(instance: Instance, events: Ints, moves: Ints, watch: Watch) -> I
     orders.start_from(instance.unmoved)
     nodes = instance.railway.node[events].tolist()
     for place, (node, move) in enumerate(zip(nodes, moves.tolist(), strict=True)):
-        if miss := orders.reach(between(node, move, move), math.inf):
+        if miss := orders.reach(exactly(node, move), math.inf):
             raise InputError([_in_the_way(instance, events, place, miss)])
     for stop in instance.scores.stops.tolist():
-        orders.reach(between(stop, 0, 0), math.inf)
+        orders.reach(exactly(stop, 0), math.inf)
     return orders.moves
 
 
@@ -57,7 +56,8 @@ def _in_the_way(instance: Instance, events: Ints, place: int, miss: Miss) -> Pro
     owner = railway.events.train[events]
     name = today.trains[owner[place]].name
     found = faults(today, as_held(today, instance.parameters), instance.parameters)
-    involved = {today.trains[t].name for t in change.train[np.isin(change.node, list(miss.nodes))]}
+    pairs = change.train_nodes
+    involved = {today.trains[t].name for t in pairs.train[np.isin(pairs.node, list(miss.nodes))]}
     own = [fault for fault in found if name in fault.trains]
     refusal, is_all_held = (
         f"Train {name} cannot be held as it is.",

@@ -94,7 +94,8 @@ class LeastChange:
         for half in np.array_split(trains, 2) if len(trains) > _ALWAYS_PROVEN else ():
             is_moved = np.isin(instance.change.moved_trains(incumbent.moves), half).any()
             if is_moved and timing.minimizer.work < most_work:
-                standing = instance.change.node[~np.isin(instance.change.train, half)]
+                pairs = instance.change.train_nodes
+                standing = pairs.node[~np.isin(pairs.train, half)]
                 part = tight(instance.pinned(network, incumbent.moves, standing))
                 if (
                     moves := timing.lazily(part, incumbent.moves, dive=True, **budget).moves

@@ -17,7 +17,7 @@ class LimitCheck:
 
     def __init__(self, change: Change, limits: Mapping[Measure, int]) -> None:
         self._change, self._limits = change, limits
-        self._size = 2 * len(change.ends)
+        self._size = 2 * len(change.end_count)
         self._places: list[int] = []  # on the trail, of the bounds that displace a node
         self._always: list[int] | None = None
         self.counted: set[int] = set()

@@ -13,8 +13,7 @@ import numpy as np
 from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import firsts
 from ahsync.linear.watch import Watch
-from ahsync.model.network import ORIGIN, Network
-from ahsync.model.steps import MoveBound
+from ahsync.model.network import ORIGIN, MoveBound, Network
 from ahsync.solving.limit_check import LimitCheck
 from ahsync.solving.propagation import Bound, Propagator, negated, on, on_value, opposite
 
@@ -85,7 +84,7 @@ class Orders:
                 if refutation := bounds.learn(conflict, _ASSUMED):
                     bounds.backtrack(_ASSUMED - 1)
                     nogood = sorted(
-                        (v // 2, 1 - 2 * (v % 2), least) for v, least in refutation.nogood
+                        MoveBound(v // 2, 1 - 2 * (v % 2), least) for v, least in refutation.nogood
                     )
                     nodes = (v // 2 for v in refutation.through if v < len(self._near))
                     return Miss(tuple(nogood), frozenset(nodes))

@@ -9,10 +9,10 @@ from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer, Optimum
 from ahsync.linear.model import Objective
 from ahsync.linear.program import Program, Rows
-from ahsync.model.limits import Limits, Price
-from ahsync.model.network import Network
+from ahsync.model.limits import Limits, UsageBound
+from ahsync.model.network import MoveBound, Network
 from ahsync.model.scores import Scores
-from ahsync.model.steps import MoveBound, Requirements, StepModel, step_costs
+from ahsync.model.steps import Requirements, StepModel, step_costs
 from ahsync.solving.instance import Instance
 
 _MANY_STEPS, _WIDE_RANGE = 6000, 40
@@ -44,7 +44,7 @@ class Relaxation:
         self.limits = Limits(self.model, instance.change)
         self.model.objectives = instance.goals
         self.nogoods: list[tuple[MoveBound, ...]] = earlier.nogoods if earlier else []
-        self.prices: list[Price] = earlier.prices if earlier else []
+        self.prices: list[UsageBound] = earlier.prices if earlier else []
         self.stop_costs: list[Rows] = earlier.stop_costs if earlier else []
 
     @property
@@ -54,8 +54,8 @@ class Relaxation:
     def requiring(self, demands: Requirements) -> StepModel:
         """The model as it stands now, with these demands."""
         model = self.model.requiring(demands)
-        model.add_family("implied_nogood", model.nogoods(self.nogoods))
-        for rows in (self.limits.prices(self.prices), *self.stop_costs):
+        model.add_family("implied_nogood", model.nogood_rows(self.nogoods))
+        for rows in (self.limits.usage_rows(self.prices), *self.stop_costs):
             model.add_family("implied_price", rows)
         return model
 

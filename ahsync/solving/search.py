@@ -7,8 +7,7 @@ import numpy as np
 
 from ahsync.domain.arrays import Ints
 from ahsync.linear.minimizer import Minimizer
-from ahsync.model.network import Network, tight
-from ahsync.model.steps import between
+from ahsync.model.network import Network, exactly, tight
 from ahsync.solving.extra_stops import study
 from ahsync.solving.incumbent import Incumbent, agreement, compare
 from ahsync.solving.instance import GOALS
@@ -111,7 +110,7 @@ class Search:
             self._orders.start_from(self._incumbent.moves)
             order = instance.feeders_along_the_day(targets)
             for node, move in zip(nodes[order].tolist(), targets[order].tolist(), strict=True):
-                if miss := self._orders.reach(between(node, move, move), patience):
+                if miss := self._orders.reach(exactly(node, move), patience):
                     misses.append(miss)
             moves = self._orders.moves
         else:

@@ -64,11 +64,11 @@ class Timing:
             if timed.moves is None:
                 scopes = [freer for freer in scopes if len(freer.arcs) > len(scope.arcs)]
                 continue
-            broken = distinct(arcs.topic[arcs.broken(timed.moves)])
+            broken = distinct(arcs.train_pair[arcs.broken(timed.moves)])
             if not len(broken):
                 return Timed(bound, timed.moves, timed.is_proven and is_unrestricted)
             clashing = distinct(np.concatenate(np.divmod(broken, count)))
-            taken |= np.isin(arcs.topic, np.append(broken, clashing * (count + 1)))
+            taken |= np.isin(arcs.train_pair, np.append(broken, clashing * (count + 1)))
             scopes = [replace(network, arcs=arcs[taken])]
             if dive and not scopes[0].has_few_choices:
                 scopes[:0] = _around(scopes[0], timed.moves, clashing, count)
@@ -78,7 +78,7 @@ class Timing:
 def _around(network: Network, moves: Ints, clashing: Ints, count: int) -> list[Network]:
     """Leave open the orders of trains that clash: in a large group, first only among themselves."""
     arcs = network.arcs
-    one, other = np.divmod(arcs.topic, count)
+    one, other = np.divmod(arcs.train_pair, count)
     either = np.isin(one, clashing) | np.isin(other, clashing)
     both = np.isin(one, clashing) & np.isin(other, clashing)
     group = components(count, one, other)[one]

@@ -11,8 +11,8 @@ import numpy as np
 from ahsync.domain.arrays import Ints, flat
 from ahsync.linear.graphs import components, distinct
 from ahsync.model.change import Measure
-from ahsync.model.limits import Price
-from ahsync.model.steps import MoveBound, between
+from ahsync.model.limits import UsageBound
+from ahsync.model.network import MoveBound, exactly
 from ahsync.solving.instance import Instance
 from ahsync.solving.limit_check import LimitCheck
 from ahsync.solving.orders import Orders
@@ -43,7 +43,9 @@ class Pricing:
         """Ever nearer tries at the targets within the limits, until something new is learnt."""
         limits, relaxation = self._instance.change.limits, self._relaxation
         wanted = dict(zip(self._instance.scores.nodes.tolist(), targets.tolist(), strict=True))
-        groups: list[Group] = [((n, 1 if m > 0 else -1, abs(m)),) for n, m in wanted.items() if m]
+        groups: list[Group] = [
+            (MoveBound(n, 1 if m > 0 else -1, abs(m)),) for n, m in wanted.items() if m
+        ]
         known, previous = relaxation.learnt, None
         while groups != previous:
             quotes = [[self._quote(g, measure, patience) for measure in limits] for g in groups]
@@ -51,9 +53,9 @@ class Pricing:
             if relaxation.learnt > known or any(q.least < q.most for own in quotes for q in own):
                 return
             groups, previous = self._refined(groups, quotes, wanted), groups
-        exactly = tuple(each for node, move in wanted.items() for each in between(node, move, move))
+        fixed = tuple(each for node, move in wanted.items() for each in exactly(node, move))
         self._orders.start_from(self._start)
-        miss = self._orders.reach(exactly, patience, LimitCheck(self._instance.change, limits))
+        miss = self._orders.reach(fixed, patience, LimitCheck(self._instance.change, limits))
         if miss is None:
             yield self._orders.moves
         elif miss.nogood is not None:
@@ -78,7 +80,7 @@ class Pricing:
                 quote.least = probe + 1
                 quote.trains |= check.counted
                 trains = tuple(sorted(check.counted))
-                self._relaxation.prices.append(Price(miss.nogood, measure, trains, probe + 1))
+                self._relaxation.prices.append(UsageBound(miss.nogood, measure, trains, probe + 1))
                 if quote.moves is not None or quote.least == ceiling:
                     break
         return quote
@@ -112,5 +114,5 @@ class Pricing:
             for moves in (quote.moves for quote in own if quote.moves is not None):
                 for node, move in wanted.items():
                     if moves[node] not in (move, self._start[node]):
-                        joined[label[number]].update(between(node, move, move))
+                        joined[label[number]].update(exactly(node, move))
         return [tuple(sorted(move_bounds)) for move_bounds in joined.values()]
