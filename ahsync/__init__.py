@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ahsync.domain.parameters import Parameters as Parameters
     from ahsync.exchange.exporter import export_timetable as export_timetable
     from ahsync.exchange.files import import_case as import_case
+    from ahsync.exchange.files import import_riders as import_riders
     from ahsync.solving.building import build_model as build_model
     from ahsync.solving.solve import solve as solve
     from ahsync.storage.case.folder import read_case as read_case
@@ -44,6 +45,7 @@ else:
         "export_timetable": "exchange.exporter",
         "frontier": "sweeps.api",
         "import_case": "exchange.files",
+        "import_riders": "exchange.files",
         "read_case": "storage.case.folder",
         "read_result": "storage.results",
         "solve": "solving.solve",

@@ -10,6 +10,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -44,6 +46,8 @@ _REAL = {
 _CHINA = "China's 2019 table, 111,749 rows"
 _TRIPS, _STOPS, _ROUTES = 400, 20, 10
 _RUNS = 7
+# With every pair of stations in each of these hours, a year has 10 million rows, as BART's has.
+_COUNTED_STATIONS, _COUNTED_HOURS = 38, range(5, 25)
 
 
 def with_and_without_links(runs: int) -> Rows:
@@ -65,6 +69,17 @@ def at_ten_times(runs: int) -> Rows:
             seconds, memory = (f"{found[key] / small[key]:.1f} ×" for key in ("import", "memory"))
             about = f"A {kind} of {found['rows']:,} stops", f"{found['trains']:,}"
             yield [*about, f"{found['import']:.2f} s", seconds, f"{found['memory']:.0f} MB", memory]
+
+
+def with_counts(runs: int) -> Rows:
+    """Hourly trips between the stations of the generated feed. The peak is the whole process's."""
+    yield ["Counts", "Rows", "Import", "Ratio", "Peak memory", "Ratio"]
+    sizes = {"One day": 1, "A month": 30, "A year": 365}
+    found = _quickest(runs, *((f"counts, {days}", True, False) for days in sizes.values()))
+    for name, one in zip(sizes, found, strict=True):
+        seconds, memory = (f"{one[key] / found[0][key]:.1f} ×" for key in ("import", "peak"))
+        about = name, f"{one['rows']:,}"
+        yield [*about, f"{one['import']:.1f} s", seconds, f"{one['peak']:.0f} MB", memory]
 
 
 def _quickest(runs: int, *variants: tuple[str, bool, bool]) -> list[Measurement]:
@@ -109,6 +124,20 @@ def _generated(kind: str, size: int, folder: Path) -> Path:
     return folder / kind
 
 
+def _hourly_trips(days: int, path: Path) -> int:
+    """Write them as BART publishes them, with no header. Returns the number of rows."""
+    stations = list(dict.fromkeys(row[1] for row in _stop_times(1)))[:_COUNTED_STATIONS]
+    keys = [key for key in product(_COUNTED_HOURS, stations, stations) if key[1] != key[2]]
+    with path.open("w") as file:
+        for later in range(days):
+            day = date(2030, 1, 1) + timedelta(later)
+            file.writelines(
+                f"{day},{hour % 24},{origin},{destination},{1 + (k + later) % 23}\n"
+                for k, (hour, origin, destination) in enumerate(keys)
+            )
+    return days * len(keys)
+
+
 def _inputs(name: str, folder: Path) -> tuple[Path, dict[str, Any]]:
     if name == _CHINA:
         stations = _RAW / "china/stations-beijing-zhengzhou.csv"
@@ -129,7 +158,11 @@ def _peak() -> float:
 
 
 def _measure(name: str, solves: bool, folder: Path) -> Measurement:
-    timetable, options = _inputs(name, folder)
+    kind, _, size = name.rpartition(", ")
+    timetable, options = _inputs("feed, 1" if kind == "counts" else name, folder)
+    if kind == "counts":
+        options["riders"] = folder / "counts.csv"
+        counted = _hourly_trips(int(size), options["riders"])
     flights = folder / "flights.csv"
     rows = (f"\nZZ{minute},{clock(minute)},City" for minute in range(360, 1380, 7))
     flights.write_text("flight,departure,destination" + "".join(rows))
@@ -138,6 +171,8 @@ def _measure(name: str, solves: bool, folder: Path) -> Measurement:
     memory, began = _peak(), time.perf_counter()
     case = files.import_case(timetable, flights, both_directions=True, **options)
     found = {"import": time.perf_counter() - began, "memory": _peak() - memory}
+    if kind == "counts":
+        return found | {"peak": _peak(), "rows": counted}
     found |= {"trains": len(case.trains), "links": sum(x.kind == "headway" for x in case.links)}
     if solves:
         from ahsync.completion.complete import complete
@@ -147,7 +182,7 @@ def _measure(name: str, solves: bool, folder: Path) -> Measurement:
         began = time.perf_counter()
         solve(case, parameters)
         return found | {"solve": time.perf_counter() - began}
-    return found | {"rows": _TRIPS * _STOPS * int(name.rpartition(" ")[2])}
+    return found | {"rows": _TRIPS * _STOPS * int(size)}
 
 
 def main() -> None:
@@ -158,7 +193,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             print(json.dumps(_measure(name, solves, Path(folder))))
         return
-    for table in (with_and_without_links, at_ten_times):
+    for table in (with_and_without_links, at_ten_times, with_counts):
         header, *rows = table(_RUNS)
         for row in (header, ["---"] * len(header), *rows):
             print(f"| {' | '.join(row)} |")

@@ -1,16 +1,17 @@
 """`ahsync import` and `ahsync export`. The importers load only when one runs, so help is quick."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ahsync.cli.terminal import say
 from ahsync.domain.errors import Notice, refusal
-from ahsync.exchange.options import LAYOUTS, OPTIONS, columns_in
+from ahsync.exchange.options import LAYOUTS, OF_COUNTS, OPTIONS, RIDERS, columns_in
 from ahsync.tables.findings import quoted, some
 
 if TYPE_CHECKING:
+    from ahsync.domain.case import Case
     from ahsync.exchange.request import Request
 
 
@@ -27,21 +28,37 @@ def add_commands(commands: Any) -> None:
 
 def _import_flags(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --transfer STATION --flights FILE --out CASE [options]"
-    parser.epilog = "With FILE and --transfer alone, it lists the lines through that station."
+    parser.epilog = (
+        "With FILE and --transfer alone, it lists the lines through that station. To give counts "
+        "to a case that exists: ahsync import CASE --riders FILE --out NEW."
+    )
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a GTFS zip, or a table (CSV, xlsx, xls, ods)")
     add("--out", type=Path, metavar="CASE", help="the case folder, or NAME.zip")
     titles = dict.fromkeys(option.group for option in OPTIONS.values())
     groups = {title: parser.add_argument_group(title) for title in titles}
     for flag, option in OPTIONS.items():
-        how: dict[str, Any] = {"metavar": option.shape or None, "choices": option.choices or None}
-        if option.kind == "switch":
-            how = {"action": "store_true"}
-        if option.kind in ("list", "columns", "files"):
-            how |= {"action": "append", "default": []}
-        if option.kind in ("file", "files"):
-            how |= {"type": Path}
-        groups[option.group].add_argument(f"--{flag}", dest=option.keyword, help=option.help, **how)
+        _add_flag(groups[option.group], flag)
+
+
+def add_rider_flags(parser: argparse.ArgumentParser) -> None:
+    """For a command that takes a case, and has --encoding already."""
+    group = parser.add_argument_group(RIDERS, "They replace any counts of the case's own.")
+    for flag in OF_COUNTS:
+        if flag != "encoding":
+            _add_flag(group, flag)
+
+
+def _add_flag(group: Any, flag: str) -> None:
+    option = OPTIONS[flag]
+    how: dict[str, Any] = {"metavar": option.shape or None, "choices": option.choices or None}
+    if option.kind == "switch":
+        how = {"action": "store_true"}
+    if option.kind in ("list", "columns", "files"):
+        how |= {"action": "append", "default": []}
+    if option.kind in ("file", "files"):
+        how |= {"type": Path}
+    group.add_argument(f"--{flag}", dest=option.keyword, help=option.help, **how)
 
 
 def _export_flags(parser: argparse.ArgumentParser) -> None:
@@ -56,21 +73,17 @@ def _export_flags(parser: argparse.ArgumentParser) -> None:
 def _import(args: argparse.Namespace) -> None:
     from ahsync.exchange.files import refuse_overwriting, request_of
     from ahsync.exchange.importer import import_case
-    from ahsync.storage.case.folder import write_case
 
+    if args.riders and not args.flights and (case := _existing_case(args)):
+        _import_riders(case, args)
+        return
     names_a_line = args.stations or args.to_station or args.from_station
     if (missing := [f"--{f}" for f in ("out", "flights") if not getattr(args, f)]) and names_a_line:
         args.parser.error(f"the following arguments are required: {', '.join(missing)}")
     if args.out:
-        inputs = [args.file, args.flights, args.arrivals, args.stations, *args.other_trains]
-        refuse_overwriting(args.out, inputs)
-    given = {option.keyword: getattr(args, option.keyword) for option in OPTIONS.values()}
-    for option in (option for option in OPTIONS.values() if option.kind == "columns"):
-        if odd := [text for text in given[option.keyword] if "=" not in text]:
-            message = f"--{option.flag} cannot be {odd[0]!r}."
-            raise refusal(message, "Write FIELD=HEADER.")
-        given[option.keyword] = columns_in(given[option.keyword])
-    request = request_of(args.file, given)
+        inputs = [args.file, args.flights, args.arrivals, args.stations, args.riders]
+        refuse_overwriting(args.out, [*inputs, *args.other_trains])
+    request = request_of(args.file, _given(args, OPTIONS))
     if missing:
         say(_lines_through(request))
         lacking = f"To import one, give its flags, and {' and '.join(missing)}."
@@ -78,10 +91,63 @@ def _import(args: argparse.Namespace) -> None:
             raise refusal(f"{args.out} was not written.", lacking)
         say(lacking)
         return
-    case = import_case(request)
-    write_case(case, args.out)
-    _tell(case.notices)
-    say(f"Wrote {args.out}. Next: ahsync check {args.out}")
+    _write(import_case(request), args.out)
+
+
+def _write(case: "Case", out: Path) -> None:
+    from ahsync.storage.case.folder import write_case
+
+    write_case(case, out)
+    tell(case.notices)
+    say(f"Wrote {out}. Next: ahsync check {out}")
+
+
+def _given(args: argparse.Namespace, flags: Collection[str]) -> dict[str, Any]:
+    """The values of these flags, by their keywords in the library."""
+    given = {}
+    for option in (OPTIONS[flag] for flag in flags):
+        value = getattr(args, option.keyword)
+        if option.kind == "columns":
+            if odd := [text for text in value if "=" not in text]:
+                raise refusal(f"--{option.flag} cannot be {odd[0]!r}.", "Write FIELD=HEADER.")
+            value = columns_in(value)
+        given[option.keyword] = value
+    return given
+
+
+def _existing_case(args: argparse.Namespace) -> "Case | None":
+    """The case that FILE is, if it is no timetable."""
+    from ahsync.cli.inputs import is_example, open_case
+    from ahsync.exchange.files import read_source
+    from ahsync.exchange.read.recognize import kind_of
+
+    path, encoding = args.file, args.encoding or ""
+    if path.is_dir():
+        is_a_case = not (path / "stop_times.txt").exists()
+    elif path.suffix.lower() == ".zip":
+        is_a_case = kind_of(read_source(path), encoding) in ("case", "snapshot")
+    else:
+        is_a_case = is_example(str(path)) and not path.exists()
+    return open_case(str(path), encoding) if is_a_case else None
+
+
+def _import_riders(case: "Case", args: argparse.Namespace) -> None:
+    from ahsync.exchange.files import refuse_overwriting
+
+    others = (o for o in OPTIONS.values() if o.flag not in OF_COUNTS)
+    if idle := [f"--{option.flag}" for option in others if getattr(args, option.keyword)]:
+        args.parser.error(f"a case takes only the flags for counts, and not {', '.join(idle)}")
+    if not args.out:
+        args.parser.error("the following arguments are required: --out")
+    refuse_overwriting(args.out, [args.file, args.riders])
+    _write(with_riders(case, args), args.out)
+
+
+def with_riders(case: "Case", args: argparse.Namespace) -> "Case":
+    """The case with the counts of --riders."""
+    from ahsync.exchange.files import import_riders
+
+    return import_riders(case, **_given(args, OF_COUNTS))
 
 
 def _lines_through(request: "Request") -> str:
@@ -113,10 +179,10 @@ def _export(args: argparse.Namespace) -> None:
     export_suffix(args.out, bool(args.feed))
     refuse_overwriting(args.out, [args.result])
     settings = {"feed": args.feed, "layout": args.layout, "encoding": args.encoding}
-    _tell(export_timetable(read_result(args.result), args.out, **settings))
+    tell(export_timetable(read_result(args.result), args.out, **settings))
     say(f"Wrote {args.out}.")
 
 
-def _tell(notices: Iterable[Notice]) -> None:
+def tell(notices: Iterable[Notice]) -> None:
     for notice in notices:
         say(f"{notice.kind.capitalize()}: {notice.message}", "yellow" * (notice.kind == "warning"))

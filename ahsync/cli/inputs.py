@@ -7,10 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ahsync.cli.importing import tell, with_riders
 from ahsync.domain.case import Case
 from ahsync.domain.declaration import Declaration
-from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.errors import InputError, Problem, refusal
 from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.exchange.options import OF_COUNTS, OPTIONS
 from ahsync.rules.agreement import check_agreement
 from ahsync.rules.held import held_train
 from ahsync.storage.case.delays import read_delays
@@ -37,11 +39,8 @@ def read_scenario(
     problems: list[Problem] = []
     case, parameters, delays = None, None, {}
     with collecting(problems):
-        case = (
-            example_case(args.case)
-            if is_example(args.case)
-            else read_case(args.case, encoding=args.encoding)
-        )
+        case = open_case(args.case, args.encoding)
+        case = _with_counts(case, args)
     for name, declaration in DECLARATIONS.items():
         if isinstance(given := getattr(args, name), list):
             settings[name] = [part for text in given for part in _names(text, declaration, case)]
@@ -64,6 +63,24 @@ def read_scenario(
         raise InputError(problems)
     observed: dict[str, Any] = delays
     return replace(case, **observed), parameters
+
+
+def open_case(name: str, encoding: str) -> Case:
+    return example_case(name) if is_example(name) else read_case(name, encoding=encoding)
+
+
+def _with_counts(case: Case, args: Namespace) -> Case:
+    """The case with the counts of --riders. Their account is shown here, or is left for JSON."""
+    if not args.riders:
+        for option in (OPTIONS[flag] for flag in OF_COUNTS if flag != "encoding"):
+            if getattr(args, option.keyword):
+                raise refusal(f"--{option.flag} is for a file of counts.", "Give --riders too.")
+        return case
+    counted = with_riders(case, args)
+    if getattr(args, "json", False):
+        return counted
+    tell(notice for notice in counted.notices if notice not in case.notices)
+    return replace(counted, notices=case.notices)
 
 
 def _names(text: str, declaration: Declaration, case: Case | None) -> Sequence[str]:

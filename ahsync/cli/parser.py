@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ahsync.cli.importing import add_commands
+from ahsync.cli.importing import add_commands, add_rider_flags
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.parameters import DECLARATIONS, OPERABLE
 
@@ -171,6 +171,7 @@ def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE") -> None:
     for kind in ("train", "flight"):
         help = f"A table of observed {kind} delays in minutes, in place of the case's own."
         groups["delays"].add_argument(f"--{kind}-delays", type=Path, metavar="FILE", help=help)
+    add_rider_flags(parser)
 
 
 def _operable_help() -> str:

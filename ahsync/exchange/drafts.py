@@ -64,7 +64,9 @@ def read_draft_files(files: Mapping[str, bytes], today: Case, encoding: str = ""
     others = tuple(t for t in today.trains if t.operator and t.name not in names)
     findings.note_names("assumed", "Other operators' trains run as today", (t.name for t in others))
     notices = sorted(findings.notices, key=lambda notice: notice.kind != "warning")
-    draft = replace(today, name=path.stem, trains=trains + others, links=(), notices=tuple(notices))
+    # Today's links and counts name trains and stops that the draft may lack.
+    draft = replace(today, trains=trains + others, links=(), riders=())
+    draft = replace(draft, name=path.stem, notices=tuple(notices))
     if not draft.feeders:
         message = f"There is no feeder: no train sets down at {quoted(today.transfer_station)}."
         raise refusal(message, "Give the whole timetable.", name)

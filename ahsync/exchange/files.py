@@ -1,15 +1,15 @@
 """Importing files by their paths, for the library and the command line."""
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ahsync.domain.case import Case
 from ahsync.domain.errors import refusal
 from ahsync.exchange import importer
-from ahsync.exchange.options import OPTIONS, Option
-from ahsync.exchange.request import Request, Source, Value
+from ahsync.exchange.options import OF_COUNTS, OPTIONS, Option
+from ahsync.exchange.request import NO_FILE, Request, Source, Value
 from ahsync.tables.archive import zip_files
 from ahsync.tables.findings import Advice, Findings, quoted, some, suggestion
 from ahsync.tables.limits import read_file
@@ -23,6 +23,7 @@ def import_case(
     *,
     arrivals: str | Path | None = None,
     stations: str | Path | None = None,
+    riders: str | Path | None = None,
     other_trains: str | Path | Sequence[str | Path] = (),
     via: str | Sequence[str] = (),
     both_directions: bool = False,
@@ -40,6 +41,7 @@ def import_case(
         "flights": flights,
         "arrivals": arrivals,
         "stations": stations,
+        "riders": riders,
         "other_trains": other_trains,
         "via": via,
         "both_directions": both_directions,
@@ -49,12 +51,29 @@ def import_case(
     return importer.import_case(request_of(timetable, given))
 
 
-def request_of(timetable: str | Path, given: Mapping[str, Any]) -> Request:
-    """From options by their keywords or their flags, with the files read."""
-    keywords = {option.keyword: option for option in OPTIONS.values()}
+def import_riders(case: Case, riders: str | Path, **options: Setting) -> Case:
+    """The case with a railway's counts of passengers, in place of any that it had.
+
+    The keywords are `rider_date`, `rider_hour`, `rider_column`, `rider_sheet`, `date_order` and
+    `encoding`. The first of the case's `notices` says how many of the counted people were placed.
+    """
+    from ahsync.exchange.riders.adding import add_counts  # it loads Polars and SciPy
+
+    request = request_of(None, options, [OPTIONS[flag] for flag in OF_COUNTS])
+    return add_counts(case, read_source(riders), request)
+
+
+def request_of(
+    timetable: str | Path | None,
+    given: Mapping[str, Any],
+    known: Collection[Option] = OPTIONS.values(),
+) -> Request:
+    """From `known` options by their keywords or their flags, with the files read."""
+    keywords = {option.keyword: option for option in known}
+    flags = {option.flag: option for option in known}
     files, options, findings = dict[str, Any](), dict[str, Value](), Findings()
     for keyword, value in given.items():
-        if not (option := keywords.get(keyword) or OPTIONS.get(keyword)):
+        if not (option := keywords.get(keyword) or flags.get(keyword)):
             remedy = f"{suggestion(keyword, list(keywords))}Use: {some(keywords, 40)}."
             findings.problem(f"An import has no option {quoted(keyword)}.", remedy)
         elif value is None:
@@ -76,7 +95,7 @@ def request_of(timetable: str | Path, given: Mapping[str, Any]) -> Request:
             texts = value if isinstance(value, list | tuple) else [str(value)]
             options[option.flag] = ",".join(texts)
     findings.raise_problems()
-    return Request(read_source(timetable), options=options, **files)
+    return Request(read_source(timetable) if timetable else NO_FILE, options=options, **files)
 
 
 def _wanted(option: Option, value: object) -> str:

@@ -144,17 +144,26 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     case, traffic = rail_case(network, request, findings)
     flights, delays = import_flights(request, Names(case.position), findings)
     findings.raise_problems()
+    case = replace(case, flights=tuple(flights), flight_delays=delays)
+    case = replace(case, trips_left_out=traffic.account.left_out(request.between()))
+    if request.riders:
+        from ahsync.exchange.riders.adding import with_counts  # it loads Polars and SciPy
+        from ahsync.exchange.riders.service import service_of_import
+
+        case = with_counts(case, service_of_import(traffic), request.riders, request, findings)
     request.warn_of_idle_options(findings)
     told = Findings()  # lost feeders come before all other warnings
     account = traffic.account.close(traffic.runs, case, told)
     told.absorb(findings)
-    case = read_case_files(case_files(replace(case, flights=tuple(flights), flight_delays=delays)))
+    counted, case = case.notices, read_case_files(case_files(case))
     _warn_of_lost_departures(case, told)
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
     routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
     share = f"The line holds {share_of_pairs(*traffic.account.pairs(traffic.runs))}."
     sums = (Notice("kept", text) for text in (_summary(case), share))
-    return replace(case, notices=(account, *warnings, *sums, *routine))
+    others = [*warnings, *sums, *counted, *routine]
+    others.sort(key=lambda notice: notice.kind != "warning")
+    return replace(case, notices=(account, *others))
 
 
 def _with_a_line(

@@ -170,15 +170,15 @@ class Network:
 
     def lookalikes(self, text: str, among: Collection[str]) -> list[str]:
         """The stations that a name or id could mean, by the strictest test that any passes."""
-        words = _words(text)
+        words = words_of(text)
         tests: list[Callable[[str], bool]] = [
             lambda name: name == text,
             lambda name: name == self.ids.get(text),
             lambda name: fold(name) == fold(text),
-            lambda name: bool(words) and _words(name) == words,
-            lambda name: bool(words) and _words(name)[: len(words)] == words,
-            lambda name: bool(words) and set(words) <= set(_words(name)),
-            lambda name: len(own := _words(name)) > 1 and words[: len(own)] == own,
+            lambda name: bool(words) and words_of(name) == words,
+            lambda name: bool(words) and words_of(name)[: len(words)] == words,
+            lambda name: bool(words) and set(words) <= set(words_of(name)),
+            lambda name: len(own := words_of(name)) > 1 and words[: len(own)] == own,
         ]
         return next(filter(None, (list(filter(test, among)) for test in tests)), [])
 
@@ -202,7 +202,7 @@ class Network:
 
 
 @lru_cache(maxsize=4096)
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     bare = (c for c in unicodedata.normalize("NFKD", fold(name)) if not unicodedata.combining(c))
     return re.findall(r"\w+", "".join(bare))
 

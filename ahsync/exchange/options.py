@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 LAYOUTS = ("long", "stations-down", "stations-across")
 LINE, FLIGHTS, READING = "the line and its trains", "flights", "reading the files"
+RIDERS = "counts of passengers"
 
 
 class Option(NamedTuple):
@@ -85,6 +86,16 @@ OPTIONS = {option.flag: option for option in (
     *_of_a_table("flight-", FLIGHTS, "flights", example="weight=Pax, station="),
     *_of_a_table("arrival-", FLIGHTS, "arrivals"),
 
+    Option("riders", RIDERS, "FILE", "counts by train and stop, or trips or entries by hour",
+           "file", label="Counts of passengers"),
+    Option("rider-date", RIDERS, "DAYS", "a date, a period or Mon-Fri (default: the mean of all)",
+           idle="no counts have dates", label="Days of the counts",
+           example="Mon-Fri, or a date"),
+    Option("rider-hour", RIDERS, "", "the end of a trip that its hour is of (default: entry)",
+           choices=("entry", "exit"), idle="no trips between stations are counted",
+           label="A trip's hour is that of"),
+    *_of_a_table("rider-", RIDERS, "counts", example="train=Zug, boardings=Ein"),
+
     Option("date", READING, "YYYY-MM-DD", "the day of a feed, or of a table with dates",
            idle="it chooses neither the trains nor the flights", label="Day"),
     Option("member", READING, "NAME", "which feed, if the zip holds several",
@@ -100,6 +111,10 @@ OPTIONS = {option.flag: option for option in (
     *_of_a_table("", READING, "timetable", example="train=Zug, station=Halt"),
 )}
 # fmt: on
+
+
+# The options that a file of counts can be given with, when it is added to a case that exists.
+OF_COUNTS = (*(f for f, o in OPTIONS.items() if o.group == RIDERS), "date-order", "encoding")
 
 
 def columns_in(texts: Iterable[str]) -> dict[str, str]:

@@ -37,6 +37,7 @@ class Request:
     stations: Source | None = None
     options: Mapping[str, Value] = field(default_factory=dict)
     other_trains: tuple[Source, ...] = ()
+    riders: Source | None = None
 
     def having(self, options: Mapping[str, Value]) -> "Request":
         return replace(self, options={**self.options, **options})

@@ -12,7 +12,13 @@ from ahsync.tables.findings import Findings, quoted, some
 _SHORTEST = 4
 # These tell real neighbours apart, as in Terminal 1 and 2, or 石家庄北 and 石家庄东.
 _TELLING = re.compile(r"[\d东西南北]")
-_TRIMMING = re.compile(r"\b(station|stn|sta|bahnhof|bf)\b|站$|\W")
+_STATION = re.compile(r"\b(station|stn|sta|bahnhof|bf)\b|站$")
+_TRIMMING = re.compile(rf"{_STATION.pattern}|\W")
+
+
+def without_station(name: str) -> str:
+    """A name, folded, without the word for a station that it may have."""
+    return _STATION.sub("", fold(name))
 
 
 def is_slip(one: str, other: str) -> bool:

@@ -28,10 +28,36 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
+class Text:
+    """A CSV file's own text, for a reader that parses many rows at once. `size` is in bytes."""
+
+    file: str
+    opener: Opener
+    encoding: str
+    delimiter: str
+    size: int
+
+    def blocks(self, characters: int) -> Iterator[str]:
+        """Runs of whole rows, each of about this length."""
+        with self.opener() as stream:
+            text = io.TextIOWrapper(stream, self.encoding, newline=None)
+            try:
+                while block := text.read(characters) + text.readline(limits.LINE_CHARACTERS):
+                    # A line may end inside a quoted cell.
+                    is_open, rest = block.count('"') % 2, list[str]()
+                    while is_open and len(rest) < TOP_ROWS:
+                        rest.append(text.readline(limits.LINE_CHARACTERS))
+                        is_open ^= rest[-1].count('"') % 2
+                    yield block + "".join(rest)
+            except UnicodeError as error:
+                raise unreadable(self.file) from error
+
+
+@dataclass(frozen=True)
 class Grid:
     """`lines()` goes through the rows that are not blank, afresh at each call.
 
-    A sheet's `hidden_columns` have their letters by their places.
+    A sheet's `hidden_columns` have their letters by their places. A streamed CSV file has `text`.
     """
 
     file: str
@@ -40,6 +66,7 @@ class Grid:
     decimal_comma: bool = False
     hidden_rows: Collection[int] = ()
     hidden_columns: Mapping[int, str] = field(default_factory=dict)
+    text: Text | None = None
 
     @property
     def place(self) -> str:
@@ -74,12 +101,12 @@ def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = Fals
 
     A text file may be far larger if it is `streamed`: the caller then limits what it keeps.
     """
-    opener, _ = opened(data, name)
+    opener, size = opened(data, name)
     with opener() as stream:
         start = stream.read(len(_OLD_EXCEL))
     is_workbook = start == _OLD_EXCEL or is_zip(start)
     if streamed and not is_workbook:
-        return [text_grid(opener, name, findings)]
+        return [text_grid(opener, name, findings, size)]
     data = read_whole(data, name)
     if is_workbook:  # the readers are slow to import
         if is_zip(data) and OPEN_DOCUMENT not in Archive(data, name).members:
@@ -116,8 +143,11 @@ def read_whole(data: bytes, name: str) -> bytes:
         return stream.read(size + 1)
 
 
-def text_grid(opener: Opener, name: str, findings: Findings) -> Grid:
-    """A grid that streams from its source, so that the file may be larger than memory."""
+def text_grid(opener: Opener, name: str, findings: Findings, size: int = 0) -> Grid:
+    """A grid that streams from its source, so that the file may be larger than memory.
+
+    If its `size` in bytes is given, it has its `text` too.
+    """
     with opener() as stream:
         encoding = detect_encoding(stream.read(limits.TABLE_BYTES), name, findings)
 
@@ -137,7 +167,12 @@ def text_grid(opener: Opener, name: str, findings: Findings) -> Grid:
         return chain.from_iterable(blocks())
 
     delimiter = _delimiter(list(islice(filter(str.strip, texts()), TOP_ROWS)))
-    return Grid(name, lambda: _trimmed(_records(texts(), delimiter, name)), "", delimiter == ";")
+    return Grid(
+        name,
+        lambda: _trimmed(_records(texts(), delimiter, name)),
+        decimal_comma=delimiter == ";",
+        text=Text(name, opener, encoding, delimiter, size) if size else None,
+    )
 
 
 def _delimiter(lines: list[str]) -> str:

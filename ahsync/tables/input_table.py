@@ -21,7 +21,7 @@ from ahsync.tables.times import Time, is_time, parse_time
 _MANY = 10_000  # rows
 _PROSE = re.compile(r"[\s#:：]")
 _A_NUMBER = re.compile(r"[A-Z\d]{1,3} \d{1,5}")  # as a flight's, which may head its rows
-_SUMS = frozenset(["Total", "TOTAL", "total", "Total:", "Sum", "合计", "总计"])
+SUMS = frozenset(["Total", "TOTAL", "total", "Total:", "Sum", "合计", "总计"])
 _UNIT = re.compile(r"([(\[].*[)\]]|km|min|hh:?mm|-)?", re.IGNORECASE)
 TIME_FIELDS = ("arrival", "departure", "time", "pass")
 _ROW_WITH_A_TIME = re.compile(
@@ -205,7 +205,7 @@ class InputTable:
 def _is_remark(texts: list[str], prose: bool) -> bool:
     """A total, or a subtitle or footnote: prose in the first cell alone, or merged across."""
     first = texts[0]
-    if first in _SUMS or first == "```":
+    if first in SUMS or first == "```":
         return not any(":" in text for text in texts[1:])
     alone = len(texts) == 1 or (texts[1] in ("", first) and set(texts) <= {"", first})
     return prose and alone and bool(_PROSE.search(first)) and not _A_NUMBER.fullmatch(first)

@@ -23,6 +23,8 @@ LINE_CHARACTERS = 1_000_000
 FEED_UNPACKED_BYTES = 8_000 * MB
 FEED_ROWS = 100_000_000
 FEED_TRIPS = 2_000_000
+# So are counts of passengers. This many different ones may remain for their average day.
+DAYS_COUNTS = 1_000_000
 
 STATIONS = 1_000
 TRAINS = 10_000

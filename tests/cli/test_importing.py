@@ -1,3 +1,4 @@
+import json
 import shlex
 from datetime import date
 
@@ -119,3 +120,30 @@ def test_a_doubt_names_the_flag_that_settles_it_and_writes_nothing(run, tmp_path
 )
 def test_a_bad_command_is_explained(run, command, words):
     assert words in run(command, status=1)
+
+
+COUNTS = "train,station,on,off\nlocal,City Central,40,0\nlocal,Coast,0,40\n"
+
+
+def test_counts_go_into_a_new_import_or_into_a_case_that_exists(run, tmp_path):
+    (tmp_path / "counts.csv").write_text(COUNTS)
+    placed = "40 (100%) were placed, on 1 train"
+    assert placed in run(f"import feed.zip {LINE} --riders counts.csv --out counted")
+    run(f"import feed.zip {LINE} --out case.zip")
+    assert placed in run("import case.zip --riders counts.csv --out again")
+    assert read_case("again") == read_case("counted") != read_case("case.zip")
+    assert "would replace an input" in run("import again --riders counts.csv --out again", 1)
+    assert run("check case.zip --riders counts.csv").count(placed) == 1
+    notices = json.loads(run("check case.zip --riders counts.csv --json"))["notices"]
+    assert placed in notices[0]["message"]
+    run("solve case.zip --riders counts.csv --out result")
+    assert read_result("result").source.riders == read_case("counted").riders
+
+
+def test_bad_counts_and_idle_flags_write_nothing(run, tmp_path):
+    (tmp_path / "counts.csv").write_text(COUNTS.replace("40,0", "-40,0"))
+    assert "counts.csv, row 2" in run("import tiny --riders counts.csv --out new", 1)
+    assert "Give --riders too" in run("check tiny --rider-date Mon-Fri", 1)
+    with pytest.raises(SystemExit):
+        run("import tiny --riders counts.csv --transfer City --out new")
+    assert not (tmp_path / "new").exists()

@@ -11,7 +11,8 @@ from ahsync.completion.complete import complete
 from ahsync.dashboard.state import edits, notes
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame, sheets, solve_status
-from ahsync.dashboard.widgets.import_wizard import import_panel, import_pending
+from ahsync.dashboard.widgets.import_wizard import import_panel, import_pending, lone_counts
+from ahsync.dashboard.widgets.passenger_files import passengers_tab, use_counts
 from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.dashboard.widgets.track import track_fields
 from ahsync.domain.case import Case, Station
@@ -42,6 +43,8 @@ def load(workspace: Workspace) -> None:
     elif work:
         workspace.open(work)
         frame.go_to("solve")
+    elif counted := lone_counts(workspace.case):
+        use_counts(workspace, counted)
     if not import_pending():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("Or a synthetic example:", width="content")
@@ -77,9 +80,12 @@ def loaded(workspace: Workspace) -> None:
 
 def _change_station(workspace: Workspace) -> None:
     try:
-        case = edits.with_transfer_station(workspace.case, st.session_state.transfer_station)
+        old = workspace.case
+        case = edits.with_transfer_station(old, st.session_state.transfer_station)
         workspace.load(case, "the change of the transfer station")
         notes.add(f"Changed {case.name}: {summary.about(case)}")
+        if case.travellers_on_line != old.travellers_on_line:
+            notes.add(case.notices[0].message)
     except AhsyncError as error:
         notes.add(_REFUSED, error)
 
@@ -90,6 +96,7 @@ def contents(workspace: Workspace) -> None:
         "Stations": partial(_stations, workspace),
         "Departing flights": partial(_flights, workspace, edits.DEPARTURES),
         "Arriving flights": partial(_flights, workspace, edits.ARRIVALS),
+        "Passengers": partial(passengers_tab, workspace),
         "Windows and handovers": partial(_trains, workspace),
         "Ties": partial(_ties, workspace),
         "Assumptions": partial(_findings, workspace),

@@ -9,12 +9,15 @@ import polars as pl
 
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
-from ahsync.domain.errors import AhsyncError
+from ahsync.domain.errors import AhsyncError, Notice, refusal
+from ahsync.exchange.riders.adding import without_counts
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.folder import read_case_files
 from ahsync.storage.case.links import LINK_FIELDS
+from ahsync.storage.case.show_up import read_show_up
 from ahsync.storage.case.writer import case_files
 from ahsync.tables.csv_out import csv_bytes
+from ahsync.tables.findings import Findings
 
 Rows = Sequence[Sequence[Any]]
 
@@ -126,8 +129,29 @@ LINKS = Sheet(
 
 
 def with_transfer_station(case: Case, station: str) -> Case:
-    """The flights that name no station of their own move with it."""
-    return _reread(replace(case, transfer_station=station), {})
+    """The flights that name no station of their own move with it.
+
+    What was counted of the trips to the old station says nothing of the new one, and is dropped.
+    """
+    if station == case.transfer_station:
+        return case
+    if case.travellers_on_line is not None:
+        message = (
+            f"The counts were removed, since they took {case.transfer_station} for the airport. "
+            "Give them again."
+        )
+        case = without_counts(case)
+        case = replace(case, notices=(Notice("warning", message), *case.notices))
+    return _reread(replace(case, transfer_station=station, trips_left_out=0), {})
+
+
+def with_show_up(case: Case, data: bytes, name: str) -> Case:
+    findings = Findings()
+    bands = read_show_up(data, name, findings)
+    findings.raise_problems()
+    if not bands:
+        raise refusal("It has no rows.", "Add rows such as 60,90,0.25.", name)
+    return replace(case, show_up=bands, notices=(*case.notices, *findings.notices))
 
 
 def _reread(case: Case, changed: Mapping[str, bytes]) -> Case:

@@ -17,7 +17,7 @@ from ahsync.tables.findings import ChoiceError
 T = TypeVar("T")
 
 _REMEMBERED = 24
-_USUAL_NAMES = {"trains.csv", "arrivals.csv"}  # a case has these, but so may an import
+_USUAL_NAMES = {"trains.csv", "arrivals.csv", "riders.csv"}  # an import may have them too
 _TABLES = {"stations.csv", "timetable.csv", "flights.csv"}
 
 
@@ -30,12 +30,16 @@ class Upload:
 
 @dataclass
 class Uploads:
-    """`turn` counts the changes of the files. `as_import` forbids taking them for a case's."""
+    """`turn` counts the changes of the files. `as_import` forbids taking them for a case's.
+
+    `key` begins the keys of the fields that show the answers.
+    """
 
     files: dict[str, Upload] = field(default_factory=dict)
     answers: dict[str, Any] = field(default_factory=dict)
     as_import: bool = False
     turn: int = 0
+    key: str = "import"
     _outcomes: dict[tuple[object, ...], object] = field(default_factory=dict)
 
     def add(self, files: Mapping[str, bytes]) -> None:

@@ -1,6 +1,6 @@
 """The import's fields. Each shows the answer that is kept, or else a proposal."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ import streamlit as st
 
 from ahsync.dashboard.state.uploads import Uploads
 from ahsync.domain.errors import InputError
-from ahsync.exchange.options import LAYOUTS, OPTIONS, columns_in
+from ahsync.exchange.options import LAYOUTS, OPTIONS, RIDERS, columns_in
 from ahsync.exchange.request import Request, Value
 from ahsync.tables.encoding import CODE_PAGES
 from ahsync.tables.findings import ChoiceError, Doubt, worded
@@ -21,7 +21,7 @@ LABELS = {flag: option.label for flag, option in OPTIONS.items() if option.label
 _LAYOUTS = dict(
     zip(LAYOUTS, ("A row for each stop", "Stations down", "Stations across"), strict=True)
 )
-_WHOSE = {"station-": "Stations", "flight-": "Flights", "arrival-": "Arrivals"}
+_WHOSE = {"station-": "Stations", "flight-": "Flights", "arrival-": "Arrivals", "rider-": "Counts"}
 _WEDNESDAY = 2
 
 
@@ -44,7 +44,7 @@ def in_fields(error: InputError) -> InputError:
 
 def bound(uploads: Uploads, name: str, value: object, place: str = "") -> dict[str, Any]:
     """The arguments of a widget that shows this value, and whose change is kept as an answer."""
-    key = f"import_{place}{name}"
+    key = f"{uploads.key}_{place}{name}"
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: uploads.answers.update({name: st.session_state[key]})}
 
@@ -97,15 +97,31 @@ def code_page(uploads: Uploads) -> str:
     return select(uploads, "encoding", list(CODE_PAGES), placeholder="Find it out", help=help) or ""
 
 
-def more_choices(uploads: Uploads, request: Request) -> Request:
+def _text_fields(uploads: Uploads, flags: Iterable[str]) -> dict[str, Value]:
+    """A field for each of these options that is typed, and what is typed in them."""
     options: dict[str, Value] = {}
-    for flag, option in OPTIONS.items():
-        if option.example:
+    for flag in flags:
+        if (option := OPTIONS[flag]).example:
             look = bound(uploads, flag, uploads.answers.get(flag, ""))
             look["placeholder"] = f"e.g. {option.example}"
             text = st.text_input(option.label, width=PIXELS, **look) or ""
             columns = {f"{flag} {name}": h for name, h in columns_in(text.split(",")).items()}
             options |= columns if option.kind == "columns" else {flag: text}
+    return options
+
+
+def counts_choices(uploads: Uploads) -> dict[str, Value]:
+    options = _text_fields(uploads, (flag for flag in OPTIONS if OPTIONS[flag].group == RIDERS))
+    help = "For trips between stations: whether they are counted as people enter or as they leave."
+    ends = OPTIONS["rider-hour"].choices
+    hour = select(uploads, "rider-hour", ends, placeholder=ends[0], help=help)
+    return options | {"rider-hour": hour or ""}
+
+
+def more_choices(uploads: Uploads, request: Request) -> Request:
+    options = _text_fields(uploads, (flag for flag in OPTIONS if OPTIONS[flag].group != RIDERS))
+    if request.riders:
+        options |= counts_choices(uploads)
     if not uploads.of_kind("feed"):
         options["layout"] = select(uploads, "layout", LAYOUTS, placeholder="Find it out") or ""
         options["date"] = day_field(uploads, "day of a table", None)

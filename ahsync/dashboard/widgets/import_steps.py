@@ -18,9 +18,10 @@ from ahsync.exchange.airports import airport_point
 from ahsync.exchange.importer import build_case, read_timetable
 from ahsync.exchange.line.proposals import airport_stations, propose_lines, usual_day
 from ahsync.exchange.network import Network, great_circle
-from ahsync.exchange.options import FLIGHTS, LINE, OPTIONS
+from ahsync.exchange.options import FLIGHTS, LINE, OPTIONS, RIDERS
 from ahsync.exchange.read.flights.selection import outline
 from ahsync.exchange.request import Request
+from ahsync.exchange.riders.adding import account_of
 from ahsync.tables.findings import Findings, count
 
 T = TypeVar("T")
@@ -46,7 +47,7 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         with questions:
             request, network, findings = _up_to_the_station(uploads, request)
             request, proposals = _step(
-                uploads, request, "lines", lambda r: propose_lines(network, r), (FLIGHTS,)
+                uploads, request, "lines", lambda r: propose_lines(network, r), (FLIGHTS, RIDERS)
             )
         with lines:
             request = choose_line(uploads, request, network, proposals)
@@ -87,10 +88,10 @@ def _step(
 
 
 def _up_to_the_station(uploads: Uploads, request: Request) -> tuple[Request, Network, Findings]:
-    request, (airport, days) = _step(uploads, request, "flights", outline, (LINE,))
+    request, (airport, days) = _step(uploads, request, "flights", outline, (LINE, RIDERS))
     request = _with_day(uploads, request, days)
     request = request.having({"both-directions": uploads.answers.get("both-directions", True)})
-    request, (network, findings) = _step(uploads, request, "trains", _read, (LINE, FLIGHTS))
+    request, (network, findings) = _step(uploads, request, "trains", _read, (LINE, FLIGHTS, RIDERS))
     known, likely = network.stations(), airport_stations(network, airport)
     stations = [*likely, *(station for station in known if station not in likely)]
     station = fields.select(uploads, "transfer", stations, _beyond_doubt(likely, network, airport))
@@ -108,7 +109,7 @@ def _beyond_doubt(likely: list[str], network: Network, airport: str) -> str | No
 
 def _with_day(uploads: Uploads, request: Request, flown: Collection[date]) -> Request:
     """A feed has a usual day. A table is asked about only if its trains differ by day."""
-    request, usual = _step(uploads, request, "day", lambda r: usual_day(r, flown), (LINE,))
+    request, usual = _step(uploads, request, "day", lambda r: usual_day(r, flown), (LINE, RIDERS))
     if not usual:
         return request
     day = fields.day_field(uploads, f"day in place of {usual}", usual)
@@ -143,7 +144,8 @@ def _confirmed(case: Case) -> bool:
     flights = (
         f"{count(len(case.departures), 'departing flight')} and {len(case.arrivals):,} arriving."
     )
-    st.success(f"{plain(account.message)}\n\n{flights}", title=plain(case.name))
+    placed = [plain(notice.message) for notice in account_of(case) if notice.kind == "kept"][:1]
+    st.success("\n\n".join([plain(account.message), flights, *placed]), title=plain(case.name))
     confirmed = st.button("Use this case", type="primary", icon=":material/check:")
     for notice in notices:
         if notice.kind == "warning":

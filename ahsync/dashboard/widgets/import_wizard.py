@@ -8,12 +8,14 @@ from ahsync.analysis.result import Result
 from ahsync.dashboard.state.uploads import Uploads
 from ahsync.dashboard.widgets import elements
 from ahsync.dashboard.widgets import import_fields as fields
+from ahsync.dashboard.widgets.import_counts import counts_steps
 from ahsync.dashboard.widgets.import_steps import import_steps
 from ahsync.dashboard.widgets.text import plain, problems_shown, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError
 from ahsync.exchange.read.recognize import Kind
 from ahsync.exchange.request import Request
+from ahsync.exchange.riders.columns import has_standard_counts
 from ahsync.storage.case.folder import read_case_files, station_choices, template_files
 from ahsync.storage.results import read_snapshot
 from ahsync.tables.archive import zip_files
@@ -26,6 +28,7 @@ _KINDS: dict[Kind, str] = {
     "flights": "Flights",
     "arrivals": "Arriving flights",
     "stations": "The line's stations",
+    "riders": "Counts of passengers",
     "case": "A case",
     "snapshot": "A snapshot",
 }
@@ -34,6 +37,7 @@ _PARTS: dict[str, tuple[Kind, ...]] = {
     "flights": ("flights",),
     "arriving flights": ("arrivals",),
     "stations": ("stations",),
+    "counts": ("riders",),
 }
 
 
@@ -42,7 +46,8 @@ def import_panel() -> Case | Result | None:
     uploads = _uploads()
     key = f"import_files_{uploads.turn}"  # a new key empties the uploader
     st.file_uploader(
-        "Trains (GTFS, CSV or Excel) and flights (CSV, Excel or SSIM); or a case or a snapshot",
+        "Trains (GTFS, CSV or Excel), flights (CSV, Excel or SSIM) and any counts of passengers; "
+        "or a case or a snapshot",
         accept_multiple_files=True,
         key=key,
         on_change=lambda: uploads.add({f.name: f.getvalue() for f in st.session_state[key]}),
@@ -62,6 +67,8 @@ def import_panel() -> Case | Result | None:
         return _case(uploads, {zipped[0].name: zipped[0].data})
     if uploads.are_a_case:
         return _case(uploads, {name: file.source.data for name, file in uploads.files.items()})
+    if _are_only_counts(uploads):
+        return None
     if (request := _request(uploads)) and (case := import_steps(uploads, request)):
         if case.gtfs_date:
             encoding = uploads.answers.get("encoding") or ""
@@ -69,6 +76,18 @@ def import_panel() -> Case | Result | None:
         uploads.remove(*uploads.files)
         return case
     return None
+
+
+def lone_counts(case: Case) -> Case | None:
+    """Counts that come with no other file are offered to the loaded case. Returns it with them."""
+    if not _are_only_counts(uploads := _uploads()):
+        return None
+    st.caption(plain(f"These counts are for {case.name}. For a new case, add trains and flights."))
+    return counts_steps(uploads, uploads.of_kind("riders")[0], case)
+
+
+def _are_only_counts(uploads: Uploads) -> bool:
+    return len(uploads.files) == 1 and bool(uploads.of_kind("riders"))
 
 
 def import_pending() -> bool:
@@ -157,15 +176,19 @@ def _request(uploads: Uploads) -> Request | None:
             return None
     if unknown := [name for name, upload in uploads.files.items() if not upload.kind]:
         st.warning(plain(f"Not used until you say what it is: {', '.join(unknown)}."))
-    arrivals, stations = (
-        next(iter(found[part]), None) for part in ("arriving flights", "stations")
+    arrivals, stations, counts = (
+        next(iter(found[part]), None) for part in ("arriving flights", "stations", "counts")
     )
     names = [source.name for source in found["trains"]]
     if not (own := _whose_trains_move(uploads, names) if names[1:] else names[0]):
         return None
     others = tuple(source for source in found["trains"] if source.name != own)
     timetable = uploads.files[own].source
-    return Request(timetable, found["flights"][0], arrivals, stations, other_trains=others)
+    if not counts and has_standard_counts(timetable):
+        wanted = fields.bound(uploads, "feed's counts", uploads.answers.get("feed's counts", True))
+        counts = timetable if st.checkbox("Use the feed's counts of passengers", **wanted) else None
+    flights = found["flights"][0]
+    return Request(timetable, flights, arrivals, stations, other_trains=others, riders=counts)
 
 
 def _whose_trains_move(uploads: Uploads, names: Sequence[str]) -> str | None:

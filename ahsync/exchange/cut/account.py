@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ahsync.domain.case import Case, Heading
+from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.errors import Notice
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.pieces import Piece
 from ahsync.exchange.cut.runs import Run
-from ahsync.exchange.network import Line, Network
+from ahsync.exchange.network import Line, Network, Trip
 from ahsync.tables.findings import Findings, count, some
 
 
@@ -32,6 +33,7 @@ DAY_BEFORE = Reason("running before midnight by the airport's clock", "Import th
 OTHER_DAY = Reason("coming onto the line on another day")
 BAD_TIMES = Reason("whose times are missing or run backwards", "Correct their times.")
 BY_ROAD = Reason("marked as a bus or other road or water service")
+OUT_OF_HOURS = "starting on the line outside"  # followed by the span that the user gave
 _TWIN = Reason("being one train with a feeder")
 
 
@@ -70,6 +72,27 @@ class Account:
             held += len(origins.intersection(fed[number]))
             every += len(origins) * (self.absent.get(number) != BY_ROAD)
         return held, every
+
+    def left_out(self, between: range | None) -> int:
+        """How many of the day's trains set down at the airport, and are not in the case.
+
+        Those that the user ruled out, by starting on the line outside `between`, do not count.
+        """
+
+        def is_wanted(trip: Trip) -> bool:
+            on_line = (k for k, stop in enumerate(trip.stops) if stop in self.line.position)
+            times = (time for k in on_line for time in trip.times[k][::-1] if time is not None)
+            if not between or (start := next(times, None)) is None:
+                return True
+            return any(start + days * MINUTES_PER_DAY in between for days in (-1, 0, 1))
+
+        trips = self.network.trips
+        return sum(
+            trips[number].is_of_the_day and is_wanted(trips[number])
+            for number in self.setting_down
+            if self.absent.get(number) not in (None, BY_ROAD, OTHER_DAY, DAY_BEFORE)
+            if not self.absent[number].words.startswith(OUT_OF_HOURS)
+        )
 
     def close(self, runs: Sequence[Run], case: Case, findings: Findings) -> Notice:
         """The sum, once it is checked against the case. Its details go to the findings."""

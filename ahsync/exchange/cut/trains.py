@@ -41,7 +41,7 @@ def runs_along(
         elif (days := chain[0].trip.sets_out) is not None and chain[0].days not in days:
             reason = reasons.OTHER_DAY
         elif between and not _starts_within(chain[0], between):
-            reason = Reason(f"starting on the line outside {request.text('between')}")
+            reason = Reason(f"{reasons.OUT_OF_HOURS} {request.text('between')}")
         elif calls := calls_of(chain, findings):
             # A through train goes by the name under which it comes to the airport.
             named = next((piece for piece in chain if piece.feeds), chain[0])

@@ -38,7 +38,7 @@ def schedule_of(row: Row, parse: Parser, unread: dict[str, None] | None = None) 
             return (Days(day, day),)
         row.problem("Its year, month and day are no date.", "Correct them.")
     own = row if unread is None else row.afresh()
-    schedule = own.read("days", partial(_read_days, parse=parse)) or ()
+    schedule = own.read("days", partial(read_days, parse=parse)) or ()
     if unread is not None and own.faulty:
         schedule, unread[row["days"]] = (Days(),), None
     is_ticked = any(row[day] for day in WEEK) or (unread is None and not schedule)
@@ -60,11 +60,11 @@ def find_week(table: InputTable) -> None:
 
 def _read_dates(text: str, parse: Parser) -> Schedule:
     with suppress(cells.CellError):
-        return _read_days(text, parse)
+        return read_days(text, parse)
     return (Days(day := parse(text), day),)
 
 
-def _read_days(text: str, parse: Parser) -> Schedule:
+def read_days(text: str, parse: Parser) -> Schedule:
     """Days of the week, a date, or a list of dates and periods."""
     if len(dates := cells.dates_in(text)) < 2:
         try:

@@ -7,6 +7,7 @@ from ahsync.exchange.read.flights.columns import COLUMNS as FLIGHT_COLUMNS
 from ahsync.exchange.read.flights.ssim import is_ssim
 from ahsync.exchange.read.table.long import COLUMNS
 from ahsync.exchange.request import Source
+from ahsync.exchange.riders.columns import STANDARD_TABLES, holds_counts
 from ahsync.storage.results import SUMMARY
 from ahsync.tables import limits
 from ahsync.tables.archive import Archive, is_zip
@@ -15,7 +16,7 @@ from ahsync.tables.grid import Grid, read_grids
 from ahsync.tables.table import find_header
 from ahsync.tables.times import is_time
 
-Kind = Literal["case", "snapshot", "feed", "timetable", "flights", "arrivals", "stations"]
+Kind = Literal["case", "snapshot", "feed", "timetable", "flights", "arrivals", "stations", "riders"]
 
 
 def kind_of(source: Source, encoding: str = "") -> Kind | None:
@@ -26,7 +27,7 @@ def kind_of(source: Source, encoding: str = "") -> Kind | None:
         return "flights"
     grids = read_grids(*source, Findings(encoding), streamed=True)
     kinds = {_kind_of_table(grid) for grid in grids}
-    ranked: tuple[Kind, ...] = ("flights", "arrivals", "timetable", "stations")
+    ranked: tuple[Kind, ...] = ("flights", "arrivals", "timetable", "riders", "stations")
     return next((kind for kind in ranked if kind in kinds), None)
 
 
@@ -36,6 +37,8 @@ def _kind_of_zip(source: Source) -> Kind | None:
     stems = {path.stem for path in paths}
     if SUMMARY in members:
         return "snapshot"
+    if stems & {*STANDARD_TABLES} and "stop_times" not in stems:
+        return "riders"
     if stems & {"stop_times", "trips"} or any(path.suffix == ".zip" for path in paths):
         return "feed"
     return "case" if len(stems & {"case", "stations", "timetable", "flights"}) > 1 else None
@@ -47,6 +50,9 @@ def _kind_of_table(grid: Grid) -> Kind | None:
     if not rail >= {"train", "station"} and ("flight" in air or (has_times and "carrier" in air)):
         only_lands = "origin" in air and not air & {"destination", "departure", "direction"}
         return "arrivals" if only_lands else "flights"
+    # A timetable may say where boarding is allowed, or have its counts beside the times.
+    if holds_counts(grid) and not rail & {"arrival", "departure"}:
+        return "riders"
     times = [text for _, texts in grid.top for text in texts if is_time(text)]
     # In a list of stations, km and tracks could pass for times.
     if sum(":" in text or (len(text) == 4 and text.isdigit()) for text in times) > 1:

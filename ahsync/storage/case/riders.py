@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from ahsync.domain.case import Call, StopCount, Train
+from ahsync.domain.case import Call, Case, StopCount, Train
 from ahsync.storage.case.stations import Names
 from ahsync.tables import headers, limits
+from ahsync.tables.csv_out import csv_bytes
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.rows import Row
 from ahsync.tables.table import read_table
@@ -46,6 +47,12 @@ def read_riders(
         limits.refuse_above(limits.CALLS, len(counts), "counts", name)
     table.note_unused_columns()
     return tuple(counts.values())
+
+
+def riders_template(case: Case) -> bytes:
+    """A row for each stop of the case's trains, with its counts left to fill in."""
+    stops = ((t.name, call.station) for t in case.trains for call in t.calls if call.stop)
+    return csv_bytes(RIDER_FIELDS, ((*stop, None, None) for stop in stops))
 
 
 def _check_stop(row: Row, count: StopCount, call: Call | None) -> None:

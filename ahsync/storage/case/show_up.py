@@ -2,6 +2,7 @@
 
 from ahsync.domain.case import ShowUp
 from ahsync.tables import limits
+from ahsync.tables.csv_out import csv_bytes
 from ahsync.tables.findings import Findings
 from ahsync.tables.headers import Columns
 from ahsync.tables.table import read_table
@@ -26,3 +27,8 @@ def read_show_up(data: bytes, name: str, findings: Findings) -> tuple[ShowUp, ..
         rows[0].problem("The shares sum to 0.", "Give some row a share above 0.")
     table.note_unused_columns()
     return tuple(bands)
+
+
+def show_up_template() -> bytes:
+    """Made-up shares, to be replaced by those of a survey."""
+    return csv_bytes(SHOW_UP_FIELDS, [(60, 89, 0.25), (90, 119, 0.4), (120, 180, 0.35)])

@@ -1,0 +1,54 @@
+"""Counts of passengers for a case that is loaded: the questions about them, and their account."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from ahsync.dashboard.state.uploads import Uploads
+from ahsync.dashboard.widgets import import_fields as fields
+from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Notice
+from ahsync.exchange.request import NO_FILE, Request, Source
+from ahsync.exchange.riders.adding import account_of, add_counts
+
+
+def counts_steps(uploads: Uploads, source: Source, case: Case) -> Case | None:
+    """Shows what these counts would make of a case. Returns that in the run that confirms it."""
+
+    def attempt(request: Request) -> Case:
+        with st.spinner("Reading the counts"):
+            key = "counts", case, *sorted(request.options.items())
+            return uploads.outcome(key, lambda: add_counts(case, source, request), large=True)
+
+    try:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            options = fields.counts_choices(uploads) | {"encoding": fields.code_page(uploads)}
+            _, counted = fields.asking(uploads, Request(NO_FILE).having(options), attempt)
+    except fields.UnansweredError:
+        st.info("Answer the open question to go on.")
+        return None
+    except InputError as error:
+        show_problems(
+            fields.in_fields(error), "Nothing was changed: the loaded case stays as it is"
+        )
+        return None
+    notices = tuple(replace(n, message=fields.with_fields(n.message)) for n in counted.notices)
+    counted = replace(counted, notices=notices)
+    confirm = st.container()
+    show_account(account_of(counted))
+    if not confirm.button("Use these counts", f"{uploads.key}_use", type="primary"):
+        return None
+    uploads.remove(source.name)
+    return counted
+
+
+def show_account(account: Sequence[Notice]) -> None:
+    """How many were placed, then the warnings, and then the matched names and all the rest."""
+    summary, *routine = (notice for notice in account if notice.kind != "warning")
+    st.success(plain(summary.message))
+    for notice in account:
+        if notice.kind == "warning":
+            st.warning(plain(notice.message))
+    st.markdown("\n".join(f"- **{n.kind.capitalize()}.** {plain(n.message)}" for n in routine))
