@@ -4,18 +4,17 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from secrets import token_hex
-from shutil import rmtree
 
 from ahsync.domain.errors import refusal
+from ahsync.tables.staging import NEW, OLD, stage_for
 
 
 def write_file(path: str | Path, data: bytes) -> None:
     with _staging(path) as (target, stage):
         if target.exists() and not target.is_file():
             raise refusal("This is not a file.", "Give a file's name.", str(path))
-        _write(stage / "new", data)
-        (stage / "new").replace(target)
+        _write(stage / NEW, data)
+        (stage / NEW).replace(target)
 
 
 def write_folder(
@@ -24,19 +23,15 @@ def write_folder(
     """Write a folder whole. One that exists must be empty, or `replaceable` must accept it."""
     with _staging(path) as (target, stage):
         check_folder(target, replaceable)
-        new, old = stage / "new", stage / "old"
+        new, old = stage / NEW, stage / OLD
         new.mkdir()
         for name, data in files.items():
             if not (new / name).resolve().is_relative_to(new):
                 raise ValueError(f"{name!r} lies outside its folder")
             _write(new / name, data)
-        try:
-            if target.exists():
-                target.rename(old)
-            new.rename(target)
-        finally:
-            if old.exists() and not target.exists():
-                old.rename(target)
+        if target.exists():
+            target.rename(old)  # the stage gives it back if the next step fails
+        new.rename(target)
 
 
 def check_folder(path: Path, replaceable: Callable[[Path], bool]) -> None:
@@ -48,17 +43,12 @@ def check_folder(path: Path, replaceable: Callable[[Path], bool]) -> None:
 
 @contextmanager
 def _staging(path: str | Path) -> Iterator[tuple[Path, Path]]:
-    """The target, and a scratch folder beside it: a rename within one disk is atomic."""
+    """The target and its stage. Any error of the system becomes a refusal that names the path."""
     try:
         target = Path(path).resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        # No mkdtemp: on Windows, what is made in its private folder stays private when moved.
-        stage = target.parent / f".ahsync-{token_hex(8)}"
-        stage.mkdir()
-        try:
+        with stage_for(target) as stage:
             yield target, stage
-        finally:
-            rmtree(stage, ignore_errors=True)
     except OSError as error:
         message = f"This cannot be written: {error.strerror}."
         raise refusal(message, "Choose another place.", str(path)) from error

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -69,3 +71,53 @@ def test_what_is_written_has_the_permissions_of_any_new_file(tmp_path, monkeypat
     assert all(
         len({(tmp_path / n).stat().st_mode for n in names}) == 1 for names in (folders, files)
     )
+
+
+def kill_a_write(folder, step):
+    """Start to replace a folder, in a process that ends with no clearing up before this rename."""
+    script = f"""
+import os, pathlib, sys
+from ahsync.tables.atomic import write_folder
+rename = pathlib.Path.rename
+pathlib.Path.rename = lambda old, new: os._exit(9) if old.name == {step!r} else rename(old, new)
+write_folder(sys.argv[1], {{"a": b"killed"}}, lambda _: True)
+"""
+    assert subprocess.run([sys.executable, "-c", script, folder]).returncode == 9
+    assert list(folder.parent.glob(".ahsync-*"))
+
+
+@pytest.mark.parametrize("step", ["out", "new"])
+def test_the_next_write_clears_up_after_a_killed_one_and_nothing_is_lost(tmp_path, step):
+    write_folder(tmp_path / "out", {"a": b"old"}, lambda _: True)
+    kill_a_write(tmp_path / "out", step)
+    write_file(tmp_path / "other", b"")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["other", "out"]
+    assert (tmp_path / "out/a").read_bytes() == b"old"
+
+
+def test_a_folder_that_a_killed_write_had_put_aside_outlives_a_write_to_its_name(tmp_path):
+    write_folder(tmp_path / "out", {"notes": b"mine"}, lambda _: True)
+    kill_a_write(tmp_path / "out", "new")
+    write_folder(tmp_path / "out", {"a": b"new"}, lambda _: True)
+    out, recovered = sorted(tmp_path.iterdir())
+    assert ((out / "a").read_bytes(), (recovered / "notes").read_bytes()) == (b"new", b"mine")
+
+
+def test_a_write_under_way_is_left_alone(tmp_path):
+    def write_another(_):
+        write_file(tmp_path / "other", b"")
+        return True
+
+    write_folder(tmp_path / "out", {"a": b"old"}, lambda _: True)
+    write_folder(tmp_path / "out", {"a": b"new"}, write_another)
+    assert (tmp_path / "out/a").read_bytes() == b"new"
+
+
+def test_what_a_writer_without_a_lock_left_goes_only_once_it_is_old(tmp_path):
+    old, recent, users = (tmp_path / f".ahsync-{end}" for end in ("a" * 16, "b" * 16, "notes"))
+    for folder in (old, recent, users):
+        (folder / "new").mkdir(parents=True)
+    for folder in (old, users):
+        os.utime(folder, (0, 0))
+    write_file(tmp_path / "file", b"")
+    assert [folder.exists() for folder in (old, recent, users)] == [False, True, True]
