@@ -1,21 +1,18 @@
-"""A table whose columns are known: which of its rows count, and what holds for all of them."""
+"""A table whose columns are known: which of its rows count, and which are remarks."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from operator import itemgetter
 from sys import intern
 
-from ahsync.domain.case import Call
-from ahsync.domain.errors import Notice
-from ahsync.tables import cells, footnotes
-from ahsync.tables.day_fractions import fractions_as_times
-from ahsync.tables.findings import Findings, quoted
-from ahsync.tables.grid import Grid, cell
+from ahsync.tables import cells
+from ahsync.tables.findings import quoted
+from ahsync.tables.grid import cell
 from ahsync.tables.halves import AM_OR_PM, in_half, is_half, spread
 from ahsync.tables.headers import says_scheduled
 from ahsync.tables.rows import Row
+from ahsync.tables.table_head import TableHead
 from ahsync.tables.times import Time, is_time, parse_time
 
 _MANY = 10_000  # rows
@@ -30,20 +27,10 @@ _ROW_WITH_A_TIME = re.compile(
 
 
 @dataclass(frozen=True)
-class InputTable:
-    """`places` has the column of each field. `time_texts` and `known_terms` fill as it is read."""
+class InputTable(TableHead):
+    """A table with its rows. If `names_stand_alone`, a row may hold a name and nothing else."""
 
-    grid: Grid
-    header_row: int
-    header: list[str]
-    places: dict[str, int]
-    findings: Findings
     names_stand_alone: bool = False
-    time_texts: set[str] = field(default_factory=set)
-    known_terms: dict[object, Call] = field(default_factory=dict)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.places
 
     def __iter__(self) -> Iterator[Row]:
         for row in list(self.rows()):
@@ -101,10 +88,6 @@ class InputTable:
             row.problem("It begins a second table.", remedy)
         return all(same)
 
-    def heading(self, name: str) -> str:
-        """The header of a field's column, if it has one."""
-        return self.header[self.places[name]] if name in self else ""
-
     def sample(self, place: int) -> list[str]:
         """The values of a column in the first rows."""
         texts = (cell(texts, place) for texts in self._first_rows)
@@ -119,43 +102,6 @@ class InputTable:
     def _timed(self) -> list[int]:
         """The columns of times."""
         return sorted({self.places[name] for name in TIME_FIELDS if name in self})
-
-    def picker(self, names: Iterable[str]) -> Callable[[list[str]], tuple[str, ...]]:
-        """What takes several fields from a row's texts at once, which is far quicker."""
-        pick = itemgetter(*(self.places.get(name, -1) for name in names))
-        blanks = [""] * len(self.header)
-        return lambda texts: pick(texts + blanks)
-
-    @cached_property
-    def has_days(self) -> bool:
-        """Whether any row says on which day its times lie."""
-        dated = (parse_time(text).date for text in self.time_texts)
-        return "day" in self or "date" in self or any(dated)
-
-    @cached_property
-    def fractions(self) -> dict[str, str]:
-        return fractions_as_times(self.time_texts, self.grid.place, self.findings)
-
-    @cached_property
-    def time_with_hours(self) -> str:
-        """7 is 00:07 among times such as 705, but may be 7 o'clock beside this 7.05 or 7:05."""
-        return min((t for t in self.time_texts if parse_time(t).style == "hours"), default="")
-
-    def forbidden_by(self, time: Time) -> str:
-        """Boarding or alighting, if the footnote to a time rules one out."""
-        return time.mark and footnotes.forbidden(self.grid.key.get(time.mark.strip("()[]"), ""))
-
-    def remarks_on(self, time: Time) -> Iterator[Notice]:
-        """What a reader of this time should know."""
-        if time.mark:
-            message = f"Times in {self.grid.place} are marked {quoted(time.mark)}"
-            if rule := self.forbidden_by(time):
-                yield Notice("assumed", f"{message}: no {rule} there, as its footnote says.")
-            else:
-                remedy = "They were read without it: check what its footnote says."
-                yield Notice("warning", f"{message}. {remedy}")
-        if (time.seconds or 0) % 60:
-            yield Notice("assumed", f"Times in {self.grid.place} were cut to whole minutes.")
 
     def _has_halves(self) -> bool:
         """Whether AM and PM stand in cells of their own, beside times or as headings of rows."""

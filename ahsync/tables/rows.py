@@ -5,16 +5,14 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from ahsync.domain.errors import Problem
 from ahsync.tables import cells, limits
 from ahsync.tables.csv_out import unguard
 from ahsync.tables.findings import quoted
+from ahsync.tables.table_head import TableHead
 from ahsync.tables.times import Time, parse_time
-
-if TYPE_CHECKING:
-    from ahsync.tables.input_table import InputTable
 
 T = TypeVar("T")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
@@ -38,7 +36,7 @@ class Row:
     `times` stand in for cells whose time only the rest of the table could settle.
     """
 
-    table: "InputTable"
+    table: TableHead
     number: int
     texts: list[str]
     faulty: bool = False
