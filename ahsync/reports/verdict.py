@@ -1,6 +1,7 @@
 """The verdict on a timetable. The pages, the terminal, the report and the workbook all show it."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.recount import Recount
@@ -13,6 +14,7 @@ from ahsync.reports.words import counted, for_direction, hours, joined
 _NEARLY_ALL = 0.95
 # A gain is little if it is under both: hours a day in all, and minutes for the average traveller.
 _LITTLE_HOURS, _LITTLE_MINUTES = 5, 0.5
+_NET_HOURS = "All passengers' hours a day"
 
 
 def headline(result: Recount) -> str:
@@ -92,7 +94,7 @@ def glance(plans: Mapping[str, Recount]) -> Table:
             title = words.MEASURES[field].title + (f", of {every:,}" if name == "coverage" else "")
             rows.append([title, *(with_change(plan, field) for plan in plans.values())])
     rows += [
-        ["All passengers' hours a day", *map(_net_hours, plans.values())],
+        [_NET_HOURS, *map(_net_hours, plans.values())],
         ["Trains moved", *(f"{plan.after.moved_trains:,}" for plan in plans.values())],
         [rules.CAN_BE_RUN, *("Yes" if plan.cost.operable else "No" for plan in plans.values())],
     ]
@@ -101,11 +103,14 @@ def glance(plans: Mapping[str, Recount]) -> Table:
     return listed("At a glance", ["Figure", *words.distinct(plans, ["Figure"])], rows)
 
 
-def tone(cell: str) -> str:
-    """How a cell of the glance is set off. Its words say the same, so colour only helps."""
-    if cell == "No" or cell.endswith(" lost"):
-        return "bad"
-    return "good" if cell.endswith(" saved") else ""
+def tones(result: Recount) -> dict[str, Literal["good", "bad"]]:
+    """The figures of the glance that are set off in colour, by title. Their words say the same."""
+    found: dict[str, Literal["good", "bad"]] = {}
+    if net := round(result.passenger_time.net_hours_saved, 1):
+        found[_NET_HOURS] = "good" if net > 0 else "bad"
+    if not result.cost.operable:
+        found[rules.CAN_BE_RUN] = "bad"
+    return found
 
 
 def with_change(result: Recount, name: str) -> str:

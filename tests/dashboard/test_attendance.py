@@ -54,7 +54,7 @@ def test_work_that_a_reloaded_tab_took_over_goes_on(busy):
 
 OPEN_TABS = """
 import streamlit as st
-from ahsync.dashboard.state.abandoned_work import is_open, this_tab
+from ahsync.dashboard.undocumented import is_open, this_tab
 
 tabs = st.cache_resource(lambda: [])()
 if this_tab() not in tabs:

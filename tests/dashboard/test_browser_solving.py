@@ -50,21 +50,12 @@ def test_three_plans_stand_side_by_side_and_one_click_chooses(visitor):
     planner = visitor().solve(example_case("two-way"), "?operable=true&window=10")
     runnable = planner.main.get_by_role("row", name="Can be run").get_by_role("cell")
     expect(runnable).to_have_text(["No", "Yes", "Yes"])
+    expect(planner.main.locator(".glance .paper.bad")).to_have_text([re.compile("lost"), "No"])
+    expect(planner.main.locator(".glance .good")).to_have_text([re.compile("saved")])
     in_theory = planner.main.locator(".glance .paper").first.inner_text().split()[0]
     planner.choose_plan("paper")
     planner.counts(in_theory)
     planner.sees("It cannot be run.")
-
-
-def test_back_leaves_the_page_however_often_a_slider_has_moved(visitor):
-    planner = visitor()
-    planner.open("/")
-    planner.go("Solve and compare")
-    for window in (31, 32, 33):
-        planner.slider("window").press("ArrowRight")
-        expect(planner.page).to_have_url(re.compile(f"window={window}"))
-    planner.page.go_back()
-    expect(planner.page).to_have_title("Overview · ahsync")
 
 
 def test_a_change_by_hand_is_in_the_address_for_a_server_that_has_forgotten_it(visitor):

@@ -13,6 +13,16 @@ from ahsync.dashboard.widgets.frame import PAGES
 from ahsync.storage.examples import bundled, example_case
 from tests.dashboard.browsing import serving
 
+# Writes down each module that asks for a garbage collection.
+COUNT_COLLECTIONS = """
+import gc, sys
+log, collect = open({log!r}, "a"), gc.collect
+def logged(*args):
+    print(sys._getframe(1).f_globals["__name__"], file=log, flush=True)
+    return collect(*args)
+gc.collect = logged
+"""
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -26,6 +36,8 @@ def hosted(folder):
     for package in Path(sysconfig.get_path("purelib")).iterdir():
         if "ahsync" not in package.name:
             Path(paths["purelib"], package.name).symlink_to(package)
+    counting = COUNT_COLLECTIONS.format(log=str(folder / "collections"))
+    Path(paths["purelib"], "sitecustomize.py").write_text(counting)
     python = Path(paths["scripts"], "python")
     run = ("-m", "streamlit", "run", bundled("app.py"), "--server.headless=true", "--server.port")
     with serving(folder, (python, "-E", *run)) as address:
@@ -41,6 +53,13 @@ def test_every_page_opens_from_a_cold_link(visitor, hosted):
         planner.sees("Synthetic example")
         assert planner.page.get_by_test_id("stException").count() == 0
     planner.sees("Unserved gap")
+
+
+def test_streamlit_collects_no_garbage_after_drawing_a_page(visitor, hosted, folder):
+    planner = visitor(hosted)
+    planner.open("/data")
+    planner.go("Overview")
+    assert "streamlit" not in (folder / "collections").read_text()
 
 
 def test_it_solves_and_a_failed_save_names_the_folder_only_to_its_owner(visitor, hosted, folder):

@@ -4,23 +4,10 @@ import threading
 import time
 from collections.abc import Callable
 
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-
 from ahsync.dashboard.state.workspace import Workspace
 
 GRACE_SECONDS = 120  # time enough for a reload, or for a dropped connection to come back
 _ROUND_SECONDS = 10
-
-
-def this_tab() -> str | None:
-    context = get_script_run_ctx()
-    return context.session_id if context else None
-
-
-def is_open(tab: str) -> bool:
-    """Streamlit's public caches tell when a tab's connection drops, but not when it is back."""
-    return runtime.exists() and runtime.get_instance().is_active_session(tab)
 
 
 class Attendance:

@@ -11,9 +11,10 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from ahsync.dashboard.state import address, notes
-from ahsync.dashboard.state.abandoned_work import Attendance, is_open, this_tab
+from ahsync.dashboard.state.abandoned_work import Attendance
 from ahsync.dashboard.state.solves import Solves
 from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.undocumented import ONE_HISTORY_ENTRY_A_PAGE, is_open, this_tab
 from ahsync.domain.errors import AhsyncError, InputError
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios, data_folder
@@ -24,13 +25,6 @@ _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit r
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _LOCAL_NAMES = ("127.0.0.1", "::1", "localhost")
 _VISITORS_REMEMBERED = 16
-# Streamlit adds an entry for each new query, so Back would walk through every move of a slider.
-_ONE_ENTRY_A_PAGE = """
-history.pushState = (state, title, url) => {
-  const stays = new URL(url, location.href).pathname === location.pathname;
-  History.prototype[stays ? "replaceState" : "pushState"].call(history, state, title, url);
-};
-"""
 
 # Each visitor's latest workspace with its address, so that a reload finds its solves running.
 _latest: dict[str, tuple[address.Query, Workspace]] = {}
@@ -74,7 +68,7 @@ def prepare_browser() -> None:
     """Set the visitor's cookie, and keep changes of parameters out of the browser's history."""
     cookie = f"{_COOKIE}={_visitor()}; Max-Age={_COOKIE_SECONDS}; Path=/; SameSite=Lax"
     secure = "(location.protocol === 'https:' ? '; Secure' : '')"
-    script = f"<script>document.cookie = '{cookie}' + {secure};{_ONE_ENTRY_A_PAGE}</script>"
+    script = f"<script>document.cookie = '{cookie}' + {secure};{ONE_HISTORY_ENTRY_A_PAGE}</script>"
     st.html(script, unsafe_allow_javascript=True)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from ahsync.dashboard import undocumented
 from ahsync.dashboard.state import notes, session
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import controls, elements
@@ -31,7 +32,8 @@ _SHOW_A_PLAN = ("accessibility", "sensitivity", "robustness", "scenarios")
 _SYNTHETIC = ":orange-badge[Synthetic example]"
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 _WORDMARK = str(Path(__file__).with_name("wordmark.svg"))
-_STYLE = Path(__file__).with_name("style.css")
+_OUR_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+_STYLE = f"<style>{_OUR_STYLE}{undocumented.STYLE}</style>"
 
 
 def navigation() -> Any:

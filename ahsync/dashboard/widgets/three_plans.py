@@ -65,13 +65,15 @@ def _table(workspace: Workspace, results: dict[PlanName, Result]) -> str:
     glance = verdict.glance({str(name): result for name, result in results.items()}).frame
     settings, coming = workspace.plans, workspace.plans_to_come
     titles = [plans.title(name, own) for name, own in settings.items()]
+    tones = {name: verdict.tones(result) for name, result in results.items()}
     rows = []
     for place, row in enumerate(glance.iter_rows(named=True)):
         cells = [f'<th scope="row">{escape(row["Figure"])}</th>']
         for name, parameters in settings.items():
             lacking = "" if place else "Solving…" if parameters in coming else "Not solved"
             text = row.get(name, lacking)
-            looks = f"{name} {'chosen' * (name == workspace.plan)} {verdict.tone(text)}"
+            tone = tones.get(name, {}).get(row["Figure"], "")
+            looks = f"{name} {'chosen' * (name == workspace.plan)} {tone}"
             cells.append(f'<td class="{looks}">{escape(text)}</td>')
         rows.append(f"<tr>{''.join(cells)}</tr>")
     head = "".join(f'<th scope="col">{title}</th>' for title in ["Figure", *titles])
