@@ -56,7 +56,8 @@ class Result(Recount):
     @property
     def proven(self) -> bool:
         """Whether all objectives before least change are proven. That has its own status."""
-        return all(stage.status == "optimal" for stage in self.stages[:-1])
+        statuses = {stage.status for stage in self.stages if stage.objective != "shift"}
+        return statuses == {"optimal"}
 
     @property
     def seconds(self) -> float:

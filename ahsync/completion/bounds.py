@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ahsync.domain.case import Call, Train
+from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import Parameters
 
@@ -47,7 +48,8 @@ def _running(call: Call, following: Call, today: int, parameters: Parameters) ->
         low = call.pure_run + lost
     if low is None:
         low = today
-    return low, low + parameters.supplement if call.max_run is None else call.max_run
+    assumed_high = min(low + parameters.supplement, LAST_MINUTE)
+    return low, assumed_high if call.max_run is None else call.max_run
 
 
 def _dwell(call: Call, today: int, parameters: Parameters) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 MINUTES_PER_DAY = 24 * 60
+LAST_MINUTE = 999 * 60 + 59  # no later time can be read, so no train is moved past it
 
 
 @lru_cache(maxsize=4096)

@@ -33,6 +33,7 @@ from pyomo.core import (
 from ahsync.analysis.connections import Interchange, interchanges
 from ahsync.analysis.objectives import objective_order
 from ahsync.domain.case import Case, Flight
+from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.linear.to_pyomo import add_objectives
@@ -79,7 +80,8 @@ class PaperModel:
         self.parameters = parameters
         self._events = Events(today)
         last_arrivals = (train.times[-1] + leeway(train, parameters)[1] for train in today.trains)
-        self._end_of_day = max(*last_arrivals, *(flight.time for flight in today.flights))
+        latest = max(*last_arrivals, *(flight.time for flight in today.flights))
+        self._end_of_day = min(latest, LAST_MINUTE)
         longest_gaps = DECLARATIONS["headway"].high + DECLARATIONS["max_transfer"].high
         self.big_m = self._end_of_day + int(longest_gaps)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ahsync.domain.arrays import flat
 from ahsync.domain.case import Call, Case, Train
-from ahsync.domain.clock import clock
+from ahsync.domain.clock import LAST_MINUTE, clock
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Event, Events, stay
 from ahsync.rules.held import held_minutes
@@ -118,6 +118,8 @@ def _own_faults(today: Case, plan: Case, place: int, parameters: Parameters) -> 
     was, now, last = old.times, new.times, len(old.times) - 1
     if now[0] < 0:
         yield _at(plan, place, 0, "window", "starts before the service day")
+    if now[last] > LAST_MINUTE:
+        yield _at(plan, place, last, "window", f"ends after {clock(LAST_MINUTE)}")
     for end, reach in zip((0, last), leeway(old, parameters), strict=True):
         if (move := abs(now[end] - was[end])) > reach:
             there = f"it moves by {move} min at {Event(place, end).station(plan)}"

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import cast
 
 from ahsync.domain.case import Case, Train
+from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Times, stay
 from ahsync.rules.stops import stop_minutes, with_stops
@@ -114,9 +115,9 @@ def run_of(train: Train, parameters: Parameters, stops: Collection[str] = ()) ->
     times, steps = train.times, _allowed_steps(train, parameters, stops)
     if train.name in parameters.locked_trains:
         return RunBounds(steps, times, times)
-    low, high = [0] * len(times), [_UNBOUNDED] * len(times)  # the service day starts at 0
+    low, high = [0] * len(times), [LAST_MINUTE] * len(times)  # the ends of the service day
     for end, reach in zip((0, -1), leeway(train, parameters), strict=True):
-        low[end], high[end] = max(times[end] - reach, 0), times[end] + reach
+        low[end], high[end] = max(times[end] - reach, 0), min(times[end] + reach, LAST_MINUTE)
     most = allowed_growth(parameters, len(stops))
     longest = None if most is None else times[-1] - times[0] + most
     return RunBounds(steps, tuple(low), tuple(high), longest).narrowed()

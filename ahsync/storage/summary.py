@@ -76,7 +76,7 @@ def false_claims(summary: Summary, result: Result) -> Iterator[str]:
             if not _same(said, counted):
                 yield f"It gives {side} {name} as {said}, but the timetable has {counted}."
     objectives = sorted(stage.objective for stage in result.stages)
-    if objectives and objectives != sorted(objective_order(result.parameters)):
+    if objectives != sorted(objective_order(result.parameters)):
         yield "It does not have one stage for each objective."
         return
     values = objective_values(result.today, result.plan, result.parameters)

@@ -12,7 +12,7 @@ from ahsync import InputError, Parameters, example_case, read_result, solve, wri
 from ahsync.domain.case import Link
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files
-from tests.builders import BEFORE_FORMAT_3
+from tests.builders import BEFORE_FORMAT_3, case, flight, published, train
 
 FIXTURES = Path(__file__).parent / "snapshots"
 MINIMAL, FULL = FIXTURES / "format-1-minimal.zip", FIXTURES / "format-1-full.zip"
@@ -255,3 +255,47 @@ def test_a_failed_write_leaves_the_old_result(result, tmp_path, monkeypatch):
 
 def test_the_same_result_gives_the_same_snapshot(result):
     assert snapshot_bytes(read_snapshot(snapshot_bytes(result), "a.zip")) == snapshot_bytes(result)
+
+
+def with_stages(change):
+    files = files_of(MINIMAL)
+    summary = json.loads(files["summary.json"])
+    summary["stages"] = change(summary["stages"])
+    return zip_files(files | {"summary.json": json.dumps(summary).encode()})
+
+
+def test_no_stages_prove_nothing(result):
+    assert not replace(result, stages=()).proven
+    with pytest.raises(InputError, match="one stage for each objective"):
+        read_snapshot(with_stages(lambda _: []), "empty.zip")
+
+
+def test_an_unproven_stage_counts_wherever_it_is_listed():
+    def listed_last(stages):
+        return [*stages[1:], stages[0] | {"status": "time_limit"}]
+
+    assert read_snapshot(with_stages(list), "same.zip").proven
+    assert not read_snapshot(with_stages(listed_last), "turned.zip").proven
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"formulation": "paper"},
+        {"priority": "passengers", "riders_per_train": 0, "move_price": 0},
+    ],
+)
+def test_no_train_moves_past_the_last_time_that_can_be_read(settings):
+    """Moved later, the train would serve the flight better, and would end after 999:59."""
+    late = case([train("T", "A 997:00, B 997:50-997:52, C 999:55")], [flight("F", "999:59")])
+    plan = solve(late, Parameters(window=60, **settings))
+    assert plan.plan.trains[0].times[-1] <= 999 * 60 + 59
+    assert plan.proven
+    assert read_snapshot(snapshot_bytes(plan), "late.zip").plan == plan.plan
+
+
+def test_no_bound_is_assumed_that_cannot_be_read():
+    slow = case([published("T", "A 0:00, B 999:59")], [flight("F", "9:00")], stations="AB")
+    plan = solve(slow)
+    assert read_snapshot(snapshot_bytes(plan), "slow.zip").plan == plan.plan

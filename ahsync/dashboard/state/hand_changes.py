@@ -9,6 +9,7 @@ from dataclasses import replace
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case, Train
+from ahsync.domain.clock import LAST_MINUTE, clock
 from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import stay
@@ -31,6 +32,9 @@ def _changed(result: Result, entry: str) -> Train:
     train = train_named(as_held(case, Parameters(held_times=(entry,))), held_train(entry))
     if min(train.times) < 0:
         message = f"Train {train.name} would leave before the day begins."
+        raise refusal(message, "Move it by less.")
+    if max(train.times) > LAST_MINUTE:
+        message = f"Train {train.name} would arrive after {clock(LAST_MINUTE)}."
         raise refusal(message, "Move it by less.")
     return train
 
