@@ -18,6 +18,7 @@ from unittest.mock import patch
 
 import ahsync
 from ahsync.domain.clock import clock
+from ahsync.domain.garbage import collect_rarely
 from ahsync.exchange import files
 from ahsync.tables.archive import zip_files
 from benchmarks.measure import ROOT, SHARED, Measurement
@@ -187,6 +188,7 @@ def _measure(name: str, solves: bool, folder: Path) -> Measurement:
 
 def main() -> None:
     if sys.argv[1:]:
+        collect_rarely()  # as the command line and the dashboard do
         name, links, solves = json.loads(sys.argv[1])
         if not links:
             patch("ahsync.exchange.cut.railway.headway_links", return_value=()).start()

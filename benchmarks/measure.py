@@ -19,6 +19,7 @@ from unittest.mock import patch
 import ahsync
 from ahsync.analysis.passenger_time import PassengerCount
 from ahsync.domain.case import Case
+from ahsync.domain.garbage import collect_rarely
 from ahsync.storage.examples import EXAMPLES
 from benchmarks import variants
 
@@ -95,6 +96,7 @@ def window_sweep(case: Case, parameters: ahsync.Parameters) -> Measurement:
 TASKS = {task.__name__: task for task in (ours, without_cut, cp_sat, window_sweep)}
 
 if __name__ == "__main__":
+    collect_rarely()  # as the command line and the workers do
     task, name, settings = json.loads(sys.argv[1])
     make = ahsync.Parameters.operable if settings.pop("operable", False) else ahsync.Parameters
     if settings.get("priority") == "passengers":

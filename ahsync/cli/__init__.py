@@ -8,9 +8,13 @@ from collections.abc import Sequence
 from ahsync.cli.parser import build_parser
 from ahsync.cli.terminal import complain
 from ahsync.domain.errors import AhsyncError
+from ahsync.domain.garbage import collect_rarely
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. With no arguments given, this is the program, and takes the process's."""
+    if argv is None:
+        collect_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # for terminals that cannot show Chinese
     args = build_parser().parse_args(argv)
@@ -26,6 +30,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(str(error))
         return 1
     except OSError as error:
-        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        complain(_explained(error))
         return 1
     return 0
+
+
+def _explained(error: OSError) -> str:
+    """A message for an error of the system that no command expected."""
+    what = error.filename or "The command could not finish"
+    remedy = "Check the paths, your rights to them, and the free space on the disk."
+    return f"{what}: {error.strerror or error}. {remedy}"

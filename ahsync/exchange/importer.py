@@ -33,14 +33,12 @@ from ahsync.tables.findings import (
     quoted,
     some,
 )
-from ahsync.tables.limits import in_bulk
 
 _INDEPENDENT = ("date-order", "time-zone", "airport")
 _OF_ALL_TIMETABLES = ("date", "date-order", "time-zone", "encoding")
 _ROUTINE = ("left out", "assumed", "merged", "kept")
 
 
-@in_bulk()
 def import_case(request: Request) -> Case:
     """The case. Its notices are the account of its feeders, the warnings, and then the rest.
 
@@ -78,7 +76,6 @@ def _other_doubts(request: Request, first: ChoiceError) -> Iterator[Doubt]:
             break
 
 
-@in_bulk()
 def read_timetable(request: Request, findings: Findings) -> Network:
     network, others = _read(request, findings), []
     for source in request.other_trains:
@@ -139,7 +136,6 @@ def rail_case(
     return case, traffic
 
 
-@in_bulk()
 def build_case(network: Network, request: Request, findings: Findings) -> Case:
     case, traffic = rail_case(network, request, findings)
     flights, delays = import_flights(request, Names(case.position), findings)

@@ -53,6 +53,10 @@ def solve(model: Any, name: str, options: Mapping[str, float], watch: Watch) -> 
             return solver.solve(model, timelimit=seconds, load_solutions=False)
     except Exception as error:  # each solver fails in a way of its own
         watch.check()
+        if isinstance(error, OSError):
+            message = f"The solver {name} could not be run: {error.strerror or error}."
+            remedy = "Check that it is installed, and that the temporary folder has room."
+            raise refusal(message, remedy) from error
         raise AhsyncError(f"The solver {name} failed: {error}") from error
 
 

@@ -13,6 +13,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ahsync.domain.errors import refusal
+
 SUFFIXES = (".lp", ".mps")
 _LONGEST_LABEL = 90  # some solvers take 100 characters, and Pyomo adds a few
 
@@ -24,10 +26,14 @@ def model_bytes(model: Any, suffix: str) -> bytes:
         # CBC ignores the sense of an MPS file, and GLPK refuses a file that states one.
         model = _minimizing(model)
         options["skip_objective_sense"] = True
-    with TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix}")
-        model.write(str(path), io_options=options)
-        return path.read_bytes()
+    try:
+        with TemporaryDirectory() as folder:  # Pyomo writes only to a file
+            path = Path(folder, f"model{suffix}")
+            model.write(str(path), io_options=options)
+            return path.read_bytes()
+    except OSError as error:
+        message = f"The model cannot be written to the temporary folder: {error.strerror}."
+        raise refusal(message, "Make room there, or name another folder in TMPDIR.") from error
 
 
 def _minimizing(model: Any) -> Any:

@@ -1,9 +1,8 @@
 """The one entry to solving."""
 
-import gc
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -25,18 +24,6 @@ from ahsync.solving.least_change import LeastChange
 from ahsync.solving.strategy import optimize
 
 
-@contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """A large case has many objects and little garbage. Searching them took a tenth of a solve."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
-@_collecting_rarely()
 def solve(
     case: Case,
     parameters: Parameters | None = None,

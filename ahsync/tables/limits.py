@@ -1,10 +1,8 @@
 """How much input we accept. Each limit is checked before the memory is spent."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.errors import refusal
 
 MB = 1_000_000
@@ -34,7 +32,7 @@ FLIGHTS = 50_000
 FLIGHTS_A_MINUTE = 500
 CITIES = 100
 NAME_CHARACTERS = 200
-HOURS = 1_000
+HOURS = LAST_MINUTE // 60 + 1
 MINUTES = 1_440
 WEIGHT = 1_000_000
 PROBLEMS = 200
@@ -55,16 +53,3 @@ def read_file(path: Path, limit: int = FILE_BYTES) -> bytes:
     except OSError as error:
         message = f"The file cannot be read: {error.strerror}."
         raise refusal(message, "Check the path and its rights.", str(path)) from error
-
-
-@contextmanager
-def in_bulk() -> Iterator[None]:
-    """Pause the search for garbage cycles. It would go through all rows again and again in vain."""
-    if not gc.isenabled():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

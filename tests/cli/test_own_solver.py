@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 
 import highspy
 import pytest
@@ -65,3 +66,35 @@ def test_a_model_file_of_another_kind_is_refused(capsys, tmp_path):
     assert main(["model", "tiny", "--out", "model.txt"]) == 1
     assert "NAME.lp or NAME.mps" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ("model tiny --out a.lp", "The model cannot be written to the temporary folder"),
+        ("solve tiny --solver cbc --out result", "The solver cbc could not be run"),
+    ],
+)
+def test_a_disk_that_takes_no_more_is_explained(command, said, tmp_path):
+    resource = pytest.importorskip("resource")
+    if "cbc" in command and not shutil.which("cbc"):
+        pytest.skip("CBC is not installed")
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "ahsync", *command.split()],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1
+    assert f"{said}: File too large." in done.stderr
+    assert "Errno" not in done.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_any_other_error_of_the_system_gets_a_sentence(monkeypatch, capsys):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("ahsync.cli.model.say", full)
+    assert main(["model", "tiny", "--out", "a.lp"]) == 1
+    assert "could not finish: No space left on device. Check" in capsys.readouterr().err

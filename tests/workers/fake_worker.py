@@ -3,6 +3,7 @@
 import os
 import time
 from dataclasses import replace
+from pathlib import Path
 
 from ahsync.analysis.objectives import objective_values
 from ahsync.analysis.result import Result
@@ -19,6 +20,8 @@ def solve(case, parameters, *, start, on_progress, cancelled, solver):
         values = objective_values(case, case, parameters)
         stages = tuple(Stage(name, status, value, value, 0) for name, value in values.items())
         about = {"pid": str(os.getpid()), "start": str(start and start.parameters.window)}
+        is_null = os.path.samestat(os.fstat(0), Path(os.devnull).stat())
+        about["stdin"] = "null" if is_null else "pipe"
         return Result(case, case, case, parameters, stages, about)
 
     print("Solvers print, and that must not garble the messages.", flush=True)

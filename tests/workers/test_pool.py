@@ -36,6 +36,11 @@ def test_a_real_worker_solves_whatever_files_lie_in_the_current_folder(tmp_path,
         assert pool.submit(example_case("tiny"), Parameters()).wait().after.synchronizations == 3
 
 
+def test_a_worker_does_not_listen_on_its_standard_input(pool):
+    """On Windows, SciPy could not be loaded while it did."""
+    assert submit(pool, ANSWERS).wait().versions["stdin"] == "null"
+
+
 def test_a_worker_stays_warm_through_cancel_and_errors(pool, monkeypatch):
     monkeypatch.setattr(job_module, "CANCEL_GRACE", 60)
     job = submit(pool, LISTENS)
