@@ -233,10 +233,12 @@ class Families:
             departures[by_departures], fast_leaves * event_count + slow_leaves
         )
         overtake = by_departures[place]
-        runs_on = ~np.isin(slow_arrives, self.events.last)
+        # The event after a train's last one is another train's first.
+        ends = self.events.last
+        both_run_on = ~np.isin(slow_arrives, ends) & ~np.isin(fast_arrives, ends)
 
         wait = arrival_headway + self._least_to_next[fast_arrives] + departure_headway[overtake]
-        is_excluded = exists & runs_on & (wait > self._most_to_next[slow_arrives])
+        is_excluded = exists & both_run_on & (wait > self._most_to_next[slow_arrives])
         return np.stack([options[is_excluded], options[overtake[is_excluded]]], axis=1)
 
     def _until_next_event(self, events: Ints) -> Separations:

@@ -198,3 +198,13 @@ def test_budgets_that_run_out_change_no_optimum(seed, monkeypatch):
 def test_a_path_in_place_of_a_case_is_explained():
     with pytest.raises(TypeError, match="read_case"):
         solve("demo")
+
+
+@pytest.mark.parametrize("solver", [None, "highs"])
+def test_a_train_that_ends_is_not_mistaken_for_the_next_in_the_list_which_starts_there(solver):
+    through = train("through", "A 8:00, B (8:20), C 8:40")
+    ending, starting = train("ending", "A 8:03, B 8:23"), train("starting", "B 8:17, C 8:37")
+    line = case([through, ending, starting], [flight("F1", "10:30")])
+    result = solve(line, Parameters(window=20), solver=solver)
+    assert arrival(result, "ending") == at("8:33")
+    assert result.shifts.filter("moved")["train"].to_list() == ["ending"]
