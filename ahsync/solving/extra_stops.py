@@ -1,44 +1,75 @@
-"""What an extra stop means for the feeders and a planner's limits, all at once."""
+"""Teaching the relaxation all that follows from one extra stop, at once.
+
+An extra stop is an option of an open rule, so the relaxation does not know that it makes its train
+slower. Rounds of the search would find that out one minute at a time. Here we assume that the stop
+is made and tighten the network, which is called probing. Whatever is tighter then holds on the
+condition that the stop is made.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ahsync.domain.arrays import Ints
-from ahsync.model.network import MoveBound, Network
-from ahsync.model.projection import pushes_among, without_implied
+from ahsync.model.network import MoveBound, Network, at_least, at_most
+from ahsync.model.projection import PairBounds, pushes_among, without_implied
 from ahsync.solving.relaxation import Relaxation
 
 
-def study(relaxation: Relaxation, stop: int) -> None:
-    """Teach the relaxation what follows if this stop is made, at whichever minute."""
-    network, place = relaxation.model.network, np.array([stop])
-    stopping = network.within(place, np.ones(1, np.int64), network.high[place]).tightened()
+def probe_stop(relaxation: Relaxation, stop: int) -> None:
+    """Add to a relaxation what follows if the extra stop with this node is made, at any minute."""
+    network, learnt = relaxation.model.network, relaxation.learnt
+    node = np.array([stop])
+    stopping = network.within(node, np.array([1]), network.high[node]).tightened()
     if stopping is None:
-        relaxation.nogoods.append((MoveBound(stop, 1, 1),))
+        learnt.nogoods.append((_is_made(stop),))
         return
-    relaxation.nogoods += _consequences(network, stopping, relaxation.instance.scores.nodes, stop)
-    relaxation.stop_costs += relaxation.limits.stop_rows(stop, stopping)
+    feeders = relaxation.instance.scores.nodes
+    learnt.nogoods += _narrower_ranges(network, stopping, feeders, stop)
+    learnt.nogoods += _tighter_pairs(network, stopping, feeders, stop)
+    learnt.stop_rows += relaxation.limits.stop_rows(stop, stopping)
 
 
-def _consequences(
-    network: Network, stopping: Network, nodes: Ints, stop: int
+def _narrower_ranges(
+    network: Network, stopping: Network, feeders: Ints, stop: int
 ) -> Iterator[tuple[MoveBound, ...]]:
-    """Nogoods for the ranges of these nodes, and the bounds between them, that the stop adds."""
-    made = MoveBound(stop, 1, 1)
+    """Nogoods that say: the stop is not made with a feeder outside the range that it leaves."""
     low, high = stopping.low.tolist(), stopping.high.tolist()
-    for node in nodes.tolist():
-        if low[node] > (1 if node == stop else network.low[node]):
-            yield made, MoveBound(node, -1, 1 - low[node])
-        if high[node] < network.high[node]:
-            yield _given(made, MoveBound(node, 1, high[node] + 1))
-    known = set(without_implied(pushes_among(network, nodes), len(low)).listed())
-    for tail, head, least in without_implied(pushes_among(stopping, nodes), len(low)).listed():
+    for feeder in feeders.tolist():
+        low_before = 1 if feeder == stop else network.low[feeder]
+        if low[feeder] > low_before:
+            yield _is_made(stop), at_most(feeder, low[feeder] - 1)
+        if high[feeder] < network.high[feeder]:
+            yield _made_and_at_least(stop, feeder, high[feeder] + 1)
+
+
+def _tighter_pairs(
+    network: Network, stopping: Network, feeders: Ints, stop: int
+) -> Iterator[tuple[MoveBound, ...]]:
+    """Nogoods for each bound between two feeders that holds only if the stop is made.
+
+    For each move k of the tail, the stop is not made with tail >= k and head < k + least.
+    """
+    known = set(_pair_bounds(network, feeders).listed())
+    bounds, moves = _pair_bounds(stopping, feeders).at_each_pushing_move(stopping)
+    for (tail, head, least), move in zip(bounds.listed(), moves.tolist(), strict=True):
         if (tail, head, least) not in known:
-            for move in range(max(low[tail], low[head] - least) + 1, high[tail] + 1):
-                yield *_given(made, MoveBound(tail, 1, move)), MoveBound(head, -1, 1 - move - least)
+            yield *_made_and_at_least(stop, tail, move), at_most(head, move + least - 1)
 
 
-def _given(made: MoveBound, move_bound: MoveBound) -> tuple[MoveBound, ...]:
-    """A stop that is made late enough is made, and saying so twice would weaken the LP."""
-    return (move_bound,) if move_bound[0] == made[0] else (made, move_bound)
+def _pair_bounds(network: Network, feeders: Ints) -> PairBounds:
+    return without_implied(pushes_among(network, feeders), len(network.low))
+
+
+def _is_made(stop: int) -> MoveBound:
+    return at_least(stop, 1)
+
+
+def _made_and_at_least(stop: int, node: int, move: int) -> tuple[MoveBound, ...]:
+    """The bounds that say that the stop is made, and that a node moves at least so far.
+
+    If that node is the stop, the second implies the first. Saying both would weaken the LP.
+    """
+    if node == stop:
+        return (at_least(node, move),)
+    return _is_made(stop), at_least(node, move)

@@ -1,4 +1,9 @@
-"""A planner's limits in the search for orders: bounds that force too much change contradict it."""
+"""A planner's limits as one more constraint in the search for orders.
+
+A move variable whose lower bound is above 0 is *displaced*: its node cannot keep today's time,
+whatever is decided later. If the displaced variables alone move too many trains or shift them too
+far, their bounds are a conflict, from which the search learns as from any other.
+"""
 
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -6,66 +11,85 @@ from collections.abc import Mapping
 import numpy as np
 
 from ahsync.model.change import Change, Measure
-from ahsync.solving.propagation import Bound, Propagator
+from ahsync.solving.encoding import node_of
+from ahsync.solving.propagation import Literal, Propagator
 
 
 class LimitCheck:
-    """Adds up the change that the bounds force, and says when that exceeds a limit.
+    """Checks some limits during one call of `Orders.reach`, directly after `start_from`.
 
-    `counted` gathers the trains that any such contradiction has rested on.
+    `blamed_trains` gathers the trains that any of its conflicts has counted. If the search ends in
+    a refutation, that holds for the usage of those trains alone.
     """
 
     def __init__(self, change: Change, limits: Mapping[Measure, int]) -> None:
-        self._change, self._limits = change, limits
-        self._size = 2 * len(change.end_count)
-        self._places: list[int] = []  # on the trail, of the bounds that displace a node
-        self._always: list[int] | None = None
-        self.counted: set[int] = set()
+        self._change = change
+        self._limits = limits
+        self._move_variables = 2 * len(change.end_count)
+        self._always_displaced: list[int] | None = None
+        self._displacing_entries: list[int] = []  # their places on the trail
+        self.blamed_trains: set[int] = set()
 
-    def exceeded(self, bounds: Propagator) -> list[Bound] | None:
-        """Bounds that alone use more than a limit, if there are any."""
-        trail, since = bounds.trail, bounds.levels[-1]
-        if self._always is None:
-            self._always = np.flatnonzero(bounds.floor[: self._size] > 0).tolist()
-        del self._places[bisect_left(self._places, since) :]
-        self._places += [
-            place
-            for place in range(since, len(trail))
-            if (entry := trail[place]).value > 0 >= entry.old_value and entry.variable < self._size
-        ]
-        displaced = self._always + [trail[place].variable for place in self._places]
+    def exceeded(self, propagator: Propagator) -> list[Literal] | None:
+        """Literals that hold now and together use more than a limit, if there are any."""
+        displaced = self._displaced(propagator)
         for measure, most in self._limits.items():
-            find = self._too_much_shift if measure == "shift" else self._too_many_trains
-            if (conflict := find(displaced, bounds.low, most)) is not None:
+            if measure == "shift":
+                conflict = self._too_much_shift(displaced, propagator.low, most)
+            else:
+                conflict = self._too_many_trains(displaced, most)
+            if conflict is not None:
                 return conflict
         return None
 
-    def _too_many_trains(
-        self, displaced: list[int], low: list[int], most: int
-    ) -> list[Bound] | None:
-        trains_at, first = self._change.trains_at, dict[int, int]()
+    def _displaced(self, propagator: Propagator) -> list[int]:
+        """The displaced variables, in the order in which they became so.
+
+        Only the last level of the trail can have changed since the call before.
+        """
+        if self._always_displaced is None:
+            floor = propagator.floor[: self._move_variables]
+            self._always_displaced = np.flatnonzero(floor > 0).tolist()
+        trail, level_start = propagator.trail, propagator.level_starts[-1]
+        places = self._displacing_entries
+        del places[bisect_left(places, level_start) :]
+        for place in range(level_start, len(trail)):
+            entry = trail[place]
+            if entry.old_value <= 0 < entry.value and entry.variable < self._move_variables:
+                places.append(place)
+        return self._always_displaced + [trail[place].variable for place in places]
+
+    def _too_many_trains(self, displaced: list[int], most: int) -> list[Literal] | None:
+        """One literal for each of the first trains to be displaced, if they are too many."""
+        trains_at = self._change.trains_at
+        first_variable_of_train: dict[int, int] = {}
         for variable in displaced:
-            for train in trains_at[variable // 2]:
-                first.setdefault(train, variable)
-            if len(first) > most:
-                self.counted.update(first)
-                return [(variable, 1) for variable in first.values()]
+            for train in trains_at[node_of(variable)]:
+                first_variable_of_train.setdefault(train, variable)
+            if len(first_variable_of_train) > most:
+                self.blamed_trains.update(first_variable_of_train)
+                return [(variable, 1) for variable in first_variable_of_train.values()]
         return None
 
     def _too_much_shift(
         self, displaced: list[int], low: list[int], most: int
-    ) -> list[Bound] | None:
-        ends = self._change.ends_at
-        displaced = [variable for variable in displaced if ends[variable // 2]]
-        spare = sum(ends[variable // 2] * low[variable] for variable in displaced) - most - 1
-        if spare < 0:
+    ) -> list[Literal] | None:
+        """Bounds on the ends of trains that add up to just over the limit, if there are any.
+
+        The weaker a conflict's literals are, the more its nogood rules out. So whatever the bounds
+        have beyond the first unit over the limit is taken off them, the latest first.
+        """
+        ends_at = self._change.ends_at
+        ends_by_variable = {v: ends for v in displaced if (ends := ends_at[node_of(v)])}
+        shift = sum(ends * low[variable] for variable, ends in ends_by_variable.items())
+        if shift <= most:
             return None
+        surplus = shift - (most + 1)
         conflict = []
-        for variable in reversed(displaced):
-            # The weaker the bounds, the more they teach.
-            given = min(spare // ends[variable // 2], low[variable])
-            spare -= given * ends[variable // 2]
-            if low[variable] > given:
-                conflict.append((variable, low[variable] - given))
-                self.counted.update(self._change.trains_at[variable // 2])
+        for variable, ends in reversed(ends_by_variable.items()):
+            taken_off = min(surplus // ends, low[variable])
+            surplus -= taken_off * ends
+            if low[variable] > taken_off:
+                conflict.append((variable, low[variable] - taken_off))
+                self.blamed_trains.update(self._change.trains_at[node_of(variable)])
         return conflict

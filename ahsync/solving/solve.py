@@ -1,4 +1,8 @@
-"""The one entry to solving."""
+"""The one entry to solving: complete the case, choose a method, and return what it has proven.
+
+Whichever method runs, it only gives timetables and bounds to an `Incumbent`. So a solve can be
+stopped at any moment, and still has a valid result that says how far it got.
+"""
 
 import time
 from collections.abc import Callable
@@ -46,32 +50,35 @@ def solve(
     parameters = parameters or getattr(model, "_parameters", None) or Parameters()
     if not (isinstance(case, Case) and isinstance(parameters, Parameters)):
         raise TypeError("solve takes a Case, as from ahsync.read_case, and ahsync.Parameters.")
-    started, watch = time.perf_counter(), Watch(parameters.time_limit, cancelled)
-    kind, search = _method(parameters)
+    started = time.perf_counter()
+    watch = Watch(parameters.time_limit, cancelled)
+    instance_type, search = _method(parameters)
     today = complete(case, parameters)
     if idle := idle_settings(parameters):
         today = replace(today, notices=(*idle, *today.notices))
-    instance = kind(today, parameters)
-    staged = None
+    instance = instance_type(today, parameters)
+
+    in_stages = None
     if model is not None or solver is not None or parameters.formulation == "paper":
         from ahsync.solving.stages import InStages  # only this needs Pyomo's slow imports
 
-        staged = InStages(instance, model, solver)
-    is_changed = staged is not None and any(staged.changes)
+        in_stages = InStages(instance, model, solver)
+    is_changed = in_stages is not None and any(in_stages.changes)
+
     check_reach(instance)
     with watch.lenient():
-        valid = hold_times(instance, watch)
-    incumbent = Incumbent(case, instance, valid, started, on_progress, changed_model=is_changed)
+        first_moves = hold_times(instance, watch)
+    incumbent = Incumbent(case, instance, first_moves, started, on_progress, is_changed)
     if start and not is_changed and (plan := _usable_plan(instance, start)):
         incumbent.fall_back_on(instance.railway.moves(plan))
+
     try:
-        # Where the model has no solution, the search says which demands are to blame.
-        if not (staged and staged.solve(incumbent, watch)):
+        # If the whole model has no solution, the search runs too, to say which requirements clash.
+        if in_stages is None or not in_stages.solve(incumbent, watch):
             search(incumbent, Minimizer(watch))
     except Stopped as stop:
-        if stop.status == "time_limit" and search is optimize and not staged and incumbent.costs:
-            with suppress(Stopped), watch.lenient():
-                LeastChange(incumbent, Minimizer(watch)).in_order()
+        if stop.status == "time_limit" and search is optimize and in_stages is None:
+            _undo_needless_moves(incumbent, watch)
         return incumbent.result(stop.status)
     return incumbent.result("work_limit")
 
@@ -79,12 +86,20 @@ def solve(
 def _method(
     parameters: Parameters,
 ) -> tuple[type[Instance], Callable[[Incumbent, Minimizer], None]]:
+    """The kind of instance, and the search, that the priority needs."""
     if parameters.priority == "passengers":
         # Only this search needs SciPy, which is slow to load.
         from ahsync.solving.passengers import PassengerInstance, search_for_passengers
 
         return PassengerInstance, search_for_passengers
     return Instance, optimize
+
+
+def _undo_needless_moves(incumbent: Incumbent, watch: Watch) -> None:
+    """After the time limit, spend the grace period on least change in the incumbent's order."""
+    if incumbent.costs:
+        with suppress(Stopped), watch.lenient():
+            LeastChange(incumbent, Minimizer(watch)).in_order()
 
 
 def _usable_plan(instance: Instance, start: Result) -> Case | None:

@@ -1,4 +1,9 @@
-"""Solving for all times, with a rule taken in only once an answer has broken it. Most never are."""
+"""Finding all times of least change in one network, with the model of `model.times`.
+
+With a free order, that model has a binary for every two trains that could meet, which is far too
+many for HiGHS. But most trains stay where they are, and most rules never bind. So the rules can be
+taken in as lazy constraints: solve without them, add those that the answer breaks, and repeat.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -13,12 +18,16 @@ from ahsync.model.steps import StepModel
 from ahsync.model.times import TimeModel
 from ahsync.solving.instance import Instance
 
-# Beyond this many open options, the time that HiGHS takes grows steeply.
+# Beyond this many open options in a connected group of trains, HiGHS's time grows steeply.
 _LARGE = 200
 
 
 class Timed(NamedTuple):
-    """No timetable costs less than `bound`. If `is_proven`, none costs less than `moves`."""
+    """The outcome of a solve for least change, in the units of the objective of `TimeModel`.
+
+    No timetable of the network costs less than `bound`. `moves` is a valid one, if one was found.
+    If `is_proven`, none costs less than it does.
+    """
 
     bound: float
     moves: Ints | None = None
@@ -29,7 +38,8 @@ class Timed(NamedTuple):
 class Timing:
     """Finds the timetable of least change in a network, within the planner's limits.
 
-    With `optima`, a model of the feeders that is narrowed to its optima, they keep to those.
+    With `optima`, a model of the feeders that is narrowed to its optima, the feeders keep to those.
+    In both methods, `start` is a valid timetable, and the `budget` goes to `Minimizer.minimize`.
     """
 
     instance: Instance
@@ -37,7 +47,7 @@ class Timing:
     optima: StepModel | None = None
 
     def at_once(self, network: Network, start: Ints | None = None, **budget: Any) -> Timed:
-        """Solve one model that has all the network's rules. `start` is a valid timetable."""
+        """Solve one model that has all the network's rules."""
         model = TimeModel(self.instance.change, network, self.optima)
         program, cost = model.program(), model.cost("least change")
         values = None if start is None else model.values(start)
@@ -50,37 +60,55 @@ class Timing:
     ) -> Timed:
         """Solve with no rules, take in those that the answer breaks, and repeat until none does.
 
-        A `dive` keeps most orders from one answer to the next, which is quicker but no proof.
+        A model with only some of the rules is a relaxation. So each of its optima is a bound, and
+        one that breaks no rule is optimal.
+
+        A `dive` first tries each new model with most orders fixed as the last answer had them. That
+        is much quicker, but gives no bound and no proof.
         """
-        arcs, count = network.arcs, len(self.instance.today.trains)
-        taken, bound = np.zeros(len(arcs), dtype=bool), 0.0
-        scopes = [replace(network, arcs=arcs[taken])]  # each is freer than the one before
-        while scopes:
-            scope = scopes.pop(0)
-            is_unrestricted = all(len(scope.arcs) == len(freer.arcs) for freer in scopes)
-            timed = self.at_once(scope, start if is_unrestricted else None, **budget)
+        arcs, train_count = network.arcs, len(self.instance.today.trains)
+        is_taken_in = np.zeros(len(arcs), dtype=bool)
+        relaxed, bound = replace(network, arcs=arcs[is_taken_in]), 0.0
+        attempts = [relaxed]  # each leaves more orders open than the one before, up to `relaxed`
+        while attempts:
+            attempt = attempts.pop(0)
+            is_unrestricted = len(attempt.arcs) == len(relaxed.arcs)
+            timed = self.at_once(attempt, start if is_unrestricted else None, **budget)
             if is_unrestricted:
                 bound = max(bound, timed.bound)
             if timed.moves is None:
-                scopes = [freer for freer in scopes if len(freer.arcs) > len(scope.arcs)]
+                attempts = [freer for freer in attempts if len(freer.arcs) > len(attempt.arcs)]
                 continue
-            broken = distinct(arcs.train_pair[arcs.broken(timed.moves)])
-            if not len(broken):
+
+            broken_pairs = distinct(arcs.train_pair[arcs.broken(timed.moves)])
+            if not len(broken_pairs):
                 return Timed(bound, timed.moves, timed.is_proven and is_unrestricted)
-            clashing = distinct(np.concatenate(np.divmod(broken, count)))
-            taken |= np.isin(arcs.train_pair, np.append(broken, clashing * (count + 1)))
-            scopes = [replace(network, arcs=arcs[taken])]
-            if dive and not scopes[0].has_few_choices:
-                scopes[:0] = _around(scopes[0], timed.moves, clashing, count)
+            # Take in all rules between two trains that clash, and all rules of each by itself.
+            clashing = distinct(np.concatenate(np.divmod(broken_pairs, train_count)))
+            each_by_itself = clashing * train_count + clashing
+            is_taken_in |= np.isin(arcs.train_pair, np.append(broken_pairs, each_by_itself))
+            relaxed = replace(network, arcs=arcs[is_taken_in])
+            attempts = [relaxed]
+            if dive and not relaxed.has_few_choices:
+                attempts = [*_dives(relaxed, timed.moves, clashing, train_count), relaxed]
         return Timed(bound)
 
 
-def _around(network: Network, moves: Ints, clashing: Ints, count: int) -> list[Network]:
-    """Leave open the orders of trains that clash: in a large group, first only among themselves."""
+def _dives(network: Network, moves: Ints, clashing: Ints, train_count: int) -> list[Network]:
+    """Two networks that have the orders of `moves`, but for those of the trains that clash in it.
+
+    The second leaves open every rule of a clashing train. So does the first, but in a large group
+    of connected trains it leaves open only the rules between two clashing trains.
+    """
     arcs = network.arcs
-    one, other = np.divmod(arcs.train_pair, count)
-    either = np.isin(one, clashing) | np.isin(other, clashing)
-    both = np.isin(one, clashing) & np.isin(other, clashing)
-    group = components(count, one, other)[one]
-    is_large = np.bincount(group, either & arcs.is_open & firsts(arcs.option))[group] > _LARGE
-    return [network.ordered_as(moves, own) for own in (np.where(is_large, both, either), either)]
+    # All these arrays are by arc.
+    one, other = np.divmod(arcs.train_pair, train_count)
+    either_clashes = np.isin(one, clashing) | np.isin(other, clashing)
+    both_clash = np.isin(one, clashing) & np.isin(other, clashing)
+    group = components(train_count, one, other)[one]
+    begins_open_option = either_clashes & arcs.is_open & firsts(arcs.option)
+    is_in_large_group = np.bincount(group, begins_open_option)[group] > _LARGE
+    return [
+        network.ordered_as(moves, np.where(is_in_large_group, both_clash, either_clashes)),
+        network.ordered_as(moves, either_clashes),
+    ]

@@ -138,14 +138,14 @@ LIMITS = {
 def test_every_combination_of_limits_ends_proven_in_few_rounds(seed, monkeypatch):
     case, parameters = random_scenario(seed, trains=5)
     case = replace(case, stations=tuple(replace(s, tracks=2) for s in case.stations))
-    rounds, aim = [], Relaxation.aim
+    rounds, solve_relaxation = [], Relaxation.solve
 
     def counted(*arguments, **budget):
         rounds.append(1)
         assert len(rounds) <= 60
-        return aim(*arguments, **budget)
+        return solve_relaxation(*arguments, **budget)
 
-    monkeypatch.setattr(Relaxation, "aim", counted)
+    monkeypatch.setattr(Relaxation, "solve", counted)
     for chosen in product([False, True], repeat=len(LIMITS)):
         rounds.clear()
         limits = dict(compress(LIMITS.items(), chosen))

@@ -12,7 +12,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.linear.minimizer import Minimizer
 from ahsync.linear.watch import Watch
 from ahsync.rules.stops import extra_stops
-from ahsync.solving.extra_stops import study
+from ahsync.solving.extra_stops import probe_stop
 from ahsync.solving.instance import Instance
 from ahsync.solving.relaxation import Relaxation
 from ahsync.solving.solve import solve
@@ -61,11 +61,11 @@ def test_what_a_stop_uses_of_a_limit_is_learnt_for_all_its_minutes_at_once():
     relaxation = Relaxation(instance, instance.network)
 
     def bound():
-        aim = relaxation.aim(1, instance.unmoved, Minimizer(Watch(math.inf, None)))
-        return aim.bounds[0] * instance.unit("synchronizations")
+        optimum = relaxation.solve(1, instance.unmoved, Minimizer(Watch(math.inf, None)))
+        return optimum.bounds[0] * instance.unit("synchronizations")
 
     assert bound() == 13
-    study(relaxation, *instance.scores.stops)
+    probe_stop(relaxation, *instance.scores.stops)
     # At best it leaves 8 minutes early, is at B at 12:20, and ends on time.
     assert bound() == solve(line, parameters).after.synchronizations == 8
 
