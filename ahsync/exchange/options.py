@@ -91,9 +91,9 @@ OPTIONS = {option.flag: option for option in (
     Option("rider-date", RIDERS, "DAYS", "a date, a period or Mon-Fri (default: the mean of all)",
            idle="no counts have dates", label="Days of the counts",
            example="Mon-Fri, or a date"),
-    Option("rider-hour", RIDERS, "", "the end of a trip that its hour is of (default: entry)",
+    Option("rider-hour", RIDERS, "", "whether a trip's hour is that of entry (default) or exit",
            choices=("entry", "exit"), idle="no trips between stations are counted",
-           label="A trip's hour is that of"),
+           label="Trips are counted at"),
     *_of_a_table("rider-", RIDERS, "counts", example="train=Zug, boardings=Ein"),
 
     Option("date", READING, "YYYY-MM-DD", "the day of a feed, or of a table with dates",

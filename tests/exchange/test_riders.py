@@ -123,6 +123,11 @@ def test_only_names_that_plainly_are_a_station_are_matched(case, written, is_mat
     assert (f"{written} → City Central" in said(counted)) == is_matched
 
 
+def test_a_station_may_be_written_in_two_ways(case):
+    counted = added(case, BY_TRAIN + "101,Mill.,3,0\n")
+    assert riders(counted)["101"] == {"Mill": (3, 0)}
+
+
 def test_a_number_that_a_spreadsheet_changed_is_matched(case):
     assert riders(added(case, BY_TRAIN.replace("103", "0103"))) == {"103": SECOND}
 
@@ -180,6 +185,24 @@ def test_tides_adds_its_doors_and_follows_its_performed_trips():
 def test_loads_give_the_fewest_boardings_that_explain_them(counts):
     expected = {"City Central": (50, 0), "Mill": (15, 0), "Airport": (0, 45), "Coast": (0, 20)}
     assert riders(new(counts)) == {"103": expected}
+
+
+def test_a_load_is_averaged_over_the_days_on_which_it_is_known(case):
+    rows = "2024-03-04,103,Mill,60\n2024-03-04,103,Airport,60\n2024-03-05,103,Mill,60"
+    counted = added(case, f"date,train,station,load\n{rows}\n2024-03-05,103,Airport,n/a")
+    assert riders(counted) == {"103": {"Mill": (60, 0), "Coast": (0, 60)}}
+    assert "1 row of counts.csv with no count" in said(counted, "left out")
+
+
+def test_a_train_that_turns_back_carries_its_riders_into_its_next_part():
+    turning = TRIPS | {"turning": "C 7:00, A 7:20, K 7:30-7:35, A 7:45, M 7:55"}
+    rows = "turning,C,1,9,0\nturning,A,2,0,2\nturning,K,3,1,3\nturning,A,4,4,0\nturning,M,5,0,9"
+    counted = new(f"trip_id,stop_id,stop_sequence,boardings,alightings\n{rows}", trips=turning)
+    assert riders(counted) == {
+        "turning": {"City Central": (9, 0), "Airport": (0, 2), "Coast": (0, 7)},
+        "turning (2)": {"Coast": (5, 0), "Airport": (4, 0), "Mill": (0, 9)},
+    }
+    assert "14 (100%) were placed" in said(counted)
 
 
 def test_trips_are_shared_among_the_hours_trains_that_serve_their_pair_their_way():
@@ -256,7 +279,9 @@ def test_new_counts_leave_nothing_of_the_old_and_say_when_they_replace_weights(c
     assert added(weighted, BY_TRAIN).stations == weighted.stations
 
 
-@pytest.mark.parametrize("hour", ["7", "07:00", "7 AM", "07:00-07:59", "7-8", "2024-03-06 07:30"])
+@pytest.mark.parametrize(
+    "hour", ["7", "07:00", "7 AM", "07:00-07:59", "7-8", "0700", "0.291666667", "2024-03-06 07:30"]
+)
 def test_entries_are_shared_among_all_trains_that_pick_up(case, hour):
     counted = added(case, f"station,hour,entries\nMill,{hour},30")
     assert riders(counted) == {train: {"Mill": (10, 0)} for train in ("101", "103", "back")}
@@ -274,6 +299,7 @@ def test_days_are_averaged_or_chosen():
     assert ("weekends" in said(everything), "weekends" in said(weekdays)) == (True, False)
     with pytest.raises(InputError, match="within 2024-03-08 to 2024-03-11"):
         new(DAYS, rider_date="2020-01-01")
+    assert new("Hourly trips\n\n" + DAYS) == everything
     with pytest.raises(ChoiceError, match="--date-order"):
         new("01/02/2024,7,C,M,20\n")
 

@@ -133,7 +133,13 @@ def _with_track(uploads: Uploads, case: Case) -> Case:
     if len(case.headings) < 2:
         return case
     key = "\n".join(["track", *case.position])
-    stations = uploads.answers.get(key, case.stations)
+    # Only the marks are taken from the answer, since other counts may have changed the weights.
+    stations = tuple(
+        replace(station, single_track=marks.single_track, double_track=marks.double_track)
+        for station, marks in zip(
+            case.stations, uploads.answers.get(key, case.stations), strict=True
+        )
+    )
     with st.expander("Single or double track"):
         track_fields(stations, "import", lambda marked: uploads.answers.update({key: marked}))
     return replace(case, stations=stations)

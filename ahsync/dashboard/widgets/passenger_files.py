@@ -88,8 +88,15 @@ def _riders_by_train(case: Case) -> Table:
         dict.fromkeys(["train", "start"], str) | {"leaves": int, "end": str, "boardings": float},
         orient="row",
     ).with_columns(pl.col("boardings").round(1))
-    headings = {"train": "Train", "start": "From", "end": "To", "boardings": "Counted boardings"}
-    return worded("Riders by train", rows, **headings, leaves=Time("Leaves"))
+    return worded(
+        "Riders by train",
+        rows,
+        train="Train",
+        start="From",
+        leaves=Time("Leaves"),
+        end="To",
+        boardings="Counted boardings",
+    )
 
 
 def _show_up(workspace: Workspace) -> None:

@@ -119,7 +119,7 @@ def _tell_assumptions(
         findings.used.add("rider-hour")
         if not request.has("rider-hour"):
             message = "A trip's hour was taken to be that of its start. If it is that of its end,"
-            findings.note("assumed", Advice("{} give {rider-hour} exit.", message))
+            findings.note("assumed", Advice("{} set {rider-hour} to exit.", message))
     else:
         message = "These counts do not tell airport travellers from other riders, so they are"
         findings.note("assumed", f"{message} among the riders too.")

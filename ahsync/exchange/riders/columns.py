@@ -1,10 +1,9 @@
 """The table in a file of counts: where it is, and which shape of counts its columns hold."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -13,7 +12,7 @@ from ahsync.exchange.request import Source
 from ahsync.tables import cells, headers, limits, words
 from ahsync.tables.archive import Archive, is_zip
 from ahsync.tables.findings import Findings
-from ahsync.tables.grid import Grid, read_grids
+from ahsync.tables.grid import Grid, Numbered, read_grids
 from ahsync.tables.headers import Columns, joined
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.table import Hints, choose_sheet, find_header, find_table
@@ -46,6 +45,7 @@ _TRIPS = Columns(("hour", "origin", "destination", "trips"), ("date",), _ALIASES
 _ENTRIES = Columns(("hour", "station", "entries"), ("date",), _ALIASES)
 _LAYOUTS = (_BOARDED, _LOADED, _TRIPS, _ENTRIES)
 _UNHEADED = ["date", "hour", "origin", "destination", "trips"]
+_HOURS = range(48)
 
 
 def counts_table(source: Source, hints: Hints, findings: Findings) -> InputTable:
@@ -102,22 +102,27 @@ def _layout(grid: Grid, hints: Hints) -> Columns:
 
 
 def _headed(grid: Grid, findings: Findings) -> Grid:
-    """Hourly trips are published without a header too. Such a file gets one, as its row 0."""
-    for _, texts in grid.top:
-        if any(sum(map(layout.knows, texts)) > 1 for layout in _LAYOUTS):
-            break
-        if _is_an_hours_trips(texts):
-            message = f"{grid.place} has no header. Its columns were read as {', '.join(_UNHEADED)}"
-            findings.note("assumed", f"{message}.")
-            return replace(grid, lines=lambda: chain([(0, _UNHEADED)], grid.lines()))
-        if sum(map(bool, set(texts))) >= len(_UNHEADED):  # a header in other words
-            break
-    return grid
+    """Hourly trips are published without a header too. Such a file gets one, above its rows."""
+    wide = [line for line in grid.top if len(set(line[1]) - {""}) > 2]  # and so no title
+    if not (wide and _starts_with_a_date(wide[0][1]) and any(map(_is_an_hours_trips, wide))):
+        return grid
+    message = f"{grid.place} has no header. Its columns were read as {', '.join(_UNHEADED)}."
+    findings.note("assumed", message)
+    first = next(number for number, texts in grid.top if _starts_with_a_date(texts))
+
+    def lines() -> Iterator[Numbered]:
+        yield first - 1, _UNHEADED
+        yield from (line for line in grid.lines() if line[0] >= first)
+
+    return replace(grid, lines=lines)
 
 
-def _is_an_hours_trips(texts: list[str]) -> bool:
-    if len(texts) < len(_UNHEADED) or any(texts[len(_UNHEADED) :]):
-        return False
-    day, hour, origin, *_ = texts
-    is_a_date = bool(cells.dates_in(day) or re.fullmatch(r"\d{5}", day))
-    return is_a_date and bool(re.fullmatch(r"\d\d?([.,]0+)?", hour) and origin)
+def _starts_with_a_date(texts: list[str]) -> bool:
+    """A spreadsheet may have left its number for the date."""
+    return bool(cells.DATE.match(cells.fold(texts[0])) or re.fullmatch(r"\d{5}", texts[0]))
+
+
+def _is_an_hours_trips(line: Numbered) -> bool:
+    texts = line[1]
+    has_its_width = len(texts) >= len(_UNHEADED) and not any(texts[len(_UNHEADED) :])
+    return has_its_width and cells.attempt(cells.number, texts[1]) in _HOURS

@@ -18,8 +18,9 @@ _LONGEST_ABBREVIATION = 4
 def match_stations(texts: Collection[str], counts: Counts, service: Service) -> dict[str, str]:
     """The station that each text plainly means. A text that could mean two means neither.
 
-    Ids and names as written come first. Only the stations that none of those claim are then
-    compared loosely. Stations that trains serve come before the rest, such as a bus stop outside.
+    Ids and names as written come first, and then names with the same letters. An abbreviation may
+    stand only for a station that no other text has claimed. Stations that trains serve come before
+    the rest, such as a bus stop outside.
     """
     ids = {fold(key): station for key, station in service.stop_ids.items()} | {**service.stop_ids}
     spelled = {text: counts.station_names.get(text, text) for text in texts}
@@ -39,7 +40,7 @@ def match_stations(texts: Collection[str], counts: Counts, service: Service) -> 
             if station := next(filter(None, hits), None):
                 found[text] = station
         for is_alike in (_same_letters, _same_but_abbreviated):
-            claimed = set(found.values())
+            claimed = set(found.values()) if is_alike is _same_but_abbreviated else set()
             free = {name: telling_words(name) for name in among if name not in claimed}
             for text in [text for text in texts if text not in found]:
                 words = telling_words(spelled[text])

@@ -1,7 +1,6 @@
 """From a file of counts, which may cover many days, to those of an average day."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -13,8 +12,9 @@ from ahsync.domain.errors import refusal
 from ahsync.exchange.read.dates import Parser, date_reader, read_days
 from ahsync.exchange.read.days import Schedule, runs_on
 from ahsync.exchange.request import Request, Source
-from ahsync.exchange.riders.batches import ROW, Batches, Field
+from ahsync.exchange.riders.batches import ROW, Batches
 from ahsync.exchange.riders.columns import Shape, counts_table, shape_of, standard_table
+from ahsync.exchange.riders.fields import FIGURES, NAMES, fields_of
 from ahsync.tables import cells, limits
 from ahsync.tables.findings import Advice, Findings, count, quoted, some
 from ahsync.tables.grid import cell
@@ -24,11 +24,8 @@ from ahsync.tables.rows import Row
 from ahsync.tables.table import read_table
 from ahsync.tables.times import parse_time
 
-_NAMES = ("train", "station", "origin", "destination")
-_FIGURES = ("boardings", "alightings", "boarding_2", "alighting_2", "load", "trips", "entries")
-_KEYS = (*_NAMES, "sequence", "load_type", "hour")
+_KEYS = (*NAMES, "sequence", "load_type", "hour")
 _SATURDAY = 6
-_LATEST_HOUR = 47
 
 
 @dataclass(frozen=True)
@@ -92,90 +89,76 @@ def _average_day(batches: Batches, days: _Days | None) -> pl.DataFrame:
     A train's days are those on which it was counted. An hour's are all days of the file, since
     such files leave out the hours in which nobody travelled.
     """
-    table, fields = batches.table, _fields(batches.table, days)
+    table = batches.table
     keys = [name for name in _KEYS if name in table]
-    figures = [name for name in _FIGURES if name in table]
+    figures = [name for name in FIGURES if name in table]
     owner = ["train"] if "train" in table else []
-    sums, counted_days, identities = pl.DataFrame(), pl.DataFrame(), []
-    for texts in batches:
-        texts = _without_totals(texts, table.findings, table.grid.place)
-        # Rows for the quarters of an hour are different rows, so the hour is compared as text.
-        identity = pl.struct(name for name in (*keys, "date") if name in table).hash()
-        batch = batches.typed(texts.with_columns(identity=identity), fields)
-        batch = batch.filter(pl.any_horizontal(pl.col(figures).is_not_null()))
-        if "record_use" in table:
-            batch = batch.filter(pl.col("record_use").ne_missing(1))
+    sums, counted_days = pl.DataFrame(), pl.DataFrame()
+    for batch in _wanted_rows(batches, days):
         if days:
-            batch = batch.filter(pl.col("date").is_in(list(days.wanted)))
             seen = batch.select(*owner, "date")
             counted_days = pl.concat([counted_days, seen], how="diagonal").unique()
-        identities.append(batch["identity"].to_numpy())
-        sums = pl.concat([sums, batch.select(ROW, *keys, *figures)], how="diagonal")
-        sums = sums.group_by(keys).agg(pl.col(ROW).min(), *map(_sum_if_any, figures))
+        loads = pl.col("load").is_not_null() if "load" in table else pl.lit(False)
+        part = batch.select(ROW, *keys, *figures, loads=loads.cast(pl.Int64))
+        sums = (
+            pl.concat([sums, part], how="diagonal")
+            .group_by(keys)
+            .agg(pl.col(ROW).min(), pl.col("loads").sum(), *map(_sum_if_any, figures))
+        )
         limits.refuse_above(limits.DAYS_COUNTS, sums.height, "counts for a day", table.grid.place)
-    _warn_of_repeats(np.concatenate(identities), table)
     if days and owner:
         sums = sums.join(counted_days.group_by(owner).len("days"), on=owner)
     else:
         sums = sums.with_columns(days=max(1, counted_days.height))
-    means = sums.with_columns(pl.col(figures) / pl.col("days")).drop("days").sort(ROW)
+    # A day with no boardings at a stop had none, but a day with no load there had no empty train.
+    days_of = dict.fromkeys(figures, pl.col("days")) | {"load": pl.min_horizontal("days", "loads")}
+    means = sums.select(ROW, *keys, *(pl.col(name) / days_of[name] for name in figures))
+    return _with_all_doors(means.sort(ROW))
+
+
+def _wanted_rows(batches: Batches, days: _Days | None) -> Iterator[pl.DataFrame]:
+    """The rows of the wanted days that hold a count, typed."""
+    table = batches.table
+    fields = fields_of(table, days.parse if days else cells.day)
+    figures = [name for name in FIGURES if name in table]
+    # Rows for the quarters of an hour are different rows, so they are compared as text.
+    identity = pl.struct(name for name in (*_KEYS, "date") if name in table).hash()
+    identities, blank = [], 0
+    for texts in batches:
+        texts = _without_totals(texts, table.findings, table.grid.place)
+        batch = batches.typed(texts.with_columns(identity=identity), fields)
+        if days:
+            batch = batch.filter(pl.col("date").is_in(list(days.wanted)))
+        has_a_count = pl.any_horizontal(pl.col(figures).is_not_null())
+        if "record_use" in table:
+            has_a_count &= pl.col("record_use").ne_missing(1)
+        counted = batch.filter(has_a_count)
+        blank += batch.height - counted.height
+        identities.append(counted["identity"].to_numpy())
+        yield counted
+    if blank:
+        table.findings.note(
+            "left out", f"{count(blank, 'row')} of {table.grid.place} with no count."
+        )
+    _warn_of_repeats(np.concatenate(identities), table)
+
+
+def _with_all_doors(rows: pl.DataFrame) -> pl.DataFrame:
+    """TIDES counts two groups of doors apart."""
     for whole, second in (("boardings", "boarding_2"), ("alightings", "alighting_2")):
-        if second in figures:  # TIDES counts two groups of doors
-            doors = [name for name in (whole, second) if name in figures]
+        if second in rows:
+            doors = [name for name in (whole, second) if name in rows]
             both = pl.when(pl.coalesce(doors).is_not_null()).then(pl.sum_horizontal(doors))
-            means = means.with_columns(both.alias(whole)).drop(second)
-    return means
+            rows = rows.with_columns(both.alias(whole)).drop(second)
+    return rows
 
 
 def _sum_if_any(name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum())
 
 
-def _fields(table: InputTable, days: _Days | None) -> dict[str, Field]:
-    def named(name: str) -> Field:
-        return Field(lambda row: row.name(name), pl.String)
-
-    def counted(name: str) -> Field:
-        return Field(lambda row: row.people(name), pl.Float64)
-
-    def coded(name: str, most: int) -> Field:
-        return Field(lambda row: row.whole(name, 0, most), pl.Int64)
-
-    def needed(name: str, row: Row, value: object) -> object:
-        if value is None and not row.faulty:
-            row.problem(f"The {name} is missing.", "Fill it in, or delete the row.")
-        return value
-
-    fields = {name: named(name) for name in _NAMES} | {name: counted(name) for name in _FIGURES}
-    fields |= {name: coded(name, 1) for name in ("load_type", "record_use")}
-    fields["sequence"] = coded("sequence", limits.FEED_ROWS)
-    fields["hour"] = Field(lambda row: needed("hour", row, row.read("hour", _hour)), pl.Int64)
-    if days:
-        fields["date"] = Field(
-            lambda row: needed("date", row, row.read("date", days.parse)), pl.Date
-        )
-    return {name: fields[name] for name in table.places}
-
-
-def _hour(text: str) -> int:
-    """The hour of the clock, 0 to 23, from 7, 07:15, 7 PM, 25 or 07:00-07:59."""
-    ends = [text] if parse_time(text).date else re.split(r" ?(?:-|–|to) ?(?=\d)", text, maxsplit=1)
-    start, *end = map(_minute, ends)
-    if end and (end[0] - start) % (24 * 60) > 60:
-        raise cells.CellError("Give counts for each hour, or for shorter spans.")
-    return start // 60 % 24
-
-
-def _minute(text: str) -> int:
-    whole = re.fullmatch(r"(\d\d?)(?:[.,]0+)?", text)
-    minute = 60 * int(whole[1]) if whole else parse_time(text).minute
-    if minute is None or minute // 60 > _LATEST_HOUR:
-        raise cells.CellError("Write the hour as 7 or 07:00.")
-    return minute
-
-
 def _without_totals(texts: pl.DataFrame, findings: Findings, file: str) -> pl.DataFrame:
-    labels = [name for name in (*_NAMES, "hour", "date") if name in texts]
+    labels = [name for name in (*NAMES, "hour", "date") if name in texts]
     is_a_total = pl.any_horizontal(pl.col(labels).is_in(list(SUMS)))
     findings.note_names("left out", f"Rows of {file} with a total", texts.filter(is_a_total)[ROW])
     return texts.filter(~is_a_total)
@@ -229,7 +212,7 @@ def _warn_of_repeats(identities: np.ndarray, table: InputTable) -> None:
     """`identities` has a hash of what each row is about. It is sorted in place."""
     identities.sort()
     if repeats := np.count_nonzero(identities[1:] == identities[:-1]):
-        about = some(name for name in (*_NAMES, "hour", "date") if name in table)
+        about = some(name for name in (*NAMES, "hour", "date") if name in table)
         message = f"In {table.grid.place}, {count(int(repeats), 'row')} with the same {about}"
         remedy = (
             "That is right for kinds of ticket. If they are copies, delete them. If they are other "
