@@ -1,16 +1,29 @@
-"""Moving estimated passing times a little, so that they show no conflict that is not real."""
+"""Moving estimated passing times a little, so that they show no conflict that is not real.
 
+A published timetable has no times where a train passes, so we interpolate them. Two trains may then
+seem to run closer than the headway, or to overtake between stations, although the real ones do not.
+A small integer program mends that:
+
+    minimize    _LOSS_WEIGHT * the minutes of headway that are lost + the minutes that passes move
+
+It chooses each estimated time, and the order of each two trains that come near on a segment. A
+*leg* is the run of a train's estimated passes between two given times. Legs that no such encounter
+joins do not affect each other, so each connected group of legs is a program of its own.
+"""
+
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegativeReals, VarList
 
-from ahsync.completion.groups import connected_groups
 from ahsync.domain.arrays import flat
 from ahsync.domain.case import Case
+from ahsync.domain.grouping import grouped
 from ahsync.domain.parameters import Parameters
 from ahsync.linear import highs
-from ahsync.linear.from_pyomo import Expression, Reader
+from ahsync.linear.graphs import components
+from ahsync.linear.program import Program, Rows
 from ahsync.rules.events import Events
 from ahsync.rules.precedences import KEPT, full_precedences
 from ahsync.rules.runs import RunBounds, retimed
@@ -19,123 +32,205 @@ from ahsync.rules.runs import RunBounds, retimed
 _LOSS_WEIGHT = 20
 # No segment is made faster than this share of its interpolated time, rounded down.
 _FASTEST = 0.8
-_NODES = 200
+# The times are only estimates, so a good answer will do. A limit on nodes keeps it repeatable.
+_OPTIONS = highs.LEAN | {"mip_max_nodes": 200}
 
-# Two trains on a segment: for each order and end, two events and the time due between them.
-_Encounter = list[list[list[int]]]
+
+class _Gap(NamedTuple):
+    """The event `after` is due at least `needed` minutes after the event `before`."""
+
+    before: int
+    after: int
+    needed: int
+
+
+class _Encounter(NamedTuple):
+    """Two trains on one segment. Each of their two orders asks for a gap at both of its ends."""
+
+    first_ahead: list[_Gap]
+    second_ahead: list[_Gap]
+
+
+class _Row(NamedTuple):
+    factor_by_column: dict[int, int]
+    least: float = -np.inf
+    most: float = np.inf
 
 
 def space_out(case: Case, estimated: set[tuple[int, str]], parameters: Parameters) -> Case:
-    """Minimize lost headway. Only the times of the given trains and stations may move."""
-    line = _Passes(case, estimated, parameters)
-    touching = [(own, legs) for own in line.encounters(parameters) if (legs := line.legs(own))]
-    groups = connected_groups(legs for _, legs in touching)
-    group_of = {leg: place for place, group in enumerate(groups) for leg in group}
-    encounters: list[list[_Encounter]] = [[] for _ in groups]
-    for encounter, legs in touching:
-        encounters[group_of[legs[0]]].append(encounter)
-    models = [
-        line.model(sorted(legs), among) for legs, among in zip(groups, encounters, strict=True)
-    ]
-    minutes = line.events.today.copy()
-    for (_, events), outcome in zip(models, highs.run([task for task, _ in models]), strict=True):
+    """The case with better passing times. Only those of the given trains and stations may move."""
+    passes = _Passes(case, estimated, parameters)
+    groups = [_Group(passes, encounters) for encounters in passes.connected_encounters()]
+    minutes = passes.events.today.copy()
+    for group, outcome in zip(groups, highs.run([group.task() for group in groups]), strict=True):
         if outcome.values is not None:
-            minutes[events] = minutes[np.add(events, 1)] = np.rint(outcome.values[: len(events)])
-    return retimed(case, line.events.timetable(minutes))
+            events, columns = list(group.time_column), list(group.time_column.values())
+            minutes[events] = np.rint(outcome.values[columns])
+    return retimed(case, passes.events.timetable(minutes))
 
 
 class _Passes:
+    """The range of every time of a case. All lists are by event."""
+
     def __init__(self, case: Case, estimated: set[tuple[int, str]], parameters: Parameters) -> None:
-        self.events = Events(case)
+        self.events, self._parameters = Events(case), parameters
         runs = [_run(case, train, estimated, parameters) for train in range(len(case.trains))]
         self.today: list[int] = self.events.today.tolist()
         self.earliest = [time for run in runs for time in run.earliest]
         self.latest = [time for run in runs for time in run.latest]
+        # The least minutes since the train's event before.
         self.fastest = [least for run in runs for least, _ in ((0, 0), *run.steps)]
 
-    def encounters(self, parameters: Parameters) -> list[_Encounter]:
-        """Those in which neither order is sure to hold, train by train."""
-        earliest, latest = flat([self.earliest]), flat([self.latest])
-        rules = full_precedences(self.events, parameters, earliest, latest).unsure(earliest, latest)
-        bounds = np.stack([rules.before, rules.after, rules.least], axis=-1)
-        turned = rules.before[:, KEPT, 0] > rules.after[:, KEPT, 0]
-        bounds[turned] = bounds[turned, ::-1]
-        one, other = bounds[:, 0, 0, 0], bounds[:, 0, 0, 1]
-        order = np.lexsort((one, self.events.train[other], self.events.train[one]))
-        return list(bounds[order].tolist())
+    def connected_encounters(self) -> list[list[_Encounter]]:
+        """The encounters that a pass can affect, in groups that share no leg."""
+        touching = [(each, legs) for each in self._encounters() if (legs := self.legs_of(each))]
+        one_leg = np.array([legs[0] for _, legs in touching], dtype=np.int64)
+        other_leg = np.array([legs[-1] for _, legs in touching], dtype=np.int64)
+        group_of_leg = components(len(self.today), one_leg, other_leg).tolist()
+        return list(grouped((group_of_leg[legs[0]], each) for each, legs in touching).values())
 
-    def legs(self, encounter: _Encounter) -> list[int]:
-        """The stretches of movable times that an encounter touches, each by its first event."""
+    def legs_of(self, encounter: _Encounter) -> list[int]:
+        """The legs on which an encounter lies, at most one of each train, by their first events."""
         legs = []
-        for order in encounter:
-            entering = order[0][0] - order[0][0] % 2
-            if event := next((e for e in (entering, entering + 1) if self._is_free(e)), None):
-                while self._is_free(event - 1):
-                    event -= 1
-                legs.append(event)
+        for gaps in encounter:
+            # The train that is ahead in this order. Its departures have the even numbers.
+            enters = gaps[0].before - gaps[0].before % 2
+            if movable := [event for event in (enters, enters + 1) if self._can_move(event)]:
+                first = movable[0]
+                while self._can_move(first - 1):
+                    first -= 1
+                legs.append(first)
         return legs
 
-    def model(self, legs: list[int], encounters: list[_Encounter]) -> tuple[highs.Task, list[int]]:
-        """A task, and the passes that its first columns time."""
-        model = ConcreteModel()
-        model.time, model.order = VarList(domain=Integers), VarList(domain=Binary)
-        model.move, model.loss = VarList(domain=NonNegativeReals), VarList(domain=NonNegativeReals)
-        model.rows = ConstraintList()
-        free: dict[int, Expression] = {}
-        for first in legs:
-            free |= self._add_leg(model, first)
-        for encounter in encounters:
-            self._add_lost_headway(model, free, encounter)
-        objective = _LOSS_WEIGHT * sum(model.loss.values()) + sum(model.move.values())
-        reader, options = Reader(model), highs.LEAN | {"mip_max_nodes": _NODES}
-        return highs.Task(reader.program(), reader.cost(objective)[0], options), list(free)[::2]
+    def arrivals_on(self, leg: int) -> Iterator[int]:
+        """The arrival at each pass of a leg. The departure is the next event, at the same time."""
+        arrival = leg
+        while self._can_move(arrival):
+            yield arrival
+            arrival += 2
 
-    def _is_free(self, event: int) -> bool:
+    def _can_move(self, event: int) -> bool:
         return self.earliest[event] < self.latest[event]
 
-    def _add_leg(self, model: Expression, event: int) -> dict[int, Expression]:
-        times: dict[int, Expression] = {}
-        previous = self.today[event - 1]
-        while self._is_free(event):
-            time, move = model.time.add(), model.move.add()
-            time.bounds = self.earliest[event], self.latest[event]
-            model.rows.add(time - previous >= self.fastest[event])
-            model.rows.add(move >= time - self.today[event])
-            model.rows.add(move >= self.today[event] - time)
-            times[event] = times[event + 1] = previous = time
-            event += 2
-        return times
+    def _encounters(self) -> list[_Encounter]:
+        """Those in which neither order is sure to hold, sorted by their trains."""
+        earliest, latest = flat([self.earliest]), flat([self.latest])
+        every = full_precedences(self.events, self._parameters, earliest, latest)
+        unsure = every.unsure(earliest, latest)
+        # By encounter, order, end of the segment, and field of a `_Gap`.
+        gaps = np.stack([unsure.before, unsure.after, unsure.least], axis=-1)
+        # The first train is to be the one that the case lists first.
+        is_turned = unsure.before[:, KEPT, 0] > unsure.after[:, KEPT, 0]
+        gaps[is_turned] = gaps[is_turned, ::-1]
+        of_first, of_second = gaps[:, 0, 0, 0], gaps[:, 0, 0, 1]
+        order = np.lexsort((of_first, self.events.train[of_second], self.events.train[of_first]))
+        return [
+            _Encounter([_Gap(*gap) for gap in first_ahead], [_Gap(*gap) for gap in second_ahead])
+            for first_ahead, second_ahead in gaps[order].tolist()
+        ]
 
-    def _add_lost_headway(
-        self, model: Expression, free: dict[int, Expression], encounter: _Encounter
-    ) -> None:
-        ahead = model.order.add()
-        for orders in zip(*encounter, strict=True):
-            loss = model.loss.add()
-            for (before, after, needed), applies in zip(orders, (ahead, 1 - ahead), strict=True):
-                gap = free.get(after, self.today[after]) - free.get(before, self.today[before])
-                worst = needed - (self.earliest[after] - self.latest[before])
-                if worst > 0:
-                    model.rows.add(gap + loss >= needed - worst * (1 - applies))
+
+class _Group:
+    """The program for some connected encounters.
+
+    Its columns are a time for each pass, an order for each encounter (1 if its first train is
+    ahead), a move for each pass, and a loss for each end of each encounter.
+    """
+
+    def __init__(self, passes: _Passes, encounters: list[_Encounter]) -> None:
+        self._passes, self._encounters = passes, encounters
+        legs = sorted({leg for encounter in encounters for leg in passes.legs_of(encounter)})
+        self._arrivals = [arrival for leg in legs for arrival in passes.arrivals_on(leg)]
+        self.time_column = {
+            event: column
+            for column, arrival in enumerate(self._arrivals)
+            for event in (arrival, arrival + 1)
+        }
+        self._first_order = len(self._arrivals)
+        self._first_move = self._first_order + len(encounters)
+        self._first_loss = self._first_move + len(self._arrivals)
+        self._size = self._first_loss + 2 * len(encounters)
+
+    def task(self) -> highs.Task:
+        low, high, cost = np.zeros(self._size), np.full(self._size, np.inf), np.zeros(self._size)
+        low[: self._first_order] = [self._passes.earliest[event] for event in self._arrivals]
+        high[: self._first_order] = [self._passes.latest[event] for event in self._arrivals]
+        high[self._first_order : self._first_move] = 1
+        cost[self._first_move : self._first_loss] = 1
+        cost[self._first_loss :] = _LOSS_WEIGHT
+        integer = np.arange(self._size) < self._first_move
+        rows = _as_arrays([*self._pass_rows(), *self._headway_rows()])
+        return highs.Task(Program(low, high, integer, rows), cost, _OPTIONS)
+
+    def _pass_rows(self) -> Iterator[_Row]:
+        """No train runs too fast to a pass, and a pass's move is at least |time - today|."""
+        for time, arrival in enumerate(self._arrivals):
+            move, today = self._first_move + time, self._passes.today[arrival]
+            running, constant = self._minutes_between(arrival - 1, arrival)
+            yield _Row(running, least=self._passes.fastest[arrival] - constant)
+            yield _Row({time: 1, move: -1}, most=today)
+            yield _Row({time: -1, move: -1}, most=-today)
+
+    def _headway_rows(self) -> Iterator[_Row]:
+        """In the order that is chosen, whatever a gap lacks is lost:
+
+            needed - (time[after] - time[before]) <= loss + worst * (1 if not chosen, else 0)
+
+        `worst` is the most that the gap can lack, so the row of the other order always holds.
+        """
+        passes = self._passes
+        for number, encounter in enumerate(self._encounters):
+            order = self._first_order + number
+            for end, gaps in enumerate(zip(*encounter, strict=True)):
+                loss = self._first_loss + 2 * number + end
+                for gap, is_first_ahead in zip(gaps, (True, False), strict=True):
+                    worst = gap.needed - (passes.earliest[gap.after] - passes.latest[gap.before])
+                    if worst <= 0:
+                        continue
+                    # "Not chosen" is 1 - order for the first train ahead, and else order itself.
+                    order_factor, allowance = (worst, worst) if is_first_ahead else (-worst, 0)
+                    minus_gap, constant = self._minutes_between(gap.after, gap.before)
+                    factors = minus_gap | {loss: -1, order: order_factor}
+                    yield _Row(factors, most=allowance - gap.needed - constant)
+
+    def _minutes_between(self, start: int, end: int) -> tuple[dict[int, int], int]:
+        """time[end] - time[start], as factors by column and a constant for the given times."""
+        factors, constant = {}, 0
+        for event, sign in ((end, 1), (start, -1)):
+            if event in self.time_column:
+                factors[self.time_column[event]] = sign
+            else:
+                constant += sign * self._passes.today[event]
+        return factors, constant
+
+
+def _as_arrays(rows: list[_Row]) -> Rows:
+    return Rows(
+        row=np.repeat(np.arange(len(rows)), [len(row.factor_by_column) for row in rows]),
+        column=flat(row.factor_by_column.keys() for row in rows),
+        factor=flat(row.factor_by_column.values() for row in rows).astype(float),
+        least=np.array([row.least for row in rows], dtype=float),
+        most=np.array([row.most for row in rows], dtype=float),
+    )
 
 
 def _run(
     case: Case, place: int, estimated: set[tuple[int, str]], parameters: Parameters
 ) -> RunBounds:
-    train, reach = case.trains[place], parameters.passing_leeway
+    """The range of each time of a train. An estimated one may move by the passing leeway."""
+    train, leeway = case.trains[place], parameters.passing_leeway
     times = train.times
-    free = [(place, train.calls[(e + 1) // 2].station) in estimated for e in range(len(times))]
-    steps = tuple(
-        (later - sooner,) * 2
-        if event % 2
-        else (_fastest(later - sooner), later - sooner + 2 * reach)
-        for event, (sooner, later) in enumerate(pairwise(times))
-    )
-    low, high = (
-        tuple(t + way * reach * f for t, f in zip(times, free, strict=True)) for way in (-1, 1)
-    )
-    return RunBounds(steps, low, high).narrowed()
+    stations = [train.calls[(event + 1) // 2].station for event in range(len(times))]
+    reaches = [leeway if (place, station) in estimated else 0 for station in stations]
+    steps = []
+    for event, (sooner, later) in enumerate(pairwise(times)):
+        minutes, is_dwell = later - sooner, event % 2 == 1
+        steps.append((minutes, minutes) if is_dwell else (_fastest(minutes), minutes + 2 * leeway))
+    earliest = tuple(time - reach for time, reach in zip(times, reaches, strict=True))
+    latest = tuple(time + reach for time, reach in zip(times, reaches, strict=True))
+    return RunBounds(tuple(steps), earliest, latest).narrowed()
 
 
 def _fastest(minutes: int) -> int:
+    """The least running time for a segment. One that takes any time keeps at least a minute."""
     return max(min(minutes, 1), int(_FASTEST * minutes))
