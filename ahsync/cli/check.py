@@ -11,8 +11,7 @@ from ahsync.analysis import baseline
 from ahsync.analysis.figures import count_figures, per_heading
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import cell, number, say, show_table
-from ahsync.cli.verdict import introduce, show_notices
-from ahsync.cli.worded import show_worded
+from ahsync.cli.verdict import introduce, show_notices, show_worded
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock

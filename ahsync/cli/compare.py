@@ -10,8 +10,7 @@ from ahsync.analysis.comparison import Comparison
 from ahsync.cli.inputs import is_example, read_scenario
 from ahsync.cli.report import check_report_destination, write_report
 from ahsync.cli.terminal import say
-from ahsync.cli.verdict import introduce, show_figures, show_notices, show_verdict
-from ahsync.cli.worded import show_worded
+from ahsync.cli.verdict import introduce, show_figures, show_notices, show_verdict, show_worded
 from ahsync.completion.draft import compare
 from ahsync.exchange.drafts import read_draft
 from ahsync.reports import railway_tables, result_tables

@@ -4,8 +4,7 @@ import json
 from argparse import Namespace
 
 from ahsync.cli.terminal import say
-from ahsync.cli.verdict import introduce
-from ahsync.cli.worded import show_worded
+from ahsync.cli.verdict import introduce, show_worded
 from ahsync.reports import result_tables, summary, words
 from ahsync.storage.results import read_result
 

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ahsync.cli.terminal import number, say, spinner
-from ahsync.cli.verdict import introduce
-from ahsync.cli.worded import show_worded
+from ahsync.cli.verdict import introduce, show_worded
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.reports import comparison, summary

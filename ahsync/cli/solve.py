@@ -5,8 +5,7 @@ from argparse import Namespace
 from ahsync.analysis.result import Result
 from ahsync.cli.inputs import read_scenario
 from ahsync.cli.terminal import number, say, spinner
-from ahsync.cli.verdict import introduce, show_figures, show_notices, show_verdict
-from ahsync.cli.worded import show_worded
+from ahsync.cli.verdict import introduce, show_figures, show_notices, show_verdict, show_worded
 from ahsync.reports import result_tables, summary
 from ahsync.storage.results import check_destination, write_result
 from ahsync.workers.job import Job

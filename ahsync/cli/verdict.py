@@ -1,12 +1,13 @@
 """A case, a result or a draft in the terminal, in the words and the order of the report."""
 
 from ahsync.analysis.recount import Recount
-from ahsync.cli.terminal import say
-from ahsync.cli.worded import show_worded
+from ahsync.cli.terminal import cell, say, show_table
 from ahsync.domain.case import Case
 from ahsync.reports import plans, result_tables, summary, verdict, words
+from ahsync.reports.table import Table
 
 _MOST_NOTICES = 20
+_MOST_ROWS = 20
 
 
 def introduce(case: Case) -> None:
@@ -47,3 +48,14 @@ def show_figures(result: Recount) -> None:
     if len(case.headings) > 1:
         show_worded(result_tables.by_heading(result).compact)
     show_worded(result_tables.hours_by(result, "station"))
+
+
+def show_worded(table: Table, most: int = _MOST_ROWS) -> None:
+    """A table's first rows, under its title. An empty table is not shown."""
+    if not (count := table.frame.height):
+        return
+    say()
+    say(table.title + (f": the first {most} of {count:,}" if count > most else ""), "bold")
+    rows = ([cell(value, "") for value in row] for row in table.shown.head(most).iter_rows())
+    left = [place for place, column in enumerate(table.shown) if not column.dtype.is_numeric()]
+    show_table(table.shown.columns, rows, left)
