@@ -3,6 +3,11 @@
 The line starts as a skeleton through the stations that the user names. Another station joins it
 once the trips show that it lies between two neighbours. One that they show only between stations
 further apart is on another way, and if that way is as good a reading, the user must choose.
+
+The line grows in rounds. *Gap* k lies between its stations k and k + 1. In each round, every
+station off the line is given the gaps that its sightings (sightings.py) vote for, and each gap
+takes at most one station that fits no other. Only when the trips settle nothing more are
+coordinates asked.
 """
 
 from collections import defaultdict
@@ -12,7 +17,7 @@ from itertools import groupby, pairwise, product
 from math import inf
 from typing import NamedTuple
 
-from ahsync.domain.grouping import grouped
+from ahsync.exchange.line.sightings import Sighting, sightings_from
 from ahsync.exchange.line.skeleton import Skeleton
 from ahsync.exchange.network import Network
 from ahsync.exchange.patterns import Pattern, Patterns, Ride
@@ -25,24 +30,6 @@ _ON_THE_TRACK = 1.02
 _CROSSING, _ROUNDABOUT = 1.15, 1.5
 
 
-class Sighting(NamedTuple):
-    """Trips that show a station somewhere between two places of the line.
-
-    `ride` is their way from the one to the other. It is None if they come to the station after
-    their last stop on the line or before their first, and so show only its side. They are
-    `close` if those places are neighbours, or if it is the very next stop beyond. `branches`
-    counts the ends at which they part from the line for stations of their own.
-    """
-
-    low: int
-    high: int
-    trips: int
-    forward: bool
-    close: bool
-    ride: Ride | None = None
-    branches: int = 0
-
-
 class Fork(NamedTuple):
     """Another way between two stations of the line. `share` is its trips against those of ours."""
 
@@ -52,12 +39,26 @@ class Fork(NamedTuple):
 
 
 class Course(NamedTuple):
-    """`placed` are the stations that only their coordinates put in order."""
+    """The line that was found, and what is doubtful about it."""
 
     stations: tuple[str, ...]
-    placed: tuple[str, ...]
+    placed: tuple[str, ...]  # those that only their coordinates put in order
     forks: tuple[Fork, ...]
-    elsewhere: tuple[str, ...]
+    elsewhere: tuple[str, ...]  # stations off the line at which trips call between two on it
+
+
+class _Traffic(NamedTuple):
+    """The trips that call at a station on their way along the line. More compare as greater."""
+
+    wanted: int  # in a direction that is imported
+    in_all: int
+
+
+class _Fit(NamedTuple):
+    """The gaps in which a station may lie, in order, and the trips that show it there."""
+
+    gaps: list[int]
+    traffic: _Traffic
 
 
 @dataclass(frozen=True)
@@ -75,29 +76,27 @@ class RouteFinder:
         line, placed = skeleton.stations(named), list[str]()
         while True:
             limits.refuse_above(limits.STATIONS, len(line), "stations", self.network.file)
-            sightings = self._sightings(line)
-            if not (new := self._shown_between(line, sightings)):
-                new = self._on_the_track(line, sightings)
-                placed += new.values()
-            if not new:
+            sightings = sightings_from(line, self.patterns)
+            fits = {station: self._fit(seen) for station, seen in sightings.items()}
+            station_by_gap = self._shown_between(line, sightings, fits)
+            if not station_by_gap:
+                station_by_gap = self._on_the_track(line, sightings, fits)
+                placed += station_by_gap.values()
+            if not station_by_gap:
                 break
-            for gap in sorted(new, reverse=True):
-                line.insert(gap + 1, new[gap])
-        forks = tuple(self._forks(line, named, sightings))
-        elsewhere = tuple(s for s, own in sightings.items() if any(x.ride for x in own))
+            for gap in sorted(station_by_gap, reverse=True):
+                line.insert(gap + 1, station_by_gap[gap])
+        forks = tuple(self._forks(line, named, fits))
+        elsewhere = tuple(s for s in sightings if any(seen.ride for seen in sightings[s]))
         if self.one_way:
             line = [s for s in line if s in named or self._trips_at([s], line)]
         return Course(tuple(line), tuple(s for s in placed if s in line), forks, elsewhere)
 
-    def _sightings(self, line: Sequence[str]) -> dict[str, list[Sighting]]:
-        position = {station: place for place, station in enumerate(line)}
-        return grouped(seen for p in self.patterns.calling(*line) for seen in _sighted(p, position))
-
     def _is_on_our_track(self, seen: Sighting) -> bool:
-        """A ride far slower than the quickest between its ends took another railway.
+        """Whether the trips of a sighting ran along the line, and not by another railway.
 
-        So did a slower one of a route that only crosses the line, or that branches off and goes
-        a long way round.
+        A ride that is far slower than the quickest between its ends took another. So did any slower
+        one of a route that only crosses the line, or that branches off and goes a long way round.
         """
         if not (ride := seen.ride):
             return False
@@ -108,44 +107,44 @@ class RouteFinder:
                 return False
         return not ride.is_far_slower_than(quickest.minutes)
 
-    def _gaps(self, sightings: Sequence[Sighting]) -> tuple[list[int], tuple[int, int]]:
-        """The gaps of the line in which a station may lie, and the trips that run through it.
+    def _fit(self, sightings: Sequence[Sighting]) -> _Fit:
+        """Let a station's sightings vote on its gap, each with its number of trips.
 
-        Close sightings count first, and nearly all of them must agree. The rest only narrow it
-        down, as a trip that goes round a ring shows stations where they are not.
+        Close sightings count first, and nearly all of them must agree. The rest only break ties, as
+        a trip that goes round a ring shows stations where they are not.
         """
-        passing = list(filter(self._is_on_our_track, sightings))
-        if not passing:
-            return [], (0, 0)
-        sound = passing + [seen for seen in sightings if not seen.ride]
-        close = [seen for seen in sound if seen.close]
+        along = list(filter(self._is_on_our_track, sightings))
+        if not along:
+            return _Fit([], _Traffic(0, 0))
+        voters = along + [seen for seen in sightings if not seen.ride]
+        close = [seen for seen in voters if seen.close]
 
-        def agreeing(gap: int, among: Sequence[Sighting]) -> int:
-            return sum(seen.trips for seen in among if seen.low <= gap < seen.high)
+        def trips_for(gap: int, among: Sequence[Sighting]) -> int:
+            return sum(seen.trips for seen in among if seen.allows(gap))
 
-        votes = {
-            gap: (agreeing(gap, close), agreeing(gap, sound))
-            for gap in sorted({gap for seen in passing for gap in range(seen.low, seen.high)})
-        }
-        most = max(votes.values())
-        against = sum(seen.trips for seen in close) - most[0]
-        gaps = [gap for gap in votes if votes[gap] == most and most[1] > 2 * against]
-        ours = sum(seen.trips for seen in passing if seen.forward or not self.one_way)
-        return gaps, (ours, sum(seen.trips for seen in passing))
+        possible = sorted({gap for seen in along for gap in range(seen.low, seen.high)})
+        votes = {gap: (trips_for(gap, close), trips_for(gap, voters)) for gap in possible}
+        close_in_favour, all_in_favour = most = max(votes.values())
+        close_against = sum(seen.trips for seen in close) - close_in_favour
+        is_clear = all_in_favour > 2 * close_against
+        traffic = _Traffic(
+            wanted=sum(seen.trips for seen in along if seen.forward or not self.one_way),
+            in_all=sum(seen.trips for seen in along),
+        )
+        return _Fit([gap for gap in possible if is_clear and votes[gap] == most], traffic)
 
     def _shown_between(
-        self, line: Sequence[str], sightings: dict[str, list[Sighting]]
+        self, line: Sequence[str], sightings: dict[str, list[Sighting]], fits: dict[str, _Fit]
     ) -> dict[int, str]:
         """For each gap, the station with the most trips of those that can lie in no other."""
-        candidates = defaultdict(list)
-        for station, own in sightings.items():
-            gaps, trips = self._gaps(own)
+        candidates_by_gap: dict[int, dict[str, _Traffic]] = defaultdict(dict)
+        for station, (gaps, traffic) in fits.items():
             if len(gaps) != 1 or self._is_against_trips(line, gaps[0], station):
                 continue
-            is_run = any(seen.close and self._is_on_our_track(seen) for seen in own)
-            if is_run or not self._is_a_detour(line, gaps[0], station):
-                candidates[gaps[0]].append((trips, station))
-        return {gap: _busiest(own) for gap, own in candidates.items()}
+            is_seen_closely = any(s.close and self._is_on_our_track(s) for s in sightings[station])
+            if is_seen_closely or not self._is_a_detour(line, gaps[0], station):
+                candidates_by_gap[gaps[0]][station] = traffic
+        return {gap: _busiest(candidates) for gap, candidates in candidates_by_gap.items()}
 
     def _is_a_detour(self, line: Sequence[str], gap: int, station: str) -> bool:
         """Whether the quickest rides to a station and on from it are far slower than one past it.
@@ -169,46 +168,50 @@ class RouteFinder:
             calls = [stop for stop, _ in groupby(s for s in pattern.stops if s in order)]
             if len(set(calls)) == len(order):
                 triples = (calls[k : k + len(order)] for k in range(len(calls)))
-                agrees = any(own in (order, order[::-1]) for own in triples)
+                agrees = any(triple in (order, order[::-1]) for triple in triples)
                 balance += len(pattern.trips) * (-1 if agrees else 1)
         return balance > 0
 
     def _on_the_track(
-        self, line: Sequence[str], sightings: dict[str, list[Sighting]]
+        self, line: Sequence[str], sightings: dict[str, list[Sighting]], fits: dict[str, _Fit]
     ) -> dict[int, str]:
-        """Stations that no train shares, as on a skip-stop service, are ordered by their places.
+        """For each gap, a station whose coordinates lie on the straight way across it.
 
-        A train that has most of its other stops far away only crosses the line there.
+        This orders stations that no train shares, as on a skip-stop service. A train that has most
+        of its other stops far away only crosses the line there, and does not count.
         """
-        ratios = {
-            station: {
-                gap: round(self.network.lengthening(line[gap], station, line[gap + 1]) or inf, 6)
-                for gap in self._gaps(own)[0]
-            }
-            for station, own in sightings.items()
+
+        def lengthening(station: str, gap: int) -> float:
+            return round(self.network.lengthening(line[gap], station, line[gap + 1]) or inf, 6)
+
+        far = {
+            station
+            for station, fit in fits.items()
+            if all(lengthening(station, gap) > _CROSSING for gap in fit.gaps)
         }
-        far = {stop for stop, own in ratios.items() if min(own.values(), default=inf) > _CROSSING}
-        found: dict[int, str] = {}
-        for station, own in ratios.items():
-            gaps = [gap for gap, ratio in own.items() if 1 <= ratio <= _ON_THE_TRACK]
+        station_by_gap: dict[int, str] = {}
+        for station, fit in fits.items():
+            gaps = [gap for gap in fit.gaps if 1 <= lengthening(station, gap) <= _ON_THE_TRACK]
             ways = (seen.ride.stations[1:-1] for seen in sightings[station] if seen.ride)
             if gaps and any(2 * len(far.intersection(way)) <= len(way) for way in ways):
-                found.setdefault(gaps[0], station)
-        return found
+                station_by_gap.setdefault(gaps[0], station)
+        return station_by_gap
 
     def _forks(
-        self, line: Sequence[str], named: Sequence[str], sightings: dict[str, list[Sighting]]
+        self, line: Sequence[str], named: Sequence[str], fits: dict[str, _Fit]
     ) -> Iterator[Fork]:
-        """The other ways that are about as quick, and that no named station rules out."""
-        ways: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
-        for station, own in sightings.items():
-            gaps, (trips, _) = self._gaps(own)
-            ours = tuple(line[gaps[0] + 1 : gaps[-1] + 1]) if gaps and trips else ()
+        """The other ways that are about as quick, and that no named station rules out.
+
+        A station that still fits several gaps is on a way that bypasses our stations between them.
+        """
+        trips_by_bypassed: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+        for station, (gaps, traffic) in fits.items():
+            ours = tuple(line[gaps[0] + 1 : gaps[-1] + 1]) if gaps and traffic.wanted else ()
             if ours and set(ours).isdisjoint(named):
-                ways[ours][station] = trips
-        for ours, theirs in ways.items():
-            busiest = sorted(theirs, key=lambda station: -theirs[station])
-            yield Fork(ours, tuple(busiest), theirs[busiest[0]] / (self._trips_at(ours, line) or 1))
+                trips_by_bypassed[ours][station] = traffic.wanted
+        for ours, trips_at in trips_by_bypassed.items():
+            theirs = sorted(trips_at, key=lambda station: -trips_at[station])
+            yield Fork(ours, tuple(theirs), trips_at[theirs[0]] / (self._trips_at(ours, line) or 1))
 
     def _trips_at(self, stations: Sequence[str], line: Sequence[str]) -> int:
         """The trips along the line, in a direction that is wanted, that call at any of these."""
@@ -224,35 +227,11 @@ class RouteFinder:
         return sum(len(p.trips) for p in self.patterns.calling(*stations) if counts(p))
 
 
-def _sighted(pattern: Pattern, position: dict[str, int]) -> Iterator[tuple[str, Sighting]]:
-    """Each of a pattern's stops that is off the line, with where it shows it to lie."""
-    stops, trips = pattern.stops, len(pattern.trips)
-    on_line = [(k, position[stop]) for k, stop in enumerate(stops) if stop in position]
-    legs = [(j, k, a, b) for (j, a), (k, b) in pairwise(on_line) if a != b]
-    ends = zip((on_line[0], on_line[-1]), (0, len(stops) - 1), strict=True)
-    branches = sum(k != end and 0 < place < len(position) - 1 for (k, place), end in ends)
-    for j, k, a, b in legs:
-        if k > j + 1:
-            way = pattern.ride(j, k), branches
-            seen = Sighting(min(a, b), max(a, b), trips, a < b, abs(a - b) == 1, *way)
-            yield from ((stop, seen) for stop in dict.fromkeys(stops[j + 1 : k]))
+def _busiest(traffic_at: dict[str, _Traffic]) -> str:
+    """The station with the most trips.
 
-    def beyond(others: Sequence[str], place: int, below: bool) -> Iterator[tuple[str, Sighting]]:
-        low, high = (-1, place) if below else (place, len(position))
-        for distance, stop in enumerate(dict.fromkeys(others)):
-            yield stop, Sighting(low, high, trips, forward=False, close=distance == 0)
-
-    # A leg with stops off the line may run round a ring, so it does not show which way is onward.
-    if legs and legs[0][:2] == (on_line[0][0], on_line[0][0] + 1):
-        j, _, a, b = legs[0]
-        yield from beyond(stops[:j][::-1], a, below=a < b)
-    if legs and legs[-1][:2] == (on_line[-1][0] - 1, on_line[-1][0]):
-        _, k, a, b = legs[-1]
-        yield from beyond(stops[k + 1 :], b, below=b < a)
-
-
-def _busiest(candidates: list[tuple[tuple[int, int], str]]) -> str:
-    """Of equals the middle one, so that a stopping service halves its gap at each round."""
-    most = max(trips for trips, _ in candidates)
-    equals = [station for trips, station in candidates if trips == most]
+    Of equals it is the middle one, so that a stopping service halves its gap in each round.
+    """
+    most = max(traffic_at.values())
+    equals = [station for station, traffic in traffic_at.items() if traffic == most]
     return equals[len(equals) // 2]

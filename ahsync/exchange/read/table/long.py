@@ -134,23 +134,26 @@ def _listed_line(rows: list[Row], stations: dict[str, str]) -> tuple[Station, ..
 
 
 def _runs(rows: list[Row]) -> Iterator[list[Row]]:
-    """A name may serve several runs, such as those of other days, or two versions of one."""
-    places = [row["station"] for row in rows]
+    """Split the rows of one train's name into its runs.
+
+    A name may serve several runs, such as those of other days, or two versions of one.
+    """
+    stations = [row["station"] for row in rows]
     numbers = [cells.serial(row["sequence"]) for row in rows]
     periods = [name for name in ("days", "valid_from") if name in rows[0].table]
-    start, last_seen = 0, {places[0]: 0}
+    start, last_row_at = 0, {stations[0]: 0}  # `start` is the first row of the present run
     for k in range(1, len(rows)):
-        row, above, number = rows[k], numbers[k - 1], numbers[k]
-        again = places[k] != places[k - 1] and last_seen.get(places[k], -1) >= start
-        if (
-            (above is not None and number is not None and number < above)
-            or (periods and any(row[name] not in ("", rows[start][name]) for name in periods))
-            or (again and _date_text(row) != _date_text(rows[start]))
-            or (_only_leaves(row) and (again or _is_set_apart(row, rows[k - 1])))
-        ):
+        row, first, number, number_above = rows[k], rows[start], numbers[k], numbers[k - 1]
+        counts_anew = number is not None and number_above is not None and number < number_above
+        has_other_days = periods and any(row[name] not in ("", first[name]) for name in periods)
+        # Two rows in turn at one station are its arrival and its departure.
+        comes_again = stations[k] != stations[k - 1] and last_row_at.get(stations[k], -1) >= start
+        comes_on_another_date = comes_again and _date_text(row) != _date_text(first)
+        sets_out = _only_leaves(row) and (comes_again or _is_set_apart(row, rows[k - 1]))
+        if counts_anew or has_other_days or comes_on_another_date or sets_out:
             yield rows[start:k]
             start = k
-        last_seen[places[k]] = k
+        last_row_at[stations[k]] = k
     yield rows[start:]
 
 

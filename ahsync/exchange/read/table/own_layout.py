@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
 
-from ahsync.exchange.read.table.wide_layout import Edge, Layout, is_entry, squared, times_in
+from ahsync.exchange.read.table.wide_cells import is_entry, times_in
+from ahsync.exchange.read.table.wide_layout import Layout, Strip, squared
 from ahsync.exchange.request import Request
 from ahsync.tables.grid import Grid
 from ahsync.tables.times import Time
@@ -17,28 +18,28 @@ _MARKS = len(CORNER) - 1  # the column of arr and dep
 
 class OwnLayout(Layout):
     @cached_property
-    def trains(self) -> list[list[Edge]]:
-        return [[Edge(k, name, "")] for k, name in enumerate(self.texts[0]) if k > _MARKS]
+    def trains(self) -> list[list[Strip]]:
+        return [[Strip(k, name, "")] for k, name in enumerate(self.texts[0]) if k > _MARKS]
 
     @cached_property
-    def stations(self) -> list[list[Edge]]:
-        edges = (Edge(r, row[0], side_of(row[_MARKS])) for r, row in enumerate(self.texts))
+    def stations(self) -> list[list[Strip]]:
+        edges = (Strip(r, row[0], side_of(row[_MARKS])) for r, row in enumerate(self.texts))
         return [list(own) for _, own in groupby((e for e in edges if e.side), lambda e: e.name)]
 
-    def about(self, train: list[Edge], key: Mapping[str, str]) -> list[str]:
+    def about(self, train: list[Strip], key: Mapping[str, str]) -> list[str]:
         return []
 
-    def times(self, row: Edge, column: Edge) -> Sequence[Time]:
+    def times(self, row: Strip, column: Strip) -> Sequence[Time]:
         return times_in(self.texts[row.place][column.place])
 
-    def side(self, row: Edge, column: Edge) -> str:
+    def side(self, row: Strip, column: Strip) -> str:
         return row.side
 
-    def fact(self, kind: str, column: Edge) -> str:
+    def fact(self, kind: str, column: Strip) -> str:
         row = self.texts[1]
         return row[column.place] if kind == "heading" and row[: len(HEADING)] == HEADING else ""
 
-    def halves(self, train: list[Edge]) -> dict[int, str]:
+    def halves(self, train: list[Strip]) -> dict[int, str]:
         return {}
 
 

@@ -11,7 +11,8 @@ from itertools import pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.network import Trip
-from ahsync.exchange.read.table.wide_layout import DURATION, Edge, Layout, fact_of
+from ahsync.exchange.read.table.wide_cells import DURATION, fact_of
+from ahsync.exchange.read.table.wide_layout import Layout, Strip
 from ahsync.tables import cells
 from ahsync.tables.findings import Findings, quoted, some
 from ahsync.tables.halves import is_half
@@ -30,8 +31,8 @@ _NO_PLACE = re.compile(
 _SLOWER, _MINUTES = 2, 10
 
 
-def warn_of_odd_edges(layout: Layout, file: str, findings: Findings) -> None:
-    def written(rows: list[Edge], train: list[Edge]) -> list[Time]:
+def warn_of_odd_strips(layout: Layout, file: str, findings: Findings) -> None:
+    def written(rows: list[Strip], train: list[Strip]) -> list[Time]:
         return [time for r in rows for c in train for time in layout.times(r, c) if time.text]
 
     texts = [[written(rows, train) for train in layout.trains] for rows in layout.stations]
@@ -97,7 +98,7 @@ def _signs(layout: Layout, place: int, texts: list[list[list[Time]]], style: int
             yield f"its times are {min(runs)} to {max(runs)} minutes from those beside them"
 
 
-def _is_gap(layout: Layout, above: list[Edge], below: list[Edge]) -> bool:
+def _is_gap(layout: Layout, above: list[Strip], below: list[Strip]) -> bool:
     """Whether the file has a blank row between two stations."""
     upper, lower = above[-1].place, below[0].place
     return layout.number(lower) - layout.number(upper) > lower - upper

@@ -8,16 +8,15 @@ from itertools import pairwise
 from ahsync.domain.errors import refusal
 from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.read.table.long import COLUMNS
-from ahsync.exchange.read.table.wide_layout import (
+from ahsync.exchange.read.table.wide_cells import (
     CALENDAR,
-    Layout,
     are_sides,
     fact_of,
     is_corner,
     is_entry,
     split_label,
-    squared,
 )
+from ahsync.exchange.read.table.wide_layout import Layout, squared
 from ahsync.exchange.request import Request
 from ahsync.tables import cells, footnotes
 from ahsync.tables.csv_out import unguard

@@ -8,18 +8,13 @@ from ahsync.domain.case import Station
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.table.own_layout import OwnLayout, own_layout
 from ahsync.exchange.read.table.trips import Written, trips_of
+from ahsync.exchange.read.table.wide_cells import fact_of, is_corner, is_entry, is_other_train
 from ahsync.exchange.read.table.wide_doubts import (
     warn_of_branches,
     warn_of_labels,
-    warn_of_odd_edges,
+    warn_of_odd_strips,
 )
-from ahsync.exchange.read.table.wide_layout import (
-    Layout,
-    fact_of,
-    is_corner,
-    is_entry,
-    is_other_train,
-)
+from ahsync.exchange.read.table.wide_layout import Layout
 from ahsync.exchange.read.table.wide_sheet import read_layout
 from ahsync.exchange.read.table.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.read.unread import warn_of_remarks
@@ -76,7 +71,7 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
         titles = (text for row, texts in grid.top if row not in layout.numbers for text in texts)
         _note_unused(layout, grid.place, findings)
         warn_of_remarks(grid, request.date("date"), findings, [*titles, *names])
-        warn_of_odd_edges(layout, grid.place, findings)
+        warn_of_odd_strips(layout, grid.place, findings)
         warn_of_labels(layout, grid.place, findings)
     if not request.stations:
         warn_of_branches([station.name for station in line], trips, grid.place, findings)

@@ -3,7 +3,8 @@
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-from ahsync.exchange.read.table.wide_layout import CALENDAR, Edge, Layout
+from ahsync.exchange.read.table.wide_cells import CALENDAR
+from ahsync.exchange.read.table.wide_layout import Layout, Strip
 from ahsync.tables.halves import in_half
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.midnight import DAY, SLIP
@@ -13,7 +14,7 @@ from ahsync.tables.times import SIDES, Time
 FIELDS = ("train", "station", *CALENDAR, "km", *SIDES)
 
 
-def train_rows(layout: Layout, train: list[Edge], table: InputTable) -> list[Row]:
+def train_rows(layout: Layout, train: list[Strip], table: InputTable) -> list[Row]:
     """In the order of the sheet, for each station at which the train has an entry."""
     name, days = train[0].name, [layout.fact(kind, train[0]) for kind in CALENDAR]
     rows, places = [], []
@@ -31,7 +32,7 @@ def train_rows(layout: Layout, train: list[Edge], table: InputTable) -> list[Row
     return _under_headings(rows, places, layout.halves(train))
 
 
-def _entries(layout: Layout, train: list[Edge], station: list[Edge]) -> list[tuple[Time, int]]:
+def _entries(layout: Layout, train: list[Strip], station: list[Strip]) -> list[tuple[Time, int]]:
     """The times at one station, arrivals first, each with its row in the file."""
     found = [
         (layout.side(row, column), time, layout.number(row.place, column.place))
