@@ -11,6 +11,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.model import network
 from ahsync.solving import least_change, relaxation, search, strategy
 from ahsync.solving.solve import solve
+from ahsync.storage.examples import example_case
 from tests.builders import at, case, flight, published, random_scenario, train
 
 FEEDER = train("feeder", "A 8:00, B 8:30-8:32, C 9:00")
@@ -208,3 +209,19 @@ def test_a_train_that_ends_is_not_mistaken_for_the_next_in_the_list_which_starts
     result = solve(line, Parameters(window=20), solver=solver)
     assert arrival(result, "ending") == at("8:33")
     assert result.shifts.filter("moved")["train"].to_list() == ["ending"]
+
+
+def test_the_rounds_of_the_manual_s_example_rule_out_a_range_of_moves_each(monkeypatch):
+    rounds, solve_relaxation = [], relaxation.Relaxation.solve
+
+    def recorded(self, *arguments, **budget):
+        optimum = solve_relaxation(self, *arguments, **budget)
+        rounds.append(optimum.targets.tolist())
+        return optimum
+
+    monkeypatch.setattr(relaxation.Relaxation, "solve", recorded)
+    parameters = Parameters(locked_trains=["X2"], window=40, max_transfer=115, business_share=0.3)
+    result = solve(example_case("tiny"), parameters)
+    assert rounds[1:] == [[10, 2], [15, 2], [19, 2]]  # after the one in today's order
+    assert [stage.value for stage in result.stages[:3]] == [3, 3, 10.84]
+    assert result.proven
