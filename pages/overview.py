@@ -6,6 +6,8 @@ from ahsync.dashboard.widgets import frame
 with frame.page("overview", "Trains that meet flights") as workspace:
     overview.introduction()
     overview.next_step(workspace)
+    place = overview.time_lost(workspace)
     interchange = overview.today(workspace)
+    overview.travellers(workspace, place)
     overview.day(interchange)
     overview.terms()

@@ -10,8 +10,26 @@ from statistics import fmean
 
 def minutes(case, settings, today, plan):
     """What airport travellers lose today, what the plan saves them, and what others lose."""
-    before, after = (_travellers(case, settings, today, own) for own in (today, plan))
-    return before, before - after, settings.riders_per_train * _riders(today, plan)
+    before = after = 0
+    for hub, arriving in {(f.station or case.transfer_station, f.arriving) for f in case.flights}:
+        was, now = (list(_waits(case, settings, today, t, hub, arriving)) for t in (today, plan))
+        scale = _scale(settings, was)
+        before += scale * sum(people * _loss(settings, wait) for people, wait in was)
+        after += scale * sum(people * _loss(settings, wait) for people, wait in now)
+    others = _on_platforms(case, settings, today, plan) + _on_board(case, settings, today, plan)
+    return before, before - after, others
+
+
+def _loss(settings, wait):
+    return wait - wait**2 / (2 * settings.longest_wait) if settings.elastic_demand else wait
+
+
+def _scale(settings, waits):
+    everybody = sum(people for people, _ in waits)
+    if not (settings.elastic_demand and everybody):
+        return 1
+    by_train = sum(people * (1 - wait / settings.longest_wait) for people, wait in waits)
+    return 1 / max(by_train / everybody, 0.2)
 
 
 def _rides(train, visits):
@@ -31,42 +49,100 @@ def _to_the_airport(timetable, hub, arriving):
     return rides
 
 
-def _travellers(case, settings, today, timetable):
-    total, stations = 0, {station.name: station for station in case.stations}
-    for flight in case.flights:
-        hub = stations[flight.station or case.transfer_station]
-        kind = "arrival_transfer" if flight.arriving else "transfer"
-        low, high = (
-            getattr(hub, f"{m}_{kind}") or getattr(settings, f"{m}_{kind}") for m in ("min", "max")
-        )
-        margins = range(low, (low + high) // 2 + 1)
-        alike = [f for f in case.flights if f.arriving == flight.arriving]
-        usual = fmean(f.weight for f in alike if (f.station or case.transfer_station) == hub.name)
-        people = settings.travellers_per_flight * flight.weight / usual / len(margins)
-        was, now = (_to_the_airport(own, hub.name, flight.arriving) for own in (today, timetable))
-        is_even = len({station.weight for station in case.stations}) == 1
-        shares = {name: len(own) if is_even else stations[name].weight for name, own in was.items()}
-        for name, share in shares.items():
-            fastest = min(arrives - leaves for leaves, arrives in was[name])
-            for margin in margins:
-                by = (-flight.time if flight.arriving else flight.time) - margin
-                losses = [by - leaves - fastest for leaves, arrives in now[name] if arrives <= by]
-                lost = min([*losses, settings.longest_wait])
-                total += people * share / sum(shares.values()) * lost
-    return total
+def _margins(case, settings, hub, arriving):
+    """Each margin between train and flight, with the share who want it."""
+    kind = "arrival_transfer" if arriving else "transfer"
+    low, high = (
+        getattr(case.station(hub), f"{m}_{kind}") or getattr(settings, f"{m}_{kind}")
+        for m in ("min", "max")
+    )
+    bands = [(low, (low + high) // 2, 1)]
+    if case.show_up and not arriving:
+        bands = [(band.least, band.most, band.share) for band in case.show_up]
+    elif settings.show_up_spread is not None and not arriving:
+        bands = [(low, low + settings.show_up_spread, 1)]
+    whole = sum(share for *_, share in bands)
+    return [
+        (max(margin, low), share / whole / (last - first + 1))
+        for first, last, share in bands
+        for margin in range(first, last + 1)
+    ]
 
 
-def _riders(today, plan):
-    total, platforms = 0, defaultdict(list)
+def _origins(case, rides):
+    sizes = {name: case.station(name).weight for name in rides}
+    if len({station.weight for station in case.stations}) == 1:
+        sizes = {name: sum(c.boardings for c in case.riders if c.station == name) for name in rides}
+        sizes = sizes if any(sizes.values()) else {name: len(rides[name]) for name in rides}
+    return {name: size / sum(sizes.values()) for name, size in sizes.items() if size}
+
+
+def _waits(case, settings, today, timetable, hub, arriving):
+    flights = [
+        f
+        for f in case.flights
+        if (f.station or case.transfer_station, f.arriving) == (hub, arriving)
+    ]
+    wanted, usual = defaultdict(float), fmean(f.weight for f in flights)
+    for flight in flights:
+        time = flight.time + 24 * 60 * (flight.time < 3 * 60)
+        for margin, share in _margins(case, settings, hub, arriving):
+            by = (-time if arriving else time) - margin
+            wanted[by] += settings.travellers_per_flight * flight.weight / usual * share
+    was, now = (_to_the_airport(trains, hub, arriving) for trains in (today, timetable))
+    for name, share in _origins(case, was).items():
+        fastest = min(arrives - leaves for leaves, arrives in was[name])
+        for by, people in wanted.items():
+            waits = [by - leaves - fastest for leaves, arrives in now[name] if arrives <= by]
+            yield people * share, min([*waits, settings.longest_wait])
+
+
+def _counts(case, train):
+    return {count.station: count for count in case.riders if count.train == train.name}
+
+
+def _boardings(case, settings, train):
+    stops = [call.station for call in train.calls[:-1] if call.stop and call.boarding]
+    if counts := _counts(case, train):
+        return {stop: counts[stop].boardings if stop in counts else 0 for stop in stops}
+    return {stop: settings.riders_per_train / len(stops) for stop in stops}
+
+
+def _on_platforms(case, settings, today, plan):
+    platforms = defaultdict(list)
+    for (train, was), (_, now) in zip(today, plan, strict=True):
+        onward = {a.station: b.station for a, b in pairwise(train.calls)}
+        for stop, people in _boardings(case, settings, train).items():
+            platforms[stop, onward[stop]].append((was[stop][1], train.name, people, now[stop][1]))
+    timed = at_random = 0
+    for calls in map(sorted, platforms.values()):
+        gaps = [second[0] - first[0] for first, second in pairwise(calls)]
+        planned = pairwise(sorted(call[3] for call in calls))
+        for call, gap, (a, b) in zip(calls[1:], gaps, planned, strict=True):
+            at_random += call[2] * (b - a - gap) ** 2 / (2 * max(gap, 5))
+        for (was, _, people, now), gap in zip(calls, [*(gaps[:1] or [60]), *gaps], strict=True):
+            spread = sorted([5, gap, 60])[1]
+            timed += people * min(abs(now - was), spread) ** 2 / spread
+    return settings.timed_share * timed + (1 - settings.timed_share) * at_random
+
+
+def _on_board(case, settings, today, plan):
+    total = 0
     for (train, was), (_, now) in zip(today, plan, strict=True):
         rides = zip(_rides(train, was), _rides(train, now), strict=True)
-        total += max(fmean([b[3] - b[2] - a[3] + a[2] for a, b in rides] or [0]), 0)
-        legs = [(a.station, b.station) for a, b in pairwise(train.calls) if a.stop and a.boarding]
-        for leg in legs:
-            platforms[leg].append((was[leg[0]][1], train.name, 1 / len(legs), now[leg[0]][1]))
-    for calls in map(sorted, platforms.values()):
-        planned = pairwise(sorted(call[3] for call in calls))
-        for (first, second), (a, b) in zip(pairwise(calls), planned, strict=True):
-            gap = second[0] - first[0]
-            total += second[2] * (b - a - gap) ** 2 / (2 * max(gap, 5))
+        growth = {a[:2]: b[3] - b[2] - a[3] + a[2] for a, b in rides}
+        on, counts = _boardings(case, settings, train), _counts(case, train)
+        off = {end: counts[end].alightings for _, end in growth if end in counts}
+        if not counts:
+            longer = settings.riders_per_train * fmean(growth.values() or [0])
+        elif any(off.values()):
+            later = sum(people * (now[end][0] - was[end][0]) for end, people in off.items())
+            longer = later * sum(on.values()) / sum(off.values())
+            longer -= sum(people * (now[start][1] - was[start][1]) for start, people in on.items())
+        else:
+            longer = sum(
+                people * fmean([more for ride, more in growth.items() if ride[0] == start] or [0])
+                for start, people in on.items()
+            )
+        total += max(longer, 0)
     return total

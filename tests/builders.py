@@ -7,6 +7,7 @@ from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.parameters import Parameters
 
 # With these, the operable rules are those that format 2 knew.
+BEFORE_FORMAT_4 = {"timed_share": 0, "show_up_spread": None, "elastic_demand": False}
 BEFORE_FORMAT_3 = {
     "keep_dwell": False,
     "max_span_loss": None,

@@ -47,11 +47,10 @@ def flight_worth(flight: Flight, parameters: Parameters) -> float:
     return flight.weight if parameters.weighted else 1
 
 
-def passenger_objective(today: Case, plan: Case, parameters: Parameters) -> float:
+def passenger_objective(count: PassengerCount, parameters: Parameters) -> float:
     """The net minutes that passengers save a day, less the price of each train that changes."""
-    moved = sum(old != new for old, new in zip(today.trains, plan.trains, strict=True))
-    net = PassengerCount(today, plan, parameters).totals.net_minutes_saved
-    return net - parameters.move_price * moved
+    both = zip(count.demand.today.case.trains, count.plan.case.trains, strict=True)
+    return count.net_minutes_saved - parameters.move_price * sum(old != new for old, new in both)
 
 
 def objective_values(today: Case, plan: Case, parameters: Parameters) -> dict[Objective, float]:
@@ -68,5 +67,7 @@ def objective_values(today: Case, plan: Case, parameters: Parameters) -> dict[Ob
         "shift": change / len(today.trains),
     }
     if parameters.priority == "passengers":
-        values["passengers"] = passenger_objective(today, plan, parameters)
+        values["passengers"] = passenger_objective(
+            PassengerCount.of(today, plan, parameters), parameters
+        )
     return {objective: round(value, 6) for objective, value in values.items()}

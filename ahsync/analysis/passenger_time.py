@@ -1,31 +1,35 @@
-"""The minutes a day that a timetable saves airport travellers, and costs all other riders."""
+"""The minutes a day that a timetable saves airport travellers, and costs all other riders.
+
+Everything is recounted from the times, so it holds for any plan or draft, however it was made.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-import polars as pl
 
-from ahsync.analysis.connections import interchanges
-from ahsync.analysis.counterparts import train_pairs
-from ahsync.analysis.riders import platforms, ride_growth
-from ahsync.analysis.travellers import Rides, Travellers
-from ahsync.domain.arrays import Floats, Ints, flat
+from ahsync.analysis.retiming import Retiming, retiming_of
+from ahsync.demand.assumptions import OF_RIDERS_ONLY, Range, ranges_of
+from ahsync.demand.demand import Demand, flight_groups
+from ahsync.demand.riders import Riders, platforms_of
+from ahsync.demand.travellers import Choices, Rides, Totals, Travellers
+from ahsync.domain.arrays import Floats
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Events
 
-_NO_RIDES = Rides(flat([]), flat([]))
-
 
 @dataclass(frozen=True, kw_only=True)
 class PassengerTime:
-    """Minutes a day, under the assumed demand of the parameters.
+    """Minutes and people a day, under the case's counts and the assumptions of the parameters.
 
-    The two figures for the average airport traveller do not depend on that demand. With
-    `break_even_riders` other riders a train, the net is 0. It is None if they lose nothing, or if
-    airport travellers gain nothing.
+    `net_minutes_low` and `net_minutes_high` are the least and the most that the net comes to when
+    each assumption in turn takes its low and its high value.
+
+    The two figures for the average airport traveller do not depend on how many there are. With
+    `break_even_riders` other riders on each train that has no counts, the net is 0. It is None if
+    those riders lose nothing, or if the plan gains nothing even without them.
     """
 
     airport_minutes_before: float
@@ -35,6 +39,12 @@ class PassengerTime:
     minutes_per_traveller_before: float
     minutes_per_traveller_saved: float
     break_even_riders: float | None
+    net_minutes_low: float
+    net_minutes_high: float
+    travellers_by_train_before: float
+    travellers_by_train_after: float
+    travellers_without_train_before: float
+    travellers_without_train_after: float
 
     @property
     def airport_hours_saved(self) -> float:
@@ -48,135 +58,174 @@ class PassengerTime:
     def net_hours_saved(self) -> float:
         return self.net_minutes_saved / 60
 
-
-class _Minutes(NamedTuple):
-    """What some people at a station save or lose, each lot with its time of day and its cause."""
-
-    station: str
-    minute: Ints
-    train: list[str]
-    amount: Floats
-
-
-class PassengerCount:
-    """Both timetables serve the plan's flights, so only the trains make a difference."""
-
-    def __init__(self, today: Case, plan: Case, parameters: Parameters) -> None:
-        self._parameters, self._line = parameters, today.position
-        self._saved, self._lost = list[_Minutes](), list[_Minutes]()
-        self._travellers = self._before = 0.0
-        old, new = Events(today), Events(plan)
-        for interchange in interchanges(plan, parameters):
-            self._count_travellers(Travellers(interchange, old), old, new)
-        pairs = train_pairs(today, plan)
-        matched = replace(today, trains=tuple(train for train, _ in pairs))
-        events = old if len(pairs) == len(today.trains) else Events(matched)
-        moves = flat(train.times for _, train in pairs) - events.today
-        if moves.any():
-            self._count_gaps(events, moves)
-            self._count_rides(events, moves)
+    @property
+    def net_hours_low(self) -> float:
+        return self.net_minutes_low / 60
 
     @property
-    def minutes_each(self) -> tuple[float, float]:
-        """Saved with one traveller a flight, and lost with one other rider a train."""
-        saved, lost = (float(sum(m.amount.sum() for m in own)) for own in (self._saved, self._lost))
-        return saved, lost
+    def net_hours_high(self) -> float:
+        return self.net_minutes_high / 60
+
+    @property
+    def new_travellers(self) -> float:
+        """How many more airport travellers take a train."""
+        return _tidy(self.travellers_by_train_after - self.travellers_by_train_before)
+
+
+class Swing(NamedTuple):
+    """The net minutes saved at the low and at the high value of one assumption."""
+
+    range: Range
+    net_at_low: float
+    net_at_high: float
+
+
+class Journeys(NamedTuple):
+    """One group of travellers today, the same with the plan's flights, and how they travel then."""
+
+    today: Travellers
+    planned: Travellers
+    rides: Rides
+    choices: Choices
+
+
+class RiderLosses(NamedTuple):
+    """What other riders lose, by cause.
+
+    `by_moves` and `by_gaps` are indexed by a place of the riders' platforms, `on_board` by train,
+    and `by_dropping` by event.
+    """
+
+    by_moves: Floats
+    by_gaps: Floats
+    on_board: Floats
+    by_dropping: Floats
+
+
+@dataclass(frozen=True)
+class PassengerCount:
+    """Today's demand, met by the trains and flights of a plan or a draft."""
+
+    demand: Demand
+    plan: Events
+    retiming: Retiming
+
+    @classmethod
+    def of(cls, today: Case, plan: Case, parameters: Parameters) -> Self:
+        """Where today has no flights of some kind and a draft has, both are counted with those."""
+        known = flight_groups(today)
+        new = (flights for kind, flights in flight_groups(plan).items() if kind not in known)
+        today = replace(today, flights=sum(new, today.flights))
+        return cls.under(Demand.of(Events(today), parameters), plan)
+
+    @classmethod
+    def under(cls, demand: Demand, plan: Case) -> Self:
+        events = Events(plan)
+        return cls(demand, events, retiming_of(demand.today, events))
+
+    def assuming(self, **values: Any) -> Self:
+        """The same plan, counted under other assumptions."""
+        return replace(self, demand=self.demand.assuming(**values))
+
+    @property
+    def net_minutes_saved(self) -> float:
+        return _tidy(self.airport_minutes_saved - self.other_minutes_lost)
+
+    @property
+    def airport_minutes_saved(self) -> float:
+        return self.before.minutes_lost - self.after.minutes_lost
+
+    @property
+    def before(self) -> Totals:
+        return self.demand.totals_today
+
+    @cached_property
+    def after(self) -> Totals:
+        return Totals.summed(group.planned.totals(group.choices.wait) for group in self.journeys)
+
+    @cached_property
+    def journeys(self) -> list[Journeys]:
+        flights, journeys = flight_groups(self.plan.case), []
+        for today in self.demand.travellers:
+            planned_flights = flights.get((today.arriving, today.station), ())
+            is_same = planned_flights == today.flights
+            planned = today if is_same else today.with_flights(planned_flights)
+            rides = planned.rides(self.plan)
+            journeys.append(
+                Journeys(today, planned, rides, planned.choices(rides, self.plan.today))
+            )
+        return journeys
+
+    @cached_property
+    def riders(self) -> Riders:
+        """Today's riders, whose gaps lie between the stops that both timetables have."""
+        riders, is_kept = self.demand.riders, self.retiming.is_kept
+        if is_kept[riders.platforms.departure].all():
+            return riders
+        return replace(riders, platforms=platforms_of(riders.today, is_kept))
+
+    @cached_property
+    def rider_losses(self) -> RiderLosses:
+        riders, (moves, is_kept, to_nearest) = self.riders, self.retiming
+        departures = riders.platforms.departure
+        return RiderLosses(
+            by_moves=riders.lost_by_moves(np.arange(len(departures)), moves[departures]),
+            by_gaps=riders.gap_factors * riders.gap_changes(moves) ** 2,
+            on_board=riders.lost_on_board(moves, is_kept),
+            by_dropping=riders.lost_by_dropping(is_kept, to_nearest),
+        )
+
+    @property
+    def other_minutes_lost(self) -> float:
+        return float(sum(losses.sum() for losses in self.rider_losses))
+
+    @cached_property
+    def swings(self) -> list[Swing]:
+        """How far each assumption moves the net. The one that moves it most comes first."""
+
+        def net_at(assumption: str, value: float) -> float:
+            varied = self.assuming(**{assumption: value})
+            travellers = self if assumption in OF_RIDERS_ONLY else varied  # they take the longest
+            return _tidy(travellers.airport_minutes_saved - varied.other_minutes_lost)
+
+        swings = [
+            Swing(span, net_at(span.assumption, span.low), net_at(span.assumption, span.high))
+            for span in ranges_of(self.demand.today.case, self.demand.assumptions)
+        ]
+        return sorted(swings, key=lambda swing: -abs(swing.net_at_high - swing.net_at_low))
 
     @cached_property
     def totals(self) -> PassengerTime:
-        each, riders = self._parameters.travellers_per_flight, self._parameters.riders_per_train
-        saved, lost = self.minutes_each
-        breaks_even = min(round(each * saved, 6), round(lost, 9)) > 0
+        before, after, net = self.before, self.after, self.net_minutes_saved
+        nets = [net, *(end for s in self.swings for end in (s.net_at_low, s.net_at_high))]
+        # The average traveller is the same however many there are, and even if there are none.
+        some = self if before.everybody else self.assuming(travellers_per_flight=1)
+        everybody = some.before.everybody or 1
         return PassengerTime(
-            airport_minutes_before=_tidy(each * self._before),
-            airport_minutes_saved=_tidy(each * saved),
-            other_minutes_lost=_tidy(riders * lost),
-            net_minutes_saved=_tidy(each * saved - riders * lost),
-            minutes_per_traveller_before=_tidy(self._before / (self._travellers or 1)),
-            minutes_per_traveller_saved=_tidy(saved / (self._travellers or 1)),
-            break_even_riders=_tidy(each * saved / lost) if breaks_even else None,
+            airport_minutes_before=_tidy(before.minutes_lost),
+            airport_minutes_saved=_tidy(self.airport_minutes_saved),
+            other_minutes_lost=_tidy(self.other_minutes_lost),
+            net_minutes_saved=net,
+            minutes_per_traveller_before=_tidy(some.before.minutes_lost / everybody),
+            minutes_per_traveller_saved=_tidy(some.airport_minutes_saved / everybody),
+            break_even_riders=self._break_even_riders(),
+            net_minutes_low=min(nets),
+            net_minutes_high=max(nets),
+            travellers_by_train_before=_tidy(before.by_train),
+            travellers_by_train_after=_tidy(after.by_train),
+            travellers_without_train_before=_tidy(before.without_train),
+            travellers_without_train_after=_tidy(after.without_train),
         )
 
-    def hours_by(self, column: Literal["station", "hour", "train"]) -> pl.DataFrame:
-        """Stations in the line's order, hours in the day's, and trains by their net, best first."""
-        saved, lost = pl.col("airport_hours_saved"), pl.col("other_hours_lost")
-        sums = self._rows.group_by(column, maintain_order=True).agg(saved.sum(), lost.sum())
-        sums = sums.with_columns(net_hours_saved=saved - lost)
-        if column == "train":
-            return sums.sort(-pl.col("net_hours_saved").round(6), "train")
-        if column == "station":
-            return sums.sort(pl.col("station").replace_strict(self._line, return_dtype=pl.Int64))
-        return sums.sort("hour")
-
-    @cached_property
-    def _rows(self) -> pl.DataFrame:
-        each, riders = self._parameters.travellers_per_flight, self._parameters.riders_per_train
-        rows = [
-            (own.station, minute // 60, train, saving * amount / 60, losing * amount / 60)
-            for lots, saving, losing in ((self._saved, each, 0.0), (self._lost, 0.0, riders))
-            for own in lots
-            for minute, train, amount in zip(
-                own.minute.tolist(), own.train, own.amount.tolist(), strict=True
-            )
-        ]
-        hours = dict.fromkeys(["airport_hours_saved", "other_hours_lost"], float)
-        return pl.DataFrame(rows, {"station": str, "hour": int, "train": str} | hours, orient="row")
-
-    def _count_travellers(self, travellers: Travellers, old: Events, new: Events) -> None:
-        """A change goes to the train that they now take, or else to the one that they have lost."""
-        sign, planned = travellers.sign, travellers.rides(new, enumerate(new.case.trains))
-        for station, origin in travellers.origins.items():
-            sides = (old, travellers.todays_rides[station]), (new, planned.get(station, _NO_RIDES))
-            (before, took), (after, takes) = (
-                travellers.losses(origin, sign * side.today[leaves], sign * side.today[arrives])
-                for side, (leaves, arrives) in sides
-            )
-            people, differs = origin.share * travellers.counts, np.flatnonzero(before != after)
-            self._travellers += float(people.sum())
-            self._before += float(people @ before)
-            was, now = (
-                [
-                    (side.train_name(a), side.today[a], side.today[b])
-                    for a, b in zip(*rides, strict=True)
-                ]
-                if len(differs)
-                else []
-                for side, rides in sides
-            )
-            unchanged = set(was)
-            causes = [
-                was[a][0] if b < 0 or now[b] in unchanged else now[b][0]
-                for a, b in zip(took[differs].tolist(), takes[differs].tolist(), strict=True)
-            ]
-            minutes, amounts = sign * travellers.deadlines, people * (before - after)
-            self._saved.append(_Minutes(station, minutes[differs], causes, amounts[differs]))
-
-    def _count_gaps(self, events: Events, moves: Ints) -> None:
-        """A gap's ends share its loss by their moves. An end counts as its nearest moved train."""
-        for station, departures, gap_costs in platforms(events):
-            before, after = events.today[departures], (events.today + moves)[departures]
-            shifts, moved = np.sort(after) - before, np.flatnonzero(moves[departures])
-            if not len(gaps := np.flatnonzero(np.diff(shifts))):
-                continue
-            ends = np.stack([gaps, gaps + 1])
-            shares = abs(shifts[ends]) / abs(shifts[ends]).sum(axis=0)
-            amounts = shares * gap_costs[gaps] * np.diff(shifts)[gaps] ** 2
-            ends, amounts = ends[shares > 0], amounts[shares > 0]
-            nearest = abs((before + shifts)[ends, None] - after[moved]).argmin(axis=1)
-            causes = list(map(events.train_name, departures[moved[nearest]]))
-            self._lost.append(_Minutes(station, before[ends], causes, amounts))
-
-    def _count_rides(self, events: Events, moves: Ints) -> None:
-        """A train's riders board in equal numbers at its stops, and are counted there."""
-        for train, own in zip(events.case.trains, events.timetable(moves), strict=True):
-            if min(own) < max(own) and (growth := ride_growth(train, own)):
-                calls = [call for call in train.calls[:-1] if call.stop and call.boarding]
-                share = np.array([growth / len(calls)])
-                self._lost += (
-                    _Minutes(call.station, np.array([call.departure]), [train.name], share)
-                    for call in calls
-                )
+    def _break_even_riders(self) -> float | None:
+        """Other riders' loss is linear in their number, so two counts give the point."""
+        with_none, with_one = (self.assuming(riders_per_train=n).other_minutes_lost for n in (0, 1))
+        gain = self.airport_minutes_saved - with_none
+        if min(round(gain, 6), round(with_one - with_none, 9)) <= 0:
+            return None
+        return _tidy(gain / (with_one - with_none))
 
 
-def _tidy(minutes: float) -> float:
-    return round(float(minutes), 6) + 0.0
+def _tidy(figure: float) -> float:
+    """Without the noise of sums, and with no minus before a zero."""
+    return round(float(figure), 6) + 0.0

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import polars as pl
 
-from ahsync.analysis import accessibility, changes, levers, service
+from ahsync.analysis import accessibility, changes, levers, passenger_hours, service
 from ahsync.analysis.cost import Cost, count_cost, growing_gaps, operable_version, turnarounds
 from ahsync.analysis.figures import Figures, count_figures, per_heading
 from ahsync.analysis.judging import judge
@@ -42,17 +42,22 @@ class Recount:
     @cached_property
     def hours_by_station(self) -> pl.DataFrame:
         """The hours a day that passengers save and lose, by their station."""
-        return self._passengers.hours_by("station")
+        return passenger_hours.hours_by(self._changed_hours, "station", self.today)
 
     @cached_property
     def hours_by_time_of_day(self) -> pl.DataFrame:
         """The same hours, by the hour of the day."""
-        return self._passengers.hours_by("hour")
+        return passenger_hours.hours_by(self._changed_hours, "hour", self.today)
 
     @cached_property
     def hours_by_train(self) -> pl.DataFrame:
         """The same hours, by the train whose change causes them."""
-        return self._passengers.hours_by("train")
+        return passenger_hours.hours_by(self._changed_hours, "train", self.today)
+
+    @cached_property
+    def hours_by_assumption(self) -> pl.DataFrame:
+        """The net hours saved at each assumption's low and high value, the widest swing first."""
+        return passenger_hours.hours_by_assumption(self._passengers)
 
     @cached_property
     def faults(self) -> list[Fault]:
@@ -150,7 +155,11 @@ class Recount:
 
     @cached_property
     def _passengers(self) -> PassengerCount:
-        return PassengerCount(self.today, self.plan, self.parameters)
+        return PassengerCount.of(self.today, self.plan, self.parameters)
+
+    @cached_property
+    def _changed_hours(self) -> pl.DataFrame:
+        return passenger_hours.changed_hours(self._passengers)
 
     @cached_property
     def _sides(self) -> service.Sides:

@@ -7,15 +7,15 @@ import plotly.graph_objects as go
 import polars as pl
 
 from ahsync.analysis.connections import Interchange
+from ahsync.analysis.lead_times import lead_times
 from ahsync.analysis.passenger_time import PassengerCount
 from ahsync.analysis.recount import Recount
-from ahsync.analysis.travellers import lead_times
 from ahsync.charts import style
 from ahsync.charts.style import Mark
 from ahsync.domain.clock import clock
+from ahsync.domain.parameters import DECLARATIONS
 
 _SAVED = "Hours a day saved (+) or lost (−)"
-_STATION_PIXELS = 22
 # The travellers of the three lines, as multiples of those assumed.
 _DEMANDS = ((0.5, style.ALTERNATIVE, "dot"), (1, style.AFTER, "solid"), (2, style.GAINED, "dash"))
 
@@ -23,18 +23,15 @@ _DEMANDS = ((0.5, style.ALTERNATIVE, "dot"), (1, style.AFTER, "solid"), (2, styl
 def stations_chart(result: Recount) -> go.Figure:
     rows = result.hours_by_station
     names = style.labels(rows["station"])
-    y = style.name_axis(autorange="reversed", dtick=1, **style.short_names(rows["station"]))
-    height = max(340, 130 + _STATION_PIXELS * len(rows))
+    y, height = style.station_rows(rows["station"].to_list())
     traces = _bars(rows, names, names, "y", "x")
     return style.figure(result.today, traces, _hours_axis(), y, barmode="relative", height=height)
 
 
 def day_chart(result: Recount) -> go.Figure:
     rows = result.hours_by_time_of_day
-    hours = rows["hour"].to_list()
-    names = [f"{clock(60 * hour)} to {clock(60 * hour + 60)}" for hour in hours]
-    traces = _bars(rows, [style.moment(60 * hour + 30) for hour in hours], names, "x", "y")
-    x = style.clock_axis(60 * min(hours, default=0), 60 * max(hours, default=23) + 60)
+    x, places, names = style.hour_columns(rows["hour"].to_list())
+    traces = _bars(rows, places, names, "x", "y")
     return style.figure(result.today, traces, x, _hours_axis(), barmode="relative")
 
 
@@ -63,17 +60,50 @@ def _hours_axis() -> dict[str, Any]:
     return style.axis(_SAVED, zeroline=True, zerolinecolor=style.BEFORE)
 
 
+def assumptions_chart(result: Recount) -> go.Figure:
+    """For each assumption, bars from the central hours to those at its low and its high value."""
+    rows, central = result.hours_by_assumption, result.passenger_time.net_hours_saved
+    names = [DECLARATIONS[name].label for name in rows["assumption"]]
+    traces = []
+    for end, colour in (("low", style.FLIGHT), ("high", style.AFTER)):
+        values, nets = [f"{round(value, 2):,g}" for value in rows[end]], rows[f"net_hours_at_{end}"]
+        texts = zip(names, values, nets, strict=True)
+        bars = go.Bar(
+            name=f"At its {end} value",
+            y=names,
+            x=(nets - central).to_list(),
+            base=central,
+            orientation="h",
+            marker_color=colour,
+            text=values,
+            textposition="outside",
+            cliponaxis=False,
+            **style.hover(f"{name} at {value}: {net:+,.1f} h" for name, value, net in texts),
+        )
+        traces.append(bars)
+    time = result.passenger_time
+    least, most = min(time.net_hours_low, 0), max(time.net_hours_high, 0)
+    room = (most - least) / 8 or 1  # for the values at the bars' ends
+    x = _hours_axis() | {"range": [least - room, most + room]}
+    y = style.name_axis(autorange="reversed")
+    return style.figure(result.today, traces, x, y, barmode="group", height=140 + 44 * len(names))
+
+
 def demand_chart(result: Recount) -> go.Figure:
-    """The same plan under other demand. Its hours are linear in travellers and in riders."""
-    travellers, riders = result.parameters.travellers_per_flight, result.parameters.riders_per_train
-    saved, lost = PassengerCount(result.today, result.plan, result.parameters).minutes_each
-    most = max(2.5 * riders, min(1.2 * (result.passenger_time.break_even_riders or 0), 2_000), 100)
+    """The same plan with more or fewer people. Its hours are linear in travellers and in riders."""
+    time, travellers = result.passenger_time, result.parameters.travellers_per_flight
+    count = PassengerCount.of(result.today, result.plan, result.parameters)
+    saved_each = count.assuming(travellers_per_flight=1).airport_minutes_saved
+    with_none, with_one = (count.assuming(riders_per_train=n).other_minutes_lost for n in (0, 1))
+    riders = result.parameters.riders_per_train
+    most = max(2.5 * riders, min(1.2 * (time.break_even_riders or 0), 2_000), 100)
     counts = np.linspace(0, most, 21).round()
+    lost = with_none + counts * (with_one - with_none)
     traces = [
         go.Scatter(
             name=f"{factor * (travellers or 10):g} travellers a flight",
             x=counts,
-            y=(factor * (travellers or 10) * saved - counts * lost) / 60,
+            y=(factor * (travellers or 10) * saved_each - lost) / 60,
             mode="lines",
             line={"color": colour, "dash": dash},
             hovertemplate="%{x} other riders a train: %{y:+,.1f} h",
@@ -81,9 +111,9 @@ def demand_chart(result: Recount) -> go.Figure:
         for factor, colour, dash in _DEMANDS
     ]
     marker = {"color": style.AFTER, "size": 13}
-    point = {"x": [riders], "y": [result.passenger_time.net_hours_saved], "mode": "markers"}
+    point = {"x": [riders], "y": [time.net_hours_saved], "mode": "markers"}
     traces.append(go.Scatter(point, name="As assumed", marker=marker))
-    x = style.axis("Other riders a train")
+    x = style.axis("Other riders a train" + (" without counts" if result.today.riders else ""))
     return style.figure(result.today, traces, x, _hours_axis(), height=420)
 
 

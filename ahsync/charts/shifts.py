@@ -52,7 +52,7 @@ def shift_distribution_chart(result: Recount) -> go.Figure:
     most = max([5, *minutes])
     ticks = list(range(0, most + 1, 1 + most // 10))
     x = style.axis(
-        "Shift (min, rounded up)",
+        "Shift (min)",
         showgrid=False,
         range=[_UNMOVED - 0.6, most + 0.6],
         tickvals=[_UNMOVED, *ticks],

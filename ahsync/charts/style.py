@@ -12,7 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ahsync.domain.case import Case
-from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.domain.clock import MINUTES_PER_DAY, clock
 
 # These are for marks, at a contrast of 3 to 1 on both themes. Text takes the theme's own colour.
 BEFORE = "#8A929E"
@@ -42,6 +42,7 @@ Mark = tuple[float, float, str] | None
 
 _MIDNIGHT = datetime(2000, 1, 1)
 _LONGEST_NAME = 17
+_STATION_PIXELS = 22
 _CLEAR = "rgba(0, 0, 0, 0)"
 _SYNTHETIC = {
     "text": "Synthetic example",
@@ -105,6 +106,19 @@ def shortened(name: str) -> str:
 def short_names(names: Iterable[str]) -> dict[str, Any]:
     """For an axis of names."""
     return {"labelalias": {label(name): label(shortened(name)) for name in names}}
+
+
+def station_rows(names: Sequence[str]) -> tuple[dict[str, Any], int]:
+    """An axis with a row for each station, the first on top, and the chart's height for them."""
+    rows = name_axis(autorange="reversed", dtick=1, **short_names(names))
+    return rows, max(340, 130 + _STATION_PIXELS * len(names))
+
+
+def hour_columns(hours: Sequence[int]) -> tuple[dict[str, Any], list[str], list[str]]:
+    """An axis with a column for each hour of the day, and each hour's place on it and its name."""
+    columns = clock_axis(60 * min(hours, default=0), 60 * max(hours, default=23) + 60)
+    places = [moment(60 * hour + 30) for hour in hours]
+    return columns, places, [f"{clock(60 * hour)} to {clock(60 * hour + 60)}" for hour in hours]
 
 
 def train_axis(title: str, names: list[str]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import case_tables, summary, words
+from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 from ahsync.rules.held import check_windows
 
@@ -54,6 +54,13 @@ def run(args: Namespace) -> None:
     names = words.figures_of(case, parameters)
     show_table(["", "Today"], ([words.MEASURES[n].title, number(figures[n])] for n in names))
     say(summary.reading(case, parameters, summary.main_direction(case, parameters)), "dim")
+    say(passenger_side.time_lost_today(today, parameters))
+    say(f"That rests on {demand_words.travellers_rest_on(today, parameters)}.", "dim")
+    for caveat in (
+        *demand_words.caveats(today, parameters),
+        *demand_words.against_counts(today, parameters),
+    ):
+        say(caveat, "yellow")
     if len(today.headings) > 1:
         _show_headings(today, parameters)
     _show_ties(today, parameters)

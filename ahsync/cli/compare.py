@@ -18,7 +18,7 @@ from ahsync.storage.examples import example_case
 
 _TABLES = (
     *("train_changes", "moves", "extra_stops", "headings", "transfers", "accessibility"),
-    *("hours_by_station", "hours_by_time_of_day", "hours_by_train"),
+    *("hours_by_station", "hours_by_time_of_day", "hours_by_train", "hours_by_assumption"),
 )
 _FIGURES = ("before", "after", "cost", "passenger_time")
 

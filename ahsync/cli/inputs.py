@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ahsync.cli.importing import tell, with_riders
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Case
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.errors import InputError, Problem, refusal
@@ -41,6 +42,7 @@ def read_scenario(
     with collecting(problems):
         case = open_case(args.case, args.encoding)
         case = _with_counts(case, args)
+        settings.setdefault("travellers_per_flight", defaults_for(case).travellers_per_flight)
     for name, declaration in DECLARATIONS.items():
         if isinstance(given := getattr(args, name), list):
             settings[name] = [part for text in given for part in _names(text, declaration, case)]

@@ -159,7 +159,7 @@ def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE") -> None:
     """The case, and a flag for each parameter. Values stay text until all are checked together."""
     own = " ".join(parser.format_usage().split()[4:])
     parser.usage = f"%(prog)s {cases} {own} [--operable] [parameters]"
-    help = "a case folder or zip, or an example: demo, two-way or tiny"
+    help = "a case folder or zip, or an example: demo, two-way, counted or tiny"
     parser.add_argument("case", metavar=cases.split()[0], help=help)
     help = "the code page of files that are not UTF-8, such as cp1250 (default: a guess)"
     parser.add_argument("--encoding", default="", metavar="NAME", help=help)

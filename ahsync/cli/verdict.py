@@ -28,6 +28,8 @@ def show_notices(case: Case) -> None:
 def show_verdict(result: Recount) -> None:
     say()
     say(verdict.headline(result), "bold")
+    for caveat in verdict.caveats(result):
+        say(caveat, "yellow")
     show_worded(verdict.glance({plans.title_of(result): result}))
     for title, lines in verdict.details(result).items():
         say(title, "bold")

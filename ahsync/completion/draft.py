@@ -8,6 +8,7 @@ from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.counterparts import keeps_its_stops, stops_of
 from ahsync.completion.carrying import carried_over
 from ahsync.completion.complete import complete
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Call, Case, Flight, Link, Train
 from ahsync.domain.errors import InputError, Notice, Problem, refusal
 from ahsync.domain.parameters import Parameters
@@ -25,7 +26,7 @@ def compare(
     The draft gives the trains and flights. The stations, bounds, links and delays are today's.
     With no draft, it is today's timetable with only the trains of `held_times` moved.
     """
-    parameters = parameters or Parameters()
+    parameters = parameters or defaults_for(today)
     if not all(map(isinstance, (today, draft, parameters), (Case, Case | None, Parameters))):
         raise TypeError("compare takes two Cases, as from ahsync.read_case, and ahsync.Parameters.")
     if draft is None:

@@ -65,16 +65,29 @@ class Parameters:
 
     travellers_per_flight: float = declare(
         15.0, "number", "passengers", "Travellers per flight",
-        "The people who use the line for an average flight. This is an assumption.",
+        "The people who use the line today for an average flight. This is an assumption, unless "
+        "the case's counts give it.",
         high=1_000, usual=(0, 100))
     riders_per_train: float = declare(
         200.0, "number", "passengers", "Other riders per train",
-        "The passengers on a train who are not going to or from a flight. This is an assumption.",
+        "The passengers who are not going to or from a flight, on a train that has no counts. "
+        "This is an assumption.",
         high=10_000, usual=(0, 1_000), step=10)
+    timed_share: float = _share(
+        0.7, "passengers", "Riders who time their train",
+        "The share of other riders who chose their train for its time. The rest turn up at random.")
+    show_up_spread: int | None = declare(
+        90, "whole", "passengers", "Spread of showing up",
+        "Travellers want from the shortest transfer to this much more before take-off. Unset, "
+        "they want up to the ideal transfer. A case's show_up.csv replaces it.",
+        unit="min", high=720, usual=(0, 240), optional=True)
     longest_wait: int = _minutes(
         120, "passengers", "Longest wait",
-        "The most time that an airport traveller loses. Beyond that they go by road.",
+        "At a wait of this length, no airport traveller takes the train.",
         top=240, high=720)
+    elastic_demand: bool = declare(
+        True, "switch", "passengers", "Waits put travellers off",
+        "The longer the wait, the more airport travellers go by road.")
     move_price: float = declare(
         60.0, "number", "passengers", "Price of moving a train",
         "With passengers as the priority, a train moves only to save them this much time a day.",

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 Objective = Literal["synchronizations", "coverage", "penalty", "passengers", "shift"]
-Status = Literal["optimal", "work_limit", "time_limit", "cancelled", "interrupted", "running"]
+Status = Literal[
+    "optimal", "work_limit", "time_limit", "cancelled", "interrupted", "running", "recounted"
+]
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,8 @@ class Stage:
     Both are in the objective's own terms: weighted, expected or over both directions where the
     parameters say so, and the mean over all trains for `shift`. A stage is `optimal` only when it
     and all before it are proven. `work_limit` is a search that stopped on its repeatable budget,
-    and `interrupted` one whose process died.
+    and `interrupted` one whose process died. A stored stage is `recounted` if its objective has
+    been corrected since, so that its proof no longer holds.
     """
 
     objective: Objective

@@ -19,7 +19,7 @@ from ahsync.model.change import Change
 from ahsync.model.goals import goals_of
 from ahsync.model.limits import Limits
 from ahsync.model.network import ORIGIN, Network, tight
-from ahsync.model.passenger_cost import PassengerCost
+from ahsync.model.passengers.whole_cost import PassengerCost
 from ahsync.model.railway import Railway
 from ahsync.model.scores import Scores
 from ahsync.model.steps import Requirements, StepModel

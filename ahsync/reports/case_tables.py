@@ -1,12 +1,29 @@
 """A case's tables, worded: what was read, what was assumed, and what is in conflict today."""
 
+from typing import Literal
+
 import polars as pl
 
-from ahsync.analysis import baseline
+from ahsync.analysis import baseline, passenger_hours
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
 from ahsync.reports.table import Table, Time, worded
+
+
+def travellers_today(case: Case, parameters: Parameters, by: Literal["station", "hour"]) -> Table:
+    rows = passenger_hours.travellers_today(passenger_hours.demand_today(case, parameters), by)
+    first: dict[str, str | Time] = {"station": "Station"}
+    if by == "hour":
+        rows, first = rows.with_columns(60 * pl.col("hour")), {"hour": Time("Hour from")}
+    return worded(
+        f"Travellers today by {by}",
+        rows.with_columns(pl.col(pl.Float64).round().cast(pl.Int64)),
+        **first,
+        travellers_by_train="Take a train",
+        travellers_without_train="Have no usable train",
+        airport_hours_lost="Hours a day lost",
+    )
 
 
 def stations(case: Case) -> Table:

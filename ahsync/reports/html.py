@@ -10,11 +10,14 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.passenger_hours import demand_today
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
-from ahsync.charts import cities, delays, diagram, gains, hours, shifts, style
+from ahsync.charts import cities, delays, diagram, gains, hours, shifts, style, travellers
 from ahsync.reports import (
     case_tables,
+    demand_words,
+    passenger_side,
     plans,
     railway_tables,
     result_tables,
@@ -33,6 +36,7 @@ def html_report(result: Recount, beside: Sequence[Recount] = ()) -> str:
     `beside` are the plans for the table at its head, if there are others than this one.
     """
     case, parameters = result.plan, result.parameters
+    on_show = {plans.title_of(plan): plan for plan in beside or [result]}
     numbers = count(1)
 
     def draw(figure: go.Figure, half: bool = False) -> Markup:
@@ -54,7 +58,9 @@ def html_report(result: Recount, beside: Sequence[Recount] = ()) -> str:
     return environment.get_template("report.html").render(
         result=result,
         case=case,
-        glance=verdict.glance({plans.title_of(plan): plan for plan in beside or [result]}),
+        plans=on_show,
+        glance=verdict.glance(on_show),
+        demand=demand_today(result.today, parameters),
         plan_title=plans.title_of(result),
         directions=summary.directions_in_order(case, parameters),
         solved=isinstance(result, Result),
@@ -63,6 +69,9 @@ def html_report(result: Recount, beside: Sequence[Recount] = ()) -> str:
         plotly=Markup(get_plotlyjs()),
         draw=draw,
         words=words,
+        demand_words=demand_words,
+        passenger_side=passenger_side,
+        travellers=travellers,
         summary=summary,
         verdict=verdict,
         railway=railway_tables,

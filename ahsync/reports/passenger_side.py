@@ -6,36 +6,54 @@ import polars as pl
 
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.connections import direction_of, interchanges
+from ahsync.analysis.passenger_hours import demand_today
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.service import OUT_OF_REACH, TIGHT_BELOW
+from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
+from ahsync.reports import demand_words
 from ahsync.reports.words import counted, for_direction, hours, joined
 
 
+def time_lost_today(case: Case, parameters: Parameters) -> str:
+    """The case for a change: what airport travellers lose today, and how many have no train."""
+    lost = demand_today(case, parameters).totals_today
+    return (
+        f"Airport travellers lose {hours(lost.minutes_lost / 60)} a day, and "
+        f"{lost.without_train:,.0f} have no usable train."
+    )
+
+
 def time_saved(result: Recount) -> Iterator[str]:
-    """Who saves and who loses, and how much of that rests on the assumed demand."""
-    time = result.passenger_time
+    """Who saves and who loses, what each figure rests on, and how far it could be off."""
+    time, case, parameters = result.passenger_time, result.today, result.parameters
     if saved := time.airport_hours_saved:
         yield (
-            f"Airport travellers {'save' if saved > 0 else 'lose'} {hours(saved)} a day. That is "
-            f"{abs(time.minutes_per_traveller_saved):.2f} min for the average traveller."
+            f"Airport travellers {'save' if saved > 0 else 'lose'} {hours(saved)} a day, or "
+            f"{abs(time.minutes_per_traveller_saved):.2f} min for the average traveller. That "
+            f"rests on {demand_words.travellers_rest_on(case, parameters)}."
         )
+    yield from demand_words.against_counts(case, parameters)
+    if won := round(time.new_travellers):
+        travellers = counted(abs(won), "new traveller" if won > 0 else "traveller")
+        yield f"The line {'wins' if won > 0 else 'loses'} {travellers} a day."
+    without = [
+        round(time.travellers_without_train_before),
+        round(time.travellers_without_train_after),
+    ]
+    if without[0] != without[1]:
+        yield "Travellers with no usable train go from {:,} to {:,}.".format(*without)
     if lost := time.other_hours_lost:
-        yield f"Other riders {'lose' if lost > 0 else 'save'} {hours(lost)} a day."
-    if saved or lost:
-        yield assumed_demand(result.parameters)
+        yield (
+            f"Other riders lose {hours(lost)} a day. That rests on "
+            f"{demand_words.riders_rest_on(case, parameters)}."
+        )
+    yield from demand_words.range_of_hours(result)
     if riders := time.break_even_riders:
-        digits = 0 if riders >= 10 else 1
-        yield f"The plan breaks even at {riders:,.{digits}f} other riders a train."
+        digits, where = 0 if riders >= 10 else 1, " without counts" if case.riders else ""
+        yield f"The plan breaks even at {riders:,.{digits}f} other riders a train{where}."
     elif saved < 0 <= lost:
         yield "The plan breaks even at no number of riders, since airport travellers lose too."
-
-
-def assumed_demand(parameters: Parameters) -> str:
-    return (
-        f"Assumed demand: {parameters.travellers_per_flight:,g} travellers a flight, "
-        f"{parameters.riders_per_train:,g} other riders a train."
-    )
 
 
 def service(result: Recount, direction: str) -> Iterator[str]:

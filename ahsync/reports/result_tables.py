@@ -31,12 +31,27 @@ def hours(result: Recount) -> Table:
     return listed("Passengers' time", ["Figure", "Value"], rows)
 
 
+def hours_by_assumption(result: Recount) -> Table:
+    labels = {name: words.parameter_title(name) for name in DECLARATIONS}
+    return worded(
+        "Passengers' hours by assumption",
+        result.hours_by_assumption.with_columns(pl.col("assumption").replace(labels)),
+        assumption="Assumption",
+        low="Low value",
+        high="High value",
+        net_hours_at_low="Hours a day saved at the low value",
+        net_hours_at_high="Hours a day saved at the high value",
+    )
+
+
 def hours_by(result: Recount, what: Literal["station", "hour", "train"]) -> Table:
     """Who gains and who loses, in hours a day."""
     rows: pl.DataFrame = getattr(result, f"hours_by_{'time_of_day' if what == 'hour' else what}")
     first: dict[str, str | Time] = {what: what.capitalize()}
     if what == "hour":
         rows, first = rows.with_columns(60 * pl.col("hour")), {"hour": Time("Hour from")}
+    if what == "train":
+        rows = rows.with_columns(pl.col("train").fill_null("(changed flights)"))
     names = "airport_hours_saved", "other_hours_lost", "net_hours_saved"
     titles = {name: words.MEASURES[name].title for name in names}
     return worded(f"Passengers' hours by {what}", rows, **first, **titles)

@@ -31,6 +31,7 @@ STATUSES = {
     "cancelled": "cancelled",
     "interrupted": "stopped when the solver's process ended unexpectedly",
     "running": "still being solved",
+    "recounted": "proven only under an earlier count of flights before 03:00",
     "failed": "failed",
 }
 
@@ -95,7 +96,9 @@ def proof(result: Result) -> str:
         return "No"
     if result.changed_model:
         return "For its changed model"
-    return "Around its held times" if result.parameters.held_times else "Yes"
+    if result.parameters.held_times:
+        return "Around its held times"
+    return "Among whole-train moves" if result.parameters.trains_move_whole else "Yes"
 
 
 def certainty(result: Result) -> str:
@@ -110,6 +113,11 @@ def certainty(result: Result) -> str:
     order = f"{'first ' if goals[1:] else ''}in {', then in '.join(goals)}"
     model = " for your changed model" if result.changed_model else ""
     text = f"Proven best{model}{_scope(parameters)}: {order}."
+    if parameters.trains_move_whole:
+        text += (
+            " That is among plans that move trains whole: one that changes running times or the "
+            "length of stops may do better."
+        )
     if parameters.priority == "passengers" and parameters.move_price:
         price = f"{parameters.move_price:,g} min"
         text += f" The price is {price} a day for each moved train, so smaller gains are let go."

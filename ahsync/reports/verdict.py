@@ -1,12 +1,18 @@
 """The verdict on a timetable. The pages, the terminal, the report and the workbook all show it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Literal
 
+import polars as pl
+
 from ahsync.analysis.comparison import Comparison
+from ahsync.analysis.counterparts import train_pairs
+from ahsync.analysis.passenger_time import PassengerTime
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
-from ahsync.reports import passenger_side, railway_side, rules, summary, words
+from ahsync.demand.assumptions import Assumptions
+from ahsync.demand.evidence import too_many_travellers
+from ahsync.reports import demand_words, passenger_side, railway_side, rules, summary, words
 from ahsync.reports.table import Table, listed
 from ahsync.reports.words import counted, for_direction, hours, joined
 
@@ -14,38 +20,95 @@ from ahsync.reports.words import counted, for_direction, hours, joined
 _NEARLY_ALL = 0.95
 # A gain is little if it is under both: hours a day in all, and minutes for the average traveller.
 _LITTLE_HOURS, _LITTLE_MINUTES = 5, 0.5
-_NET_HOURS = "All passengers' hours a day"
+_NET_HOURS = "Passengers' hours a day"
 
 
 def headline(result: Recount) -> str:
     """One sentence: what the plan does, whether that is worth doing, and whether it can be run."""
     if not (change := _change(result)):
         return _standstill(result)
-    net, time = result.passenger_time.net_hours_saved, result.passenger_time
+    time = result.passenger_time
+    minutes = round(time.net_minutes_saved)
     flights, links = (_gain(result, name) for name in ("coverage", "synchronizations"))
-    served = [f"serves {_more(flights, 'flight')}"] if flights else []
-    gains = [f"adds {counted(links, 'connection')}"] if links > 0 >= round(60 * net) else []
-    gains += served if flights > 0 else []
-    drawbacks = served if flights < 0 else []
-    opening = ""
-    if round(60 * net) < 0:
-        # Flights that get their first train may be worth a price: that is the reader's to weigh.
-        opening = "Not worth doing: " if flights <= 0 or -net >= _LITTLE_HOURS else ""
-        drawbacks.insert(0, f"costs passengers {hours(net)} a day")
-    elif round(60 * net) == 0:
-        opening = "Little to gain: "
-        drawbacks.insert(0, "saves passengers no time")
+    gains, drawbacks = list[str](), list[str]()
+    if minutes > 0:
+        gains.append(f"saves passengers {hours(time.net_hours_saved)} a day{_range(time)}")
+    elif minutes < 0:
+        drawbacks.append(f"costs passengers {hours(time.net_hours_saved)} a day")
     else:
-        is_little = net < _LITTLE_HOURS and time.minutes_per_traveller_saved < _LITTLE_MINUTES
-        if is_little and flights <= 0:
-            opening = "Little to gain: "
-        elif flights >= 0 and result.cost.operable:
-            opening = "Worth doing: "
-        gains.insert(0, f"saves passengers {hours(net)} a day")
-    text = f"{opening}{change} {', but '.join(filter(None, map(joined, (gains, drawbacks))))}."
-    if not result.cost.operable:
-        text += " It cannot be run."
-    return text[0].upper() + text[1:]
+        drawbacks.append("saves passengers no time")
+    if links > 0 >= minutes:
+        gains.append(f"adds {counted(links, 'connection')}")
+    if flights:
+        (gains if flights > 0 else drawbacks).append(f"serves {_more(flights, 'flight')}")
+    judgement, reason = _judgement(result, flights)
+    effects = ", but ".join(filter(None, map(joined, (gains, drawbacks))))
+    text = f"{judgement}: {change} {effects}." if judgement else f"{change} {effects}."
+    cannot_be_run = "" if result.cost.operable else "It cannot be run."
+    return " ".join(filter(None, [text[0].upper() + text[1:], reason, cannot_be_run]))
+
+
+def _judgement(result: Recount, more_flights: int) -> tuple[str, str]:
+    """The headline's first words, and a sentence on what they depend on. Either may be empty."""
+    time = result.passenger_time
+    minutes = round(time.net_minutes_saved)
+    if minutes < 0:
+        # Flights that get their first train may be worth a price: that is the reader's to weigh.
+        is_clear = more_flights <= 0 or -time.net_hours_saved >= _LITTLE_HOURS
+        return "Not worth doing" if is_clear else "", ""
+    if minutes == 0:
+        return "Little to gain", ""
+    if too_many_travellers(result.today, result.parameters):
+        return "Too early to say", ""  # the caveat beside the headline has the reason
+    if time.net_minutes_low <= 0:
+        return "It depends", f"With {demand_words.turning_point(result)}, the gain is gone."
+    if after_price(result) < 0:
+        return "Little to gain", "That does not cover the price of its moves."
+    is_little = time.net_hours_saved < _LITTLE_HOURS
+    if is_little and time.minutes_per_traveller_saved < _LITTLE_MINUTES and more_flights <= 0:
+        return "Little to gain", ""
+    return "Worth doing" if more_flights >= 0 and result.cost.operable else "", ""
+
+
+def after_price(result: Recount) -> float:
+    """The net minutes that passengers save a day, less the price of the trains that change."""
+    changed = {new.name for old, new in train_pairs(result.today, result.plan) if old != new}
+    if isinstance(result, Comparison):  # a draft's trains differ in more than riders can see
+        changes = result.train_changes.filter(pl.col("change") != "renamed")
+        changed = {*result.moves["train"], *changes["train"]}
+    return result.passenger_time.net_minutes_saved - result.parameters.move_price * len(changed)
+
+
+def _range(time: PassengerTime) -> str:
+    """The low and the high saving, as in " (6.7–55)", in the unit of the central one."""
+    if abs(time.net_hours_saved) >= 1:
+        return _span(_hours_figure(time.net_hours_low), _hours_figure(time.net_hours_high))
+    ends = time.net_minutes_low, time.net_minutes_high
+    return _span(*(f"{round(end):,}".replace("-", "−") for end in ends))
+
+
+def caveats(result: Recount) -> list[str]:
+    """What must stand beside the headline."""
+    return list(demand_words.caveats(result.today, result.parameters))
+
+
+def better_for_passengers(plans: Mapping[str, Recount]) -> Iterator[str]:
+    """Name a plan that can be run, and that beats the one for passengers by its own measure.
+
+    That can happen, since the plan for passengers is the best only of those that move trains whole.
+    """
+    solved = [plan for plan in plans.values() if isinstance(plan, Result)]
+    best = next((plan for plan in solved if plan.parameters.priority == "passengers"), None)
+    if best is None:
+        return
+    rivals = {
+        title: after_price(plan) - after_price(best)
+        for title, plan in plans.items()
+        if plan.cost.operable and Assumptions.of(plan.parameters) == Assumptions.of(best.parameters)
+    }
+    title = max(rivals, key=rivals.__getitem__, default="")
+    if title and round(rivals[title]) > 0:
+        yield f"“{title}” does better for passengers, by {hours(rivals[title] / 60)} a day."
 
 
 def _change(result: Recount) -> str | None:
@@ -56,6 +119,8 @@ def _change(result: Recount) -> str | None:
         changes = result.train_changes["change"].to_list()
         verbs = {"added": "adding", "dropped": "dropping", "other stops": "changing the stops of"}
         parts += [f"{verbs[c]} {counted(changes.count(c), 'train')}" for c in verbs if c in changes]
+        flights = {flight.name for flight in set(result.today.flights) ^ set(result.plan.flights)}
+        parts += [f"changing {counted(len(flights), 'flight')}"] if flights else []
     return joined(parts) + (f", with {counted(stops, 'extra stop')}," if stops else "") or None
 
 
@@ -95,6 +160,7 @@ def glance(plans: Mapping[str, Recount]) -> Table:
             rows.append([title, *(with_change(plan, field) for plan in plans.values())])
     rows += [
         [_NET_HOURS, *map(_net_hours, plans.values())],
+        ["New travellers", *map(_new_travellers, plans.values())],
         ["Trains moved", *(f"{plan.after.moved_trains:,}" for plan in plans.values())],
         [rules.CAN_BE_RUN, *("Yes" if plan.cost.operable else "No" for plan in plans.values())],
     ]
@@ -121,10 +187,29 @@ def with_change(result: Recount, name: str) -> str:
 
 
 def _net_hours(result: Recount) -> str:
-    net = result.passenger_time.net_hours_saved
-    if not round(net, 1):
+    """Such as "27 saved (6.7–55)". In the range of a loss, a figure below 0 is a saving."""
+    time = result.passenger_time
+    if not round(net := time.net_hours_saved, 1):
         return "0"
-    return f"{abs(net):,.{1 if abs(net) < 10 else 0}f} {'saved' if net > 0 else 'lost'}"
+    sign, word = (1, "saved") if net > 0 else (-1, "lost")
+    low, high = sorted([sign * time.net_hours_low, sign * time.net_hours_high])
+    return f"{_hours_figure(sign * net)} {word}{_span(_hours_figure(low), _hours_figure(high))}"
+
+
+def _hours_figure(value: float) -> str:
+    return f"{value:z,.{1 if abs(value) < 10 else 0}f}".replace("-", "−")
+
+
+def _span(low: str, high: str) -> str:
+    """A range in brackets. A dash before a minus would be hard to read."""
+    if low == high:
+        return ""
+    return f" ({low} to {high})" if low.startswith("−") else f" ({low}–{high})"
+
+
+def _new_travellers(result: Recount) -> str:
+    won = round(result.passenger_time.new_travellers)
+    return f"{won:+,}".replace("-", "−") if won else "0"
 
 
 def details(result: Recount) -> dict[str, list[str]]:

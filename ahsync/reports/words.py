@@ -23,7 +23,10 @@ TERMS = {
     "synchronization.",
     "Served flight": f"A flight with at least one connection. {PAPER} call it covered.",
     "Passengers' hours": "The time that airport travellers save because they can leave later or "
-    "get home sooner, less the time that other riders lose through longer waits and rides.",
+    "get home sooner, less the time that other riders lose through moved trains, longer waits and "
+    "longer rides. The range in brackets has each assumption in turn at its low and high value.",
+    "Usable train": "A train that suits an airport traveller's flight with less than the longest "
+    "wait. Travellers' lost hours are against a fastest train at just the time that each wants.",
     "Operable rules": f"What we assume that a railway needs beyond the rules of {PAPER}, such as "
     "today's order of trains, turnarounds and regular service. A plan that keeps them can be run.",
     "Feeder": "A train that sets passengers down at a transfer station.",
@@ -82,7 +85,15 @@ _SERVICE = {
 _HOURS = {
     "net_hours_saved": Measure(
         "Passengers save", "hours a day", 1, 1,
-        "What airport travellers save, less what other riders lose. The demand is assumed."),
+        "What airport travellers save, less what other riders lose."),
+    "net_hours_low": Measure(
+        "Passengers save at least", "hours a day", 1, 1,
+        "The least that they save with any one assumption at its low or its high value."),
+    "net_hours_high": Measure(
+        "Passengers save at most", "hours a day", 1, 1,
+        "The most that they save with any one assumption at its low or its high value."),
+    "new_travellers": Measure(
+        "New travellers", "a day", 0, 1, "Airport travellers who take a train, and do not today."),
     "airport_hours_saved": Measure(
         "Airport travellers save", "hours a day", 1, 1,
         "They can leave later for their flight, or get home sooner after it."),

@@ -10,7 +10,15 @@ from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.clock import MINUTES_PER_DAY, clock
-from ahsync.reports import plans, railway_tables, result_tables, summary, verdict, words
+from ahsync.reports import (
+    case_tables,
+    plans,
+    railway_tables,
+    result_tables,
+    summary,
+    verdict,
+    words,
+)
 from ahsync.reports.table import Table
 
 _WIDEST = 60
@@ -53,6 +61,9 @@ def _sheets(result: Recount) -> Iterator[Table]:
         yield misses
     for what in ("station", "hour", "train"):
         yield result_tables.hours_by(result, what)
+    yield result_tables.hours_by_assumption(result)
+    for by in ("station", "hour"):
+        yield case_tables.travellers_today(result.today, result.parameters, by)
 
 
 def _write_summary(sheet: Any, result: Recount, styles: dict[str, Any]) -> None:
@@ -84,7 +95,11 @@ def _verdict(result: Recount) -> list[tuple[str, str]]:
     case = result.plan
     described = result.today if isinstance(result, Result) else case
     about = [*([words.SYNTHETIC] if case.synthetic else []), summary.about(described)]
-    return [*((line, "sentence") for line in about), (verdict.headline(result), "verdict")]
+    return [
+        *((line, "sentence") for line in about),
+        (verdict.headline(result), "verdict"),
+        *((line, "sentence") for line in verdict.caveats(result)),
+    ]
 
 
 def _details(result: Recount) -> Iterator[tuple[str, str]]:

@@ -39,12 +39,14 @@ def _unknown_names(case: Case, parameters: Parameters) -> Iterator[Problem]:
 
 
 def _missing_data(case: Case, parameters: Parameters) -> Iterator[Problem]:
-    if parameters.direction != "departures" and not case.arrivals:
+    # The plan for passengers counts both kinds of flight, whatever `direction` says.
+    follows_direction = parameters.priority != "passengers" or parameters.min_coverage
+    if follows_direction and parameters.direction != "departures" and not case.arrivals:
         yield Problem(
             f"direction is {parameters.direction}, but the case has no arriving flights.",
             "Add arrivals.csv, or set direction to departures.",
         )
-    if parameters.direction == "departures" and not case.departures:
+    if follows_direction and parameters.direction == "departures" and not case.departures:
         yield Problem("The case has no departing flights.", "Set direction to arrivals.")
     if parameters.respect_tracks and not any(station.has_track_count for station in case.stations):
         yield Problem(

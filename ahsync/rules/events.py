@@ -1,10 +1,11 @@
 """An event is a train's arrival or departure at a station. Every rule is about times of events."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ahsync.domain.arrays import Ints, flat
+from ahsync.domain.arrays import Ints, Mask, flat
 from ahsync.domain.case import Case, Train
 
 Times = tuple[int, ...]
@@ -44,6 +45,26 @@ class Events:
         self.today = flat(train.times for train in case.trains)
         places = ([case.position[call.station] for call in t.calls] for t in case.trains)
         self.station = flat([place for place in own for _ in range(2)][1:-1] for own in places)
+
+    @cached_property
+    def is_departure(self) -> Mask:
+        """For each event. Every train has an even number of events, and begins with a departure."""
+        return np.tile([True, False], len(self.today) // 2)
+
+    @cached_property
+    def is_stop(self) -> Mask:
+        """For each event, whether passengers can get on or off there."""
+        ways = (
+            [call.stop and way for call in train.calls for way in (call.alighting, call.boarding)]
+            for train in self.case.trains
+        )
+        return flat(of_train[1:-1] for of_train in ways).astype(bool)
+
+    @cached_property
+    def platform(self) -> Ints:
+        """For each event, a number for its station and its train's heading."""
+        runs_up = self.station[self.last] < self.station[self.first]
+        return 2 * self.station + runs_up[self.train]
 
     def event(self, number: int) -> Event:
         train = int(self.train[number])

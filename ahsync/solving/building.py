@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from ahsync.completion.complete import complete
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.watch import Watch
@@ -28,7 +29,7 @@ def build_model(case: Case, parameters: Parameters | None = None) -> Any:
     and start at today's values. `model.objective` comes first. Those that follow it are in
     `model.later_objective`, inactive.
     """
-    parameters = parameters or Parameters()
+    parameters = parameters or defaults_for(case)
     if not (isinstance(case, Case) and isinstance(parameters, Parameters)):
         raise TypeError(
             "build_model takes a Case, as from ahsync.read_case, and ahsync.Parameters."

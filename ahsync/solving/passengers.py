@@ -1,97 +1,93 @@
 """The search for the plan that is best for passengers.
 
-With its extra stops chosen, the problem is one minimum cut. So the search tries sets of stops:
-first the best one at a time, and then all others that a bound does not rule out.
+With its extra stops chosen, the problem is one minimum cut. So this module solves for one set of
+stops at a time, and `stop_sets` says which sets are worth it. Each solve starts from a relaxation,
+and adds what its plan shows to be missing: rules on tracks, and wider bands of capacities.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
-from heapq import heappop, heappush
-from itertools import count
 
 import numpy as np
 
 from ahsync.analysis.objectives import passenger_objective
+from ahsync.analysis.passenger_time import PassengerCount
+from ahsync.demand.demand import Demand
 from ahsync.domain.arrays import Ints
 from ahsync.linear.cut import optima_by_cut
 from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer, Optimum
-from ahsync.model.passenger_model import PassengerModel
-from ahsync.model.passengers import Passengers
-from ahsync.model.patterns import Pattern
-from ahsync.model.stop_gains import StopGains
-from ahsync.model.whole_trains import WholeTrains
+from ahsync.model.passengers.cut_model import CutModel
+from ahsync.model.passengers.whole_trains import ExtraStops, WholeTrains, stopping_events
 from ahsync.rules.tracks import Crowd
 from ahsync.solving.incumbent import EQUAL, Incumbent
 from ahsync.solving.instance import Instance
+from ahsync.solving.stop_sets import StopSet, StopSets
 from ahsync.solving.strategy import optimize
 
-Stops = frozenset[tuple[int, str]]  # the train and the station of each extra stop
 # Beyond the best stops one at a time, sets are tried until their models have had so many columns.
 _WORK = 3_000_000
-_LEAST_WORK = 5_000
+# A set counts as this many columns more, for the time that it takes to set up.
+_SETUP_WORK = 5_000
+_NO_STOPS: StopSet = frozenset()
 
 
 class PassengerInstance(Instance):
-    """Its first cost is in minutes a day, and is recounted from a timetable's times."""
+    """An instance whose first cost is in minutes a day, recounted from a timetable's times."""
 
     @cached_property
-    def passengers(self) -> Passengers:
-        return Passengers(self.railway.events, self.parameters)
+    def demand(self) -> Demand:
+        return Demand.of(self.railway.events, self.parameters)
 
     def costs(self, moves: Ints) -> list[float]:
-        plan = self.railway.plan(moves)
-        saved = passenger_objective(self.today, plan, self.parameters) if moves.any() else 0.0
+        saved = 0.0
+        if moves.any():
+            count = PassengerCount.under(self.demand, self.railway.plan(moves))
+            saved = passenger_objective(count, self.parameters)
         return [-saved, *super().costs(moves)[1:]]
 
     def loose_bounds(self) -> list[float]:
-        """No traveller does better than to arrive as they leave."""
-        rides = (g.shares @ g.fastest * g.travellers.counts.sum() for g in self.passengers.groups)
-        return [-self.passengers.before - float(sum(rides)), 0, 0, 0]
+        return [-self.demand.most_minutes_saved, 0, 0, 0]
 
 
 def search_for_passengers(incumbent: Incumbent, minimizer: Minimizer) -> None:
     PassengerSearch(incumbent, minimizer).run()
     if not incumbent.costs:
-        optimize(incumbent, minimizer)  # it finds none either, and says which demands are to blame
+        optimize(incumbent, minimizer)  # it finds none either, and says which limits are to blame
 
 
 class PassengerSearch:
+    """Offers the incumbent the best plan for each set of extra stops that could beat it."""
+
     def __init__(self, incumbent: Incumbent, minimizer: Minimizer) -> None:
         assert isinstance(incumbent.instance, PassengerInstance)
-        self._incumbent, self._minimizer, self._instance = incumbent, minimizer, incumbent.instance
-        self._railway, self._most = (
-            self._instance.railway,
-            self._instance.parameters.max_extra_stops,
-        )
-        self._tried: dict[Stops, float] = {}
+        self._incumbent, self._minimizer = incumbent, minimizer
+        self._instance, self._railway = incumbent.instance, incumbent.instance.railway
+        # For each set that was tried, its least cost, or a bound on that if it is no better.
+        self._tried: dict[StopSet, float] = {}
+        # What plans have shown to be missing so far. It holds for every set of stops.
         self._crowds: set[Crowd] = set()
+        self._widths: dict[tuple[int, int], int] = {}
         self._work = 0
 
     def run(self) -> None:
         with self._minimizer.watch.lenient():
-            self._try(frozenset())
-        bound = self._try_stops() if self._railway.stops else np.inf
+            self._try(_NO_STOPS)
+        untried = self._try_extra_stops() if self._railway.stops else np.inf
         costs, tried = self._incumbent.costs, min(self._tried.values())
         # The costs are recounted from the times, so a fault in the model cannot pass for a proof.
-        if costs and bound > costs[0] + EQUAL and tried >= costs[0] - EQUAL:
+        if costs and untried > costs[0] + EQUAL and tried >= costs[0] - EQUAL:
             self._incumbent.bound(costs)
 
-    def _try_stops(self) -> float:
-        """Returns the least that any set of stops costs that was not tried."""
-        self._incumbent.bound([min(self._tried[frozenset()], self._bound(frozenset(), self._most))])
-        chosen: Stops = frozenset()
-        while len(chosen) < self._most:
-            larger = [chosen | {stop} for stop in self._stops if stop not in chosen]
-            for stops in sorted(larger, key=self._bound):
-                if self._bound(stops) <= self._cutoff:
-                    self._try(stops)
-            best = min(larger, key=lambda stops: self._tried.get(stops, np.inf), default=chosen)
-            if self._tried.get(best, np.inf) >= self._tried[chosen]:
-                break
-            chosen = best
+    def _try_extra_stops(self) -> float:
+        """Try the best stops one at a time, and then all sets by their bounds, while work is left.
+
+        Returns a bound on the cost of the sets that were neither tried nor ruled out.
+        """
+        sets = StopSets(self._instance, self._instance.demand, self._minimizer)
+        self._incumbent.bound([min(self._tried[_NO_STOPS], sets.bound_of_all)])
+        self._add_one_at_a_time(sets)
         most_work = self._work + _WORK
-        for bound, stops in self._by_bound():
+        for bound, stops in sets.by_bound():
             if bound > self._cutoff:
                 break
             self._incumbent.bound([min(bound, self._cutoff - 2 * EQUAL)])
@@ -100,126 +96,93 @@ class PassengerSearch:
             self._try(stops)
         return np.inf
 
-    def _by_bound(self) -> Iterator[tuple[float, Stops]]:
-        """Every set of stops, with a bound on its cost and on that of all that follow it."""
-        order, number = count(), len(self._stops)
-        queue = [(-np.inf, next(order), frozenset[tuple[int, str]](), 0)]
-        while queue:
-            bound, _, stops, start = heappop(queue)
-            if start == number or len(stops) == self._most:
-                yield bound, stops
-                continue
-            for own in (stops | {self._stops[start]}, stops):
-                least = self._bound(own, self._most - len(own), start + 1)
-                heappush(queue, (least, -next(order), own, start + 1))
-
-    def _bound(self, stops: Stops, more: int = 0, start: int = 0) -> float:
-        """The least that these stops can cost, with up to `more` of those from `start` on."""
-        added = (max(self._gains[stop], 0) for stop in self._stops[start : start + more])
-        return self._relaxed - sum(self._gains[stop] for stop in stops) - sum(added)
-
-    @cached_property
-    def _stops(self) -> list[tuple[int, str]]:
-        possible = (stop for stop, gain in self._gains.items() if gain > -np.inf)
-        return sorted(possible, key=lambda stop: -self._gains[stop])
-
-    @cached_property
-    def _gains(self) -> dict[tuple[int, str], float]:
-        """The most that each stop adds to what its train brings with any of its other stops."""
-        gains = {}
-        for train, stations in self._railway.possible_stops.items():
-            patterns = self._railway.families.patterns.runs[train]
-            most = {own: self._stop_gains.most(train, own) for own in patterns}
-            for station in stations:
-                gains[train, station] = max(
-                    (most[own] - self._unchanged[train]) / len(own)
-                    for own in most
-                    if station in own
-                )
-        return gains
-
-    @cached_property
-    def _unchanged(self) -> dict[int, float]:
-        """The same for a train with no extra stop, which may serve another airport already."""
-        return {t: max(self._stop_gains.most(t, ()), 0) for t in self._railway.possible_stops}
-
-    @cached_property
-    def _stop_gains(self) -> StopGains:
-        return StopGains(self._railway, self._instance.network, self._instance.passengers)
-
-    @cached_property
-    def _relaxed(self) -> float:
-        """The least cost with room for any extra stops, and before travellers gain from them."""
-        trains = WholeTrains(self._railway, self._instance.network, None)
-        network, trips = trains.network.tightened(), self._stop_gains.fixed_trips
-        assert network is not None
-        model = PassengerModel(trains, network, self._instance.passengers, trips)
-        *_, optimum = optima_by_cut(model.program(), model.cost("passengers"), self._minimizer)
-        return optimum.bound - sum(self._unchanged.values())
+    def _add_one_at_a_time(self, sets: StopSets) -> None:
+        """Add the stop that helps most, for as long as one helps."""
+        chosen = _NO_STOPS
+        while len(chosen) < self._instance.parameters.max_extra_stops:
+            larger = [chosen | {stop} for stop in sets.stops if stop not in chosen]
+            for stops in sorted(larger, key=sets.bound):
+                if sets.bound(stops) <= self._cutoff:
+                    self._try(stops)
+            best = min(larger, key=lambda stops: self._tried.get(stops, np.inf), default=chosen)
+            if self._tried.get(best, np.inf) >= self._tried[chosen]:
+                return
+            chosen = best
 
     @property
     def _cutoff(self) -> float:
-        """A plan that costs more than this is worse than the best one."""
+        """A plan that costs more than this is worse than the incumbent."""
         return self._incumbent.costs[0] + 2 * EQUAL if self._incumbent.costs else np.inf
 
-    def _try(self, stops: Stops) -> None:
+    def _try(self, stops: StopSet) -> None:
         """Offer the best plan with exactly these stops, and note its cost or a bound on that."""
         if stops in self._tried:
             return
         self._minimizer.watch.check()
-        self._work += _LEAST_WORK
+        self._work += _SETUP_WORK
         self._tried[stops] = np.inf
-        patterns: dict[int, Pattern] = {
-            train: tuple(s for s in stations if (train, s) in stops)
-            for train, stations in self._railway.possible_stops.items()
-        }
-        patterns = {train: own for train, own in patterns.items() if own}
-        if any(own not in self._railway.families.patterns.runs[t] for t, own in patterns.items()):
+        by_train = self._by_train(stops)
+        allowed = self._railway.families.patterns.runs
+        if any(stations not in allowed[train] for train, stations in by_train.items()):
             return
-        instance, trains = (
-            self._instance,
-            WholeTrains(self._railway, self._instance.network, patterns),
-        )
+        instance = self._instance
+        trains = WholeTrains(self._railway, instance.network, by_train)
         if (network := trains.network.tightened()) is None:
             return
-        trips = [group.trips_with(trains.changed) for group in instance.passengers.groups]
-        model = PassengerModel(trains, network, instance.passengers, trips)
-        model = model.requiring(instance.requirements)
-        model.add_limits(instance.change)
-        self._work += model.size
-        known: set[Crowd] = set()
+        is_stop = stopping_events(self._railway, by_train)
+        rides = [group.rides(trains.events, is_stop) for group in instance.demand.travellers]
         while True:
-            model.add_tracks(sorted(self._crowds - known))
-            known = set(self._crowds)
+            known = set(self._crowds), dict(self._widths)
+            model = CutModel(trains, network, instance.demand, rides, self._widths)
+            model = model.requiring(instance.requirements)
+            model.add_limits(instance.change)
+            model.add_tracks(sorted(self._crowds))
+            self._work += model.size
             self._tried[stops] = self._solve(model)
-            if self._crowds == known:
+            del model  # or it would share the memory with the next one
+            if (self._crowds, self._widths) == known:
                 return
 
-    def _solve(self, model: PassengerModel) -> float:
-        """The least cost, unless its plan has a crowd that the model does not know of yet."""
+    def _by_train(self, stops: StopSet) -> ExtraStops:
+        """Each train's stations among these stops, in the order in which it reaches them."""
+        return {
+            train: made
+            for train, stations in self._railway.possible_stops.items()
+            if (made := tuple(station for station in stations if (train, station) in stops))
+        }
+
+    def _solve(self, model: CutModel) -> float:
+        """Offer each plan that the cut finds. Returns the model's least cost, or a bound on it."""
         incumbent, cutoff, optimum = self._incumbent, self._cutoff, Optimum(np.inf)
         cost = model.cost("passengers")
         for optimum in optima_by_cut(model.program(), cost, self._minimizer, cutoff, **NO_PRESOLVE):
             if not self._railway.stops and np.isfinite(optimum.bound):
                 incumbent.bound([min([optimum.bound, *incumbent.costs[:1]])])
-            if optimum.values is None or cost @ optimum.values > cutoff:
-                continue
-            values = optimum.values
-            if optimum.is_proven and optimum.all_optima:
-                incumbent.work_on(-1)
-                least = self._minimizer.minimize(
-                    optimum.all_optima(), model.cost("shift"), values * 1.0, **NO_PRESOLVE
-                )
-                values = values if least.values is None else least.values
-                incumbent.work_on(0)
-            self._offer(model, values)
+            if optimum.values is not None and cost @ optimum.values <= cutoff:
+                self._offer(model, self._with_least_shift(model, optimum))
         return optimum.bound
 
-    def _offer(self, model: PassengerModel, values: Ints) -> None:
-        trains, moves = model.railway, self._instance.unmoved.copy()
-        moves[model.scores.nodes] = model.moves(values)
-        moves = self._railway.moves(trains.plan(moves))
-        if found := self._instance.crowds(moves):
-            self._crowds.update(found)
+    def _with_least_shift(self, model: CutModel, optimum: Optimum) -> Ints:
+        """The optimum's values, or if it is proven, those of least shift among all as good."""
+        assert optimum.values is not None
+        if not (optimum.is_proven and optimum.all_optima):
+            return optimum.values
+        self._incumbent.work_on(-1)
+        start = optimum.values.astype(float)
+        least = self._minimizer.minimize(
+            optimum.all_optima(), model.cost("shift"), start, **NO_PRESOLVE
+        )
+        self._incumbent.work_on(0)
+        return optimum.values if least.values is None else least.values
+
+    def _offer(self, model: CutModel, values: Ints) -> None:
+        """Offer a solution's plan, and note what it shows the model to lack."""
+        train_moves = self._instance.unmoved.copy()
+        train_moves[model.scores.nodes] = model.moves(values)
+        for pair, width in model.pair_costs.outgrown(train_moves).items():
+            self._widths[pair] = max(width, self._widths.get(pair, 0))
+        moves = self._railway.moves(model.railway.plan(train_moves))
+        if crowds := self._instance.crowds(moves):
+            self._crowds.update(crowds)
         else:
             self._incumbent.offer(moves, tidy=False)

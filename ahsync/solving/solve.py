@@ -13,6 +13,7 @@ from typing import Any
 from ahsync.analysis.objectives import idle_settings
 from ahsync.analysis.result import Result
 from ahsync.completion.complete import complete
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import Parameters
 from ahsync.linear.minimizer import Minimizer
@@ -47,7 +48,7 @@ def solve(
     With a `model` from `build_model`, or the name of a Pyomo `solver`, the whole model is solved
     for one objective after another, in place of our own search, by default with HiGHS.
     """
-    parameters = parameters or getattr(model, "_parameters", None) or Parameters()
+    parameters = parameters or getattr(model, "_parameters", None) or defaults_for(case)
     if not (isinstance(case, Case) and isinstance(parameters, Parameters)):
         raise TypeError("solve takes a Case, as from ahsync.read_case, and ahsync.Parameters.")
     started = time.perf_counter()

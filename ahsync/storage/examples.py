@@ -7,7 +7,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.errors import refusal
 from ahsync.storage.case.folder import read_case
 
-EXAMPLES = ("demo", "tiny", "two-way")
+EXAMPLES = ("demo", "tiny", "two-way", "counted")
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -22,7 +22,8 @@ def example_case(name: str = "demo") -> Case:
     """A synthetic case.
 
     `demo` has the size of the paper's, `tiny` can be checked by hand, and `two-way` has both
-    directions, single track, turnarounds, handovers and a clock-face service.
+    directions, single track, turnarounds, handovers and a clock-face service. `counted` is that
+    line with counts of its riders, which peak in the morning.
     """
     if name not in EXAMPLES:
         raise refusal(f"{name!r} is no example.", f"Use {' or '.join(EXAMPLES)}.")

@@ -6,9 +6,13 @@ from dataclasses import asdict
 from typing import Any
 
 from ahsync.analysis.result import Result
-from ahsync.domain.parameters import DECLARATIONS
+from ahsync.demand.travellers import time_in_day
+from ahsync.domain.case import Case
+from ahsync.domain.parameters import DECLARATIONS, Parameters
 
-FORMAT = 3
+FORMAT = 4
+# A result that does not name these parameters was counted with these values.
+EARLIER_COUNT = {"timed_share": 0.0, "show_up_spread": None, "elastic_demand": False}
 
 # The parameters, and the fields of each file, that each earlier format was the first to hold.
 _INTRODUCED = {
@@ -41,6 +45,15 @@ _INTRODUCED = {
         "trains.csv": "comes_from goes_to",
         "links.csv": "kind from_train from_station to_train to_station time least most",
     },
+    3: {
+        "parameters": """travellers_per_flight riders_per_train longest_wait move_price keep_dwell
+            max_span_loss keep_meets respect_network whole_trains""",
+        "priority": "passengers",
+        "summary.json": "changed_model",
+        "link": "headway",
+        "stations.csv": "double_track",
+        "trains.csv": "continues operator",
+    },
 }
 
 
@@ -54,11 +67,19 @@ def oldest_format(result: Result, files: Mapping[str, bytes]) -> tuple[int, dict
     return FORMAT, values
 
 
+def counts_night_flights(case: Case, parameters: Parameters) -> bool:
+    """Whether the objective has flights before 03:00, which format 3 took for the day's first."""
+    has_any = any(time_in_day(flight) != flight.time for flight in case.flights)
+    return has_any and parameters.priority == "passengers"
+
+
 def _used(result: Result, files: Mapping[str, bytes]) -> Iterator[tuple[str, str]]:
     for name, declaration in DECLARATIONS.items():
-        if getattr(result.parameters, name) != declaration.default:
+        if getattr(result.parameters, name) != EARLIER_COUNT.get(name, declaration.default):
             yield "parameters", name
     yield "priority", result.parameters.priority
+    if counts_night_flights(result.today, result.parameters):
+        yield "objective", "night flights"
     if result.changed_model:
         yield "summary.json", "changed_model"
     yield from (("heading", heading) for heading in result.today.headings)

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any, cast, get_args
 
-from ahsync.analysis.objectives import objective_order, objective_values
+from ahsync.analysis.objectives import objective_order, objective_values, passenger_objective
+from ahsync.analysis.passenger_time import PassengerCount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage, Status
-from ahsync.storage.formats import oldest_format
+from ahsync.storage.formats import EARLIER_COUNT, counts_night_flights, oldest_format
 
 Summary = dict[str, Any]
 
@@ -59,13 +60,16 @@ def rebuild(summary: Summary, source: Case, today: Case, plan: Case) -> Result:
     notices = tuple(Notice(n["kind"], str(n["message"])) for n in summary.get("notices", ()))
     today = replace(today, notices=notices or today.notices)
     plan = replace(plan, name=today.name, notices=today.notices)
-    parameters = Parameters.from_mapping(summary["parameters"])
+    parameters = Parameters.from_mapping(EARLIER_COUNT | summary["parameters"])
     versions = {name: str(number) for name, number in summary.get("versions", {}).items()}
     stages = tuple(map(_stage, summary["stages"]))
     result = Result(
         source, today, plan, parameters, (), versions, bool(summary.get("changed_model"))
     )
-    return replace(result, stages=tuple(_shift_as_mean(stage, result) for stage in stages))
+    stages = tuple(_shift_as_mean(stage, result) for stage in stages)
+    if summary["format"] < 4 and counts_night_flights(today, parameters):
+        stages = tuple(_recounted(stage, result) for stage in stages)
+    return replace(result, stages=stages)
 
 
 def false_claims(summary: Summary, result: Result) -> Iterator[str]:
@@ -106,6 +110,15 @@ def _shift_as_mean(stage: Stage, result: Result) -> Stage:
     if _same(stage.value, mean) or not _same(stage.value, mean * trains):
         return stage
     return replace(stage, value=mean, bound=round(stage.bound / trains, 6))
+
+
+def _recounted(stage: Stage, result: Result) -> Stage:
+    """A stage that was proven under a count which has been corrected. Only a loose bound holds."""
+    if stage.objective != "passengers":
+        return replace(stage, status="recounted", bound=0.0)
+    count = PassengerCount.of(result.today, result.plan, result.parameters)
+    value, bound = passenger_objective(count, result.parameters), count.demand.most_minutes_saved
+    return replace(stage, status="recounted", value=round(value, 6), bound=round(bound, 6))
 
 
 def _same(said: float, counted: float) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError, refusal
 from ahsync.domain.parameters import Parameters
@@ -40,7 +41,7 @@ def sweep(
     Points run on local worker processes, or on the Dask cluster at `scheduler`. Each goes to
     `on_point` as it ends, and into the folder `keep`, where a rerun finds it.
     """
-    points = grid_points(parameters or Parameters(), vary)
+    points = grid_points(parameters or defaults_for(case), vary)
 
     def stream(pool: Pool) -> Generator[Point, None, None]:
         yield from (point for point in points if point.error)
@@ -68,7 +69,7 @@ def frontier(
 
     `seconds` is the time limit of each point. The rest is as in `sweep`.
     """
-    base, folder = parameters or Parameters(), Path(keep) if keep else None
+    base, folder = parameters or defaults_for(case), Path(keep) if keep else None
 
     def stream(pool: Pool) -> Generator[Point, None, None]:
         return frontier_points(case, base, pool, against, seconds=seconds, keep=folder)

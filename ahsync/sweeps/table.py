@@ -17,6 +17,7 @@ _OUTCOME |= {"proven": bool, "status": str, "error": str, "synthetic": bool}
 _PASSENGER_TIME = (
     *("airport_hours_saved", "other_hours_lost", "net_hours_saved"),
     *("minutes_per_traveller_saved", "break_even_riders"),
+    *("net_hours_low", "net_hours_high", "new_travellers"),
 )
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from ahsync.analysis.connections import interchanges
+from ahsync.analysis.passenger_hours import demand_today
 from ahsync.analysis.result import Result
 from ahsync.charts import (
     cities,
@@ -18,6 +19,7 @@ from ahsync.charts import (
     scenarios,
     shifts,
     style,
+    travellers,
 )
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Station
@@ -56,6 +58,9 @@ def every_chart(result):
         hours.stations_chart(result),
         hours.day_chart(result),
         hours.demand_chart(result),
+        hours.assumptions_chart(result),
+        travellers.hours_chart(demand_today(result.today, result.parameters)),
+        travellers.stations_chart(demand_today(result.today, result.parameters)),
         hours.lead_chart(result, place(result), result.today.stations[0].name),
         scenarios.figures_chart({TAG: result}),
         scenarios.scenarios_diagram({TAG: result}),
@@ -222,3 +227,19 @@ def test_a_later_train_lets_one_leave_later_for_a_flight(tiny):
     shown = traces(hours.lead_chart(tiny, place(tiny), "City"))
     # F1 leaves at 08:15 in place of 08:00, and XA1 flies at 09:40.
     assert (shown["Before"].y[0], shown["After"].y[0]) == (100, 85)
+
+
+def test_the_bars_of_the_assumptions_end_at_the_low_and_the_high_figure(tiny):
+    ends = [bars.base + length for bars in hours.assumptions_chart(tiny).data for length in bars.x]
+    time = tiny.passenger_time
+    assert (min(ends), max(ends)) == pytest.approx((time.net_hours_low, time.net_hours_high))
+
+
+@pytest.mark.parametrize(
+    ("chart", "size"), [(travellers.stations_chart, "x"), (travellers.hours_chart, "y")]
+)
+def test_todays_travellers_add_up(tiny, chart, size):
+    time, bars = tiny.passenger_time, chart(demand_today(tiny.source, tiny.parameters)).data
+    assert [sum(trace[size]) for trace in bars] == pytest.approx(
+        [time.travellers_without_train_before, time.travellers_by_train_before]
+    )

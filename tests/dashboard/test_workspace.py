@@ -287,3 +287,16 @@ def test_a_change_by_hand_stays_until_a_plan_has_it(solved):
     assert list(solved.by_hand) == ["F3"]
     finish(solved)
     assert (solved.by_hand, solved.result.plan.trains[2].times[0]) == ({}, 603)
+
+
+def test_counted_travellers_come_and_go_with_their_case_and_a_link_keeps_another_number(fresh):
+    workspace = fresh()
+    workspace.load(example_case("counted"))
+    assert workspace.parameters.travellers_per_flight == 20
+    workspace.change(travellers_per_flight=15)
+    address.restore(guest := fresh("guest"), address.query_of(workspace))
+    assert guest.parameters.travellers_per_flight == 15
+    guest.reset()
+    assert guest.parameters.travellers_per_flight == 20
+    guest.load(TINY)
+    assert guest.parameters.travellers_per_flight == 15

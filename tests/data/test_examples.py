@@ -73,6 +73,17 @@ def test_the_two_way_example_has_every_kind_of_tie_no_conflict_and_a_gain():
     assert result.after.coverage >= result.before.coverage + 5
 
 
+def test_the_counted_example_is_what_its_generator_gives_and_peaks_in_the_morning():
+    case = example_case("counted")
+    assert case == runpy.run_path(str(bundled("data/generate_counted.py")))["generate"]()
+    boardings = {train.name: 0 for train in case.trains}
+    for count in case.riders:
+        boardings[count.train] += count.boardings
+    busiest = max(case.trains, key=lambda train: boardings[train.name])
+    assert (case.synthetic, case.notices) == (True, ())
+    assert 6 * 60 < busiest.times[0] < 9 * 60
+
+
 def test_an_unknown_example_is_refused():
     with pytest.raises(InputError, match="demo or tiny"):
         example_case("huge")

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from itertools import accumulate
 
-from ahsync.domain.case import Link
+from ahsync.domain.case import Link, ShowUp, StopCount
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
 from tests import builders
@@ -132,9 +132,27 @@ def _link(rng, trains):
     return Link(rng.choice(["turnaround", "connection"]), *sides, time, least, most)
 
 
+def with_demand(case, parameters, seed):
+    """With counts of either kind on some trains, at times with show_up.csv, and any assumptions."""
+    rng, counts = random.Random(f"demand {seed}"), []
+    share_counted, has_alightings = rng.choice([0, 0.6, 1]), rng.random() < 0.6
+    for run in (run for run in case.trains if rng.random() < share_counted):
+        for call in (call for call in run.calls if call.stop):
+            on, off = rng.choice([0, 1, 6]), rng.choice([0, 2, 5]) * has_alightings
+            counts.append(StopCount(run.name, call.station, on, off))
+    least = parameters.min_transfer
+    bands = ShowUp(max(least - 2, 0), least + 2, 3), ShowUp(least + 1, least + 6, 1)
+    return replace(case, riders=tuple(counts), show_up=rng.choice([(), (), bands])), replace(
+        parameters,
+        timed_share=rng.choice([0, 0.7, 0.7, 1]),
+        show_up_spread=rng.choice([None, 0, 6]),
+        elastic_demand=rng.random() < 0.7,
+    )
+
+
 def for_passengers(seed, **kind):
     """Any of the above, with so few riders and so low a price that moves are often worth making."""
-    case, parameters = careful_railway(seed, **kind)
+    case, parameters = with_demand(*careful_railway(seed, **kind), seed)
     draw = random.Random(f"passengers {seed}").choice
     return case, replace(
         parameters,
@@ -173,4 +191,5 @@ def worth_two_stops(seed):
         max_arrival_transfer=12,
         min_transfer=8,
         max_transfer=12,
+        show_up_spread=2,
     )

@@ -1,16 +1,18 @@
 """The minimum cut, on programs so small that every solution can be tried."""
 
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from ahsync import Parameters
+from ahsync.demand.demand import Demand
 from ahsync.linear.cut import optima_by_cut
 from ahsync.linear.minimizer import Minimizer
 from ahsync.linear.model import Model
 from ahsync.linear.watch import Watch
-from ahsync.model.passengers import Passengers, Waits
+from ahsync.model.passengers.terms import EventMoves, Waits, kept_order
 from ahsync.rules.events import Events
 from tests.builders import case, flight, train
 
@@ -40,15 +42,17 @@ def test_with_a_row_that_is_no_arc_every_bound_is_true_and_the_last_answer_best(
     assert cost @ answers[-1].values == pytest.approx(best)
 
 
+@pytest.mark.parametrize("elastic", [False, True])
 @pytest.mark.parametrize("arriving", [False, True])
-def test_the_capacities_are_the_second_differences_of_the_travellers_loss(arriving):
+def test_the_capacities_are_the_second_differences_of_the_travellers_loss(arriving, elastic):
     """Up to the very minute at which they go by road. Else the cut would be another problem."""
     trains = [train(f"T{m}", f"A 8:{m}, B 9:{m}-9:{m + 2}, C 10:{m}") for m in (10, 30, 55)]
     times = ("8:10", "8:35") if arriving else ("10:30", "10:55")
     events = Events(case(trains, [flight(t, t, arriving=arriving) for t in times]))
-    passengers = Passengers(events, Parameters(longest_wait=18))
-    (group,) = passengers.groups
-    waits = Waits(group, group.today, passengers.rank, events.train + 1, events.today)
+    (group,) = Demand.of(events, Parameters(longest_wait=18, elastic_demand=elastic)).travellers
+    moving = EventMoves(events.train + 1, lag=0 * events.train, known=events.train >= 0)
+    ranges = SimpleNamespace(low=np.array([-9]), high=np.array([8]))
+    waits = Waits(group, group.todays_rides, moving, kept_order(events), ranges)
     term, a, b = np.array(list(product(range(len(waits.one)), range(-8, 9), range(-8, 9)))).T
     mixed = sum(
         sign * waits.cost(term, a - i, b - j)

@@ -8,6 +8,9 @@ import pytest
 import ahsync
 from ahsync import InputError, Parameters, solve
 from ahsync.domain.clock import clock
+from ahsync.model import memory
+from ahsync.model.passengers import pair_costs
+from ahsync.reports.html import html_report
 from ahsync.solving import passengers
 from tests.builders import case, flight, train
 
@@ -61,6 +64,50 @@ def test_the_cuts_prove_what_highs_does_on_the_whole_model(seed, settings):
     assert ours.stages[0].value > 0
 
 
+@pytest.mark.parametrize("settings", [{}, {"max_extra_stops": 1}, {"max_moved_trains": 2}], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_narrow_bands_are_widened_until_they_prove_the_same_plan(seed, settings, monkeypatch):
+    line, wide = busy_line(seed, trains=13), replace(FOR_PASSENGERS, window=40, **settings)
+    with_every_capacity = solve(line, wide)
+    widened = []
+    outgrown = pair_costs.PairCosts.outgrown
+    monkeypatch.setattr(pair_costs, "_FIRST_STEP_PAIRS", 0)
+    monkeypatch.setattr(
+        pair_costs.PairCosts,
+        "outgrown",
+        lambda *given: widened.append(outgrown(*given)) or widened[-1],
+    )
+    result = solve(line, wide)
+    assert any(widened)
+    assert [stage.status for stage in result.stages] == ["optimal"] * 2
+    assert [s.value for s in result.stages] == [s.value for s in with_every_capacity.stages]
+
+
+@pytest.mark.parametrize("use", [solve, ahsync.build_model])
+def test_a_model_that_would_not_fit_into_memory_is_refused_with_the_remedy(use, monkeypatch):
+    monkeypatch.setattr(memory, "memory_limit", lambda: 10_000)
+    with pytest.raises(InputError, match=r"would need about .* GB.*Narrow the window"):
+        use(busy_line(0), FOR_PASSENGERS)
+
+
+@pytest.mark.parametrize("solver", [None, "highs"])
+def test_a_case_with_only_arriving_flights_needs_no_direction(solver):
+    line = busy_line(0)
+    landings = tuple(replace(f, time=f.time - 150, arriving=True) for f in line.flights)
+    line = replace(line, flights=landings)
+    result = solve(line, FOR_PASSENGERS, solver=solver)
+    told = solve(line, replace(FOR_PASSENGERS, direction="arrivals"))
+    assert (result.proven, result.stages[0].value) == (True, told.stages[0].value)
+    assert result.stages[0].value > 0
+    assert "saves passengers" in html_report(result)
+
+
+def test_counted_travellers_are_the_default_of_a_solve_with_no_parameters():
+    line = replace(busy_line(0), travellers_per_flight=8.5)
+    assert solve(line).parameters.travellers_per_flight == 8.5
+    assert solve(line, Parameters()).parameters.travellers_per_flight == 15
+
+
 def test_if_no_move_is_worth_its_price_today_is_the_proven_answer():
     result = solve(busy_line(0), replace(FOR_PASSENGERS, move_price=100_000, max_extra_stops=1))
     assert (result.plan, result.proven, result.stages[0].value) == (result.today, True, 0)
@@ -90,7 +137,11 @@ def test_a_cancelled_solve_has_a_valid_plan_and_a_true_bound():
 
 
 @pytest.mark.parametrize(
-    "name", ["travellers_per_flight", "riders_per_train", "longest_wait", "move_price"]
+    "name",
+    [
+        *("travellers_per_flight", "riders_per_train", "longest_wait", "move_price"),
+        *("timed_share", "show_up_spread"),
+    ],
 )
 def test_a_negative_number_is_refused_with_the_range(name):
     with pytest.raises(InputError, match=rf"{name} cannot be -1\. Give a .*from 0 to"):

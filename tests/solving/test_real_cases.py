@@ -2,19 +2,22 @@
 
 import csv
 import json
+import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from ahsync import import_case
+from ahsync.domain.case import ShowUp, StopCount
 from ahsync.domain.parameters import OPERABLE, Parameters
 from ahsync.rules.conflicts import existing_conflicts
 from ahsync.solving.solve import solve
 from ahsync.storage.case.folder import read_case
 from ahsync.storage.results import write_result
 from benchmarks.variants import extended
-from tests.builders import BEFORE_FORMAT_3
+from tests.builders import BEFORE_FORMAT_3, BEFORE_FORMAT_4
 
 NOT_BINDING = {
     "weighted": True,
@@ -107,10 +110,11 @@ def test_the_operable_optima_are_reached(shared, tmp_path, name, flags, settings
     [
         (
             "zhengding-2019-both",
-            "--operable --max-extra-stops 1",
-            OPERABLE | {"max_extra_stops": 1},
+            "--operable --max-extra-stops 1 --timed-share 0 --show-up-spread none "
+            "--no-elastic-demand",
+            OPERABLE | BEFORE_FORMAT_4 | {"max_extra_stops": 1},
         ),
-        ("caltrain-sfo-both", "--move-price 10", {"move_price": 10}),
+        ("caltrain-sfo-counted", "--move-price 10", {"move_price": 10}),
         ("njt-ewr-both", "--operable", OPERABLE),
     ],
 )
@@ -122,6 +126,22 @@ def test_the_optima_for_passengers_are_reached(shared, tmp_path, name, flags, se
         assert getattr(result.passenger_time, figure) == pytest.approx(float(row[figure]), abs=0.01)
 
 
+def with_invented_counts(case):
+    """A third of the trains have no counts, a third boardings only, and a third both kinds."""
+    rng = random.Random(1)
+    riders = tuple(
+        StopCount(
+            train.name, call.station, rng.randint(0, 60), rng.randint(0, 60) * (number % 3 - 1)
+        )
+        for number, train in enumerate(case.trains)
+        for call in train.calls
+        if call.stop and number % 3
+    )
+    stations = tuple(replace(station, weight=1) for station in case.stations)
+    show_up = ShowUp(40, 80, 1), ShowUp(75, 130, 2)
+    return replace(case, stations=stations, riders=riders, show_up=show_up)
+
+
 @pytest.mark.parametrize(
     "settings",
     [
@@ -129,9 +149,12 @@ def test_the_optima_for_passengers_are_reached(shared, tmp_path, name, flags, se
         OPERABLE | {"priority": "passengers", "max_extra_stops": 1, "riders_per_train": 80},
     ],
 )
-def test_the_count_is_that_of_the_independent_program(shared, tmp_path, settings):
+@pytest.mark.parametrize("has_counts", [False, True])
+def test_the_count_is_that_of_the_independent_program(shared, tmp_path, settings, has_counts):
     """On a line with invented weights and arrivals, with a free order or with extra stops."""
     case = extended(read_case(shared / "cases/zhengding-2019"))
+    if has_counts:
+        case = with_invented_counts(case)
     result = solve(case, Parameters(**settings))
     assert result.cost.extra_stops == settings.get("max_extra_stops", 0)
     write_result(result, tmp_path / "result")

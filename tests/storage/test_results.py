@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from ahsync import InputError, Parameters, example_case, read_result, solve, write_result
-from ahsync.domain.case import Link
+from ahsync.domain.case import Flight, Link, ShowUp, StopCount
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.tables.archive import unzip, zip_files
-from tests.builders import BEFORE_FORMAT_3, case, flight, published, train
+from tests.builders import BEFORE_FORMAT_3, BEFORE_FORMAT_4, case, flight, published, train
 
 FIXTURES = Path(__file__).parent / "snapshots"
 MINIMAL, FULL = FIXTURES / "format-1-minimal.zip", FIXTURES / "format-1-full.zip"
@@ -77,7 +77,7 @@ def test_the_format_2_snapshots_open(kind):
     assert (len(result.today.links), result.today.trains[0].comes_from) == (2, "Far")
     assert result.extra_stops["train"].to_list() == ["X"]
     levers = {"max_extra_stops": 1, "held_times": ("U2=+0",)}
-    assert result.parameters == Parameters.operable(**levers, **BEFORE_FORMAT_3)
+    assert result.parameters == Parameters.operable(**levers, **BEFORE_FORMAT_3, **BEFORE_FORMAT_4)
 
 
 @pytest.mark.parametrize("kind", ["minimal", "full"])
@@ -89,6 +89,33 @@ def test_the_format_3_snapshots_open(kind):
     assert (result.changed_model, result.proven, result.cost.extra_stops) == (True, True, 1)
     assert (time.airport_minutes_saved, time.other_minutes_lost) == (896.774194, 210.355263)
     assert result.today.stations[0].double_track
+
+
+def test_a_format_3_plan_with_a_flight_after_midnight_is_recounted_and_loses_its_proof():
+    result = read_result(FIXTURES / "format-3-night-flight.zip")
+    assert (result.after.moved_trains, result.proven) == (2, False)
+    assert (result.stages[0].status, result.stages[0].value) == ("recounted", 365.336022)
+    assert solve(result.source, result.parameters).stages[0].value <= result.stages[0].bound
+    assert summary_of(result)["format"] == 4
+    assert read_snapshot(snapshot_bytes(result), "a.zip") == result
+
+
+@pytest.mark.parametrize("kind", ["minimal", "full"])
+def test_the_format_4_snapshots_open(kind):
+    result = read_result(FIXTURES / f"format-4-{kind}.zip")
+    case, rules, time = result.source, result.parameters, result.passenger_time
+    assert (rules.timed_share, rules.show_up_spread, rules.elastic_demand) == (0.6, 90, True)
+    assert (case.riders[1], case.show_up[1]) == (
+        StopCount("F1", "Airport", 1.5, 9),
+        ShowUp(90, 120, 0.75),
+    )
+    assert (case.travellers_per_flight, case.travellers_on_line, case.trips_left_out) == (
+        12.5,
+        0.8,
+        2,
+    )
+    assert (time.airport_minutes_saved, time.other_minutes_lost) == (151.295046, 23.355769)
+    assert result.proven
 
 
 def test_a_minimal_folder_keeps_its_links_and_is_replaced_whole(result, tmp_path):
@@ -128,7 +155,7 @@ TINY = example_case("tiny")
     ],
 )
 def test_whatever_a_reader_of_format_1_would_overlook_makes_format_2(parts, settings):
-    result = solve(replace(TINY, **parts), Parameters(window=0, **settings))
+    result = solve(replace(TINY, **parts), Parameters(window=0, **BEFORE_FORMAT_4, **settings))
     summary = summary_of(result)
     stored = json.loads(files_of(FIXTURES / "format-2-full.zip")["summary.json"])
     assert (summary["format"], summary["parameters"].keys()) == (2, stored["parameters"].keys())
@@ -145,8 +172,26 @@ def test_whatever_a_reader_of_format_1_would_overlook_makes_format_2(parts, sett
     ],
 )
 def test_whatever_a_reader_of_format_2_would_overlook_makes_format_3(parts, settings):
-    result = solve(replace(TINY, **parts), Parameters(window=0, **settings))
+    result = solve(replace(TINY, **parts), Parameters(window=0, **BEFORE_FORMAT_4, **settings))
     assert summary_of(result)["format"] == 3
+    assert read_snapshot(snapshot_bytes(result), "a.zip") == result
+
+
+@pytest.mark.parametrize(
+    ("parts", "settings"),
+    [
+        ({}, {"timed_share": 0.7}),
+        ({}, {"show_up_spread": 90}),
+        ({}, {"elastic_demand": True}),
+        ({"riders": (StopCount("F1", "City", 5),)}, {}),
+        ({"show_up": (ShowUp(60, 90, 1),)}, {}),
+        ({"trips_left_out": 1}, {}),
+        ({"flights": (*TINY.flights, Flight("N", 30, ("Sanya",)))}, {"priority": "passengers"}),
+    ],
+)
+def test_whatever_a_reader_of_format_3_would_overlook_makes_format_4(parts, settings):
+    result = solve(replace(TINY, **parts), Parameters(window=0, **BEFORE_FORMAT_4 | settings))
+    assert summary_of(result)["format"] == 4
     assert read_snapshot(snapshot_bytes(result), "a.zip") == result
 
 
@@ -161,7 +206,7 @@ def test_a_zipped_folder_opens_with_its_top_folder_and_other_line_ends():
         (FULL, "after/flights.csv", "Haikou", "Sanya", "after/flights.csv was altered"),
         (FULL, "input/stations.csv", "60", "61", "input/stations.csv was altered"),
         (FULL, "summary.json", '"window": 30', '"window": 40', "summary.json was altered"),
-        (FULL, "summary.json", '"format": 1', '"format": 4', "newer version"),
+        (FULL, "summary.json", '"format": 1', '"format": 5', "newer version"),
         (FULL, "summary.json", "{", "", "damaged"),
         (MINIMAL, "summary.json", '"coverage": 3', '"coverage": 4', "gives after coverage as 4"),
         (MINIMAL, "summary.json", '"value": 11', '"value": 10', "penalty stage has the value 10"),

@@ -10,7 +10,7 @@ from ahsync.storage import scenarios
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios
 from tests.awkward import IMAGE, TAG, awkward_case
-from tests.builders import BEFORE_FORMAT_3
+from tests.builders import BEFORE_FORMAT_3, BEFORE_FORMAT_4
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +94,7 @@ def test_a_folder_of_format_1_opens_whole(tmp_path):
     assert (saved.name, saved.note) == ("Twenty minutes", "The express stays.")
     result = store.open(saved.id)
     assert result.parameters == Parameters(
-        window=20, keep_order=True, locked_trains=("X2",), train_delay=3
+        window=20, keep_order=True, locked_trains=("X2",), train_delay=3, **BEFORE_FORMAT_4
     )
     assert (result.after.synchronizations, result.after.moved_trains, result.proven) == (3, 1, True)
     assert store.open("7512737e51c9e4289be77eda29e9f42a") == result.source == example_case("tiny")
@@ -126,5 +126,14 @@ def test_what_format_2_called_operable_is_judged_by_today_s_rules(tmp_path):
     assert (saved.name, saved.operable) == ("A shorter day", False)
     assert '"operable": true' in record.read_text()
     result = store.open(saved.id)
-    assert result.parameters == Parameters.operable(**BEFORE_FORMAT_3)
+    assert result.parameters == Parameters.operable(**BEFORE_FORMAT_3, **BEFORE_FORMAT_4)
     assert (result.proven, result.cost.largest_span_loss) == (True, 15)
+
+
+def test_a_scenario_of_format_3_keeps_the_count_that_it_was_made_with(tmp_path):
+    shutil.copytree(Path(__file__).with_name("scenarios-format-3"), tmp_path, dirs_exist_ok=True)
+    store = Scenarios(tmp_path, "visitor", shared=True)
+    (saved,) = store.listed()
+    result = store.open(saved.id)
+    assert (saved.name, result.proven) == ("For passengers", True)
+    assert result.passenger_time.net_minutes_saved == 80.470689

@@ -27,6 +27,7 @@ _REFUSED = "Nothing was changed: the loaded case stays as it is"
 _EXAMPLES = {
     "demo": "A line of the size in Ke et al. (2020)",
     "two-way": "Both directions, with trainsets",
+    "counted": "With counts of riders",
     "tiny": "Three trains, to check by hand",
 }
 _SHEETS = {

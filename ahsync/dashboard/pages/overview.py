@@ -3,14 +3,17 @@
 import time
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.figures import count_figures
+from ahsync.analysis.passenger_hours import demand_today
 from ahsync.charts.day import day_chart
+from ahsync.charts.travellers import hours_chart, stations_chart
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame, solve_status
+from ahsync.dashboard.widgets import demand_caveats, elements, frame, solve_status
 from ahsync.dashboard.widgets.text import plain
-from ahsync.reports import summary, words
+from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 
 # A browser shows nothing new while it starts Plotly, so on a first visit the rest goes ahead.
 _HEAD_START_SECONDS = 0.7
@@ -32,6 +35,16 @@ def next_step(workspace: Workspace) -> None:
         frame.link("data", "Use your own data")
 
 
+def time_lost(workspace: Workspace) -> DeltaGenerator:
+    """The case for a change, before any plan. Returns the place for its charts."""
+    case, parameters = workspace.case, workspace.parameters
+    lost = passenger_side.time_lost_today(case, parameters)
+    with st.container(gap="xsmall"):
+        elements.section(lost.removesuffix("."), demand_words.basis(case, parameters))
+        demand_caveats.show(workspace, parameters)
+        return st.container()
+
+
 def today(workspace: Workspace) -> Interchange:
     case = workspace.case
     heading = st.container()
@@ -49,10 +62,32 @@ def today(workspace: Workspace) -> Interchange:
     return interchange
 
 
-def day(interchange: Interchange) -> None:
+def travellers(workspace: Workspace, place: DeltaGenerator) -> None:
+    """Who has no usable train. It is drawn into its `place` once the text is on show."""
+    case, parameters = workspace.case, workspace.parameters
     if "seen_overview" not in st.session_state:
         st.session_state.seen_overview = True
         time.sleep(_HEAD_START_SECONDS)
+    demand = demand_today(case, parameters)
+    help = (
+        f"Usable train: {words.TERMS['Usable train']} The figures rest on "
+        f"{demand_words.travellers_rest_on(case, parameters)}."
+    )
+
+    def figures() -> None:
+        for by in ("hour", "station"):
+            elements.table(case_tables.travellers_today(case, parameters, by))
+
+    views = {
+        "By hour": lambda: elements.chart("Travellers by hour", hours_chart(demand), help),
+        "By station": lambda: elements.chart("Travellers by station", stations_chart(demand), help),
+        "Figures": figures,
+    }
+    with place:
+        elements.tabs("travellers_today", views)
+
+
+def day(interchange: Interchange) -> None:
     elements.chart(f"The day at {interchange.station}", day_chart(interchange))
 
 

@@ -8,15 +8,16 @@ import polars as pl
 import streamlit as st
 
 from ahsync.analysis.figures import count_figures
-from ahsync.charts.hours import demand_chart
+from ahsync.charts.hours import assumptions_chart, demand_chart
 from ahsync.charts.sweeps import grid_chart, sweep_chart
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import controls, elements, solve_status
 from ahsync.dashboard.widgets.frontiers import column, frontier
 from ahsync.dashboard.widgets.sweep_status import POINT, follow, start_grid
 from ahsync.dashboard.widgets.text import bullets
+from ahsync.demand.assumptions import counted_trains
 from ahsync.domain.parameters import DECLARATIONS
-from ahsync.reports import passenger_side, summary, words
+from ahsync.reports import passenger_side, result_tables, summary, words
 
 _MOST_STEPS = 13
 _MOST_GRID_STEPS = 7
@@ -46,12 +47,15 @@ def window(workspace: Workspace) -> None:
 def demand(workspace: Workspace) -> None:
     elements.section(
         "How do the hours depend on the assumed demand?",
-        "The plan stays as it is, and only the numbers of travellers and riders change. Set them "
-        "in Passengers' time, under Advanced.",
+        "The plan stays as it is, and only the assumptions change. Set them in Passengers' time, "
+        "under Advanced.",
     )
     if result := solve_status.result_to_show(workspace):
         bullets(passenger_side.time_saved(result))
-        elements.chart("Passengers' hours under other demand", demand_chart(result))
+        elements.chart("Which assumption moves the hours most", assumptions_chart(result))
+        elements.table(result_tables.hours_by_assumption(result))
+        if len(counted_trains(result.today)) < len(result.today.trains):
+            elements.chart("Passengers' hours under other demand", demand_chart(result))
 
 
 def weights(workspace: Workspace) -> None:

@@ -9,9 +9,25 @@ from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
 from ahsync.charts import gains, hours, shifts
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import by_hand, downloads, elements, frame, frontiers, three_plans
+from ahsync.dashboard.widgets import (
+    by_hand,
+    demand_caveats,
+    downloads,
+    elements,
+    frame,
+    frontiers,
+    three_plans,
+)
 from ahsync.dashboard.widgets.text import bullets
-from ahsync.reports import passenger_side, railway_tables, result_tables, summary, verdict, words
+from ahsync.reports import (
+    demand_words,
+    passenger_side,
+    railway_tables,
+    result_tables,
+    summary,
+    verdict,
+    words,
+)
 
 _SHORT = {"height": 260}  # so that both charts fit on a laptop's first screen
 
@@ -26,9 +42,10 @@ def before_solving(workspace: Workspace) -> None:
 def at_a_glance(workspace: Workspace, result: Result) -> Interchange:
     with st.container(gap="xsmall"):
         elements.statement(verdict.headline(result))
+        demand_caveats.show(workspace, result.parameters)
         three_plans.side_by_side(workspace)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(passenger_side.assumed_demand(result.parameters), width="content")
+            st.caption(demand_words.basis(result.today, result.parameters), width="content")
             interchange = elements.choose_interchange(result.today, result.parameters)
             downloads.menu(workspace)
         _solve_again(workspace, result)
@@ -62,13 +79,13 @@ def _charts(result: Result, interchange: Interchange) -> None:
     left, right = st.columns(2)
     with left:
         elements.chart(
-            "Connections before and after",
+            "Connections",
             gains.synchronizations_chart(result, interchange).update_layout(_SHORT),
             summary.reading(result.today, result.parameters, direction_of(interchange.arriving)),
         )
     with right:
         elements.chart(
-            "Distribution of shifts",
+            "Shifts",
             shifts.shift_distribution_chart(result).update_layout(_SHORT, showlegend=False),
             words.TERMS["Shift"],
         )
@@ -79,6 +96,7 @@ def _who_gains(result: Result) -> None:
         st.markdown("No passenger's time changes.")
         return
     bullets(sentences)
+    elements.chart("Which assumption moves the hours most", hours.assumptions_chart(result))
     left, right = st.columns(2)
     with left:
         elements.chart("By station", hours.stations_chart(result))

@@ -9,7 +9,6 @@ from urllib.parse import urlencode
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
-from ahsync.reports.plans import PLANS
 from ahsync.reports.words import differences
 from ahsync.rules.held import check_entries, held_train
 from ahsync.storage.examples import example_case
@@ -45,7 +44,7 @@ def _plan_query(workspace: Workspace, keep_result: bool) -> Query:
         query[SCENARIO] = [workspace.case_id]
     if workspace.rules == "operable":
         query[OPERABLE] = ["true"]
-    for name in differences(parameters, PLANS[workspace.rules].defaults):
+    for name in differences(parameters, workspace.defaults(workspace.rules)):
         value = getattr(parameters, name)
         query[name] = list(value) if isinstance(value, tuple) else [str(value).lower()]
     return query

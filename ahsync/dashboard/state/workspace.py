@@ -10,6 +10,7 @@ from ahsync.dashboard.state.edits import Rows, Sheet, Unapplied
 from ahsync.dashboard.state.hand_changes import with_held
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.solves import Solves
+from ahsync.demand.assumptions import defaults_for
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import OPERABLE, Parameters
@@ -69,9 +70,12 @@ class Workspace:
     def change(self, **values: Any) -> None:
         self.parameters = replace(self.parameters, **values)
 
+    def defaults(self, plan: PlanName) -> Parameters:
+        return defaults_for(self.case, PLANS[plan].defaults)
+
     def reset(self) -> None:
         """Held times stay, since they are a planner's work and have their own release."""
-        defaults = replace(PLANS[self.plan].defaults, held_times=self.parameters.held_times)
+        defaults = replace(self.defaults(self.plan), held_times=self.parameters.held_times)
         self.parameters, self.rules = _fitted(defaults, self.case), rules_of(defaults)
 
     @property
@@ -178,6 +182,8 @@ class Workspace:
         if case != self.case:
             self._remember(change or f"loading {case.name}")
             self._stop()
+            if case.travellers_per_flight != self.case.travellers_per_flight:
+                self.change(travellers_per_flight=defaults_for(case).travellers_per_flight)
             self.solves, self.last, self.case_id = Solves(self.solves.pool, case), None, ""
             self.sweeps, self.by_hand = {}, {}
             if not change:

@@ -10,7 +10,6 @@ from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import words
-from ahsync.reports.plans import PLANS
 
 _ADVANCED = {
     "objective": "Priority",
@@ -43,7 +42,7 @@ def parameters(workspace: Workspace) -> None:
     widget(workspace, "v2")
     group(workspace, "transfer")
     _live(workspace)
-    changed = words.differences(workspace.parameters, PLANS[workspace.plan].defaults)
+    changed = words.differences(workspace.parameters, workspace.defaults(workspace.plan))
     advanced = st.expander("Advanced", key="advanced", on_change="rerun")
     if advanced.open:  # thirty hidden widgets would slow every page
         with advanced:

@@ -58,6 +58,8 @@ def _compared(workspace: Workspace) -> Comparison:
 
 def _judgement(judged: Comparison) -> None:
     elements.statement(verdict.headline(judged))
+    with st.container():  # always there, so that what follows keeps its place
+        elements.caveats(verdict.caveats(judged))
     (st.error if judged.faults else st.success)(plain(rules.broken(judged)))
     interchange = elements.choose_interchange(judged.plan, judged.parameters)
     direction = direction_of(interchange.arriving)

@@ -39,6 +39,12 @@ def statement(text: str) -> None:
     st.header(plain(text), anchor=False)
 
 
+def caveats(sentences: Sequence[str]) -> None:
+    """What the reader must know of a statement, if anything, on one line."""
+    if sentences:
+        st.markdown(f":orange[:material/warning:] {plain(' '.join(sentences))}", width="content")
+
+
 def begin_page(title: str, synthetic: bool) -> None:
     """The page's downloads are named after this title."""
     st.session_state.update(download_title=(title, synthetic), outdated=False)

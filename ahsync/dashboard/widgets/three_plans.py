@@ -7,6 +7,7 @@ import streamlit as st
 
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements
 from ahsync.reports import plans, verdict
 from ahsync.reports.plans import PlanName
 
@@ -42,6 +43,8 @@ def _show(workspace: Workspace) -> None:
                 _button(workspace, name)
         if results:
             st.html(_table(workspace, results))
+            titled = {plans.title_of(result): result for result in solved(workspace).values()}
+            elements.caveats(list(verdict.better_for_passengers(titled)))
 
 
 def _button(workspace: Workspace, name: PlanName) -> None:

@@ -1,0 +1,1 @@
+"""Who wants to travel, and what a timetable costs them. `demand.Demand` is the way in."""
