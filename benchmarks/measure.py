@@ -17,7 +17,6 @@ from typing import Any
 from unittest.mock import patch
 
 import ahsync
-from ahsync.analysis.passenger_time import PassengerCount
 from ahsync.domain.case import Case
 from ahsync.domain.garbage import collect_rarely
 from ahsync.storage.examples import EXAMPLES
@@ -49,7 +48,7 @@ def ours(case: Case, parameters: ahsync.Parameters) -> Measurement:
     began = time.perf_counter()
     result = solve(case, parameters, on_progress=lambda r: seen.append((time.perf_counter(), r)))
     seen.append((time.perf_counter(), result))
-    PassengerCount(result.today, result.plan, parameters).totals  # noqa: B018 - it is timed
+    result.passenger_time  # noqa: B018 - it is timed
     return {
         "count": time.perf_counter() - seen[-1][0],
         "seconds": seen[-1][0] - began,

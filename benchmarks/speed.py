@@ -9,6 +9,7 @@ import os
 import platform
 import sys
 from collections.abc import Iterator
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -51,10 +52,12 @@ class Benchmark:
 
     def passengers(self) -> Rows:
         yield ["Case", "Minutes saved, less prices", "Whole solve", "Peak memory", "HiGHS"]
-        others = ["caltrain-sfo-both", BUSY, *DENSE] if IS_REAL else []
+        others = ["caltrain-sfo-counted", BUSY, *DENSE] if IS_REAL else ["counted"]
         rows = [(case, FOR_PASSENGERS) for case in (TWO_WAY, *others)]
         for case, settings in [*rows, (TWO_WAY, FOR_PASSENGERS | {"max_extra_stops": 1})]:
             yield self._beside_highs(case, settings)
+        for case, window in product(DENSE, (120, 240)):
+            yield [*self._row(case, {"priority": "passengers", "window": window})[1], "not run"]
 
     def wide_or_limited(self) -> Rows:
         yield ["Case", "M1", "Whole solve", "Peak memory", "HiGHS"]
@@ -184,8 +187,10 @@ class Benchmark:
             ]
 
     def _row(self, case: str, settings: Settings) -> tuple[Measurement, list[str]]:
+        """A plan for passengers is not complete without its range, so that is timed too."""
         found = self.typical("ours", case, **settings)
-        whole = self.time(found["seconds"] if found["proven"] < math.inf else math.inf)
+        seconds = found["seconds"] + found["count"] * (settings.get("priority") == "passengers")
+        whole = self.time(seconds if found["proven"] < math.inf else math.inf)
         return found, [_name(case, settings), f"{found['values'][0]:.6g}", whole, _memory(found)]
 
     def _beside_highs(self, case: str, settings: Settings) -> list[str]:

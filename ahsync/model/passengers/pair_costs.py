@@ -2,7 +2,7 @@
 
 Each such cost is submodular: a later move of one node never makes a later move of the other dearer.
 It is then linear in the steps, plus a capacity for each step of one node that is taken without a
-step of the other (Ishikawa, 2003). With the rules as arcs, that makes one minimum cut.
+step of the other. With the rules as arcs, that makes one minimum cut.
 
 A pair of nodes has as many capacities as the square of the window. So a model may state only a
 *band* of them, between steps that are near each other. No capacity is negative, so that gives a
