@@ -65,7 +65,6 @@ STYLE = """
 }
 
 /* A container that only holds a place for what may come takes no room until then. */
-[data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty),
 [data-testid="stLayoutWrapper"]:has(> * > :only-child > [data-testid="stEmpty"]) {
   display: none;
 }
