@@ -55,7 +55,7 @@ def test_the_style_reaches_streamlits_own_elements(visitor):
     box = mark.bounding_box()
     assert box["y"] + box["height"] > page.viewport_size["height"] - 30
 
-    # No test can hold the page in the instant of a redrawing, so it marks and dims an element itself.
+    # A redrawing is too brief to catch, so the test marks and dims an element itself.
     page.add_style_tag(content="[data-stale=true] { opacity: 0.33 }")
     table.evaluate("table => table.closest('[data-stale=false]').dataset.stale = 'true'")
     assert table.evaluate(OPACITY) == 0.55
