@@ -17,6 +17,7 @@ _GROUP_TITLES = {
     "transfer": "transfers",
     "objective": "what comes first",
     "passengers": "passengers' time",
+    "options": "extra trains and prices",
     "rules": "operating rules",
     "railway": "trainsets, handovers and regular service",
     "completion": "completing a published timetable",

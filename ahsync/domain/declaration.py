@@ -13,6 +13,7 @@ Group = Literal[
     "transfer",
     "objective",
     "passengers",
+    "options",
     "rules",
     "railway",
     "completion",

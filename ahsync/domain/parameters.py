@@ -93,6 +93,29 @@ class Parameters:
         "With passengers as the priority, a train moves only to save them this much time a day.",
         unit="min", high=100_000, usual=(0, 600), step=10)
 
+    train_time_price: float = declare(
+        50.0, "number", "options", "Price of an extra train's time",
+        "The passengers' minutes that one minute of an extra train's running must save. This is "
+        "an assumption.",
+        high=100_000, usual=(0, 200), step=5)
+    night_margin: int = _minutes(
+        60, "options", "Reach into the night",
+        "How far an extra train may reach into a station's longest time with no train, when the "
+        "line may be closed for work.",
+        top=240, high=720)
+    turning_stations: tuple[str, ...] = declare(
+        (), "names", "options", "More turning stations",
+        "Stations at which an extra train may start or end, beside those where trains do today.")
+    value_of_time: float | None = declare(
+        None, "number", "options", "Value of an hour",
+        "Money for one passenger's hour, in any currency. With it, savings are shown in money too.",
+        high=1_000_000_000, usual=(0, 100), optional=True)
+    train_hour_cost: float | None = declare(
+        None, "number", "options", "Cost of a train's hour",
+        "Money for one hour of an extra train. Divided by the value of an hour, it replaces the "
+        "price of an extra train's time.",
+        high=1_000_000_000, usual=(0, 5_000), step=50, optional=True)
+
     headway: int = _minutes(
         3, "rules", "Headway",
         "The least time between two trains at a station that has no figure of its own (HA, HD).",

@@ -14,6 +14,7 @@ from ahsync.reports import words
 _ADVANCED = {
     "objective": "Priority",
     "passengers": "Passengers' time",
+    "options": "Extra trains and prices",
     "railway": "Railway rules",
     "limits": "Planner's limits",
     "levers": "Extra stops and held times",
@@ -139,6 +140,8 @@ def _names(workspace: Workspace, name: str) -> list[str]:
     case = workspace.case
     if name == "held_times":
         return []
+    if name == "turning_stations":
+        return [station.name for station in case.stations]
     return [each.name for each in (case.flights if name == "keep_flights" else case.trains)]
 
 
