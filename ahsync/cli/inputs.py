@@ -87,7 +87,9 @@ def _with_counts(case: Case, args: Namespace) -> Case:
 
 def _names(text: str, declaration: Declaration, case: Case | None) -> Sequence[str]:
     """Commas part names, unless the whole text names one train, flight or station."""
-    known = {each.name for each in (*case.trains, *case.flights, *case.stations)} if case else ()
+    known = set[str]()
+    if case:
+        known = {*case.position, *(t.name for t in case.trains), *(f.name for f in case.flights)}
     return [text] if text in known or held_train(text) in known else declaration.parse(text)
 
 
