@@ -39,6 +39,11 @@ class Cost:
     largest_span_loss: int = 0
     moved_meets: int = 0
 
+    @property
+    def more_trainsets(self) -> int:
+        """The trainsets that are needed beyond today's. It is never below 0."""
+        return max(self.trainsets_after - self.trainsets_before, 0)
+
 
 def count_cost(
     today: Case, plan: Case, parameters: Parameters, gaps: pl.DataFrame, operable: bool
@@ -54,7 +59,7 @@ def count_cost(
         largest_journey_growth=max(longer, default=0),
         largest_move=max(moves, default=0),
         trainsets_before=count_trainsets(today, parameters),
-        trainsets_after=count_trainsets(plan, parameters),
+        trainsets_after=_trainsets_after(today, plan, parameters),
         largest_gap_growth=max(gaps["growth"], default=0),
         series=len(kept),
         broken_series=kept.count(False),
@@ -175,6 +180,13 @@ def count_trainsets(case: Case, parameters: Parameters) -> int:
     """One for each train that takes over none from another train of the case."""
     turns = (tie for tie in _workings(case, parameters) if tie.length(case) >= 0)
     return len(case.trains) - len({tie.second.train for tie in turns})
+
+
+def _trainsets_after(today: Case, plan: Case, parameters: Parameters) -> int:
+    """A saving counts only if every turnaround is given, since inferred ones are our guess."""
+    before, after = (count_trainsets(case, parameters) for case in (today, plan))
+    turns = (tie for case in (today, plan) for tie in _workings(case, parameters))
+    return after if after >= before or all(tie.given for tie in turns) else before
 
 
 def _whole_series(today: Case) -> dict[int, list[Tie]]:

@@ -3,21 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ahsync.analysis.cost import count_trainsets, growing_gaps, span_losses
+from ahsync.analysis.cost import growing_gaps, span_losses
 from ahsync.analysis.counterparts import keeps_its_stops, train_pairs
 from ahsync.analysis.service import demand_faults
 from ahsync.domain.case import Case
+from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.check import Fault, clash, faults
-from ahsync.rules.conflicts import existing_conflicts
+from ahsync.rules.conflicts import Conflict, existing_conflicts
 from ahsync.rules.events import Event, Events, stay
 from ahsync.rules.meets import with_single_track
+from ahsync.rules.runs import shifted
 from ahsync.rules.ties import ties_of
 from ahsync.rules.tracks import excesses
 
 
 def judge(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
-    """Every broken rule, in the order of the day. Both cases are complete."""
+    """Every broken rule, in the order of the day. Both cases are complete.
+
+    A train that today lacks has only to keep clear of the others, and needs no bounds.
+    """
     kept = {
         old.name: new for old, new in train_pairs(today, plan) if keeps_its_stops(today, old, new)
     }
@@ -70,7 +75,7 @@ def _ties_of_others(
 
 
 def _service(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
-    """With other trains, gaps, the service day and trainsets are counted afresh."""
+    """With other trains, gaps and the service day are counted afresh."""
     for loss in span_losses(today, plan) if parameters.max_span_loss is not None else ():
         if loss.minutes > (parameters.max_span_loss or 0):
             message = (
@@ -87,28 +92,45 @@ def _service(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]
                     f"{gap['after']} min, and must be at most {gap['before'] + most}."
                 )
                 yield Fault("gap", message, trains, gap["station"], gap["minute"])
-    if parameters.min_turnaround is not None:
-        before, after = (count_trainsets(case, parameters) for case in (today, plan))
-        if after > before:
-            yield Fault("trainsets", f"It needs {after} trainsets, and today has {before}.")
 
 
 def _conflicts(today: Case, plan: Case, parameters: Parameters, new: set[str]) -> Iterator[Fault]:
     """Those of a train that is added or has other stops, unless today's is as bad."""
-    stations = with_single_track(Events(today), parameters)
-    before, after = (
-        existing_conflicts(replace(case, stations=stations), parameters) for case in (today, plan)
-    )
-    known = {(c.lead, c.follower, c.start): c for c in before}
+    line = replace(today, stations=with_single_track(Events(today), parameters))
+    known = {(c.lead, c.follower, c.start): c for c in existing_conflicts(line, parameters)}
     headings = {train.name: plan.heading_of(train) for train in plan.trains}
-    for now in after:
-        names, was = (now.lead, now.follower), known.get((now.lead, now.follower, now.start))
+
+    def fault(conflict: Conflict, minute: int) -> Fault:
+        names = conflict.lead, conflict.follower
+        opposing = headings[conflict.lead] != headings[conflict.follower]
+        return clash(today, names, conflict.start, conflict.end, minute, opposing)
+
+    for now in existing_conflicts(replace(line, trains=plan.trains), parameters):
+        was = known.get((now.lead, now.follower, now.start))
         as_bad = (
             was and was.departure_gap <= now.departure_gap and was.arrival_gap <= now.arrival_gap
         )
-        if new.intersection(names) and not as_bad:
-            opposing = headings[now.lead] != headings[now.follower]
-            yield clash(today, names, now.start, now.end, now.minute, opposing)
+        if new.intersection((now.lead, now.follower)) and not as_bad:
+            yield fault(now, now.minute)
+    added = headings.keys() - {train.name for train in today.trains}
+    for now in _across_days(replace(line, trains=plan.trains), parameters) if added else ():
+        if added.intersection((now.lead, now.follower)):
+            found = fault(now, now.minute % MINUTES_PER_DAY)
+            yield replace(found, message=f"{found.message} One of them is the day before's.")
+
+
+def _across_days(plan: Case, parameters: Parameters) -> Iterator[Conflict]:
+    """The conflicts of one day's trains with the next day's, since the timetable runs daily."""
+    # No headway is as long as this, so trains that start later are clear of the day before.
+    horizon = max(train.times[-1] for train in plan.trains) + MINUTES_PER_DAY // 4
+    early = (train for train in plan.trains if train.times[0] + MINUTES_PER_DAY <= horizon)
+    both_days = [*plan.trains, *(shifted(train, MINUTES_PER_DAY) for train in early)]
+    # Each train goes by its place here, so that it is told from itself a day later.
+    numbered = tuple(replace(train, name=str(place)) for place, train in enumerate(both_days))
+    for conflict in existing_conflicts(replace(plan, trains=numbered), parameters):
+        lead, follower = int(conflict.lead), int(conflict.follower)
+        if (lead < len(plan.trains)) != (follower < len(plan.trains)):
+            yield replace(conflict, lead=both_days[lead].name, follower=both_days[follower].name)
 
 
 def _crowds(today: Case, plan: Case, new: set[str]) -> Iterator[Fault]:

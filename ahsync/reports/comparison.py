@@ -12,7 +12,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
-from ahsync.reports.rules import CAN_BE_RUN
+from ahsync.reports.rules import CAN_BE_RUN, can_be_run
 from ahsync.reports.summary import STATUSES, counted_directions, proof
 from ahsync.reports.table import Table, listed, worded
 from ahsync.reports.verdict import with_change
@@ -85,7 +85,7 @@ def figures(results: Named) -> Table:
     )
     plans = list(results.values())
     stops = any(plan.cost.extra_stops for plan in plans)
-    rows = [(CAN_BE_RUN, *("Yes" if plan.cost.operable else "No" for plan in plans))]
+    rows = [(CAN_BE_RUN, *map(can_be_run, plans))]
     for name in [*words.HOURS, *service, *words.COSTS, *words.railway_costs(stops)]:
         measure = words.MEASURES[name]
         cells = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ahsync.analysis.cost import count_trainsets, shortest_turn, span_losses
+from ahsync.analysis.night_trains import night_trains
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Heading
@@ -12,6 +13,7 @@ from ahsync.reports.words import counted, heading_names
 from ahsync.tables.findings import some
 
 _STOPS_NAMED = 3  # the table of extra stops has them all
+_NIGHT_TRAINS_NAMED = 3
 
 
 def costs(result: Recount) -> Iterator[str]:
@@ -26,6 +28,7 @@ def costs(result: Recount) -> Iterator[str]:
             f"and {cost.largest_journey_growth} at most."
         )
     yield from _trainsets(result)
+    yield from night_flags(result)
     for gap in result.gaps.head(1).iter_rows(named=True):
         yield (
             f"The gap in service that grows most goes from {gap['before']} to {gap['after']} min: "
@@ -50,6 +53,19 @@ def costs(result: Recount) -> Iterator[str]:
             "its table of stations, or solve under the operable rules, which allow meets only "
             "where trains meet today."
         )
+
+
+def night_flags(result: Recount) -> Iterator[str]:
+    """A sentence for each new or moved train that runs deep in the night, up to a few."""
+    flagged = night_trains(result.today, result.plan, result.parameters)
+    for train, station, minute, _, night in flagged[:_NIGHT_TRAINS_NAMED]:
+        yield (
+            f"Train {train} runs in the middle of the night: it is at {station} at "
+            f"{clock(minute)}, where no train runs today between {clock(night.begins)} and "
+            f"{clock(night.ends)}. The line may be closed for work then."
+        )
+    if (more := len(flagged) - _NIGHT_TRAINS_NAMED) > 0:
+        yield f"It has {counted(more, 'more train')} in the middle of the night."
 
 
 def _moves(result: Recount) -> str:

@@ -9,6 +9,7 @@ from ahsync.domain.case import Case
 from ahsync.domain.parameters import DECLARATIONS, OPERABLE, Parameters
 from ahsync.reports.words import counted, joined, window_meaning
 from ahsync.rules.check import Fault
+from ahsync.rules.conflicts import existing_conflicts
 
 CAN_BE_RUN = "Can be run"
 # For each rule of the check: what is counted, and what is wrong with it.
@@ -29,7 +30,6 @@ _BREACHES = {
     "single track": ("pair", "of trains too close{order} on single track"),
     "tracks": ("group", "of trains at a station with too few tracks"),
     "turnaround": ("turnaround", "broken"),
-    "trainsets": ("", "more trainsets than today"),
     "connection": ("connection", "between trains broken"),
     "gap": ("gap", "in service longer by over {max_gap_growth} min"),
     "series": ("interval", "of a clock-face series broken"),
@@ -85,10 +85,30 @@ def _with(rule: str, bound: str, minutes: int | None) -> str:
     return rule if minutes is None else f"{rule} ({bound} {minutes} min)"
 
 
+def can_be_run(result: Recount) -> str:
+    """Yes or No. A yes mentions the conflicts that today's timetable has already."""
+    if not result.cost.operable:
+        return "No"
+    count = len(existing_conflicts(result.today, result.parameters))
+    return f"Yes ({counted(count, 'conflict')} today)" if count else "Yes"
+
+
+def todays_conflicts(result: Recount) -> str:
+    """A sentence on the conflicts that today's timetable has already. Empty if it has none."""
+    if not (count := len(existing_conflicts(result.today, result.parameters))):
+        return ""
+    return (
+        f"Today's timetable already has {counted(count, 'conflict')}, where two trains are closer "
+        "than the headway or single track allows. The rules let them stay, so the line may have "
+        "more tracks or shorter headways than the case says."
+    )
+
+
 def operability(result: Recount) -> str:
     """Whether the operable rules accept a timetable; if not, why, and the way to one they do."""
     if not result.objections:
-        return "A railway can run this timetable: it keeps the operable rules."
+        verdict = "A railway can run this timetable: it keeps the operable rules."
+        return f"{verdict} {todays_conflicts(result)}".strip()
     own, operable = result.parameters, operable_version(result.parameters)
     looser = [name for name in OPERABLE if getattr(own, name) != getattr(operable, name)]
     if not looser:
@@ -136,5 +156,5 @@ def _breaches(faults: Sequence[Fault], parameters: Parameters) -> str:
     parts = []
     for rule, count in Counter(group[0].rule for group in grouped(faults)).most_common():
         noun, what = _BREACHES.get(rule, ("other fault", ""))
-        parts.append(f"{counted(count, noun) if noun else ''} {what.format(**values)}".strip())
+        parts.append(f"{counted(count, noun)} {what.format(**values)}".strip())
     return joined(parts)

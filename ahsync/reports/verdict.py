@@ -162,7 +162,7 @@ def glance(plans: Mapping[str, Recount]) -> Table:
         [_NET_HOURS, *map(_net_hours, plans.values())],
         ["New travellers", *map(_new_travellers, plans.values())],
         ["Trains moved", *(f"{plan.after.moved_trains:,}" for plan in plans.values())],
-        [rules.CAN_BE_RUN, *("Yes" if plan.cost.operable else "No" for plan in plans.values())],
+        [rules.CAN_BE_RUN, *map(rules.can_be_run, plans.values())],
     ]
     if results := [plan for plan in plans.values() if isinstance(plan, Result)]:
         rows.append(["Optimum proven", *map(summary.proof, results)])

@@ -131,6 +131,11 @@ def retimed(
     return replace(today, trains=tuple(map(_retimed_train, given, timetable)))
 
 
+def shifted(train: Train, minutes: int) -> Train:
+    """A complete train with all its times that much later."""
+    return _retimed_train(train, tuple(time + minutes for time in train.times))
+
+
 def _retimed_train(train: Train, times: Times) -> Train:
     if times == train.times:
         return train
