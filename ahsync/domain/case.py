@@ -70,6 +70,7 @@ class Train:
     `comes_from` and `goes_to` name where it starts or ends beyond the case. None means here.
     It `continues` another train if the two are parts of one trip, as after a reversal.
     `operator` names the timetable that it is from, if that is not the one being planned.
+    `public_number` is what the public calls it if that is not its name, or else "unnumbered".
     """
 
     name: str
@@ -79,6 +80,7 @@ class Train:
     goes_to: str | None = None
     continues: str | None = None
     operator: str | None = None
+    public_number: str | None = None
 
     @cached_property
     def times(self) -> tuple[int, ...]:

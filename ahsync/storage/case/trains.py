@@ -1,4 +1,4 @@
-"""trains.csv: a train's own window, where it starts or ends beyond the case, and whose it is."""
+"""trains.csv: a train's own window, its ends beyond the case, its operator and its number."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ahsync.tables.table import read_table
 
 _COLUMNS = headers.Columns(
     ("train",),
-    ("window", "comes_from", "goes_to", "continues", "operator"),
+    ("window", "comes_from", "goes_to", "continues", "operator", "public_number"),
     {"train": headers.TRAIN, "window": "时间窗", "comes_from": "来自", "goes_to": "开往"},
 )
 
@@ -33,6 +33,7 @@ def with_details(
                 row.problem(message, "Name the part of its trip that comes before it.")
             train = replace(plain[found], window=window, comes_from=start, goes_to=end)
             train = replace(train, continues=before or None, operator=row.text("operator"))
+            train = replace(train, public_number=row.text("public_number"))
             if detailed.setdefault(found, train) != train:
                 row.problem(f"{quoted(found)} has two rows that differ.", "List each train once.")
     if doubtful := [train.name for train in detailed.values() if _names_its_own_end(train)]:
