@@ -300,10 +300,15 @@ def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def download_name(title: str, kind: str, synthetic: bool = False) -> str:
-    """A file's name from that of its case or scenario, such as newark-report.html."""
-    name = re.sub(r"[\W_]+", "-", title.lower())[:_LONGEST_NAME].strip("-") or "ahsync"
-    return f"{name}{'-synthetic' if synthetic and 'synthetic' not in name else ''}-{kind}"
+def download_name(title: str, kind: str, synthetic: bool = False, plan: str = "") -> str:
+    """A file's name from its case or scenario and its plan: newark-best-for-passengers-kind."""
+    name = _hyphenated(title) or "ahsync"
+    mark = "synthetic" if synthetic and "synthetic" not in name else ""
+    return "-".join(filter(None, [name, mark, _hyphenated(plan), kind]))
+
+
+def _hyphenated(text: str) -> str:
+    return re.sub(r"[\W_]+", "-", text.lower())[:_LONGEST_NAME].strip("-")
 
 
 def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:

@@ -1,6 +1,6 @@
 """The price of the gain: connections or hours against trains moved, coverage or extra stops."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Collection, Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -40,6 +40,7 @@ def frontier_points(
     *,
     seconds: float = POINT_SECONDS,
     keep: Path | None = None,
+    known: Collection[Result] = (),
     cancelled: Callable[[], bool] | None = None,
 ) -> Generator[Point, None, None]:
     """Solve the frontier's ends, then the limits that lie between them, each for `seconds`."""
@@ -59,7 +60,7 @@ def frontier_points(
             "whole_trains": base.trains_move_whole,
         }
         ends = [base, replace(base, priority="coverage", **rules)]
-    run = partial(run_points, case, pool=pool, keep=keep, cancelled=cancelled)
+    run = partial(run_points, case, pool=pool, keep=keep, known=known, cancelled=cancelled)
     solved = {}
     for point in run(ends):
         solved[point.parameters] = point.result

@@ -42,17 +42,20 @@ def run_points(
     pool: Pool,
     *,
     keep: Path | None = None,
+    known: Iterable[Result] = (),
     cancelled: Callable[[], bool] | None = None,
 ) -> Generator[Point, None, None]:
-    """Yield each distinct point as it ends. Those kept in the folder `keep` are not solved again.
+    """Yield each distinct point as it ends.
 
+    Those among this case's `known` results, or kept in the folder `keep`, are not solved again.
     No more jobs are submitted than the pool has workers, so another visitor's solve waits for one
     point at most. Cancelling, or closing the generator, cancels the points under way.
     """
     kept = KeptPoints(case, keep) if keep else None
+    at_hand = {result.parameters: result for result in known if not _was_cut_short(result)}
     reused = {}
     for parameters in (points := list(dict.fromkeys(points))):
-        if kept and (result := kept.get(parameters)):
+        if result := at_hand.get(parameters) or (kept.get(parameters) if kept else None):
             reused[parameters] = result
             yield Point(parameters, result, reused=True)
     agenda = Agenda(point for point in points if point not in reused)

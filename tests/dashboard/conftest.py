@@ -2,12 +2,15 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from ahsync.dashboard.state.solves import Solves
+from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import bundled, example_case
 from ahsync.storage.scenarios import Scenarios
 from tests.dashboard.browsing import CHROMIUM, Visitor, chromium, serving
 from tests.dashboard.driving import checked
+from tests.dashboard.idle import IdlePool
 
 TINY = example_case("tiny")
 
@@ -69,3 +72,18 @@ def visit(tmp_path, monkeypatch, close_the_pool):
 @pytest.fixture(scope="module")
 def two_way():
     return solve(example_case("two-way"), Parameters.operable(window=10))
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    return lambda visitor="planner": Workspace(
+        Scenarios(tmp_path, visitor, True), Solves(IdlePool(), example_case())
+    )
+
+
+@pytest.fixture
+def solved(fresh):
+    workspace = fresh()
+    workspace.open(solve(TINY))
+    workspace.catch_up()
+    return workspace

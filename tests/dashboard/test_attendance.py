@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ahsync.dashboard.state.abandoned_work import GRACE_SECONDS, Attendance
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.solves import Solves
 from ahsync.dashboard.state.workspace import Workspace
@@ -23,7 +24,7 @@ def busy():
     """A workspace with a solve that waits for a worker, and a sweep that waits for the test."""
     case, queue, over = example_case("tiny"), JobQueue(), threading.Event()
     queue.jobs.append(job := Job(case, Parameters(), None, queue))
-    sweep = Sweep(Parameters(), ["window"], lambda cancelled: over.wait() and [])
+    sweep = Sweep(Origin(case, Parameters()), ["window"], lambda cancelled: over.wait() and [])
     yield Workspace(None, Solves(None, case, jobs={Parameters(): job}), sweeps={"window": sweep})
     over.set()
 

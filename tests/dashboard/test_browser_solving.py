@@ -106,7 +106,6 @@ def test_a_hold_that_cannot_be_kept_says_why_and_loses_nothing(visitor):
     expect(planner.main.get_by_test_id("stAlert").filter(has_text="around these")).to_contain_text(
         re.compile("F3.*window")
     )
-    planner.press("Back to the last result")
     expect(planner.main.get_by_text(EARLIER)).to_have_count(0)
     planner.sees("Airport 11:20")
 

@@ -235,7 +235,7 @@ def test_changes_by_hand_and_held_times_are_listed_in_words_and_undone_one_by_on
     ):
         assert words in text(app).replace("\u2060", "")
     assert "+2/" not in text(app)
-    assert press(app, "Undo").session_state.workspace.by_hand == {"X2": "X2=08:55"}
+    assert press(app, "Remove").session_state.workspace.by_hand == {"X2": "X2=08:55"}
     assert press(app, "Release").session_state.workspace.parameters.held_times == ()
 
 

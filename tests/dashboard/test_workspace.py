@@ -3,58 +3,28 @@ from dataclasses import replace
 import pytest
 
 from ahsync.dashboard.state import address, edits, hand_changes
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.running_sweep import Sweep
-from ahsync.dashboard.state.solves import RESULTS_KEPT, Solves
-from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
+from ahsync.dashboard.state.solves import RESULTS_KEPT
+from ahsync.dashboard.state.workspace import LIVE_SECONDS
 from ahsync.domain.case import Flight, Link
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import example_case
-from ahsync.storage.scenarios import Scenarios
 from ahsync.sweeps.points import Point
-from ahsync.workers.job import Job, JobQueue
 from tests.awkward import FORMULA, TAG, awkward_case
+from tests.dashboard.idle import finish
 from tests.workers.support import eventually
 
 TINY = example_case("tiny")
 SHEETS = (edits.DEPARTURES, edits.ARRIVALS, edits.TRAINS, edits.LINKS)
 
 
-class IdlePool(JobQueue):
-    """Its jobs wait until the test ends them."""
-
-    def submit(self, case, parameters, start=None, spare=False):
-        self.jobs.append(Job(case, parameters, start, self, spare))
-        return self.jobs[-1]
-
-
-def finish(workspace, **options):
-    job = workspace.solves.jobs[workspace.parameters]
-    job.best = solve(job.case, job.parameters, **options)
-    job.end()
-    workspace.catch_up()
-
-
 def slide(workspace, **values):
     workspace.change(**values)
     workspace.catch_up()
     return [job.parameters.window for job in workspace.solves.awaited]
-
-
-@pytest.fixture
-def fresh(tmp_path):
-    return lambda visitor="planner": Workspace(
-        Scenarios(tmp_path, visitor, True), Solves(IdlePool(), example_case())
-    )
-
-
-@pytest.fixture
-def solved(fresh):
-    workspace = fresh()
-    workspace.open(solve(TINY))
-    workspace.catch_up()
-    return workspace
 
 
 def test_a_result_is_current_only_for_its_own_data_and_parameters(solved):
@@ -64,6 +34,9 @@ def test_a_result_is_current_only_for_its_own_data_and_parameters(solved):
     solved.change(v1=0.6)
     assert solved.result is result
     solved.load(replace(TINY, flights=TINY.flights[1:]))
+    assert (solved.result, solved.last) == (None, result)
+    assert Origin.of(result).apart_from(solved.origin) == "Data: as it was before you changed it"
+    solved.load(awkward_case())
     assert (solved.result, solved.last) == (None, None)
 
 
@@ -130,7 +103,8 @@ def test_a_result_gives_way_only_to_one_at_least_as_good(solved, settings):
 def test_a_sweep_run_again_keeps_its_points_until_better_ones_come():
     good, other = (Point(p, solve(TINY, p)) for p in (Parameters(), Parameters(window=0)))
     worse = Point(Parameters(), solve(TINY, cancelled=lambda: True))
-    sweep = Sweep(Parameters(), ["window"], lambda cancelled: [worse], 2, [good, other])
+    origin = Origin(TINY, Parameters())
+    sweep = Sweep(origin, ["window"], lambda cancelled: [worse], 2, [good, other])
     eventually(lambda: not sweep.running)
     assert (sweep.points, sweep.finished) == ((good, other), 1)
 

@@ -74,7 +74,7 @@ def loaded(workspace: Workspace) -> None:
             width=280,
         )
         elements.download("This case", lambda: zip_files(case_files(case)), "input.zip")
-        frame.undo_button(workspace)
+        frame.undo_buttons(workspace)
         if not import_pending():
             solve_status.go_solve_button(workspace, "Go on to solve it")
 

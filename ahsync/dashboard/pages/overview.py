@@ -41,7 +41,7 @@ def time_lost(workspace: Workspace) -> DeltaGenerator:
     lost = passenger_side.time_lost_today(case, parameters)
     with st.container(gap="xsmall"):
         elements.section(lost.removesuffix("."), demand_words.basis(case, parameters))
-        demand_caveats.show(workspace, parameters)
+        demand_caveats.show(workspace, workspace.origin)
         return st.container()
 
 

@@ -8,8 +8,9 @@ import streamlit as st
 from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
 from ahsync.charts.delays import chances_chart
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import controls, elements, frame, solve_status
+from ahsync.dashboard.widgets import controls, elements, frame, provenance, solve_status
 from ahsync.dashboard.widgets.text import bullets, show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
@@ -30,8 +31,8 @@ def delays(workspace: Workspace) -> None:
         with column:
             controls.widget(workspace, f"{whose}_delay", "robustness")
             _observed(workspace, whose)
-    if workspace.history and workspace.history[-1][0] == _CHANGE:
-        frame.undo_button(workspace)
+    if _CHANGE in (workspace.history.to_undo, workspace.history.to_redo):
+        frame.undo_buttons(workspace)
 
 
 def assumptions(workspace: Workspace) -> None:
@@ -59,11 +60,15 @@ def _observed(workspace: Workspace, whose: str) -> None:
         observed = ()
     if observed is not None:
         changes: dict[str, Any] = {field: observed}
-        workspace.load(replace(workspace.case, **changes), _CHANGE)
+        with workspace.undoable(_CHANGE):
+            workspace.load(replace(workspace.case, **changes), _CHANGE)
+            if observed:
+                workspace.change(**{f"{whose}_delay": None})
         st.session_state.delay_uploads += 1  # empties the uploader
-        if observed:
-            workspace.change(**{f"{whose}_delay": None})
-        st.rerun()
+        done = f"Read {len(observed):,} delays of {whose}s." if observed else "Removed the delays."
+        if workspace.last or workspace.sweeps:
+            done += " Earlier plans and sweeps stay, marked as out of date, until made again."
+        frame.finish(done)
 
 
 def today(workspace: Workspace) -> str | None:
@@ -91,8 +96,9 @@ def plans(workspace: Workspace) -> dict[str, Result]:
         return {"Best for passengers": result} if result else {}
     solves = workspace.solves
     wanted = {name: replace(workspace.parameters, robust=on) for name, on in _PLANS.items()}
-    version, last = st.session_state.get("last_plans", (None, {}))
-    last = last if version == workspace.version else {}
+    last: dict[str, Result] = st.session_state.get("last_plans", {})
+    if any(result.source.name != workspace.case.name for result in last.values()):
+        last = {}
 
     def missing() -> list[Parameters]:
         return [each for each in wanted.values() if each not in solves.results]
@@ -100,8 +106,7 @@ def plans(workspace: Workspace) -> dict[str, Result]:
     with st.container():
         mark = st.empty()
         if last and missing():
-            was = replace(last["Plain plan"].parameters, robust=workspace.parameters.robust)
-            elements.mark_outdated(mark, solve_status.earlier(workspace, was))
+            provenance.declare(workspace, Origin.of(last["Plain plan"]), mark, ["robust"])
             if workspace.live and not workspace.paused and not solves.failures.keys() & missing():
                 workspace.solve(*missing())
         solve_status.wait_briefly(workspace)
@@ -113,10 +118,11 @@ def plans(workspace: Workspace) -> dict[str, Result]:
             st.markdown("Solve the plain and the robust plan to see what robustness costs.")
             solve_status.solve_button(workspace, "Solve both plans", *missing())
     found = {name: solves.results[p] for name, p in wanted.items() if p in solves.results}
-    if missing():
-        return last or found
-    elements.mark_current(mark)
-    st.session_state.last_plans = workspace.version, found
+    if missing() and last:
+        return last
+    provenance.declare(workspace, workspace.origin, mark)
+    if not missing():
+        st.session_state.last_plans = found
     return found
 
 

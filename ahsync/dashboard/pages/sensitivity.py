@@ -10,6 +10,7 @@ import streamlit as st
 from ahsync.analysis.figures import count_figures
 from ahsync.charts.hours import assumptions_chart, demand_chart
 from ahsync.charts.sweeps import grid_chart, sweep_chart
+from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import controls, elements, solve_status
 from ahsync.dashboard.widgets.frontiers import column, frontier
@@ -41,7 +42,7 @@ def window(workspace: Workspace) -> None:
     if workspace.plan != "passengers":
         vary["priority"] = ["synchronizations", "coverage"]
     start_grid(workspace, "window", vary, f"As in Figures 6 and 8 of {words.PAPER}.")
-    follow(workspace, "window", partial(_lines, workspace, "window", _SHOWN))
+    follow(workspace, "window", partial(_lines, _SHOWN))
 
 
 def demand(workspace: Workspace) -> None:
@@ -71,7 +72,7 @@ def weights(workspace: Workspace) -> None:
     pairs = [(v1, round(1 - v1, 6)) for v1 in _values("v1", "weights", 9, _MOST_STEPS, (0.1, 0.9))]
     start_grid(workspace, "weights", {"v1/v2": pairs}, f"As in Table 3 of {words.PAPER}.")
     shown = ("penalty", "mean_penalty", "synchronizations", "mean_shift")
-    follow(workspace, "weights", partial(_lines, workspace, "weights", shown))
+    follow(workspace, "weights", partial(_lines, shown))
 
 
 def pair(workspace: Workspace) -> None:
@@ -91,7 +92,7 @@ def pair(workspace: Workspace) -> None:
         with right:
             vary[name] = _values(name, f"pair_{axis}", 3, _MOST_GRID_STEPS)
     start_grid(workspace, "pair", vary)
-    follow(workspace, "pair", partial(_heat_map, workspace))
+    follow(workspace, "pair", _heat_map)
 
 
 def trains_frontier(workspace: Workspace) -> None:
@@ -140,19 +141,19 @@ def _values(
     return list(dict.fromkeys(round(float(v), digits) for v in np.linspace(first, last, count)))
 
 
-def _lines(workspace: Workspace, kind: str, shown: tuple[str, ...], rows: pl.DataFrame) -> None:
-    case, sweep = workspace.case, workspace.sweeps[kind]
-    x, today = sweep.varied[0], count_figures(case, case, sweep.base)
+def _lines(shown: tuple[str, ...], sweep: Sweep, rows: pl.DataFrame) -> None:
+    case = sweep.origin.case
+    x, today = sweep.varied[0], count_figures(case, case, sweep.origin.parameters)
     for place, name in zip([c for _ in shown[::2] for c in st.columns(2)], shown, strict=True):
         with place:
-            across, up = (x, words.parameter_title(x)), column(workspace, name)
+            across, up = (x, words.parameter_title(x)), column(sweep, name)
             # Today's figures do not depend on the window, but the penalty does on its weights.
             level = getattr(today, up[0], 0) if x == "window" else None
             elements.chart(up[1], sweep_chart(case, rows, across, up, level), sets=POINT)
 
 
-def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
-    case, parameters = workspace.case, workspace.parameters
+def _heat_map(sweep: Sweep, rows: pl.DataFrame) -> None:
+    case, parameters = sweep.origin.case, sweep.origin.parameters
     direction = summary.main_direction(case, parameters)
     options = [*words.service_figures(case, parameters, direction), *words.HOURS, *words.COSTS]
     name = st.selectbox(
@@ -163,6 +164,6 @@ def _heat_map(workspace: Workspace, rows: pl.DataFrame) -> None:
         persist_state="session",
         width=360,
     )
-    figure = column(workspace, name)
+    figure = column(sweep, name)
     x, y = ((name, words.parameter_title(name)) for name in rows.columns[:2])
-    elements.chart(figure[1], grid_chart(workspace.case, rows, x, y, figure), sets=POINT)
+    elements.chart(figure[1], grid_chart(case, rows, x, y, figure), sets=POINT)

@@ -8,6 +8,7 @@ from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.figures import count_figures
 from ahsync.analysis.result import Result
 from ahsync.charts import gains, hours, shifts
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import (
     by_hand,
@@ -42,7 +43,7 @@ def before_solving(workspace: Workspace) -> None:
 def at_a_glance(workspace: Workspace, result: Result) -> Interchange:
     with st.container(gap="xsmall"):
         elements.statement(verdict.headline(result))
-        demand_caveats.show(workspace, result.parameters)
+        demand_caveats.show(workspace, Origin.of(result))
         three_plans.side_by_side(workspace)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(demand_words.basis(result.today, result.parameters), width="content")

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 from urllib.parse import urlencode
 
+from ahsync.dashboard.state.history import History
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.domain.errors import InputError, Problem
 from ahsync.domain.parameters import DECLARATIONS, Parameters
@@ -39,9 +40,9 @@ def _plan_query(workspace: Workspace, keep_result: bool) -> Query:
             return {SCENARIO: [id]}
     query = {}
     if workspace.case != example_case():
-        if not store.holds(workspace.case_id):
-            workspace.case_id = store.keep(workspace.case)
-        query[SCENARIO] = [workspace.case_id]
+        if not store.holds(workspace.solves.case_id):
+            workspace.solves.case_id = store.keep(workspace.case)
+        query[SCENARIO] = [workspace.solves.case_id]
     if workspace.rules == "operable":
         query[OPERABLE] = ["true"]
     for name in differences(parameters, workspace.defaults(workspace.rules)):
@@ -55,7 +56,7 @@ def restore(workspace: Workspace, query: Mapping[str, Sequence[str]]) -> None:
     if SCENARIO in query:
         id = query[SCENARIO][-1]
         workspace.open(workspace.store.open(id), id)
-        workspace.history = ()
+        workspace.history = History()
     values: dict[str, Any] = {}
     problems: list[Problem] = []
     for name, declaration in _DECLARED.items():

@@ -62,5 +62,14 @@ def with_held(held_times: tuple[str, ...], changes: HandChanges) -> tuple[str, .
     return (*others, *changes.values())
 
 
+def still_possible(changes: HandChanges, old: Case, new: Case) -> HandChanges:
+    """The changes that mean the same after an edit of the case."""
+    if old.transfer_station != new.transfer_station:
+        changes = {name: entry for name, entry in changes.items() if held_moves(entry)}
+    same = {(t.name, t.calls) for t in old.trains} & {(t.name, t.calls) for t in new.trains}
+    names = {name for name, _ in same}
+    return {name: entry for name, entry in changes.items() if name in names}
+
+
 def train_named(case: Case, name: str) -> Train:
     return next(train for train in case.trains if train.name == name)

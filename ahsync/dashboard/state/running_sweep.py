@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 import polars as pl
 
-from ahsync.dashboard.state.solves import merit
+from ahsync.analysis.result import Result
+from ahsync.dashboard.state.origin import Origin
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
-from ahsync.reports.words import describe, differences
+from ahsync.reports.words import describe
 from ahsync.sweeps.points import Point
 from ahsync.sweeps.table import sweep_table
 
@@ -24,13 +25,13 @@ class Sweep:
 
     def __init__(
         self,
-        base: Parameters,
+        origin: Origin,
         varied: Sequence[str],
         stream: Stream,
         total: int | None = None,
         earlier: Iterable[Point] = (),
     ) -> None:
-        self.base, self.varied, self.total = base, list(varied), total
+        self.origin, self.varied, self.total = origin, list(varied), total
         self.points, self.finished = tuple(earlier), 0
         self.error: AhsyncError | None = None
         self.cancelled = False
@@ -52,11 +53,17 @@ class Sweep:
     def cancel(self) -> None:
         self.cancelled = True
 
-    def outdated_by(self, parameters: Parameters) -> list[str]:
-        """The parameters that have changed since the start. Opening a point changes none."""
-        if any(point.parameters == parameters for point in self.points):
-            return []
-        return [name for name in differences(self.base, parameters) if name not in self.varied]
+    def origin_near(self, now: Origin) -> Origin:
+        """Opening one of its points does not outdate a sweep, as long as the plan is the same."""
+        is_a_point = any(point.parameters == now.parameters for point in self.points)
+        if is_a_point and now.plan == self.origin.plan:
+            return Origin(self.origin.case, now.parameters)
+        return self.origin
+
+    def finished_results(self) -> list[Result]:
+        """What need not be solved again. After a full run, unproven points get another try."""
+        results = [point.result for point in self.points if point.result]
+        return [result for result in results if result.proven or self.cancelled]
 
     def _run(self, stream: Stream) -> None:
         try:
@@ -67,6 +74,12 @@ class Sweep:
                 self.points, self.finished = tuple(known.values()), self.finished + 1
         except AhsyncError as error:
             self.error = error
+
+
+def merit(result: Result) -> tuple[list[float], int]:
+    """Larger is better: the objectives in their order, and then how many of them are proven."""
+    stages = result.stages
+    return [stage.merit for stage in stages], sum(stage.status == "optimal" for stage in stages)
 
 
 def _merit_of(point: Point) -> tuple[list[float], int]:

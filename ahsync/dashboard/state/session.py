@@ -24,10 +24,10 @@ _COOKIE = "ahsync_visitor"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; every visit renews it
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _LOCAL_NAMES = ("127.0.0.1", "::1", "localhost")
-_VISITORS_REMEMBERED = 16
+_TABS_REMEMBERED = 32
 
-# Each visitor's latest workspace with its address, so that a reload finds its solves running.
-_latest: dict[str, tuple[address.Query, Workspace]] = {}
+# By visitor and tab, the latest address and workspace, so that a reload finds its work again.
+_latest: dict[tuple[str, str], tuple[address.Query, Workspace]] = {}
 _lock = threading.Lock()
 
 
@@ -52,9 +52,10 @@ def publish(workspace: Workspace, keep_result: bool) -> None:
     if query != _query():
         st.query_params.from_dict(query)
     with _lock:
-        _latest.pop(_visitor(), None)
-        _latest[_visitor()] = query, workspace
-        for old in list(_latest)[:-_VISITORS_REMEMBERED]:
+        key = _visitor(), this_tab() or ""
+        _latest.pop(key, None)
+        _latest[key] = query, workspace
+        for old in list(_latest)[:-_TABS_REMEMBERED]:
             del _latest[old]
 
 
@@ -96,8 +97,7 @@ def _attendance() -> Attendance:
 
 def _arrive() -> Workspace:
     query = _query()
-    asked, earlier = _latest.get(_visitor(), ({}, None))
-    if earlier and asked == query:
+    if earlier := _left_at(query):
         return earlier.copy()
     store = Scenarios(data_folder(), _visitor(), is_shared())
     workspace = Workspace(store, Solves(_pool(), example_case()))
@@ -108,6 +108,16 @@ def _arrive() -> Workspace:
     except AhsyncError as error:
         notes.add("The link could not be followed", error)
     return workspace
+
+
+def _left_at(query: address.Query) -> Workspace | None:
+    """The visitor's latest workspace at this address. A reload takes over its closed tab's."""
+    visitor = _visitor()
+    with _lock:
+        tabs = [key for key, (at, _) in _latest.items() if key[0] == visitor and at == query]
+        if closed := [key for key in tabs if not is_open(key[1])]:
+            return _latest.pop(closed[-1])[1]
+        return _latest[tabs[-1]][1] if tabs else None
 
 
 def _visitor() -> str:

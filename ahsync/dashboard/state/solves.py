@@ -1,10 +1,11 @@
-"""The results of one case, and the solves that are under way for it."""
+"""The results and sweeps of one case, and the solves that are under way for it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ahsync.analysis.result import Result
+from ahsync.dashboard.state.running_sweep import Sweep, merit
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import DECLARATIONS, Parameters
@@ -15,9 +16,12 @@ from ahsync.workers.pool import WorkerPool
 RESULTS_KEPT = 16
 
 
-@dataclass
+@dataclass(eq=False)
 class Solves:
-    """All is filed under its parameters. `ids` says where the store has a result."""
+    """Results are filed under their parameters, and sweeps under their kind.
+
+    `ids` says where the store has a result, and `case_id` where it has the case.
+    """
 
     pool: WorkerPool
     case: Case
@@ -25,6 +29,8 @@ class Solves:
     jobs: dict[Parameters, Job] = field(default_factory=dict)
     failures: dict[Parameters, AhsyncError] = field(default_factory=dict)
     ids: dict[Parameters, str] = field(default_factory=dict)
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
+    case_id: str = ""
 
     @property
     def awaited(self) -> list[Job]:
@@ -32,7 +38,7 @@ class Solves:
         return [job for job in list(self.jobs.values()) if not job.spare]
 
     def copy(self) -> Self:
-        tables = ("results", "jobs", "failures", "ids")
+        tables = ("results", "jobs", "failures", "ids", "sweeps")
         return replace(self, **{name: getattr(self, name).copy() for name in tables})
 
     def start(self, *wanted: Parameters, keep: Collection[Parameters] = ()) -> None:
@@ -98,9 +104,3 @@ class Solves:
             if all(DECLARATIONS[name].group == "solver" for name in differences(other, parameters))
         )
         return max(same, key=lambda r: (merit(r), r.parameters == parameters), default=None)
-
-
-def merit(result: Result) -> tuple[list[float], int]:
-    """Larger is better: the objectives in their order, and then how many of them are proven."""
-    stages = result.stages
-    return [stage.merit for stage in stages], sum(stage.status == "optimal" for stage in stages)

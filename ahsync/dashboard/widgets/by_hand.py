@@ -10,12 +10,12 @@ from ahsync.analysis.connections import Interchange, direction_of
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state import hand_changes
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, train_diagram
+from ahsync.dashboard.widgets import elements, frame, train_diagram
 from ahsync.dashboard.widgets.text import plain, problems_shown, show_problems
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import refusal
-from ahsync.reports import railway_tables, result_tables, rules, verdict, words
+from ahsync.reports import plans, railway_tables, result_tables, rules, verdict, words
 from ahsync.tables import cells, times
 
 _SHOWN = ("synchronizations", "coverage", "moved_trains")
@@ -27,6 +27,7 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = train_diagram.choose_train(result, "Follow or change a train")
         heading = train_diagram.choose_heading(result.today)
+        frame.undo_buttons(workspace)
     with st.container():
         with problems_shown("The changes by hand cannot be made"):
             judged = hand_changes.judged(result, workspace.by_hand) if workspace.by_hand else None
@@ -34,12 +35,14 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
             _controls(workspace, result, hand_changes.train_named((judged or result).plan, name))
     with st.container():
         for train, entry in workspace.by_hand.items():
-            undo = partial(workspace.by_hand.pop, train, None)
-            _listed("edit", f"By hand: {words.held(entry)}", "Undo", undo)
+            remove = partial(workspace.change_by_hand, train, None)
+            _listed("edit", f"By hand: {words.held(entry)}", "Remove", remove)
         if judged:
             _judgement(workspace, judged)
         _held(workspace)
     shown = judged or result
+    if judged:
+        elements.name_plan(f"{plans.title_of(result)}, changed by hand")
     train_diagram.draw(shown, interchange, name, heading)
     if judged:
         st.subheader("With your changes, against the solved plan", anchor=False)
@@ -73,9 +76,9 @@ def _controls(workspace: Workspace, result: Result, train: Train) -> None:
             change = partial(hand_changes.moved, today, was, 0)
     if change:
         with problems_shown("Nothing was changed"):
-            wanted = {train.name: change()}
-            hand_changes.changed_plan(result, wanted)  # refuses what cannot be
-            workspace.by_hand |= wanted
+            entry = change()
+            hand_changes.changed_plan(result, {train.name: entry})  # refuses what cannot be
+            workspace.change_by_hand(train.name, entry)
             st.rerun()
 
 
@@ -109,11 +112,11 @@ def _judgement(workspace: Workspace, judged: Comparison) -> None:
 
 def _held(workspace: Workspace) -> None:
     held = workspace.parameters.held_times
-    if held and (error := workspace.solves.failures.get(workspace.parameters)):
-        show_problems(error, "The rest cannot be solved around these times")
+    if error := workspace.hold_refusal:
+        show_problems(error, "Nothing was held: the rest cannot be solved around these times")
     for entry in held:
         others = tuple(other for other in held if other != entry)
-        release = partial(workspace.change, held_times=others)
+        release = partial(workspace.set_held, others)
         _listed("push_pin", f"Held: {words.held(entry)}", "Release", release)
 
 

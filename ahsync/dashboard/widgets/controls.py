@@ -131,6 +131,9 @@ def span(
 
 
 def _change(workspace: Workspace, names: list[str], key: str) -> None:
+    if names == ["held_times"]:  # a planner's work, which Undo takes back
+        workspace.set_held(tuple(st.session_state[key]))
+        return
     values = st.session_state[key] if len(names) > 1 else [st.session_state[key]]
     tidy = (round(value, 6) if isinstance(value, float) else value for value in values)
     workspace.change(**dict(zip(names, tidy, strict=True)))

@@ -2,18 +2,19 @@
 
 import streamlit as st
 
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
 from ahsync.demand.evidence import too_many_travellers
-from ahsync.domain.parameters import Parameters
 from ahsync.reports import demand_words
 
 
-def show(workspace: Workspace, parameters: Parameters) -> None:
-    """`parameters` are those of the figures beside it."""
+def show(workspace: Workspace, origin: Origin) -> None:
+    """`origin` is that of the figures beside it."""
+    case, parameters = origin.case, origin.parameters
     with st.container(horizontal=True, vertical_alignment="center"):
-        elements.caveats(list(demand_words.caveats(workspace.case, parameters)))
-        if excess := too_many_travellers(workspace.case, parameters):
+        elements.caveats(list(demand_words.caveats(case, parameters)))
+        if excess := too_many_travellers(case, parameters):
             st.button(
                 f"Use {excess.most_per_flight:g}",
                 type="tertiary",

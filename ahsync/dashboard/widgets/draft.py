@@ -34,6 +34,7 @@ def judge(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(plain(f"Draft: {', '.join(workspace.draft_files)}"))
         st.button("Put it away", on_click=partial(setattr, workspace, "draft_files", {}))
+    elements.name_plan("draft")
     with problems_shown("The draft cannot be read"):
         _judgement(_compared(workspace))
 
@@ -46,14 +47,12 @@ def _keep(workspace: Workspace, key: str) -> None:
 
 
 def _compared(workspace: Workspace) -> Comparison:
-    given = workspace.draft_files, workspace.version, workspace.parameters
-    if st.session_state.get("judged_draft", [None])[0] != given:
+    def read() -> Comparison:
         with st.spinner("Reading the draft"):
             draft = read_draft_files(workspace.draft_files, workspace.case)
-            judged = compare(workspace.case, draft, workspace.parameters)
-        st.session_state.judged_draft = given, judged
-    comparison: Comparison = st.session_state.judged_draft[1]
-    return comparison
+            return compare(workspace.case, draft, workspace.parameters)
+
+    return workspace.derived("draft", read, workspace.draft_files)
 
 
 def _judgement(judged: Comparison) -> None:

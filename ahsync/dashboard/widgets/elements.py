@@ -10,7 +10,6 @@ from typing import Any
 import plotly.graph_objects as go
 import polars as pl
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
 from ahsync.analysis.figures import Figures
@@ -47,28 +46,22 @@ def caveats(sentences: Sequence[str]) -> None:
 
 def begin_page(title: str, synthetic: bool) -> None:
     """The page's downloads are named after this title."""
-    st.session_state.update(download_title=(title, synthetic), outdated=False)
+    st.session_state.update(download_title=(title, "", synthetic), outdated=False)
+
+
+def name_plan(plan: str) -> None:
+    """The downloads that follow are of this plan, and have it in their names."""
+    title, _, synthetic = st.session_state.download_title
+    st.session_state.download_title = title, plan, synthetic
 
 
 @contextmanager
-def downloads_named(title: str, synthetic: bool) -> Iterator[None]:
+def downloads_named(title: str, synthetic: bool, plan: str = "") -> Iterator[None]:
     """For a part of the page that is about something else."""
     usual = st.session_state.get("download_title")
-    st.session_state.download_title = title, synthetic
+    st.session_state.download_title = title, plan, synthetic
     yield
     st.session_state.download_title = usual
-
-
-def mark_outdated(place: DeltaGenerator, settings: str) -> None:
-    """Dim what follows the container of this place, and withhold its downloads."""
-    text = f"<b>These figures are for the earlier settings.</b> {html.escape(settings)}."
-    place.html(f'<div class="outdated" role="status">{text}</div>')
-    st.session_state.outdated = True
-
-
-def mark_current(place: DeltaGenerator) -> None:
-    place.empty()
-    st.session_state.outdated = False
 
 
 def figures(
@@ -163,11 +156,11 @@ def download(
     label: str, data: Callable[[], bytes | str], file_name: str, key: str = "", **look: Any
 ) -> None:
     """The file is made only when asked for."""
-    title, synthetic = st.session_state.download_title
+    title, plan, synthetic = st.session_state.download_title
     st.download_button(
         label,
         data,
-        words.download_name(title, file_name, synthetic),
+        words.download_name(title, file_name, synthetic, plan),
         key=f"download_{key}{file_name}",
         on_click="ignore",
         icon=":material/download:",

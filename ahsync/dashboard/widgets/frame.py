@@ -1,6 +1,6 @@
 """What surrounds every page: the navigation, the title, the case's name and the parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -80,20 +80,26 @@ def finish(message: str) -> None:
     st.rerun()
 
 
-def undo_button(workspace: Workspace) -> None:
-    """It is there even with nothing to undo, so that an edit moves nothing on the page."""
-    change = workspace.history[-1][0] if workspace.history else None
+def undo_buttons(workspace: Workspace) -> None:
+    """They are there even with nothing to do, so that an edit moves nothing on the page."""
+    history = workspace.history
+    with st.container(horizontal=True, width="content"):
+        _step_button("Undo", "Undid", history.to_undo, workspace.undo)
+        _step_button("Redo", "Redid", history.to_redo, workspace.redo)
 
-    def undo() -> None:
-        workspace.undo()
-        notes.add(f"Undid {change}.")
+
+def _step_button(label: str, done: str, change: str | None, take: Callable[[], None]) -> None:
+    def press() -> None:
+        take()
+        notes.add(f"{done} {change}.")
 
     st.button(
-        "Undo",
-        icon=":material/undo:",
+        label,
+        key=label.lower(),
+        icon=f":material/{label.lower()}:",
         disabled=not change,
-        help=change and plain(f"Undo {change}."),
-        on_click=undo,
+        help=change and plain(f"{label} {change}."),
+        on_click=press,
     )
 
 

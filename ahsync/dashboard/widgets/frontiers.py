@@ -13,7 +13,6 @@ from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
 from ahsync.dashboard.widgets.sweep_status import POINT, follow, start_frontier
 from ahsync.dashboard.widgets.text import plain
-from ahsync.domain.parameters import Parameters
 from ahsync.reports import summary, words
 from ahsync.sweeps.frontier import Against
 from ahsync.sweeps.run import run_points
@@ -24,7 +23,7 @@ _REFRESH_SECONDS = 1
 
 def frontier(workspace: Workspace, against: Against) -> None:
     start_frontier(workspace, against)
-    follow(workspace, against, partial(_draw, workspace, against))
+    follow(workspace, against, partial(_draw, against))
 
 
 def best_few_changes(workspace: Workspace, result: Result) -> None:
@@ -37,18 +36,18 @@ def best_few_changes(workspace: Workspace, result: Result) -> None:
     )
     st.markdown("A few trains often give most of the gain.")
     if start_frontier(workspace, "moved_trains", "Find the best few changes") and passes:
-        if last := workspace.sweeps.get(_ONE_STOP):
-            last.cancel()
         points = [replace(parameters, max_extra_stops=stops) for stops in (0, 1)]
         stream = partial(run_points, workspace.case, points, workspace.solves.pool)
-        workspace.sweeps[_ONE_STOP] = Sweep(parameters, ["max_extra_stops"], stream, len(points))
+        sweep = Sweep(workspace.origin, ["max_extra_stops"], stream, len(points))
+        workspace.add_sweep(_ONE_STOP, sweep)
     with st.container():
-        if (stop := workspace.sweeps.get(_ONE_STOP)) and not stop.outdated_by(parameters):
+        stop = workspace.sweeps.get(_ONE_STOP)
+        if stop and not stop.origin.apart_from(workspace.origin, stop.varied):
             live = stop.running
             st.fragment(_one_stop, run_every=_REFRESH_SECONDS if live else None)(
                 workspace, stop, live
             )
-    follow(workspace, "moved_trains", partial(_draw, workspace, "moved_trains"))
+    follow(workspace, "moved_trains", partial(_draw, "moved_trains"))
 
 
 def _one_stop(workspace: Workspace, sweep: Sweep, live: bool) -> None:
@@ -59,7 +58,7 @@ def _one_stop(workspace: Workspace, sweep: Sweep, live: bool) -> None:
         st.rerun()  # ends the refreshing
     results = [point.result for point in sweep.points if point.result]
     if best := next((result for result in results if result.cost.extra_stops), None):
-        gain = summary.few_stops(results, _gain(workspace, sweep.base)[0]) or ""
+        gain = summary.few_stops(results, _gain(sweep)[0]) or ""
         st.subheader(plain(summary.best_stop(best)), anchor=False)
         st.markdown(plain(gain))
         if st.button("Open the plan with this stop"):
@@ -69,24 +68,24 @@ def _one_stop(workspace: Workspace, sweep: Sweep, live: bool) -> None:
         st.markdown("No single extra stop at the airport would gain anything.")
 
 
-def column(workspace: Workspace, name: str) -> Column:
+def column(sweep: Sweep, name: str) -> Column:
     """A figure's column in a sweep's table, for the flights that are optimized for."""
-    field = words.for_direction(name, summary.main_direction(workspace.case, workspace.parameters))
+    direction = summary.main_direction(sweep.origin.case, sweep.origin.parameters)
+    field = words.for_direction(name, direction)
     return field, words.MEASURES[field].title
 
 
-def _gain(workspace: Workspace, base: Parameters) -> Column:
-    for_passengers = base.priority == "passengers"
-    return column(workspace, "net_hours_saved" if for_passengers else "synchronizations")
+def _gain(sweep: Sweep) -> Column:
+    for_passengers = sweep.origin.plan == "passengers"
+    return column(sweep, "net_hours_saved" if for_passengers else "synchronizations")
 
 
-def _draw(workspace: Workspace, against: Against, rows: pl.DataFrame) -> None:
-    sweep = workspace.sweeps[against]
-    x, y = column(workspace, against), _gain(workspace, sweep.base)
+def _draw(against: Against, sweep: Sweep, rows: pl.DataFrame) -> None:
+    x, y = column(sweep, against), _gain(sweep)
     results = [point.result for point in sweep.points if point.result]
     few = {"moved_trains": summary.few_trains, "extra_stops": summary.few_stops}.get(against)
     if few and not sweep.running and (sentence := few(results, y[0])):
         st.subheader(sentence, anchor=False)
     today = getattr(results[0].before, y[0], 0) if results else None
-    figure = sweep_chart(workspace.case, rows.drop("priority", strict=False), x, y, today)
+    figure = sweep_chart(sweep.origin.case, rows.drop("priority", strict=False), x, y, today)
     elements.chart(f"{y[1]} against {x[1].lower()}", figure, sets=POINT)

@@ -5,8 +5,9 @@ import time
 import streamlit as st
 
 from ahsync.analysis.result import Result
+from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame, three_plans
+from ahsync.dashboard.widgets import frame, provenance, three_plans
 from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import summary, verdict, words
@@ -22,10 +23,10 @@ def result_to_show(workspace: Workspace) -> Result | None:
     with st.container():  # always there, so that what follows keeps its place
         mark = st.empty()
         if not workspace.result and workspace.last:
-            elements.mark_outdated(mark, earlier(workspace, workspace.last.parameters))
+            provenance.declare(workspace, Origin.of(workspace.last), mark)
         wait_briefly(workspace)
         if workspace.result:
-            elements.mark_current(mark)
+            provenance.declare(workspace, workspace.origin, mark)
         if workspace.solves.awaited:
             progress(workspace)
         if workspace.parameters not in workspace.solves.jobs:
@@ -34,13 +35,6 @@ def result_to_show(workspace: Workspace) -> Result | None:
             if not workspace.result:
                 _invitation(workspace)
     return workspace.last
-
-
-def earlier(workspace: Workspace, parameters: Parameters) -> str:
-    """What sets an earlier result's settings apart from the present ones."""
-    changed = words.differences(parameters, workspace.parameters)
-    text = words.describe(parameters, changed[:3])
-    return f"{text}; and {len(changed) - 3} more" if changed[3:] else text
 
 
 def wait_briefly(workspace: Workspace) -> None:
@@ -65,24 +59,26 @@ def go_solve_button(workspace: Workspace, label: str) -> None:
 
 
 def _invitation(workspace: Workspace) -> None:
+    last = workspace.last
+    is_of_this_data = last is not None and last.source == workspace.case
+    changed = "**The parameters have changed.**" if is_of_this_data else "**The data has changed.**"
     with st.container(border=True):
-        if not workspace.last:
+        if not last:
             st.markdown(
                 "**Not solved yet.** Set how far trains may move in the side panel, and press "
                 "Solve. It makes three plans, the chosen one first, usually in a few seconds."
             )
         elif workspace.live and workspace.paused:
             st.markdown(
-                "**The parameters have changed.** This case takes long to solve, so it waits "
-                "until you press Solve."
+                f"{changed} This case takes long to solve, so it waits until you press Solve."
             )
         else:
-            st.markdown("**The parameters have changed.** Below is the last result.")
-        if not workspace.last:
+            st.markdown(f"{changed} Below is the last result.")
+        if not last:
             three_plans.side_by_side(workspace)
         with st.container(horizontal=True):
             solve_button(workspace, "Solve")
-            if last := workspace.last:
+            if is_of_this_data:
                 st.button("Back to the last result", on_click=workspace.show, args=(last,))
 
 
@@ -106,7 +102,8 @@ def progress(workspace: Workspace) -> None:
 def _state(job: Job, workspace: Workspace) -> tuple[float, str]:
     which = ""
     if job.parameters != workspace.parameters:
-        which = f" ({plain(earlier(workspace, job.parameters))})"
+        apart = Origin(workspace.case, job.parameters).apart_from(workspace.origin)
+        which = f" ({plain(apart)})"
     if job.state == "queued":
         ahead = f", behind {words.counted(job.ahead, 'other solve')}" if job.ahead else ""
         return 0.0, f"Waiting for a free solver{ahead}{which}"

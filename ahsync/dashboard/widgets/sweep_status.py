@@ -6,9 +6,10 @@ from functools import partial
 import polars as pl
 import streamlit as st
 
+from ahsync.analysis.result import Result
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame
+from ahsync.dashboard.widgets import elements, frame, provenance
 from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports import comparison, words
@@ -18,7 +19,7 @@ from ahsync.sweeps.run import run_points
 
 POINT = "sweep_point"  # the key of the box in which a point is chosen
 _REFRESH_SECONDS = 1
-Draw = Callable[[pl.DataFrame], None]
+Draw = Callable[[Sweep, pl.DataFrame], None]  # it gets no workspace, which may have moved on
 
 
 def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = None) -> None:
@@ -29,22 +30,23 @@ def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = N
         show_problems(error, "These ranges contradict each other")
         return
     if _pressed(f"Sweep {words.counted(len(points), 'point')}", kind, help):
-        stream = partial(run_points, case, points, pool)
-        earlier = [point for point in _stop(workspace, kind) if point.parameters in points]
-        varied = varied_names(vary)
-        workspace.sweeps[kind] = Sweep(workspace.parameters, varied, stream, len(points), earlier)
+        earlier, known = _last_run(workspace, kind)
+        earlier = tuple(point for point in earlier if point.parameters in points)
+        stream = partial(run_points, case, points, pool, known=known)
+        sweep = Sweep(workspace.origin, varied_names(vary), stream, len(points), earlier)
+        workspace.add_sweep(kind, sweep)
 
 
 def start_frontier(
     workspace: Workspace, against: Against, label: str = "Trace the frontier"
 ) -> bool:
     if pressed := _pressed(label, against, "It takes up to two minutes."):
-        stream = partial(
-            frontier_points, workspace.case, workspace.parameters, workspace.solves.pool, against
-        )
-        last, earlier = workspace.sweeps.get(against), _stop(workspace, against)
-        kept = earlier if last and last.base == workspace.parameters else ()
-        workspace.sweeps[against] = Sweep(workspace.parameters, LIMITS[against], stream, None, kept)
+        origin, case, pool = workspace.origin, workspace.case, workspace.solves.pool
+        earlier, known = _last_run(workspace, against)
+        if earlier and workspace.sweeps[against].origin != origin:
+            earlier = ()
+        stream = partial(frontier_points, case, origin.parameters, pool, against, known=known)
+        workspace.add_sweep(against, Sweep(origin, LIMITS[against], stream, None, earlier))
     return pressed
 
 
@@ -53,11 +55,13 @@ def follow(workspace: Workspace, kind: str, draw: Draw) -> None:
     if not (sweep := workspace.sweeps.get(kind)):
         st.caption("Press the button to start. The other parameters stay as they are on the left.")
         return
-    changed = sweep.outdated_by(workspace.parameters)
     with st.container():
-        if changed:
-            st.info("The parameters have changed: sweep again. Below is the last sweep.")
-            elements.mark_outdated(st.empty(), words.describe(sweep.base, changed))
+        origin = sweep.origin_near(workspace.origin)
+        if not provenance.declare(workspace, origin, st.empty(), sweep.varied):
+            st.info(
+                f"Below is the last sweep, of the plan “{sweep.origin.plan_title}”. It is out of "
+                "date: sweep again for the present plan, data and parameters."
+            )
     live = sweep.running
     show = st.fragment(_show, run_every=_REFRESH_SECONDS if live else None)
     with st.container():
@@ -69,12 +73,10 @@ def _pressed(label: str, kind: str, help: str | None) -> bool:
     return st.button(label, key=f"start_{kind}", type="primary", icon=icon, help=help)
 
 
-def _stop(workspace: Workspace, kind: str) -> tuple[Point, ...]:
-    """Cancel the last sweep of a kind, and give the points that it has."""
-    if not (last := workspace.sweeps.get(kind)):
-        return ()
-    last.cancel()
-    return last.points
+def _last_run(workspace: Workspace, kind: str) -> tuple[tuple[Point, ...], list[Result]]:
+    """The points of the last sweep of a kind on this data, and the results that are final."""
+    last = workspace.solves.sweeps.get(kind)
+    return (last.points, last.finished_results()) if last else ((), [])
 
 
 def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
@@ -85,14 +87,14 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
     rows = sweep.table
     if (rows["status"] != "failed").any():
         _open_point(workspace, sweep, rows)
-        draw(rows)
+        draw(sweep, rows)
         if not rows["proven"].all():
             st.caption("A hollow or starred point is valid, but not proven best.")
         if not rows["operable"].all():
             st.caption("A railway could not run the timetable of a point with a cross.")
     if len(rows):
         settings = [point.parameters for point in sweep.points]
-        for table in comparison.sweep(workspace.case, settings, rows, sweep.varied):
+        for table in comparison.sweep(sweep.origin.case, settings, rows, sweep.varied):
             elements.table(table, rows=14)
 
 

@@ -35,15 +35,17 @@ def solved(workspace: Workspace) -> dict[PlanName, Result]:
 
 def _show(workspace: Workspace) -> None:
     results = solved(workspace)
-    if workspace.last and not workspace.result:  # the page shows it, marked as outdated
-        results.setdefault(plans.plan_of(workspace.last.parameters), workspace.last)
+    last = workspace.last
+    if last and not workspace.result and not any(last is each for each in results.values()):
+        # The page is marked with the settings of this result, so no other may stand beside it.
+        results = {plans.plan_of(last.parameters): last}
     with st.container(gap=None, key="plans"):
         with st.container(key="plan_titles"):
             for name in plans.PLANS:
                 _button(workspace, name)
         if results:
             st.html(_table(workspace, results))
-            titled = {plans.title_of(result): result for result in solved(workspace).values()}
+            titled = {plans.title_of(result): result for result in results.values()}
             elements.caveats(list(verdict.better_for_passengers(titled)))
 
 

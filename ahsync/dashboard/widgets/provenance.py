@@ -1,0 +1,29 @@
+"""The one way to show figures that were made earlier: under the origin that they have."""
+
+from collections.abc import Collection
+from html import escape
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ahsync.dashboard.state.origin import Origin
+from ahsync.dashboard.state.workspace import Workspace
+from ahsync.dashboard.widgets import elements
+
+
+def declare(
+    workspace: Workspace, origin: Origin, place: DeltaGenerator, varied: Collection[str] = ()
+) -> bool:
+    """Say where the figures come from that follow the container of this empty `place`.
+
+    Their downloads are named after their plan. Unless they are current, which is returned, they
+    are dimmed and marked with their own settings, and cannot be downloaded.
+    """
+    if apart := origin.apart_from(workspace.origin, varied):
+        text = f"<b>These figures are for the earlier settings.</b> {escape(apart)}."
+        place.html(f'<div class="outdated" role="status">{text}</div>')
+    else:
+        place.empty()
+    st.session_state.outdated = bool(apart)
+    elements.name_plan(origin.plan_title)
+    return not apart
