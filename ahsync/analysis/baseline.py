@@ -5,6 +5,7 @@ from dataclasses import astuple
 import polars as pl
 
 from ahsync.domain.case import Case
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.conflicts import existing_conflicts
 from ahsync.rules.events import Events
@@ -24,11 +25,10 @@ def conflicts(today: Case, parameters: Parameters) -> pl.DataFrame:
 
 def track_excesses(today: Case, parameters: Parameters) -> pl.DataFrame:
     """The trains that are at a station together today, although it has fewer tracks."""
-    events = Events(today)
-    rows = [
-        (today.stations[place].name, tracks, ", ".join(events.train_name(e) for e, _ in stays))
-        for place, tracks, stays in excesses(events, events.today)
-    ]
+    events, labels, rows = Events(today), train_labels(today), []
+    for place, tracks, stays in excesses(events, events.today):
+        trains = ", ".join(labels[events.train_name(begins)] for begins, _ in stays)
+        rows.append((today.stations[place].name, tracks, trains))
     return pl.DataFrame(rows, {"station": str, "tracks": int, "trains": str}, orient="row")
 
 

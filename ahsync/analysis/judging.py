@@ -8,8 +8,9 @@ from ahsync.analysis.counterparts import keeps_its_stops, train_pairs
 from ahsync.analysis.service import demand_faults
 from ahsync.domain.case import Case
 from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.check import Fault, clash, faults
+from ahsync.rules.check import Fault, clash, crowding, faults
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 from ahsync.rules.events import Event, Events, stay
 from ahsync.rules.meets import with_single_track
@@ -49,7 +50,7 @@ def _ties_of_others(
     today: Case, plan: Case, parameters: Parameters, gone: set[str]
 ) -> Iterator[Fault]:
     """The links and series of trains that are dropped, or that have other stops."""
-    planned = {train.name: train for train in plan.trains}
+    planned, labels = {train.name: train for train in plan.trains}, train_labels(today, plan)
 
     def minute(event: Event) -> int | None:
         if event.train is None:
@@ -64,7 +65,7 @@ def _ties_of_others(
         names = tuple(today.trains[end.train or 0].name for end in inside)
         if (tie.given or tie.kind in ("series", "meet")) and gone.intersection(names):
             first, second, station = minute(tie.first), minute(tie.second), inside[0].station(today)
-            what = f"The {tie.kind} of {' and '.join(names)} at {station}"
+            what = f"The {tie.kind} of {' and '.join(labels[n] for n in names)} at {station}"
             if first is None or second is None:
                 message = f"{what} is gone: a train no longer stops there."
             elif not tie.allows(second - first):
@@ -76,11 +77,13 @@ def _ties_of_others(
 
 def _service(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
     """With other trains, gaps and the service day are counted afresh."""
+    labels = train_labels(today, plan)
     for loss in span_losses(today, plan) if parameters.max_span_loss is not None else ():
         if loss.minutes > (parameters.max_span_loss or 0):
             message = (
-                f"The service day at {loss.station} loses {loss.minutes} min with {loss.train} as "
-                f"its {loss.end} train, and may lose at most {parameters.max_span_loss}."
+                f"The service day at {loss.station} loses {loss.minutes} min with "
+                f"{labels[loss.train]} as its {loss.end} train, and may lose at most "
+                f"{parameters.max_span_loss}."
             )
             yield Fault("service day", message, (loss.train,), loss.station, loss.minute)
     if (most := parameters.max_gap_growth) is not None:
@@ -88,8 +91,9 @@ def _service(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]
             if gap["growth"] > most:
                 trains = gap["first_train"], gap["second_train"]
                 message = (
-                    f"The longest wait between {' and '.join(trains)} at {gap['station']} is "
-                    f"{gap['after']} min, and must be at most {gap['before'] + most}."
+                    f"The longest wait between {' and '.join(labels[n] for n in trains)} at "
+                    f"{gap['station']} is {gap['after']} min, and must be at most "
+                    f"{gap['before'] + most}."
                 )
                 yield Fault("gap", message, trains, gap["station"], gap["minute"])
 
@@ -99,11 +103,12 @@ def _conflicts(today: Case, plan: Case, parameters: Parameters, new: set[str]) -
     line = replace(today, stations=with_single_track(Events(today), parameters))
     known = {(c.lead, c.follower, c.start): c for c in existing_conflicts(line, parameters)}
     headings = {train.name: plan.heading_of(train) for train in plan.trains}
+    labels = train_labels(today, plan)
 
     def fault(conflict: Conflict, minute: int) -> Fault:
         names = conflict.lead, conflict.follower
         opposing = headings[conflict.lead] != headings[conflict.follower]
-        return clash(today, names, conflict.start, conflict.end, minute, opposing)
+        return clash(today, labels, names, conflict.start, conflict.end, minute, opposing)
 
     for now in existing_conflicts(replace(line, trains=plan.trains), parameters):
         was = known.get((now.lead, now.follower, now.start))
@@ -141,8 +146,7 @@ def _crowds(today: Case, plan: Case, new: set[str]) -> Iterator[Fault]:
         }
         for events in (Events(today), Events(plan))
     )
+    labels = train_labels(today, plan)
     for (place, names), minute in found.items():
         if new & names and (place, names) not in known:
-            station = plan.stations[place].name
-            message = f"Trains {', '.join(sorted(names))} need more tracks than {station} has."
-            yield Fault("tracks", message, tuple(sorted(names)), station, int(minute))
+            yield crowding(labels, tuple(sorted(names)), plan.stations[place].name, int(minute))

@@ -11,6 +11,7 @@ from ahsync.analysis.judging import judge
 from ahsync.analysis.moves import moved_trains
 from ahsync.analysis.passenger_time import PassengerCount, PassengerTime
 from ahsync.domain.case import Case
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.check import Fault
 
@@ -73,10 +74,14 @@ class Recount:
         )
 
     @cached_property
+    def train_labels(self) -> dict[str, str]:
+        """What people call each train, by its name: its public number, or its time and ends."""
+        return train_labels(self.today, self.plan)
+
+    @cached_property
     def moves(self) -> pl.DataFrame:
         """Each moved train: its ends and its time at the airport, and why it moves."""
-        savers = self.hours_by_train.filter(pl.col("airport_hours_saved") > 0)
-        return moved_trains(self._sides, set(savers["train"]))
+        return moved_trains(self._sides, self.hours_by_train)
 
     @cached_property
     def turnarounds(self) -> pl.DataFrame:

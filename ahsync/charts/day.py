@@ -9,6 +9,7 @@ from ahsync.analysis.connections import Interchange
 from ahsync.charts import style
 from ahsync.domain.case import Flight
 from ahsync.domain.clock import clock
+from ahsync.domain.naming import train_labels
 
 # Marks that are closer than this share of the axis go on different rows.
 _CROWDED = 1 / 85
@@ -17,7 +18,9 @@ _CROWDED = 1 / 85
 def day_chart(interchange: Interchange) -> go.Figure:
     """A mark for each flight, above a mark for each train. Unserved times of day are shaded."""
     case, flights = interchange.case, interchange.flights
-    trains = [(m, t.name) for t in case.trains if (m := interchange.minute_of(t)) is not None]
+    labels = train_labels(case)
+    served_at = ((interchange.minute_of(train), labels[train.name]) for train in case.trains)
+    trains = [(minute, label) for minute, label in served_at if minute is not None]
     minutes = sorted(minute for minute, _ in trains)
     every = [*minutes, flights[0].time, flights[-1].time]
     first, last = min(every) - 30, max(every) + 30

@@ -39,7 +39,7 @@ def diagram(
 
     It opens on the chosen train, or else on the first broken rule or the largest change.
     """
-    canvas, fade = Canvas(result.today), 0.2 if chosen else 1
+    canvas, fade = Canvas(result.today, result.plan), 0.2 if chosen else 1
     before, after = (
         [t for t in case.trains if heading in (None, case.heading_of(t)) or t.name == chosen]
         for case in (result.today, result.plan)
@@ -56,7 +56,7 @@ def diagram(
     ]
     if chosen:
         old, new = ([train for train in side if train.name == chosen] for side in (before, after))
-        name = style.label(chosen)
+        name = style.label(canvas.labels[chosen])
         clashing = {train for f in result.faults if chosen in f.trains for train in f.trains}
         in_the_way = (t for t in after if t.name in clashing - {chosen})
         paths = [
@@ -93,15 +93,16 @@ def _opening(result: Recount, trains: Sequence[Train], chosen: str | None) -> in
 
 def _handles(trains: list[Train], station: str, canvas: Canvas, opacity: float) -> dict[str, Any]:
     """Dots to click, since Plotly selects no lines: at each start, and each stop at the station."""
-    dots: list[Mark] = [
-        (call.arrival or train.times[0], canvas.heights[call.station], style.label(train.name))
+    places = [
+        (call.arrival or train.times[0], canvas.heights[call.station], train.name)
         for train in trains
         for call in train.calls
         if call is train.calls[0] or (call.station == station and call.stop)
     ]
+    dots = [(minute, height, style.label(canvas.labels[name])) for minute, height, name in places]
     trace = _markers(dots, "Train", color=style.AFTER, size=6)  # larger loses clicks to its line
     return trace | {
-        "customdata": trace["text"],
+        "customdata": style.labels(name for _, _, name in places),
         "opacity": max(opacity, 0.4),
         "showlegend": False,
         "hovertemplate": "%{text} at %{x|%H:%M}<extra></extra>",
@@ -120,7 +121,8 @@ def _turnarounds(
             drawn[station] += 1
             pixels = _TURN_PIXELS[drawn[station] % len(_TURN_PIXELS)]
             peak = height + (1 if height > 0.5 else -1) * pixels / canvas.pixels
-            text = style.label(f"{first} turns into {second} in {leaves - arrives} min")
+            comes, goes = canvas.labels[first], canvas.labels[second]
+            text = style.label(f"{comes} turns into {goes} in {leaves - arrives} min")
             bend = min((leaves - arrives) / 2, 3)
             way = (arrives, height), (arrives + bend, peak), (leaves - bend, peak), (leaves, height)
             marks += [*((*point, text) for point in way), None]
@@ -128,11 +130,11 @@ def _turnarounds(
 
 
 def _extra_stops(result: Recount, canvas: Canvas, shown: set[str]) -> dict[str, Any]:
-    calls = [(new.name, new.calls[place]) for _, new, place in new_stops(result.today, result.plan)]
+    stops = new_stops(result.today, result.plan)
+    calls = [(canvas.labels[new.name], new.calls[k]) for _, new, k in stops if new.name in shown]
     marks: list[Mark] = [
         (call.arrival or 0, canvas.heights[call.station], style.label(f"{name} now stops here"))
         for name, call in calls
-        if name in shown
     ]
     return _markers(marks, "Extra stop", color=style.GAINED, size=13, symbol="diamond")
 

@@ -18,7 +18,7 @@ _BIN = 5
 def synchronizations_chart(result: Recount, interchange: Interchange) -> go.Figure:
     """The paper's Figure 5. Many trains are marks along the day, with a stroke for each change."""
     rows = at(result.synchronizations, interchange)
-    trains = style.labels(rows["train"])
+    trains = style.labels(rows["train"].replace(result.train_labels))
     y = style.count_axis("Connections", max([0, *rows["before"], *rows["after"]]))
     minutes = rows["minute_after"].fill_null(rows["minute_before"])
     many = len(rows) > style.MOST_BARS

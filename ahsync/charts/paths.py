@@ -14,21 +14,26 @@ from ahsync.charts import style
 from ahsync.charts.style import Mark, lines
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
+from ahsync.domain.naming import train_labels
 
 HOURS_IN_VIEW = 3
 _STATION_PIXELS = 20
 _EDGE_PIXELS = 20
 _NAME_PLACES = (0.08, 0.26, 0.17, 0.35)
+_LONGEST_LABEL = 30  # enough for a time and two stations
 _TOP_PIXELS = 68
 
 Span = tuple[int, int]
 
 
 class Canvas:
-    """Stations run down from 0 to 1, under the times. A menu chooses the hours in view."""
+    """Stations run down from 0 to 1, under the times. A menu chooses the hours in view.
 
-    def __init__(self, case: Case) -> None:
-        self.case = case
+    It draws the trains of the case and of the `plans`, under the labels that people know.
+    """
+
+    def __init__(self, case: Case, *plans: Case) -> None:
+        self.case, self.labels = case, train_labels(case, *plans)
         self.pixels = max(480, 24 * len(case.stations))
         self.heights = station_heights(case, _STATION_PIXELS / self.pixels)
 
@@ -37,7 +42,7 @@ class Canvas:
     ) -> dict[str, Any]:
         marks: list[Mark] = []
         for train in trains:
-            text = style.label(train.name)
+            text = style.label(self.labels[train.name])
             for call in train.calls:
                 for time in dict.fromkeys((call.arrival, call.departure)):
                     if time is not None:
@@ -56,7 +61,8 @@ class Canvas:
             way = np.abs(np.subtract(ends, ends[0]))
             along = way[-1] * _NAME_PLACES[place % len(_NAME_PLACES)]
             minute, height = (float(np.interp(along, way, of)) for of in (train.times, ends))
-            marks.append((minute, height, " " + style.label(style.shortened(train.name))))
+            label = style.shortened(self.labels[train.name], _LONGEST_LABEL)
+            marks.append((minute, height, " " + style.label(label)))
         look = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10}}
         return lines(marks, "Train names") | look | style.NO_HOVER | {"opacity": opacity}
 

@@ -76,7 +76,7 @@ def scenarios_diagram(results: Mapping[str, Recount], heading: Heading | None = 
     first = next(iter(results.values()))
     today = first.today
     plans = {name: r.plan for name, r in results.items() if r.plan.position == today.position}
-    canvas = Canvas(_labelling(list(results.values())))
+    canvas = Canvas(_labelling(list(results.values())), *plans.values())
     every = [train for train in today.trains if heading in (None, today.heading_of(train))]
     traces = [canvas.paths(every, "Today", 0.7, color=style.BEFORE, width=1)]
     known = {(train.name, train.times) for train in today.trains}

@@ -15,6 +15,7 @@ _UNMOVED = -1.5
 def shifts_chart(result: Recount) -> go.Figure:
     """A bar for each train that moves, in order of departure. Many are marks along the day."""
     moved = result.shifts.filter("moved").sort("first_departure", "train")
+    moved = moved.with_columns(moved["train"].replace(result.train_labels))
     kinds = (("Feeder", True, style.AFTER), ("Other train", False, style.AFTER_PALE))
     many, traces = len(moved) > style.MOST_BARS, []
     for name, feeder, colour in kinds:

@@ -95,12 +95,12 @@ def name_axis(title: str | None = None, **options: Any) -> dict[str, Any]:
     return axis(title, type="category", showgrid=False, **options)
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
     """A long name is cut, at a word if that leaves enough, to leave a phone room for the chart."""
-    if len(name) <= _LONGEST_NAME:
+    if len(name) <= longest:
         return name
-    words = name[:_LONGEST_NAME].rpartition(" ")[0]
-    return f"{words if 2 * len(words) > _LONGEST_NAME else name[: _LONGEST_NAME - 1]}…"
+    words = name[:longest].rpartition(" ")[0]
+    return f"{words if 2 * len(words) > longest else name[: longest - 1]}…"
 
 
 def short_names(names: Iterable[str]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from ahsync.cli.verdict import introduce, show_notices, show_worded
 from ahsync.completion.complete import complete
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 from ahsync.rules.conflicts import Conflict, existing_conflicts
@@ -64,7 +65,7 @@ def run(args: Namespace) -> None:
     if len(today.headings) > 1:
         _show_headings(today, parameters)
     _show_ties(today, parameters)
-    _show_conflicts(conflicts)
+    _show_conflicts(conflicts, train_labels(today))
     if parameters.held_times:
         say("These figures are today's. `ahsync compare` shows them with the held trains moved.")
     if parameters.respect_tracks:
@@ -96,14 +97,14 @@ def _show_ties(today: Case, parameters: Parameters) -> None:
         show_worded(table)
 
 
-def _show_conflicts(conflicts: list[Conflict]) -> None:
+def _show_conflicts(conflicts: list[Conflict], labels: dict[str, str]) -> None:
     if not conflicts:
         say("Today's timetable has no conflicts.")
         return
     say(f"Conflicts in today's timetable, which a solve never makes worse: {len(conflicts)}")
     rows = (
         (
-            f"{conflict.lead}, {conflict.follower}",
+            f"{labels[conflict.lead]}, {labels[conflict.follower]}",
             f"{conflict.start} - {conflict.end}",
             clock(conflict.minute),
             f"{conflict.departure_gap} / {conflict.arrival_gap}",

@@ -3,7 +3,7 @@
 from ahsync.analysis.recount import Recount
 from ahsync.cli.terminal import cell, say, show_table
 from ahsync.domain.case import Case
-from ahsync.reports import plans, result_tables, summary, verdict, words
+from ahsync.reports import plans, railway_tables, result_tables, summary, verdict, words
 from ahsync.reports.table import Table
 
 _MOST_NOTICES = 20
@@ -43,6 +43,7 @@ def show_verdict(result: Recount) -> None:
 
 
 def show_figures(result: Recount) -> None:
+    show_worded(railway_tables.moves(result, with_names=True).compact)
     case, parameters = result.plan, result.parameters
     show_worded(result_tables.figures(result))
     say(summary.reading(case, parameters, summary.main_direction(case, parameters)), "dim")

@@ -63,6 +63,7 @@ class Trip:
     operator: str = ""
     passengers: bool = True
     published: bool = False
+    is_numbered: bool = True  # its name is a public number, and no mere id
     doubt: str = ""  # a label that may mean that it is no passenger train
 
     @cached_property

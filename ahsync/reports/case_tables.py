@@ -6,9 +6,10 @@ import polars as pl
 
 from ahsync.analysis import baseline, passenger_hours
 from ahsync.domain.case import Case
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
-from ahsync.reports.table import Table, Time, worded
+from ahsync.reports.table import Table, Time, Trains, name_heading, worded
 
 
 def travellers_today(case: Case, parameters: Parameters, by: Literal["station", "hour"]) -> Table:
@@ -59,14 +60,16 @@ def timetable(case: Case) -> Table:
         (t.name, c.station, c.stop, c.arrival, c.departure) for t in case.trains for c in t.calls
     ]
     schema = {"train": str, "station": str, "stop": bool, "arrival": int, "departure": int}
+    labels = train_labels(case)
     return worded(
         "Timetable",
-        pl.DataFrame(calls, schema, orient="row"),
-        train="Train",
+        pl.DataFrame(calls, schema, orient="row").with_columns(name="train"),
+        train=Trains(labels),
         station="Station",
         stop="Stops",
         arrival=Time("Arrival"),
         departure=Time("Departure"),
+        name=name_heading(labels),
     )
 
 
@@ -74,7 +77,7 @@ def assumptions(today: Case) -> Table:
     return worded(
         "Assumed values",
         baseline.assumptions(today),
-        train="Train",
+        train=Trains(train_labels(today)),
         station="Station",
         arrival=Time("Arrival"),
         departure=Time("Departure"),
@@ -92,15 +95,16 @@ def ties(today: Case, parameters: Parameters) -> Table:
         pl.col("from_train", "to_train").fill_null("(outside the case)"),
         pl.col("given").replace_strict({True: "given", False: "inferred"}, return_dtype=pl.String),
     )
+    labels = train_labels(today)
     return worded(
         "Ties",
         rows,
         kind="Kind",
         given="Source",
-        from_train="From train",
+        from_train=Trains(labels, "From train"),
         from_station="At",
         from_time=Time("Time"),
-        to_train="To train",
+        to_train=Trains(labels, "To train"),
         to_station="Then at",
         to_time=Time("Next time"),
         minutes="Today (min)",
@@ -112,15 +116,17 @@ def ties(today: Case, parameters: Parameters) -> Table:
 def handovers(case: Case) -> Table:
     ends = [(t.name, t.comes_from, t.goes_to) for t in case.trains if t.comes_from or t.goes_to]
     rows = pl.DataFrame(ends, dict.fromkeys(["train", "before", "after"], str), orient="row")
-    return worded("Handovers", rows, train="Train", before="Comes from", after="Goes to")
+    trains = Trains(train_labels(case))
+    return worded("Handovers", rows, train=trains, before="Comes from", after="Goes to")
 
 
 def conflicts(today: Case, parameters: Parameters) -> Table:
+    labels = train_labels(today)
     return worded(
         "Existing conflicts",
         baseline.conflicts(today, parameters),
-        lead="First train",
-        follower="Second train",
+        lead=Trains(labels, "First train"),
+        follower=Trains(labels, "Second train"),
         start="From",
         end="To",
         minute=Time("Time"),

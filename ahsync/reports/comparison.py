@@ -10,6 +10,7 @@ import polars as pl
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
 from ahsync.reports.rules import CAN_BE_RUN, can_be_run
@@ -102,8 +103,9 @@ def figures(results: Named) -> Table:
 def trains(results: Named) -> Table:
     plans = [{train.name: train for train in r.plan.trains} for r in results.values()]
     moves = [_moves(result) for result in results.values()]
+    labels = _labels(results)
     rows = [
-        (name, *(move.get(name, "Not in the data") for move in moves))
+        (labels[name], *(move.get(name, "Not in the data") for move in moves))
         for name in _all_keys(plans)
         if len({plan[name].times if name in plan else None for plan in plans}) > 1
     ]
@@ -112,9 +114,10 @@ def trains(results: Named) -> Table:
 
 def connections(results: Named) -> Table:
     transfers = [_transfers(result) for result in results.values()]
+    labels = _labels(results)
     rows = [
         (
-            *(key[2], key[1], clock(key[0]), key[3]),
+            *(labels[key[2]], key[1], clock(key[0]), key[3]),
             *(f"{each[key]} min" if key in each else "no connection" for each in transfers),
         )
         for key in sorted(_all_keys(transfers))
@@ -146,6 +149,10 @@ def sweep(
         worded("Points", rows, **keys, status="Status", operable=CAN_BE_RUN, **titled(figures)),
         worded("Cost of each point", rows, **keys, **titled([*words.HOURS[1:3], *costs])),
     ]
+
+
+def _labels(results: Named) -> dict[str, str]:
+    return train_labels(*(case for r in results.values() for case in (r.today, r.plan)))
 
 
 def _table(title: str, headings: list[str], results: Named, rows: list[Any]) -> Table:

@@ -33,7 +33,7 @@ def costs(result: Recount) -> Iterator[str]:
         yield (
             f"The gap in service that grows most goes from {gap['before']} to {gap['after']} min: "
             f"at {_platform(result, gap['station'], gap['heading'])}, after train "
-            f"{gap['first_train']} at {clock(gap['minute'])}."
+            f"{result.train_labels[gap['first_train']]} at {clock(gap['minute'])}."
         )
     if cost.broken_series:
         yield f"It breaks {cost.broken_series:,} of {cost.series:,} clock-face series."
@@ -60,9 +60,9 @@ def night_flags(result: Recount) -> Iterator[str]:
     flagged = night_trains(result.today, result.plan, result.parameters)
     for train, station, minute, _, night in flagged[:_NIGHT_TRAINS_NAMED]:
         yield (
-            f"Train {train} runs in the middle of the night: it is at {station} at "
-            f"{clock(minute)}, where no train runs today between {clock(night.begins)} and "
-            f"{clock(night.ends)}. The line may be closed for work then."
+            f"Train {result.train_labels[train]} runs in the middle of the night: it is at "
+            f"{station} at {clock(minute)}, where no train runs today between "
+            f"{clock(night.begins)} and {clock(night.ends)}. The line may be closed for work then."
         )
     if (more := len(flagged) - _NIGHT_TRAINS_NAMED) > 0:
         yield f"It has {counted(more, 'more train')} in the middle of the night."
@@ -85,8 +85,8 @@ def _moves(result: Recount) -> str:
 def _extra_stops(result: Recount) -> Iterator[str]:
     for row in result.extra_stops.head(_STOPS_NAMED).iter_rows(named=True):
         yield (
-            f"Train {row['train']} now stops at {row['station']} at {clock(row['arrival'])}. "
-            f"It connects with {_connecting(row)}, and adds "
+            f"Train {result.train_labels[row['train']]} now stops at {row['station']} at "
+            f"{clock(row['arrival'])}. It connects with {_connecting(row)}, and adds "
             f"{_named(row['cities'], 'city')}. Through passengers "
             f"{'gain' if row['minutes_lost'] < 0 else 'lose'} {abs(row['minutes_lost'])} min."
         )

@@ -1,22 +1,27 @@
 """The railway's side of a timetable, worded: what moves and why, its cost, and broken rules."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.recount import Recount
+from ahsync.domain.naming import journeys
 from ahsync.reports import words
 from ahsync.reports.rules import grouped
-from ahsync.reports.table import Table, Time, listed, worded
+from ahsync.reports.table import Table, Time, Trains, listed, name_heading, worded
 from ahsync.tables.findings import some
 
 _MOST_FLIGHTS = 6
+_ON_THE_LINE_FROM = "On the line from"
 _REASONS = {
     "held": "Held",
     "extra stop": "For an extra stop",
     "transfers": "For better transfers",
     "passengers": "To save passengers time",
+    "airport travellers": "To save airport travellers time, though other riders lose more",
+    "even gaps": "To even out the gap to {}",
     "room": "To make room for {}",
     "turnaround": "To keep its turnaround with {}",
     "connection": "To keep its connection with {}",
@@ -36,41 +41,49 @@ def costs(result: Recount) -> Table:
     return listed("Cost to the railway", ["Figure", "Value"], rows)
 
 
-def moves(result: Recount) -> Table:
-    reasons = [_why(row) for row in result.moves.iter_rows(named=True)]
+def moves(result: Recount, *, with_names: bool = False) -> Table:
+    """The change list. Each time follows the station that it is at, which is a real stop.
+
+    `with_names` adds each train's name in files and flags, if people call any otherwise.
+    """
+    rows, labels = result.moves, result.train_labels
+    reasons = [_why(row, labels) for row in rows.iter_rows(named=True)]
     hours = dict(result.hours_by_train.select("train", "net_hours_saved").iter_rows())
-    saved = [round(hours.get(train, 0.0), 1) + 0.0 for train in result.moves["train"]]
+    saved = [round(hours.get(train, 0.0), 1) + 0.0 for train in rows["train"]]
     return worded(
         "Moved trains",
-        result.moves.with_columns(
+        rows.with_columns(
             why=pl.Series(reasons, dtype=pl.String), saved=pl.Series(saved, dtype=pl.Float64)
         ),
-        train="Train",
-        origin="From",
-        departure_before=Time("Leaves before"),
-        departure_after=Time("Leaves after"),
+        label="Train",
+        true_origin="From",
+        first_stop=_ON_THE_LINE_FROM if any(rows["first_stop"] != rows["true_origin"]) else None,
+        leaves_before=Time("Leaves before"),
+        leaves_after=Time("Leaves after"),
         airport_before=Time("At the airport before"),
         airport_after=Time("At the airport after"),
-        destination="To",
-        arrival_before=Time("Arrives before"),
-        arrival_after=Time("Arrives after"),
+        true_destination="To",
+        last_stop="On the line to" if any(rows["last_stop"] != rows["true_destination"]) else None,
+        arrives_before=Time("Arrives before"),
+        arrives_after=Time("Arrives after"),
         journey_change="Journey change (min)",
         saved="Hours saved",
         why="Why it moves",
+        train=name_heading(labels) if with_names else None,
     )
 
 
-def _why(row: dict[str, Any]) -> str:
+def _why(row: dict[str, Any], labels: Mapping[str, str]) -> str:
     gained, lost = (some(row[side], _MOST_FLIGHTS) for side in ("gained", "lost"))
     if row["reason"] == "flights":
         parts = [f"For {gained}"]
     elif row["reason"]:
-        parts = [_REASONS[row["reason"]].format(row["other_train"])]
+        parts = [_REASONS[row["reason"]].format(labels.get(row["other_train"]))]
     else:
         parts = ["No gain of its own, and no train in its way"]
     parts += [f"gains {gained}"] if gained and row["reason"] != "flights" else []
     parts += [f"loses {lost}"] if lost else []
-    if all(row[f"{at}_before"] == row[f"{at}_after"] for at in ("departure", "airport", "arrival")):
+    if all(row[f"{at}_before"] == row[f"{at}_after"] for at in ("leaves", "airport", "arrives")):
         parts.append(f"moves only on its way, by up to {row['largest_move']} min")
     return "; ".join(parts)
 
@@ -80,7 +93,7 @@ def extra_stops(result: Recount) -> Table:
     return worded(
         "Extra stops",
         result.extra_stops,
-        train="Train",
+        train=Trains(result.train_labels),
         station="Station" if len(result.plan.transfer_stations) > 1 else None,
         arrival=Time("Arrives"),
         departure=Time("Leaves"),
@@ -104,13 +117,22 @@ def faults(result: Recount) -> Table:
 
 
 def train_changes(comparison: Comparison) -> Table:
+    rows, ways = comparison.train_changes, journeys(comparison.today) | journeys(comparison.plan)
+    listed_ways = [ways[name] for name in rows["train"]]
+    comes_from_beyond = any(way.origin != way.first_stop for way in listed_ways)
     return worded(
         "Trains added, dropped, renamed",
-        comparison.train_changes,
+        rows.with_columns(
+            origin=pl.Series([way.origin for way in listed_ways], dtype=pl.String),
+            first_stop=pl.Series([way.first_stop for way in listed_ways], dtype=pl.String),
+            departure=pl.Series([way.leaves for way in listed_ways], dtype=pl.Int64),
+            destination=pl.Series([way.destination for way in listed_ways], dtype=pl.String),
+        ),
         change="Change",
-        train="Train",
+        train=Trains(comparison.train_labels),
         new_name="Name in the draft" if comparison.renamed else None,
         origin="From",
+        first_stop=_ON_THE_LINE_FROM if comes_from_beyond else None,
         departure=Time("Leaves"),
         destination="To",
     )

@@ -10,7 +10,7 @@ from ahsync.analysis.service import GONE
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words
 from ahsync.reports.summary import STATUSES, objective_title
-from ahsync.reports.table import Table, Time, listed, worded
+from ahsync.reports.table import Table, Time, Trains, listed, name_heading, worded
 
 FRAGILE_BELOW = 0.9
 _ALWAYS_LISTED = ("main", "transfer", "objective")
@@ -47,11 +47,12 @@ def hours_by_assumption(result: Recount) -> Table:
 def hours_by(result: Recount, what: Literal["station", "hour", "train"]) -> Table:
     """Who gains and who loses, in hours a day."""
     rows: pl.DataFrame = getattr(result, f"hours_by_{'time_of_day' if what == 'hour' else what}")
-    first: dict[str, str | Time] = {what: what.capitalize()}
+    first: dict[str, str | Time | Trains] = {what: what.capitalize()}
     if what == "hour":
         rows, first = rows.with_columns(60 * pl.col("hour")), {"hour": Time("Hour from")}
     if what == "train":
         rows = rows.with_columns(pl.col("train").fill_null("(changed flights)"))
+        first = {"train": Trains(result.train_labels)}
     names = "airport_hours_saved", "other_hours_lost", "net_hours_saved"
     titles = {name: words.MEASURES[name].title for name in names}
     return worded(f"Passengers' hours by {what}", rows, **first, **titles)
@@ -110,22 +111,32 @@ def parameters(settings: Parameters) -> Table:
 def timetable(result: Recount) -> Table:
     return worded(
         "New timetable",
-        result.timetable,
-        train="Train",
+        result.timetable.with_columns(name="train"),
+        train=Trains(result.train_labels),
         station="Station",
         stop="Stops",
         arrival_after=Time("Arrival"),
         departure_after=Time("Departure"),
         arrival_before=Time("Arrival before"),
         departure_before=Time("Departure before"),
+        name=name_heading(result.train_labels),
     )
 
 
 def changes(result: Recount, train: str | None = None) -> Table:
+    rows = _only(result.changes, train=train)
+    passes = {
+        (run.name, call.station): "estimated pass" if "departure" in call.assumed else "pass"
+        for run in result.plan.trains
+        for call in run.calls
+        # A train that comes from a branch begins with a pass.
+        if not call.stop and call.arrival in (None, call.departure)
+    }
+    events = [passes.get(row[:2], row[2]) for row in rows["train", "station", "event"].iter_rows()]
     return worded(
         "Changed times",
-        _only(result.changes, train=train),
-        train=None if train else "Train",
+        rows.with_columns(event=pl.Series(events, dtype=pl.String)),
+        train=None if train else Trains(result.train_labels),
         station="Station",
         event="Event",
         before=Time("Before"),
@@ -143,7 +154,7 @@ def connections(
         "Connections" if kept else "Connections gained and lost",
         rows,
         status="Change",
-        train=None if train else "Train",
+        train=None if train else Trains(result.train_labels),
         **_flight_headings(result, direction),
         transfer_before="Transfer before (min)",
         transfer_after="Transfer after (min)",
@@ -185,13 +196,17 @@ def itineraries(result: Recount, direction: str, station: str, city: str) -> Tab
     rows = result.itineraries.filter(direction=direction, station=station, city=city)
     arriving = direction == "arrivals"
     several = len(result.today.transfer_stations) > 1
-    legs: list[dict[str, str | Time]] = [
-        {"train": "Train", "station_time": Time("Leaves"), "transfer_time": Time("Arrives")},
+    legs: list[dict[str, str | Time | Trains]] = [
+        {
+            "train": Trains(result.train_labels),
+            "station_time": Time("Leaves"),
+            "transfer_time": Time("Arrives"),
+        },
         {"transfer": "Transfer (min)", **({"transfer_station": "At"} if several else {})},
         {"flight": "Flight", "flight_time": Time("Lands" if arriving else "Takes off")},
     ]
     if arriving:
-        legs[0] = {"train": "Train", "transfer_time": Time("Leaves")}
+        legs[0] = {"train": Trains(result.train_labels), "transfer_time": Time("Leaves")}
         legs[0]["station_time"] = Time("Arrives")
         legs.reverse()
     ordered = rows.sort(pl.col("timetable") == "after", "flight_time", "station_time")
@@ -230,7 +245,7 @@ def near_misses(result: Recount, direction: str | None = None) -> Table:
         **_flight_headings(result, direction),
         move="Move (min)",
         new_time=Time("New time"),
-        train="Train gained",
+        train=Trains(result.train_labels, "Train gained"),
         stations="Stations gained",
         in_quarter="Flights in that quarter hour",
         peak="In the day's busiest",
@@ -243,7 +258,7 @@ def fragile(result: Recount, direction: str | None = None) -> Table:
     return worded(
         "Fragile connections",
         rows.with_columns(percent=(100 * pl.col("chance_after")).round(1)),
-        train="Train",
+        train=Trains(result.train_labels),
         **_flight_headings(result, direction),
         spare_after="Time to spare (min)",
         percent="Chance of holding (%)",

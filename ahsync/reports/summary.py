@@ -212,7 +212,8 @@ def best_stop(result: Result) -> str:
     """The extra stop of a plan that may have only one."""
     ((_, train, place),) = new_stops(result.today, result.plan)
     best = "The best single extra stop" + ("" if result.proven else " found")
-    text = f"{best} is that of train {train.name} at {train.calls[place].station}."
+    label = result.train_labels[train.name]
+    text = f"{best} is that of train {label} at {train.calls[place].station}."
     return text if result.cost.operable else f"{text} A railway could not run that plan."
 
 

@@ -1,6 +1,6 @@
 """A table for people: worded columns, units and clock times, on a page or in a file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,13 +52,28 @@ class Time:
     heading: str
 
 
-def worded(title: str, rows: pl.DataFrame, **headings: str | Time | None) -> Table:
+@dataclass(frozen=True)
+class Trains:
+    """Marks a column of trains' names, which are shown as people call them."""
+
+    labels: Mapping[str, str]
+    heading: str = "Train"
+
+
+def name_heading(labels: Mapping[str, str]) -> str | None:
+    """For a column of trains' names beside their labels. There is none if they are the same."""
+    return None if all(name == label for name, label in labels.items()) else "Name in files"
+
+
+def worded(title: str, rows: pl.DataFrame, **headings: str | Time | Trains | None) -> Table:
     """Take these columns, in this order, under these headings. None leaves a column out."""
     columns, times = [], []
     for name, heading in headings.items():
         if isinstance(heading, Time):
             times.append(heading.heading)
             columns.append(rows[name].alias(heading.heading))
+        elif isinstance(heading, Trains):
+            columns.append(rows[name].replace(heading.labels).alias(heading.heading))
         elif heading:
             columns.append(_readable(rows[name]).alias(heading))
     return Table(title, pl.DataFrame(columns), tuple(times))

@@ -1,7 +1,7 @@
 """What figures and parameters are called, and how their values are written."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import Any
@@ -259,9 +259,10 @@ def write_value(value: Any) -> str:
     return str(value)
 
 
-def held(entry: str) -> str:
+def held(entry: str, labels: Mapping[str, str] | None = None) -> str:
     """An entry of `held_times`: G1=+5/+7 is "train G1 runs 5 to 7 min later than today"."""
     train, what = held_train(entry), held_value(entry)
+    train = (labels or {}).get(train, train)
     if ":" in what:
         return f"train {train} is at the airport at {what}"
     if not (moves := held_moves(entry)):

@@ -47,7 +47,7 @@ def workbook_bytes(result: Recount) -> bytes:
 
 
 def _sheets(result: Recount) -> Iterator[Table]:
-    yield railway_tables.moves(result)
+    yield railway_tables.moves(result, with_names=True)
     optional = [railway_tables.faults(result), railway_tables.extra_stops(result)]
     if isinstance(result, Comparison):
         optional += [railway_tables.train_changes(result), result_tables.flight_changes(result)]

@@ -1,7 +1,8 @@
 """The rule check that every timetable passes before anyone sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ahsync.domain.arrays import flat
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.clock import LAST_MINUTE, clock
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Event, Events, stay
 from ahsync.rules.held import held_minutes
@@ -26,6 +28,8 @@ from ahsync.rules.stops import added_stops, extra_stops, stop_patterns, with_sto
 from ahsync.rules.ties import Tie, ties_of
 from ahsync.rules.tracks import crowds
 
+Labels = Mapping[str, str]  # what people call each train, by its name
+
 _TIES = {
     "gap": "gap in service",
     "series": "interval of the series",
@@ -39,6 +43,7 @@ _TIES = {
 class Fault:
     """A broken rule. `station` and `minute` say where in the plan, if it is at one place.
 
+    `trains` has the names of the trains, and the message calls them as people do.
     It is `estimated` if it rests on a passing time that a draft did not give.
     """
 
@@ -54,14 +59,15 @@ def faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
     """Every way in which a plan breaks the rules of a complete case. Empty if it is valid."""
     if changed := list(_changed_givens(today, plan, parameters)):
         return changed
-    found = list(_held_faults(today, plan, parameters))
+    labels = train_labels(today)
+    found = list(_held_faults(today, plan, parameters, labels))
     moved = [place for place, train in enumerate(today.trains) if train != plan.trains[place]]
     if moved:  # today's timetable keeps all the rest
         for place in moved:
-            found += _own_faults(today, plan, place, parameters)
-        found += _spacing_faults(today, plan, parameters)
+            found += _own_faults(today, plan, place, parameters, labels)
+        found += _spacing_faults(today, plan, parameters, labels)
         ties = ties_of(today, parameters)
-        found += (_tie_fault(plan, tie) for tie in ties if not tie.allows(tie.length(plan)))
+        found += (_tie_fault(plan, labels, tie) for tie in ties if not tie.allows(tie.length(plan)))
         found += _excess(today, plan, parameters)
     return found
 
@@ -108,57 +114,65 @@ def _untimed(call: Call) -> dict[str, object]:
     return vars(call) | {"arrival": call.arrival is None, "departure": call.departure is None}
 
 
-def _at(plan: Case, train: int, index: int, rule: str, what: str) -> Fault:
+def _at(plan: Case, labels: Labels, train: int, index: int, rule: str, what: str) -> Fault:
     name, event = plan.trains[train].name, Event(train, index)
-    return Fault(rule, f"Train {name} {what}.", (name,), event.station(plan), event.minute(plan))
+    message = f"Train {labels[name]} {what}."
+    return Fault(rule, message, (name,), event.station(plan), event.minute(plan))
 
 
-def _own_faults(today: Case, plan: Case, place: int, parameters: Parameters) -> Iterator[Fault]:
+def _own_faults(
+    today: Case, plan: Case, place: int, parameters: Parameters, labels: Labels
+) -> Iterator[Fault]:
+    at = partial(_at, plan, labels, place)
     old, new = today.trains[place], plan.trains[place]
     was, now, last = old.times, new.times, len(old.times) - 1
     if now[0] < 0:
-        yield _at(plan, place, 0, "window", "starts before the service day")
+        yield at(0, "window", "starts before the service day")
     if now[last] > LAST_MINUTE:
-        yield _at(plan, place, last, "window", f"ends after {clock(LAST_MINUTE)}")
+        yield at(last, "window", f"ends after {clock(LAST_MINUTE)}")
     for end, reach in zip((0, last), leeway(old, parameters), strict=True):
         if (move := abs(now[end] - was[end])) > reach:
             there = f"it moves by {move} min at {Event(place, end).station(plan)}"
-            yield _at(plan, place, end, "window", f"leaves its window: {there}, and may by {reach}")
+            yield at(end, "window", f"leaves its window: {there}, and may by {reach}")
     for index, (least, most) in enumerate(steps_of(new)):
         if not least <= (taken := now[index + 1] - now[index]) <= most:
             rule, word = ("dwell", "at") if index % 2 else ("running time", "from")
             what = f"{rule} {word} {Event(place, index).station(plan)} of {taken} min"
-            yield _at(plan, place, index, rule, f"has a {what}, outside {least}-{most}")
+            yield at(index, rule, f"has a {what}, outside {least}-{most}")
     if old.name in parameters.locked_trains and now != was:
-        yield _at(plan, place, 0, "lock", "is locked, and moved")
+        yield at(0, "lock", "is locked, and moved")
     for index, cut in dwell_cuts(was, now).items() if parameters.keep_dwell else ():
         what = f"stops {cut} min less than today at {Event(place, index).station(plan)}"
-        yield _at(plan, place, index, "shorter stop", what)
+        yield at(index, "shorter stop", what)
     stops = added_stops(old, new)
     lengths = [later - sooner for sooner, later in pairwise(now)]
     if parameters.trains_move_whole and lengths != whole_steps(old, parameters, stops):
-        yield _at(plan, place, 0, "whole train", "does not move as a whole")
+        yield at(0, "whole train", "does not move as a whole")
     most_growth = allowed_growth(parameters, len(stops))
     if most_growth is not None and (longer := growth(was, now)) > most_growth:
         what = f"takes {longer} min longer, more than its journey may grow"
-        yield _at(plan, place, last, "journey", what)
+        yield at(last, "journey", what)
     if stops not in stop_patterns(today, old, parameters):
         why = "it is ruled out" if parameters.max_extra_stops else "no extra stop is allowed"
         if len(stops) > parameters.max_extra_stops > 0:
             why = "that is more than is allowed"
         what = f"may not get a stop at {' and '.join(stops)}: {why}"
-        yield _at(plan, place, stay(old, stops[0])[0], "extra stop", what)
+        yield at(stay(old, stops[0])[0], "extra stop", what)
 
 
-def _held_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+def _held_faults(
+    today: Case, plan: Case, parameters: Parameters, labels: Labels
+) -> Iterator[Fault]:
     for place, minutes in held_minutes(today, parameters).items():
-        times = plan.trains[place].times
+        times, at = plan.trains[place].times, partial(_at, plan, labels, place)
         for index in [index for index, minute in minutes.items() if times[index] != minute][:1]:
             held = f"{clock(minutes[index])} at {Event(place, index).station(plan)}"
-            yield _at(plan, place, index, "held time", f"is held for {held}, and is not there then")
+            yield at(index, "held time", f"is held for {held}, and is not there then")
 
 
-def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+def _spacing_faults(
+    today: Case, plan: Case, parameters: Parameters, labels: Labels
+) -> Iterator[Fault]:
     events, minutes = Events(today), flat(train.times for train in plan.trains)
     ranges = np.minimum(events.today, minutes), np.maximum(events.today, minutes)
     broken = precedences_of(events, parameters, *ranges).broken(minutes)
@@ -168,18 +182,22 @@ def _spacing_faults(today: Case, plan: Case, parameters: Parameters) -> Iterator
     ):
         names = events.train_name(lead), events.train_name(follower)
         start, end = (events.station_name(follower + step) for step in (0, 1))
-        yield clash(today, names, start, end, int(minutes[follower]), opposing, order)
+        yield clash(today, labels, names, start, end, int(minutes[follower]), opposing, order)
     for crowd in crowds(events, minutes) if parameters.respect_tracks else ():
         trains = tuple(events.train_name(begins) for begins, _ in crowd.stays)
-        station = today.stations[crowd.station].name
-        message = f"Trains {', '.join(trains)} need more tracks than {station} has."
-        yield Fault(
-            "tracks", message, trains, station, max(int(minutes[s[0]]) for s in crowd.stays)
-        )
+        last_comes = max(int(minutes[begins]) for begins, _ in crowd.stays)
+        yield crowding(labels, trains, today.stations[crowd.station].name, last_comes)
+
+
+def crowding(labels: Labels, names: tuple[str, ...], station: str, minute: int) -> Fault:
+    """Trains that are at a station together, which has too few tracks for them."""
+    message = f"Trains {', '.join(labels[n] for n in names)} need more tracks than {station} has."
+    return Fault("tracks", message, names, station, minute)
 
 
 def clash(
     case: Case,
+    labels: Labels,
     names: tuple[str, str],
     start: str,
     end: str,
@@ -194,14 +212,17 @@ def clash(
     elif opposing:
         rule = "meet"
         what = f"come too close{order and ' or swap'} from {start} to {end}, where none meet today"
-    return Fault(rule, f"Trains {' and '.join(names)} {what}.", names, start, minute)
+    message = f"Trains {' and '.join(labels[name] for name in names)} {what}."
+    return Fault(rule, message, names, start, minute)
 
 
-def _tie_fault(plan: Case, tie: Tie) -> Fault:
+def _tie_fault(plan: Case, labels: Labels, tie: Tie) -> Fault:
     ends = tie.first, tie.second
     trains = tuple(plan.trains[end.train].name for end in ends if end.train is not None)
     first, second = (
-        f"the fixed time {clock(end.index)}" if end.train is None else plan.trains[end.train].name
+        f"the fixed time {clock(end.index)}"
+        if end.train is None
+        else labels[plan.trains[end.train].name]
         for end in ends
     )
     inside, length = tie.first if tie.second.train is None else tie.second, tie.length(plan)

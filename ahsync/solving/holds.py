@@ -12,6 +12,7 @@ import numpy as np
 
 from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.naming import train_labels
 from ahsync.linear.watch import Stopped, Watch
 from ahsync.model.network import exactly, tight
 from ahsync.rules.check import faults
@@ -81,8 +82,8 @@ def _explained(instance: Instance, holds: _Holds, place: int, miss: Miss) -> Pro
     cannot make way for it.
     """
     today, parameters = instance.today, instance.parameters
-    name = today.trains[holds.train[place]].name
-    opening = f"Train {name} cannot be held as it is."
+    name, labels = today.trains[holds.train[place]].name, train_labels(today)
+    opening = f"Train {labels[name]} cannot be held as it is."
     all_faults = faults(today, as_held(today, parameters), parameters)
     its_faults = [fault for fault in all_faults if name in fault.trains]
 
@@ -102,9 +103,13 @@ def _explained(instance: Instance, holds: _Holds, place: int, miss: Miss) -> Pro
         in_the_way.update(fault.trains)
     is_in_nogood = np.isin(holds.node[:place], [bound.node for bound in miss.nogood or ()])
     if held_too := _names(instance, holds.train[:place][is_in_nogood]) - {name}:
-        sentences.append(f"In the way, and held as well: {some(sorted(held_too))}.")
+        sentences.append(
+            f"In the way, and held as well: {some(sorted(labels[n] for n in held_too))}."
+        )
     elif others := in_the_way - {name}:
-        sentences.append(f"In the way, with no room to give: {some(sorted(others))}.")
+        sentences.append(
+            f"In the way, with no room to give: {some(sorted(labels[n] for n in others))}."
+        )
     return Problem(" ".join(sentences), _REMEDY)
 
 

@@ -1,6 +1,7 @@
 """The diagram, in which a planner changes trains by hand, sees what that gives, and holds them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -15,6 +16,7 @@ from ahsync.dashboard.widgets.text import plain, problems_shown, show_problems
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import clock
 from ahsync.domain.errors import refusal
+from ahsync.domain.naming import journeys
 from ahsync.reports import plans, railway_tables, result_tables, rules, verdict, words
 from ahsync.tables import cells, times
 
@@ -36,10 +38,10 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
     with st.container():
         for train, entry in workspace.by_hand.items():
             remove = partial(workspace.change_by_hand, train, None)
-            _listed("edit", f"By hand: {words.held(entry)}", "Remove", remove)
+            _listed("edit", f"By hand: {words.held(entry, result.train_labels)}", "Remove", remove)
         if judged:
             _judgement(workspace, judged)
-        _held(workspace)
+        _held(workspace, result)
     shown = judged or result
     if judged:
         elements.name_plan(f"{plans.title_of(result)}, changed by hand")
@@ -91,10 +93,11 @@ def _at_airport(train: Train, text: str) -> str:
 
 
 def _run(today: Case, train: Train) -> str:
-    places = {train.calls[0].station: train.times[0]}
+    way = journeys(replace(today, trains=(train,)))[train.name]
+    places = {way.first_stop: way.leaves}
     if (at_airport := hand_changes.airport_time(today, train)) is not None:
         places[today.transfer_station] = at_airport
-    places[train.calls[-1].station] = train.times[-1]
+    places[way.last_stop] = way.arrives
     return ", ".join(f"{station} {clock(minute)}" for station, minute in places.items())
 
 
@@ -110,14 +113,14 @@ def _judgement(workspace: Workspace, judged: Comparison) -> None:
     )
 
 
-def _held(workspace: Workspace) -> None:
+def _held(workspace: Workspace, result: Result) -> None:
     held = workspace.parameters.held_times
     if error := workspace.hold_refusal:
         show_problems(error, "Nothing was held: the rest cannot be solved around these times")
     for entry in held:
         others = tuple(other for other in held if other != entry)
         release = partial(workspace.set_held, others)
-        _listed("push_pin", f"Held: {words.held(entry)}", "Release", release)
+        _listed("push_pin", f"Held: {words.held(entry, result.train_labels)}", "Release", release)
 
 
 def _listed(icon: str, text: str, label: str, action: Callable[[], object]) -> None:

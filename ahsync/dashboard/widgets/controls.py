@@ -1,6 +1,7 @@
 """Widgets for the parameters, each drawn from its declaration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,6 +9,7 @@ import streamlit as st
 from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
 from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
+from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import words
 
@@ -107,7 +109,7 @@ def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:
             options = sorted({*_names(workspace, name), *shown})
             st.multiselect(
                 options=options,
-                format_func=words.held if name == "held_times" else str,
+                format_func=_wording(workspace, name),
                 placeholder="None",
                 accept_new_options=name == "held_times",
                 **common,
@@ -146,6 +148,16 @@ def _names(workspace: Workspace, name: str) -> list[str]:
     if name == "turning_stations":
         return [station.name for station in case.stations]
     return [each.name for each in (case.flights if name == "keep_flights" else case.trains)]
+
+
+def _wording(workspace: Workspace, name: str) -> Callable[[str], str]:
+    """How the entries of a list are shown. Trains go by the labels that people know."""
+    if name not in ("held_times", "locked_trains", "no_stop_trains"):
+        return str
+    labels = train_labels(workspace.case)
+    if name == "held_times":
+        return partial(words.held, labels=labels)
+    return lambda train: labels.get(train, train)
 
 
 def _lacking(workspace: Workspace, group: str) -> str | None:

@@ -59,7 +59,10 @@ def _judgement(judged: Comparison) -> None:
     elements.statement(verdict.headline(judged))
     with st.container():  # always there, so that what follows keeps its place
         elements.caveats(verdict.caveats(judged))
-    (st.error if judged.faults else st.success)(plain(rules.broken(judged)))
+    if judged.faults:
+        st.error(plain(rules.broken(judged)))
+    else:
+        st.success(plain(f"{rules.broken(judged)} {rules.todays_conflicts(judged)}".strip()))
     interchange = elements.choose_interchange(judged.plan, judged.parameters)
     direction = direction_of(interchange.arriving)
     elements.figures(words.GAINS, direction, judged.after, judged.before, "draft")

@@ -13,10 +13,11 @@ from ahsync.dashboard.widgets.import_counts import counts_steps, show_account
 from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
+from ahsync.domain.naming import train_labels
 from ahsync.exchange.request import Source
 from ahsync.exchange.riders.adding import account_of, without_counts
 from ahsync.reports import words
-from ahsync.reports.table import Table, Time, worded
+from ahsync.reports.table import Table, Time, Trains, worded
 from ahsync.storage.case.riders import riders_template
 from ahsync.storage.case.show_up import show_up_template
 
@@ -91,7 +92,7 @@ def _riders_by_train(case: Case) -> Table:
     return worded(
         "Riders by train",
         rows,
-        train="Train",
+        train=Trains(train_labels(case)),
         start="From",
         leaves=Time("Leaves"),
         end="To",

@@ -75,6 +75,7 @@ def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
             goes_to=beyond(run, -1, run.calls[-1].station),
             continues=own if (own := before.get(run.name)) and starts[own] <= run.start else None,
             operator=run.operator,
+            public_number=run.public_number,
         )
         for run in runs
     )

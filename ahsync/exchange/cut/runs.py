@@ -8,6 +8,7 @@ from statistics import median
 
 from ahsync.domain.case import Call, Heading
 from ahsync.domain.clock import MINUTES_PER_DAY
+from ahsync.domain.naming import NO_NUMBER, is_an_id
 from ahsync.exchange.cut.pieces import Piece
 from ahsync.exchange.network import Halt, Join
 from ahsync.storage.case.visits import calls_at
@@ -38,6 +39,13 @@ class Run:
     def operator(self) -> str | None:
         """Whose it is, unless one of the trips being planned is part of it."""
         return min(piece.trip.operator for piece in self.pieces) or None
+
+    @property
+    def public_number(self) -> str | None:
+        """It is set only where an id could be taken for a number."""
+        named_after = (p.trip for p in self.pieces if self.name.startswith(p.trip.name))
+        is_clear = is_an_id(self.name) or any(trip.is_numbered for trip in named_after)
+        return None if is_clear else NO_NUMBER
 
     @property
     def step(self) -> int:

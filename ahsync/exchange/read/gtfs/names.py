@@ -29,8 +29,8 @@ class Listed(NamedTuple):
     faults: tuple[Problem, ...]
 
 
-def train_names(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, str]:
-    """For each trip of one day: its short name, else a number of its own, else its id."""
+def public_numbers(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, str]:
+    """For each trip of one day: its short name, else a number of its own, else nothing."""
     place_words = {word for name in stations for word in re.findall(r"\w+", fold(name))}
 
     def in_headsign(trip: Listed) -> str:
@@ -53,7 +53,7 @@ def train_names(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str, s
         numbered = [n for n in route.names if len(own) <= _FEW_TRIPS and _AS_A_ROUTE.fullmatch(n)]
         numbers = _numbers(own, in_block) | _numbers(own, in_headsign)
         for trip in own:
-            number = next(iter(numbered), numbers.get(trip.trip_id, trip.trip_id))
+            number = next(iter(numbered), numbers.get(trip.trip_id, ""))
             names[trip.trip_id] = trip.short_name or number
     return names
 

@@ -10,7 +10,7 @@ from ahsync.domain.clock import clock
 from ahsync.exchange.network import Network, Route, Trip
 from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed, code
-from ahsync.exchange.read.gtfs.names import Listed, train_names
+from ahsync.exchange.read.gtfs.names import Listed, public_numbers
 from ahsync.exchange.read.gtfs.stations import Stations, read_stations
 from ahsync.exchange.read.gtfs.stop_times import FILE, StopTimes
 from ahsync.exchange.read.gtfs.transfers import read_joins
@@ -130,15 +130,17 @@ def _trips(
     stations: Stations,
 ) -> list[Trip]:
     """A day's trips under their names. A template gives one for each of its starts."""
-    names, about = train_names(listed, stations.ids.values()), {t.trip_id: t for t in listed}
+    numbers, about = public_numbers(listed, stations.ids.values()), {t.trip_id: t for t in listed}
     patterns: dict[tuple[str, ...], tuple[str, ...]] = {}  # one tuple for all trips that share it
     trips = []
     for key in filter(about.__contains__, keys):
         stops, own = patterns.setdefault(stops := times.stops(key), stops), about[key]
         faults = (*times.faults.get(key, ()), *own.faults)
         read, timed = partial(times.visits, key), partial(times.clock, key)
-        given = names[key], stops, read, timed, FILE, faults, own.route
-        trip = Trip(*given, key=key, block=own.block, published=True)
+        given = numbers[key] or key, stops, read, timed, FILE, faults, own.route
+        trip = Trip(
+            *given, key=key, block=own.block, published=True, is_numbered=bool(numbers[key])
+        )
         if key not in starts:
             trips.append(trip)
         for start in sorted(starts.get(key, ())):
