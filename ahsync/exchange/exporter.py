@@ -2,18 +2,20 @@
 
 from pathlib import Path
 
+from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.domain.errors import Notice, refusal
 from ahsync.exchange.files import read_source, refuse_overwriting
 from ahsync.exchange.options import LAYOUTS
 from ahsync.exchange.write.gtfs.export import export_feed
 from ahsync.exchange.write.table import table_bytes
+from ahsync.exchange.write.timetables import source_of
 from ahsync.tables.atomic import write_file
 from ahsync.tables.findings import Advice, quoted, some
 
 
 def export_timetable(
-    result: Result,
+    result: Result | Comparison,
     path: str | Path,
     *,
     feed: str | Path | None = None,
@@ -22,7 +24,8 @@ def export_timetable(
 ) -> tuple[Notice, ...]:
     """Write a result's timetable: NAME.zip as GTFS, from its `feed`, or NAME.csv or NAME.xlsx.
 
-    Returns what the export contradicts and what it could not check, warnings first.
+    The result may be a comparison, and may have extra trains. Returns what the export
+    contradicts and what it could not check, warnings first.
     """
     path, notices = Path(path), tuple[Notice, ...]()
     suffix = export_suffix(path, bool(feed))
@@ -32,7 +35,7 @@ def export_timetable(
     if feed:
         data, notices = export_feed(read_source(feed), result, encoding)
     else:
-        data = table_bytes(result.source, result.plan, layout or "long", excel=suffix == ".xlsx")
+        data = table_bytes(source_of(result), result.plan, layout or "long", suffix == ".xlsx")
     write_file(path, data)
     if layout if feed else encoding:
         why = "{layout} has no effect on GTFS." if feed else "{encoding} has no effect on a table."

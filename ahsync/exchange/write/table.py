@@ -7,6 +7,7 @@ from xlsxwriter import Workbook
 from ahsync.domain.case import Call, Case, Station
 from ahsync.domain.clock import clock
 from ahsync.exchange.read.table.own_layout import CORNER, HEADING
+from ahsync.exchange.write.timetables import is_estimated_pass
 from ahsync.tables.csv_out import csv_bytes
 
 
@@ -26,10 +27,15 @@ def _published(source: Case, plan: Case) -> dict[str, dict[str, Call]]:
         for call in train.calls
         if (call.arrival, call.departure) != (None, None)
     }
+    todays = {train.name for train in source.trains}
+
+    def is_published(train: str, call: Call) -> bool:
+        if train not in todays:
+            return not is_estimated_pass(call)
+        return call.stop or (train, call.station) in given
+
     return {
-        train.name: {
-            c.station: c for c in train.calls if c.stop or (train.name, c.station) in given
-        }
+        train.name: {call.station: call for call in train.calls if is_published(train.name, call)}
         for train in plan.trains
     }
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ahsync.analysis.result import Result
+from ahsync.analysis.judging import judge
 from ahsync.completion.bounds import fill_bounds
 from ahsync.completion.passing import interpolate
 from ahsync.domain.case import Case, Train
@@ -17,9 +17,10 @@ from ahsync.exchange.cut.selection import on_rails
 from ahsync.exchange.legs import Passage, any_meet, passages_beside
 from ahsync.exchange.network import Halt, Network
 from ahsync.exchange.patterns import Patterns
+from ahsync.exchange.write.gtfs.extra_trips import ExtraTrip
 from ahsync.exchange.write.gtfs.matching import ARRIVAL, DEPARTURE, Match
 from ahsync.exchange.write.gtfs.retiming import Retiming
-from ahsync.rules.check import faults
+from ahsync.exchange.write.timetables import Rescheduling
 from ahsync.rules.runs import retimed
 from ahsync.tables.findings import Findings, count, some
 
@@ -28,7 +29,11 @@ Changes = Mapping[int, Retiming]
 
 
 def contradictions(
-    network: Network, matches: Matches, changes: Changes, result: Result
+    network: Network,
+    matches: Matches,
+    changes: Changes,
+    extras: Sequence[ExtraTrip],
+    plan: Rescheduling,
 ) -> tuple[Notice, ...]:
     trips, today, told = network.trips, len(network.trips) - len(network.yesterday), Findings()
 
@@ -39,23 +44,23 @@ def contradictions(
     broken = list(_broken_joins(network, changes))
     message = f"The new times break {len(broken):,} of the feed's own blocks and transfers"
     warn(message, broken, "Import the feed again, so that the case has them as links.")
-    crowded = _too_close(network, matches, changes, result).values()
+    crowded = _too_close(network, matches, changes, plan).values()
     message = f"The new times bring {count(len(crowded), 'pair')} of trips too close"
-    warn(message, crowded, _way_to_keep_apart(result))
+    warn(message, crowded, _way_to_keep_apart(plan))
     message = "Trips that the case does not have stay in the feed, and now conflict with its trains"
     remedy = "Solve again with them in the case, or take them out of the feed."
-    warn(message, list(_conflicts(network, matches, changes, result)), remedy)
+    warn(message, list(_conflicts(network, matches, changes, plan)), remedy)
     if late := [trips[number].name for number in changes if number >= today]:
         message = f"The feed has one day alone, so it lacks the new times of {some(late)}."
         told.note("warning", message)
-    pairs = zip(result.today.trains, result.plan.trains, strict=True)
+    pairs = zip(plan.today.trains, plan.retimed.trains, strict=True)
     theirs = [old.name for old, new in pairs if old.operator and old.times != new.times]
     message = "The plan moves trains of other operators, which this feed lacks"
     told.warn_of(message, theirs, "Give them a window of 0 to hold them.")
     faulty = (t for t in trips[:today] if t.faults or any(v.faults for v in t.read(t.read_clock())))
     message = "Trips with faulty rows were copied as they are"
     told.note_names("warning", message, (trip.name for trip in faulty))
-    line = result.today.position
+    line = plan.today.position
     if beyond := [trips[n].name for n in changes if any(s not in line for s in trips[n].stops)]:
         told.note(
             "assumed",
@@ -64,6 +69,14 @@ def contradictions(
             "other trips between the same two stops. Trains that the feed lacks, junctions, and "
             "turnarounds that it does not state could not be checked.",
         )
+    if extras:
+        models = (f"{extra.trip_id} (like {trips[extra.model].name})" for extra in extras)
+        told.note(
+            "assumed",
+            f"The feed gains {count(len(extras), 'trip')}: {some(models)}. A new trip has the "
+            "route and the platforms of the trip that is most like it. The railway must still give "
+            "it a number and a trainset.",
+        )
     held = sum(join.seconds >= join.needed for join in network.joins)
     kept = f"keeps {held - len(broken):,} of the {held:,} block links and transfers that hold today"
     links = kept if held else "states no block, and no transfer between trips or routes"
@@ -71,9 +84,9 @@ def contradictions(
     return tuple(told.notices)
 
 
-def _way_to_keep_apart(result: Result) -> str:
-    has_links = any(link.kind == "headway" for link in result.source.links)
-    if has_links and not result.parameters.respect_network:
+def _way_to_keep_apart(plan: Rescheduling) -> str:
+    has_links = any(link.kind == "headway" for link in plan.source.links)
+    if has_links and not plan.parameters.respect_network:
         return "Solve under the operable rules, which respect the rest of the network."
     return (
         "Import the feed again, so that the case has headway links, and solve under the operable "
@@ -82,15 +95,15 @@ def _way_to_keep_apart(result: Result) -> str:
 
 
 def _too_close(
-    network: Network, matches: Matches, changes: Changes, result: Result
+    network: Network, matches: Matches, changes: Changes, plan: Rescheduling
 ) -> dict[frozenset[int], str]:
     """Each pair of trips that is in a new conflict between two stops, anywhere in the feed.
 
     The plan's own check has covered the pairs of its trains on the line.
     """
-    trips, parameters = network.trips, result.parameters
+    trips, parameters = network.trips, plan.parameters
     matched = {(Halt(n, m.stop), m.time.side) for n, own in matches.items() for m in own}
-    legs = passages_beside(on_rails(trips, result.today.transfer_station, matches), changes)
+    legs = passages_beside(on_rails(trips, plan.today.transfer_station, matches), changes)
     found: dict[frozenset[int], str] = {}
 
     def is_on_line(passage: Passage) -> bool:
@@ -154,13 +167,13 @@ def _broken_joins(network: Network, changes: Changes) -> Iterator[str]:
 
 
 def _conflicts(
-    network: Network, matches: Matches, changes: Changes, result: Result
+    network: Network, matches: Matches, changes: Changes, plan: Rescheduling
 ) -> Iterator[str]:
     """The rule check, on the case with every other piece of a trip that runs on its line."""
-    today, plan, given = result.today, result.plan, result.parameters
+    today, given = plan.today, plan.parameters
     parameters = Parameters(headway=given.headway, crossing_margin=given.crossing_margin)
     others = list(_outsiders(network, matches, today, parameters))
-    if not (others and changes):
+    if not (others and (changes or plan.extra)):
         return
     # Names must differ, so each goes by its place until the message is written.
     names = {f"\n{place}": train.name for place, (_, train) in enumerate(others)}
@@ -168,9 +181,10 @@ def _conflicts(
     moves = (_move(network, changes, Halt(p.number, p.picks[0]), DEPARTURE) for p, _ in others)
     times = [tuple(t + by // 60 for t in own.times) for own, by in zip(old, moves, strict=True)]
     before = replace(today, trains=today.trains + old, links=())
-    after = retimed(before, [*(train.times for train in plan.trains), *times])
+    after = retimed(before, [*(train.times for train in plan.retimed.trains), *times])
+    after = replace(after, trains=after.trains + plan.extra)
     told = set[tuple[str, ...]]()
-    for fault in faults(before, after, parameters):
+    for fault in judge(before, after, parameters):
         outside = [names[name] for name in fault.trains if name in names]
         if outside and fault.rule in ("headway", "single track") and fault.trains not in told:
             told.add(fault.trains)

@@ -1,21 +1,24 @@
-"""The source feed with a result's times, as a feed for that date alone."""
+"""The source feed with a result's times and extra trains, as a feed for that date alone."""
 
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
+from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Notice, refusal
-from ahsync.exchange.cut.clocks import clock_at, with_sleepers
+from ahsync.exchange.cut.clocks import Clock, clock_at, with_sleepers
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.gtfs.feed import Feed, feeds_in
 from ahsync.exchange.read.gtfs.reading import read_network
 from ahsync.exchange.request import Source
 from ahsync.exchange.write.gtfs.contradictions import contradictions
+from ahsync.exchange.write.gtfs.extra_trips import extra_trips
 from ahsync.exchange.write.gtfs.matching import Match, match_trips, unmatched
 from ahsync.exchange.write.gtfs.retiming import retimings
 from ahsync.exchange.write.gtfs.rewriting import Rewriter
+from ahsync.exchange.write.timetables import rescheduling_of
 from ahsync.tables import limits
 from ahsync.tables.archive import Archive
 from ahsync.tables.findings import Findings, some
@@ -29,15 +32,17 @@ class Exported(NamedTuple):
 
 
 # The network's trips end with those of yesterday that run into the day.
-_Found = tuple[Feed, Network, dict[int, list[Match]]]
+_Found = tuple[Feed, Network, dict[int, list[Match]], Clock]
 
 
-def export_feed(source: Source, result: Result, encoding: str = "") -> Exported:
+def export_feed(source: Source, result: Result | Comparison, encoding: str = "") -> Exported:
     """`source` is the feed that the result's case was imported from."""
-    feed, network, matches = _find(source, result.source, encoding)
-    changes = retimings(network.trips, matches, result.today, result.plan)
-    data = Rewriter(feed, network, matches, changes, result.plan).zipped()
-    return Exported(data, contradictions(network, matches, changes, result))
+    plan = rescheduling_of(result)
+    feed, network, matches, clock = _find(source, plan.source, encoding)
+    changes = retimings(network.trips, matches, plan.today, plan.retimed)
+    extras = extra_trips(network, matches, plan.today, plan.extra, clock.shift())
+    data = Rewriter(feed, network, matches, changes, plan.retimed, extras).zipped()
+    return Exported(data, contradictions(network, matches, changes, extras, plan))
 
 
 def _find(source: Source, case: Case, encoding: str) -> _Found:
@@ -68,7 +73,7 @@ def _matched(feed: Feed, case: Case) -> _Found:
         matches = match_trips(network.trips, case)
         missing.append(unmatched(case, matches))
         if not missing[-1]:
-            return feed, network, matches
+            return feed, network, matches, clock
     fewest = min(missing, key=len)
     message = f"On {case.gtfs_date} it has no trips with the times of {some(fewest)}."
     raise refusal(message, "Give the feed that the case was imported from.", feed.name)

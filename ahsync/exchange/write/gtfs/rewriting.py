@@ -1,7 +1,8 @@
 """Writing a feed again for one day, so that no file names an id that is gone.
 
 A trip of another day goes, with every row that names it. A template of frequencies.txt with a
-changed run becomes a trip for each run, and so does every row that names it.
+changed run becomes a trip for each run, and so does every row that names it. Extra trains come
+last in trips.txt and stop_times.txt.
 """
 
 import csv
@@ -9,7 +10,7 @@ import hashlib
 import io
 import shutil
 import zipfile
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
@@ -19,10 +20,13 @@ from typing import IO, cast
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.grouping import grouped
+from ahsync.domain.naming import number_of
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed
+from ahsync.exchange.write.gtfs.extra_trips import ExtraTrip
 from ahsync.exchange.write.gtfs.matching import Match
+from ahsync.exchange.write.gtfs.platforms import Platforms
 from ahsync.exchange.write.gtfs.retiming import ExtraStop, Retiming, given_times
 from ahsync.tables.archive import zip_entry
 from ahsync.tables.headers import header_key
@@ -34,6 +38,7 @@ _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _PLACE_FILES = ("agency.txt", "stops.txt", "routes.txt", "shapes.txt")  # they name no trip or day
 _ADDED = {"feed_info.txt": "feed_version", "trips.txt": "trip_short_name"}
 _NOT_POSSIBLE = "3"
+_NOT_AVAILABLE = "1"
 
 
 class Rewriter:
@@ -46,13 +51,15 @@ class Rewriter:
         matches: Mapping[int, Sequence[Match]],
         changes: Mapping[int, Retiming],
         plan: Case,
+        extras: Sequence[ExtraTrip],
     ) -> None:
         self.feed, self.network, self.trips = feed, network, network.trips
-        self.matches, self.changes, self.plan = matches, changes, plan
+        self.matches, self.changes, self.plan, self.extras = matches, changes, plan, extras
         self.day = f"{network.gtfs_date:%Y%m%d}"
         todays = self.trips[: len(self.trips) - len(network.yesterday)]
         self.runs = grouped((trip.key, number) for number, trip in enumerate(todays))
         self.unrolled = {self.trips[n].key for n in changes if self.trips[n].repeated}
+        self.models = {self.trips[extra.model].key: Record() for extra in extras}  # their rows
         self.services: set[str] = set()
         self.attributions: dict[str, list[str]] = defaultdict(list)
 
@@ -89,7 +96,7 @@ class Rewriter:
     def _rows(self, name: str) -> Iterator[list[str]]:
         lines = self.feed.grid(name).lines()
         _, header = next(lines, (0, []))
-        added = _ADDED.get(name) if self.unrolled or name != "trips.txt" else None
+        added = _ADDED.get(name) if self.unrolled or self.extras or name != "trips.txt" else None
         if header and added and header_key(added) not in map(header_key, header):
             header = [*header, added]
         keys = list(map(header_key, header))
@@ -101,6 +108,15 @@ class Rewriter:
             for record in self._records(name, row, given) if texts != header else ():
                 self.services.update(filter(None, map(record.__getitem__, services)))
                 yield [record[key] for key in keys]
+        for record in self._extra_records(name):
+            yield [record.get(key, "") for key in keys]
+
+    def _extra_records(self, name: str) -> Iterator[Record]:
+        for extra in self.extras:
+            if name == "trips.txt":
+                yield self._extra_trip(extra, self.models[self.trips[extra.model].key])
+            elif name == "stop_times.txt":
+                yield from self._extra_stop_times(extra)
 
     def _records(self, name: str, row: int, record: Record) -> Iterator[Record]:
         match name:
@@ -108,6 +124,8 @@ class Rewriter:
                 for number in self._runs_of(record["tripid"]):
                     yield from self._stop_times(record | {"tripid": self._id(number)}, row, number)
             case "trips.txt":
+                if record["tripid"] in self.models:
+                    self.models[record["tripid"]] = record
                 for number in self._runs_of(record["tripid"]):
                     # The runs of a template overlap, so they cannot be one vehicle's.
                     own = {"tripshortname": self.trips[number].name, "blockid": ""}
@@ -157,7 +175,7 @@ class Rewriter:
 
     @cached_property
     def _digest(self) -> str:
-        changes = repr((self.day, sorted(self.changes.items())))
+        changes = repr((self.day, sorted(self.changes.items()), *self.extras))
         return hashlib.sha256(changes.encode()).hexdigest()[:8]
 
     def _translations(self, record: Record) -> Iterator[Record]:
@@ -200,29 +218,35 @@ class Rewriter:
         new = (visits[stop.before].sequence for stop in change.extra_stops if not stop.listed)
         return str(sequence + sum(before <= sequence for before in new))
 
+    def _extra_trip(self, extra: ExtraTrip, model: Record) -> Record:
+        """Its model's row, but for what belongs to that run alone. It is in no vehicle's block."""
+        its_stops, ends = (
+            self.trips[extra.model].stops,
+            [extra.stops[k].call.station for k in (0, -1)],
+        )
+        record = model | {"tripid": extra.trip_id, "blockid": ""}
+        record["tripshortname"] = number_of(extra.train) or extra.train.name
+        record["tripheadsign"] = ends[1]
+        if ends != [its_stops[0], its_stops[-1]]:
+            record["shapeid"] = ""
+        return record
+
+    def _extra_stop_times(self, extra: ExtraTrip) -> Iterator[Record]:
+        heading, platforms = self.plan.heading_of(extra.train), self._platforms
+        for sequence, (call, seconds, model_row) in enumerate(extra.stops, 1):
+            stop_id = platforms.at_row.get(model_row or 0) or platforms.usual(call.station, heading)
+            record = {"tripid": extra.trip_id, "stopid": stop_id, "stopsequence": str(sequence)}
+            ways = {"pickuptype": call.boarding, "dropofftype": call.alighting}
+            closed = {key: _NOT_AVAILABLE for key, is_open in ways.items() if not is_open}
+            yield record | _open_stop(seconds) | closed
+
     def _platform(self, stop: ExtraStop) -> str:
-        """The stop id that the line's trains of the same heading use most, or else any train."""
-        heading, used = self._headings[stop.train], self._platforms[stop.station]
-        return max(used, key=lambda key: (used[key][heading], used[key].total()))
+        train = next(train for train in self.plan.trains if train.name == stop.train)
+        return self._platforms.usual(stop.station, self.plan.heading_of(train))
 
     @cached_property
-    def _headings(self) -> dict[str, str]:
-        return {train.name: self.plan.heading_of(train) for train in self.plan.trains}
-
-    @cached_property
-    def _platforms(self) -> dict[str, dict[str, Counter[str]]]:
-        """How often each stop id of a transfer station is used in each heading."""
-        headings = {
-            self.trips[number].visits[match.stop].row: self._headings[match.train]
-            for number, own in self.matches.items()
-            for match in own
-            if match.time.station in self.plan.transfer_stations
-        }
-        used: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
-        for row in self.feed.rows("stop_times.txt", "stop_id"):
-            if (station := self.network.ids.get(row["stop_id"])) in self.plan.transfer_stations:
-                used[station][row["stop_id"]][headings.get(row.number, "")] += 1
-        return used
+    def _platforms(self) -> Platforms:
+        return Platforms(self.feed, self.network, self.matches, self.plan)
 
 
 def _times(seconds: tuple[int, int]) -> Record:
