@@ -8,4 +8,5 @@ with frame.page("accessibility") as workspace:
     if result := solve_status.result_to_show(workspace):
         elements.statement(verdict.headline(result))
         direction = elements.choose_direction(result.today, result.parameters)
+        elements.what_the_statement_counts(result, direction)
         accessibility.views(result, direction)

@@ -1,5 +1,9 @@
 """The chance that a connection holds, when its train and its flight are delayed independently."""
 
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +12,9 @@ from ahsync.domain.parameters import Parameters
 
 # A geometric tail beyond this many means holds less than 1e-12 of the probability.
 _TAIL_IN_MEANS = 28
+
+CHANCE_BANDS = ("Under 50%", "50–70%", "70–80%", "80–90%", "90–99%", "99% or more")
+_BAND_STARTS = (0.5, 0.7, 0.8, 0.9, 0.99)
 
 
 def delay_distribution(mean: float | None, observed: tuple[int, ...]) -> NDArray[np.float64]:
@@ -34,3 +41,9 @@ def holding_chances(case: Case, parameters: Parameters, arriving: bool) -> list[
     minutes_lost = np.convolve(incoming, outgoing[::-1])
     chances = np.cumsum(minutes_lost)[len(outgoing) - 1 :]
     return [min(1.0, round(float(chance), 12)) for chance in chances]
+
+
+def by_chance(chances: Iterable[float]) -> list[int]:
+    """How many of these chances of holding lie in each of the CHANCE_BANDS."""
+    counts = Counter(bisect_right(_BAND_STARTS, chance) for chance in chances)
+    return [counts[band] for band in range(len(CHANCE_BANDS))]

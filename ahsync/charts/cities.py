@@ -15,7 +15,7 @@ _CITIES_DOWN = 45
 # By whether there is a journey before, and after. A sign in the cell says it without colour.
 _CELLS = {
     (False, False): ("No journey", style.tint(style.BEFORE, 0.12), ""),
-    (True, True): ("Kept", style.tint(style.BEFORE, 0.65), ""),
+    (True, True): ("Kept", style.BEFORE, ""),
     (False, True): ("Gained", style.GAINED, "+"),
     (True, False): ("Lost", style.LOST, "−"),
 }

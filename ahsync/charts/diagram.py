@@ -22,7 +22,7 @@ _BAND_PIXELS, _ROW_PIXELS = 110, 7
 # Turnarounds that overlap take these heights in turn.
 _TURN_PIXELS = (4, 8, 12, 16)
 _STATUSES = {
-    "kept": ("Flight served", style.tint(style.FLIGHT, 0.5)),
+    "kept": ("Flight served", style.FLIGHT),
     "unserved": ("Flight unserved", style.BEFORE),
     "gained": ("Flight gained", style.GAINED),
     "lost": ("Flight lost", style.LOST),
@@ -48,10 +48,12 @@ def diagram(
     # The old path of a train that keeps its times would be hidden under its new one.
     planned = {(train.name, train.times) for train in after}
     moved = (train for train in before if (train.name, train.times) not in planned)
-    others, feeding = ([t for t in after if (t.name in feeders) == kind] for kind in (False, True))
+    ours, theirs = ([t for t in after if bool(t.operator) == kind] for kind in (False, True))
+    others, feeding = ([t for t in ours if (t.name in feeders) == kind] for kind in (False, True))
     paths = [
-        canvas.paths(moved, "Before", 0.7 * fade, color=style.BEFORE, width=1, dash="dot"),
-        canvas.paths(others, "After", 0.5 * fade, color=style.AFTER, width=1),
+        canvas.paths(moved, "Before", fade, color=style.BEFORE, width=1, dash="dot"),
+        canvas.paths(others, "After", fade, color=style.AFTER, width=0.8),
+        canvas.paths(theirs, "Other operator", fade, color=style.VIOLET, width=1.5, dash="dash"),
         canvas.paths(feeding, "Feeder, after", fade, color=style.AFTER, width=2),
     ]
     if chosen:

@@ -12,7 +12,7 @@ from ahsync.charts import style
 from ahsync.charts.paths import Canvas, largest_change
 from ahsync.domain.case import Case, Heading
 
-_COLOURS = (style.AFTER, style.FLIGHT, style.GAINED, style.ALTERNATIVE, style.LOST, "#56B4E9")
+_COLOURS = (style.AFTER, style.FLIGHT, style.GAINED, style.ALTERNATIVE, style.LOST, style.VIOLET)
 # Lines that coincide show through each other's gaps.
 _DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot", "4px,4px")
 _BAR_PIXELS = 18
@@ -78,7 +78,7 @@ def scenarios_diagram(results: Mapping[str, Recount], heading: Heading | None = 
     plans = {name: r.plan for name, r in results.items() if r.plan.position == today.position}
     canvas = Canvas(_labelling(list(results.values())), *plans.values())
     every = [train for train in today.trains if heading in (None, today.heading_of(train))]
-    traces = [canvas.paths(every, "Today", 0.7, color=style.BEFORE, width=1)]
+    traces = [canvas.paths(every, "Today", color=style.BEFORE, width=1)]
     known = {(train.name, train.times) for train in today.trains}
     for (name, plan), colour, dash in zip(plans.items(), cycle(_COLOURS), cycle(_DASHES)):
         shown = (train for train in plan.trains if heading in (None, plan.heading_of(train)))

@@ -8,15 +8,12 @@ import plotly.graph_objects as go
 from ahsync.analysis.recount import Recount
 from ahsync.charts import style
 
-# Left of 0, which is for the trains that move only between their ends.
-_UNMOVED = -1.5
-
 
 def shifts_chart(result: Recount) -> go.Figure:
     """A bar for each train that moves, in order of departure. Many are marks along the day."""
     moved = result.shifts.filter("moved").sort("first_departure", "train")
     moved = moved.with_columns(moved["train"].replace(result.train_labels))
-    kinds = (("Feeder", True, style.AFTER), ("Other train", False, style.AFTER_PALE))
+    kinds = (("Feeder", True, style.AFTER), ("Other train", False, style.ALTERNATIVE))
     many, traces = len(moved) > style.MOST_BARS, []
     for name, feeder, colour in kinds:
         rows = moved.filter(feeder=feeder)
@@ -40,25 +37,29 @@ def shifts_chart(result: Recount) -> go.Figure:
 
 
 def shift_distribution_chart(result: Recount) -> go.Figure:
-    """Trains by their shift, rounded up to whole minutes."""
+    """The moved trains by their shift, rounded up to whole minutes. The others are a number."""
     counts = Counter(map(math.ceil, result.shifts.filter("moved")["shift"]))
-    unmoved = len(result.shifts) - result.after.moved_trains
+    note = f"{len(result.shifts) - counts.total():,} unmoved"
+    if on_the_way := counts.pop(0, 0):  # they keep both ends, so they have no shift
+        note += f", {on_the_way:,} moved only midway"
     minutes = sorted(counts)
-    bar = {"texttemplate": "%{y}", "textposition": "outside", "cliponaxis": False, "width": 0.8}
-    traces = [
-        go.Bar(bar, name="Not moved", x=[_UNMOVED], y=[unmoved], marker_color=style.BEFORE),
-        go.Bar(bar, name="Moved", x=minutes, y=[counts[m] for m in minutes]),
-    ]
-    traces[1].update(marker_color=style.AFTER)
-    most = max([5, *minutes])
-    ticks = list(range(0, most + 1, 1 + most // 10))
-    x = style.axis(
-        "Shift (min)",
-        showgrid=False,
-        range=[_UNMOVED - 0.6, most + 0.6],
-        tickvals=[_UNMOVED, *ticks],
-        ticktext=["Unmoved", *ticks],
+    bars = go.Bar(
+        name="Moved",
+        x=minutes,
+        y=[counts[minute] for minute in minutes],
+        width=0.8,
+        marker_color=style.AFTER,
+        texttemplate="%{y}",
+        textposition="outside",
+        cliponaxis=False,  # or the tallest bar's number is cut
+        **style.hover(f"Over {minute - 1} and up to {minute} min" for minute in minutes),
     )
-    y = style.count_axis("Trains", max([unmoved, *counts.values()]))
-    chart = style.figure(result.today, traces, x, y, barmode="overlay", hovermode=False)
-    return chart.update_traces(cliponaxis=False)  # or the tallest bar's number is cut
+    most = max([5, *minutes])
+    x = style.axis(
+        f"Shift (min)<br>{note}",
+        showgrid=False,
+        range=[0.4, most + 0.6],
+        tickvals=list(range(1, most + 1, 1 + most // 10)),
+    )
+    y = style.count_axis("Trains", max(counts.values(), default=0))
+    return style.figure(result.today, [bars], x, y, showlegend=False)

@@ -17,7 +17,8 @@ from ahsync.domain.clock import MINUTES_PER_DAY, clock
 # These are for marks, at a contrast of 3 to 1 on both themes. Text takes the theme's own colour.
 BEFORE = "#8A929E"
 AFTER = "#1F7FCB"
-AFTER_PALE = "#93C7F0"
+AFTER_DEEP = "#0B6BC0"
+VIOLET = "#8E6BD6"
 GAINED = "#009E73"
 LOST = "#D55E00"
 FLIGHT = "#C98500"

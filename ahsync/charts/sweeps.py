@@ -10,13 +10,14 @@ import polars as pl
 
 from ahsync.charts import style
 from ahsync.domain.case import Case
+from ahsync.domain.parameters import PRIORITY_TITLES
 
 # A column of the table, with its title.
 Column = tuple[str, str]
 _PRIORITIES = {
-    "synchronizations": ("Connections first", style.AFTER, "solid"),
-    "coverage": ("Flights first", style.ALTERNATIVE, "dash"),
-    "passengers": ("Passengers first", style.GAINED, "dashdot"),
+    "synchronizations": (style.AFTER, "solid"),
+    "coverage": (style.ALTERNATIVE, "dash"),
+    "passengers": (style.GAINED, "dashdot"),
 }
 
 
@@ -26,8 +27,11 @@ def sweep_chart(
     """One figure against another, with a line for each priority that the sweep has."""
     rows = rows.drop_nulls([x[0], y[0]]).sort(x[0], y[0])
     if "priority" in rows.columns:
-        parts = ((rows.filter(priority=name), look) for name, look in _PRIORITIES.items())
-        traces = [_line(own, x, y, *look) for own, look in parts if len(own)]
+        traces = [
+            _line(part, x, y, PRIORITY_TITLES[priority], *look)
+            for priority, look in _PRIORITIES.items()
+            if len(part := rows.filter(priority=priority))
+        ]
     else:
         traces = [_line(rows, x, y, "After", style.AFTER, "solid")]
     if len(unfit := rows.filter(~pl.col("operable"))):
@@ -54,7 +58,7 @@ def grid_chart(case: Case, rows: pl.DataFrame, x: Column, y: Column, z: Column) 
         z=rows[z[0]].to_list(),
         text=texts,
         texttemplate="%{text}",
-        colorscale=[[0, "#DCEBF8"], [0.6, style.AFTER], [1, "#0B3C66"]],
+        colorscale=[[0, style.BEFORE], [1, style.AFTER_DEEP]],
         colorbar={"title": {"text": z[1], "side": "right"}, "thickness": 12},
         xgap=2,
         ygap=2,
@@ -80,7 +84,7 @@ def grid_chart(case: Case, rows: pl.DataFrame, x: Column, y: Column, z: Column) 
 def _tick(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
-    return value if isinstance(value, str) else f"{value:g}"
+    return PRIORITY_TITLES.get(value, value) if isinstance(value, str) else f"{value:g}"
 
 
 def _axis(rows: pl.DataFrame, column: Column) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import polars as pl
 
@@ -20,6 +20,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 from ahsync.rules.held import check_windows
+from ahsync.storage.case.accounts import with_accounts_told
 
 _MOST_CONFLICTS = 20
 
@@ -28,6 +29,7 @@ def run(args: Namespace) -> None:
     case, parameters = read_scenario(args)
     today = complete(case, parameters)
     check_windows(today, parameters)
+    today = replace(today, notices=tuple(with_accounts_told(case, today.notices)))
     figures = asdict(count_figures(today, today, parameters))
     conflicts = existing_conflicts(today, parameters)
     if args.json:

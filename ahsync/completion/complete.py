@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import cast
 
 from ahsync.completion.bounds import fill_bounds
+from ahsync.completion.links import widened_links
 from ahsync.completion.passing import interpolate
 from ahsync.domain.case import Call, Case, Train
 from ahsync.domain.errors import Notice
@@ -47,6 +48,7 @@ def _complete(case: Case, parameters: Parameters) -> tuple[tuple[Train, ...], tu
         train, widened = fill_bounds(new, parameters)
         trains.append(train)
         warnings += dropped + widened
+    warnings += widened_links(replace(case, trains=tuple(trains)))
     return tuple(trains), (*_assumptions(case, trains, len(estimated), parameters), *warnings)
 
 

@@ -9,6 +9,7 @@ from ahsync.domain.errors import Notice
 
 # Down follows the order of the stations. "Direction" is taken: it tells departures from arrivals.
 Heading = Literal["down", "up"]
+Subject = Literal["import", "counts"]
 LinkKind = Literal["turnaround", "connection", "headway"]
 
 
@@ -156,6 +157,18 @@ class ShowUp:
 
 
 @dataclass(frozen=True)
+class Account:
+    """What an import, or a file of counts, kept, assumed and left out. Its first notice sums it up.
+
+    `fingerprints` has one for each part of the case, by its name, as that was at the time.
+    """
+
+    subject: Subject
+    notices: tuple[Notice, ...]
+    fingerprints: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
 class Case:
     """Everything that is given. `flights` holds departing and arriving flights alike.
 
@@ -164,6 +177,8 @@ class Case:
 
     Where trips to and from the airport were counted, `travellers_per_flight` is what they come to,
     and `travellers_on_line` is the share of them whose other end is a station of the line.
+
+    `notices` are those of reading it this time. Its `accounts` are stored with it.
     """
 
     name: str
@@ -182,6 +197,7 @@ class Case:
     travellers_per_flight: float | None = None
     travellers_on_line: float | None = None
     trips_left_out: int = 0
+    accounts: tuple[Account, ...] = field(default=(), compare=False)
 
     @cached_property
     def position(self) -> dict[str, int]:

@@ -324,6 +324,13 @@ OPERABLE: dict[str, Any] = {
     "respect_network": True,
 }
 
+# What legends, tables and controls call each priority.
+PRIORITY_TITLES = {
+    "synchronizations": "Connections first",
+    "coverage": "Flights first",
+    "passengers": "Passengers first",
+}
+
 _RANGES = (
     ("min_transfer", "max_transfer"),
     ("min_arrival_transfer", "max_arrival_transfer"),

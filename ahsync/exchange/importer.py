@@ -19,6 +19,7 @@ from ahsync.exchange.read.gtfs.reading import read_network
 from ahsync.exchange.read.table.sheets import read_table_network
 from ahsync.exchange.request import Request
 from ahsync.exchange.spelling import warn_of_slips
+from ahsync.storage.case.accounts import with_account
 from ahsync.storage.case.folder import read_case_files
 from ahsync.storage.case.stations import Names
 from ahsync.storage.case.writer import case_files
@@ -159,6 +160,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     sums = (Notice("kept", text) for text in (_summary(case), share))
     others = [*warnings, *sums, *counted, *routine]
     others.sort(key=lambda notice: notice.kind != "warning")
+    case = with_account(case, "import", (account, *(n for n in others if n not in counted)))
     return replace(case, notices=(account, *others))
 
 

@@ -11,8 +11,10 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.naming import train_labels
-from ahsync.domain.parameters import Parameters
+from ahsync.domain.parameters import PRIORITY_TITLES, Parameters
 from ahsync.reports import words
+from ahsync.reports.limits import limits
+from ahsync.reports.plans import title_of
 from ahsync.reports.rules import CAN_BE_RUN, can_be_run
 from ahsync.reports.summary import STATUSES, counted_directions, proof
 from ahsync.reports.table import Table, listed, worded
@@ -86,7 +88,9 @@ def figures(results: Named) -> Table:
     )
     plans = list(results.values())
     stops = any(plan.cost.extra_stops for plan in plans)
-    rows = [(CAN_BE_RUN, *map(can_be_run, plans))]
+    rows = [(CAN_BE_RUN, *map(can_be_run, plans)), ("Plan", *map(title_of, plans))]
+    if any(in_force := ["; ".join(limits(plan.parameters)) for plan in plans]):
+        rows.append(("Limits in force", *(text or "None" for text in in_force)))
     for name in [*words.HOURS, *service, *words.COSTS, *words.railway_costs(stops)]:
         measure = words.MEASURES[name]
         cells = (
@@ -130,16 +134,18 @@ def connections(results: Named) -> Table:
 def sweep(
     case: Case, settings: Sequence[Parameters], rows: pl.DataFrame, varied: Sequence[str]
 ) -> list[Table]:
-    """A sweep's figures, and its costs. The status stands first, since a row may be cut off."""
+    """All that a sweep's charts can show. The status stands first, since a row may be cut off."""
     service = dict.fromkeys(
         words.for_direction(name, way)
         for each in settings
         for way in counted_directions(case, each)
-        for name in [*words.GAINS[:3], *words.asked_for(case, each, way)]
+        for name in words.service_figures(case, each, way)
     )
-    figures = [words.HOURS[0], *service, *words.COSTS[:2]]
+    figures = [words.HOURS[0], *service, *words.COSTS]
     costs = [name for name in words.railway_costs(True) if rows[name].max()]
     rows = rows.with_columns(status=pl.coalesce("error", pl.col("status").replace(STATUSES)))
+    if "priority" in varied:
+        rows = rows.with_columns(pl.col("priority").replace(PRIORITY_TITLES))
     keys = {name: words.parameter_title(name) for name in varied}
 
     def titled(names: Sequence[str]) -> dict[str, str]:
@@ -147,7 +153,7 @@ def sweep(
 
     return [
         worded("Points", rows, **keys, status="Status", operable=CAN_BE_RUN, **titled(figures)),
-        worded("Cost of each point", rows, **keys, **titled([*words.HOURS[1:3], *costs])),
+        worded("Cost of each point", rows, **keys, **titled([*words.HOURS[1:], *costs])),
     ]
 
 

@@ -54,9 +54,13 @@ def plan_of(parameters: Parameters) -> PlanName:
 
 
 def title(name: PlanName, parameters: Parameters) -> str:
+    plan = PLANS[name]
+    if name == "passengers":
+        return plan.title
+    text = plan.coverage_title if parameters.priority == "coverage" else plan.title
     if name == "operable" and parameters != operable_version(parameters):
-        return "Most under your looser rules"
-    return PLANS[name].coverage_title if parameters.priority == "coverage" else PLANS[name].title
+        text = "Most under your looser rules"
+    return f"{text}, robust" if parameters.robust else text
 
 
 def title_of(result: Recount) -> str:

@@ -1,6 +1,7 @@
 """The railway's side of a timetable, worded: what moves and why, its cost, and broken rules."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -107,9 +108,17 @@ def extra_stops(result: Recount) -> Table:
 
 
 def faults(result: Recount) -> Table:
-    """A row for each rule and its trains, at the first place where it breaks."""
+    """A row for each rule and its trains, at the first place where it breaks.
+
+    A draft's table also has the operable rules that it breaks, which are why it cannot be run.
+    """
+    found = result.faults
+    if isinstance(result, Comparison):
+        known = {(fault.rule, fault.trains) for fault in found}
+        operable = (f for f in result.objections if (f.rule, f.trains) not in known)
+        found = [*found, *(replace(f, message=f"Operable rules: {f.message}") for f in operable)]
     rows = []
-    for first, *others in grouped(result.faults):
+    for first, *others in grouped(found):
         more = f" It also breaks at {words.counted(len(others), 'later place')}." if others else ""
         rows.append((first.message + more, first.station, first.minute))
     frame = pl.DataFrame(rows, {"message": str, "station": str, "minute": int}, orient="row")

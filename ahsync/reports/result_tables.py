@@ -186,10 +186,29 @@ def accessibility(result: Recount, direction: str | None = None) -> Table:
     )
 
 
-def city_changes(result: Recount) -> Table:
-    """The rows of the accessible cities in which something changes."""
-    rows = accessibility(result).frame
-    return Table("Cities gained and lost", rows.filter(pl.col("Gained") + pl.col("Lost") != ""))
+def city_changes(result: Recount, direction: str | None = None) -> Table:
+    """Each pair of a station and a city that is gained or lost, with its trains and flights."""
+    pair, access = (
+        ["direction", "station", "city"],
+        _only(result.accessibility, direction=direction),
+    )
+    parts = []
+    for change, timetable in (("gained", "after"), ("lost", "before")):
+        pairs = access.select("direction", "station", city=change).explode("city").drop_nulls()
+        journeys = result.itineraries.filter(timetable=timetable).sort("flight_time")
+        journeys = journeys.with_columns(pl.col("train").replace(result.train_labels))
+        ways = journeys.group_by(pair).agg(pl.col("train", "flight").unique(maintain_order=True))
+        parts.append(pairs.join(ways, pair, maintain_order="left").with_columns(how=pl.lit(change)))
+    return worded(
+        "Cities gained and lost",
+        pl.concat(parts),
+        how="Change",
+        direction=_direction_heading(result, direction),
+        station="Station",
+        city="City",
+        train="By train",
+        flight="By flight",
+    )
 
 
 def itineraries(result: Recount, direction: str, station: str, city: str) -> Table:

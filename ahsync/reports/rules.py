@@ -126,10 +126,19 @@ def operability(result: Recount) -> str:
     )
 
 
+def why_it_cannot_be_run(result: Recount) -> str:
+    """What the operable rules object to, where the rules in force are looser. Else nothing."""
+    if result.cost.operable or result.objections == result.faults:
+        return ""
+    breaches = _breaches(result.objections, operable_version(result.parameters))
+    return f"It cannot be run, because under the operable rules it has {breaches}."
+
+
 def broken(result: Recount) -> str:
     """Under its own parameters, in one line."""
     if not result.faults:
-        return "It breaks none of the rules in force."
+        looser = ", which are looser than a railway's" if result.objections else ""
+        return f"It breaks none of the rules in force{looser}."
     text = f"It breaks the rules in force: it has {_breaches(result.faults, result.parameters)}."
     if unsure := sum(all(f.estimated for f in group) for group in grouped(result.faults)):
         text += (

@@ -9,6 +9,7 @@ from ahsync.analysis.levers import FLIGHT_MOVES, new_stops
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
+from ahsync.domain.errors import Notice
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Stage
 from ahsync.reports.words import (
@@ -22,6 +23,7 @@ from ahsync.reports.words import (
     hours,
 )
 from ahsync.rules.held import held_train
+from ahsync.storage.case.accounts import with_accounts_told
 from ahsync.tables.findings import some
 
 STATUSES = {
@@ -37,14 +39,22 @@ STATUSES = {
 
 
 def about(case: Case) -> str:
+    others = sum(bool(train.operator) for train in case.trains)
     counts = [
         counted(len(case.stations), "station"),
-        counted(len(case.trains), "train"),
+        counted(len(case.trains), "train") + f" ({others:,} of other operators)" * bool(others),
         counted(len(case.feeders), "feeder"),
         counted(len(case.departures), "departing flight"),
         *([counted(len(case.arrivals), "arriving flight")] if case.arrivals else []),
     ]
     return f"{', '.join(counts)}. Transfer at {', '.join(case.transfer_stations)}."
+
+
+def notices(result: Recount) -> list[Notice]:
+    """What was assumed or left out on the way to a timetable, from its import onwards."""
+    if isinstance(result, Result):
+        return with_accounts_told(result.source, result.plan.notices)
+    return list(result.plan.notices)
 
 
 def reading(case: Case, parameters: Parameters, direction: str) -> str:

@@ -12,7 +12,7 @@ from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.demand.assumptions import Assumptions
 from ahsync.demand.evidence import too_many_travellers
-from ahsync.reports import demand_words, passenger_side, railway_side, rules, summary, words
+from ahsync.reports import demand_words, limits, passenger_side, railway_side, rules, summary, words
 from ahsync.reports.table import Table, listed
 from ahsync.reports.words import counted, for_direction, hours, joined
 
@@ -89,7 +89,8 @@ def _range(time: PassengerTime) -> str:
 
 def caveats(result: Recount) -> list[str]:
     """What must stand beside the headline."""
-    return list(demand_words.caveats(result.today, result.parameters))
+    in_force = limits.in_force(result.parameters)
+    return [*demand_words.caveats(result.today, result.parameters), *filter(None, [in_force])]
 
 
 def better_for_passengers(plans: Mapping[str, Recount]) -> Iterator[str]:
@@ -147,16 +148,23 @@ def _more(change: int, noun: str) -> str:
     return counted(abs(change), f"{'more' if change > 0 else 'fewer'} {noun}")
 
 
-def glance(plans: Mapping[str, Recount]) -> Table:
-    """The same few figures for each plan, with the change from today."""
+def glance(plans: Mapping[str, Recount], also: str | None = None) -> Table:
+    """The same few figures for each plan, with the change from today.
+
+    They count the flights that are optimized for, and `also` those of this direction.
+    """
     first = next(iter(plans.values()))
     case, parameters = first.plan, first.parameters
+    directions = summary.counted_directions(case, parameters)
+    directions += [also] if also and also not in directions else []
     rows = []
-    for direction in summary.counted_directions(case, parameters):
+    for direction in directions:
         every = len(case.arrivals if direction == "arrivals" else case.departures)
         for name in ("synchronizations", "coverage", *words.asked_for(case, parameters, direction)):
             field = for_direction(name, direction)
-            title = words.MEASURES[field].title + (f", of {every:,}" if name == "coverage" else "")
+            title = words.MEASURES[field].title
+            title += ", departures" if direction == "departures" and directions[1:] else ""
+            title += f", of {every:,}" if name == "coverage" else ""
             rows.append([title, *(with_change(plan, field) for plan in plans.values())])
     rows += [
         [_NET_HOURS, *map(_net_hours, plans.values())],

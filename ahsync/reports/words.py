@@ -8,7 +8,7 @@ from typing import Any
 
 from ahsync.analysis.recount import Recount
 from ahsync.domain.case import Case, Heading
-from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.domain.parameters import DECLARATIONS, PRIORITY_TITLES, Parameters
 from ahsync.rules.held import held_moves, held_train, held_value
 
 PAPER = "Ke et al. (2020)"
@@ -233,8 +233,7 @@ def parameter_title(name: str) -> str:
 
 
 def choice_title(choice: str) -> str:
-    """A priority is called what its figure is."""
-    return MEASURES[choice].label if choice in MEASURES else choice.capitalize()
+    return PRIORITY_TITLES.get(choice, choice.capitalize())
 
 
 def window_meaning(window: int) -> str:
@@ -243,6 +242,8 @@ def window_meaning(window: int) -> str:
 
 def write_parameter(parameters: Parameters, name: str) -> str:
     value = getattr(parameters, name)
+    if name == "priority":
+        return choice_title(value)
     return write_value(tuple(map(held, value)) if name == "held_times" else value)
 
 

@@ -86,7 +86,7 @@ def _write_summary(sheet: Any, result: Recount, styles: dict[str, Any]) -> None:
     notes = [f"{term}: {meaning}" for term, meaning in words.TERMS.items()]
     if result.near_misses["move"].count():
         notes.append(f"Flights that just miss: {words.NEAR_MISS_CAVEAT}")
-    notes += [f"{notice.kind.capitalize()}: {notice.message}" for notice in result.plan.notices]
+    notes += [f"{notice.kind.capitalize()}: {notice.message}" for notice in summary.notices(result)]
     _write_lines(sheet, [(note, "sentence") for note in notes], top + 1, styles)
 
 

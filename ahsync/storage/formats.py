@@ -9,6 +9,7 @@ from ahsync.analysis.result import Result
 from ahsync.demand.travellers import time_in_day
 from ahsync.domain.case import Case
 from ahsync.domain.parameters import DECLARATIONS, Parameters
+from ahsync.storage.case.accounts import ACCOUNT_FILE
 
 FORMAT = 4
 # A result that does not name these parameters was counted with these values.
@@ -86,5 +87,7 @@ def _used(result: Result, files: Mapping[str, bytes]) -> Iterator[tuple[str, str
     yield from (("link", link.kind) for link in result.source.links)
     for path, data in files.items():
         name, text = path.rpartition("/")[2], data.decode("utf-8-sig")
+        if name == ACCOUNT_FILE:  # an older release passes over it, and no figure rests on it
+            continue
         fields = tomllib.loads(text) if name == "case.toml" else text.splitlines()[0].split(",")
         yield from ((name, field) for field in fields)

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ahsync.analysis.result import Result
@@ -84,7 +85,8 @@ def check_writable(path: Path) -> None:
 
 
 def _result_files(result: Result) -> dict[str, bytes]:
-    cases = zip(_CASES, (result.source, result.today, result.plan), strict=True)
+    today, plan = (replace(case, accounts=()) for case in (result.today, result.plan))
+    cases = zip(_CASES, (result.source, today, plan), strict=True)
     files = {f"{at}/{name}": data for at, case in cases for name, data in case_files(case).items()}
     return files | {SUMMARY: summarize(result, files)}
 

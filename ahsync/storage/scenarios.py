@@ -56,6 +56,8 @@ class Scenario:
     moved_trains: int
     operable: bool | None = None  # not known if its snapshot is damaged
     judged_by: str = ""  # the operable rules of the release that saved it
+    plan: str = ""  # its title, and the verdict on it, unless an earlier release saved it
+    verdict: str = ""
 
 
 class Scenarios:
@@ -67,7 +69,9 @@ class Scenarios:
         # Hashed, so that reading the folder does not give away a visitor's key.
         self._owner = hashlib.sha256(visitor.encode()).hexdigest()[:32]
 
-    def save(self, result: Result, name: str, note: str = "") -> Scenario:
+    def save(
+        self, result: Result, name: str, note: str = "", plan: str = "", verdict: str = ""
+    ) -> Scenario:
         case, after = result.source, result.after
         scenario = Scenario(
             secrets.token_hex(16),
@@ -81,6 +85,8 @@ class Scenarios:
             after.moved_trains,
             result.cost.operable,
             _RULES,
+            plan,
+            verdict,
         )
         self._write(self._saved / f"{scenario.id}.zip", snapshot_bytes(result))
         self._record(scenario)
@@ -143,7 +149,8 @@ class Scenarios:
         """What an earlier release called operable may break a rule that has been added since."""
         if scenario.judged_by == _RULES:
             return scenario
-        return replace(scenario, operable=_is_operable(self._saved / f"{scenario.id}.zip"))
+        operable = _is_operable(self._saved / f"{scenario.id}.zip")
+        return replace(scenario, operable=operable, plan="", verdict="")
 
     def _used(self, id: str) -> Path:
         if not (path := self._path(id)):

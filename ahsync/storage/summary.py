@@ -58,8 +58,8 @@ def altered_files(summary: Summary, files: Mapping[str, bytes]) -> list[str]:
 def rebuild(summary: Summary, source: Case, today: Case, plan: Case) -> Result:
     """The result that a summary describes. Making it checks the rules."""
     notices = tuple(Notice(n["kind"], str(n["message"])) for n in summary.get("notices", ()))
-    today = replace(today, notices=notices or today.notices)
-    plan = replace(plan, name=today.name, notices=today.notices)
+    today = replace(today, notices=notices or today.notices, accounts=source.accounts)
+    plan = replace(plan, name=today.name, notices=today.notices, accounts=source.accounts)
     parameters = Parameters.from_mapping(EARLIER_COUNT | summary["parameters"])
     versions = {name: str(number) for name, number in summary.get("versions", {}).items()}
     stages = tuple(map(_stage, summary["stages"]))

@@ -2,13 +2,15 @@
 
 from functools import partial
 
+import polars as pl
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ahsync.analysis.connections import direction_of, interchanges
 from ahsync.analysis.result import Result
 from ahsync.charts import cities, hours
 from ahsync.dashboard.widgets import elements
-from ahsync.reports import result_tables, summary, words
+from ahsync.reports import chart_tables, result_tables, summary, words
 
 
 def views(result: Result, direction: str) -> None:
@@ -30,7 +32,9 @@ def _per_station(result: Result, direction: str) -> None:
     st.caption(f"For each station, the cities that {how}.")
     chart = cities.cities_chart(result, direction)
     elements.chart("Cities per station", chart, f"As in Table 4 of {words.PAPER}.")
-    elements.table(result_tables.accessibility(result, direction), rows=15)
+    elements.table(result_tables.accessibility(result, direction), of=direction, rows=15)
+    changes = result_tables.city_changes(result, direction)
+    elements.table(changes, "No station gains or loses a city.", direction)
 
 
 @st.fragment
@@ -50,6 +54,9 @@ def _lead_times(result: Result, direction: str) -> None:
             if place.arriving:
                 title = f"How long after each landing at {place.station} one reaches {station}"
             elements.chart(title, hours.lead_chart(result, place, station), "Lower is better.")
+            elements.table(
+                chart_tables.leads(result, place, station), of=f"{station} {place.station}"
+            )
 
 
 def _maps(result: Result, direction: str) -> None:
@@ -65,19 +72,41 @@ def _maps(result: Result, direction: str) -> None:
 @st.fragment
 def _journey(result: Result, direction: str) -> None:
     st.caption("The trains and flights between a station and a city.")
-    rows = result.accessibility.filter(direction=direction)
-    gains = dict(rows.select("station", "gained").iter_rows())
-    left, right = st.columns(2)
-    key = f"journey_{direction}"
-    station = left.selectbox("Station", gains, key=f"{key}_station", persist_state="session")
-    if station is None:
+    stations = result.accessibility.filter(direction=direction)["station"].to_list()
+    if not stations:
         st.caption("No station lies on the way to these flights.")
         return
+    changed = _changed_pairs(result, direction)
+    left, right = st.columns(2)
+    first = next(iter(changed), stations[0])
+    station = _choose(left, "Station", stations, first, f"journey_{direction}_station")
     names = cities.cities_of(result, direction)
-    first = names.index([*gains[station], *names][0])  # one that is gained, if there is any
-    city = right.selectbox("City", names, first, key=f"{key}_city", persist_state="session")
+    city = _choose(
+        right, "City", names, changed.get(station, names[0]), f"journey_{direction}_city"
+    )
+    if not changed:
+        st.caption("This plan changes no journey.")
     empty = "No train and flight connect these two, before or after. Choose another pair."
-    elements.table(result_tables.itineraries(result, direction, station, city), empty)
+    journeys = result_tables.itineraries(result, direction, station, city)
+    elements.table(journeys, empty, f"{direction} {station} {city}")
+
+
+def _changed_pairs(result: Result, direction: str) -> dict[str, str]:
+    """For each station with a change, a city: one gained, else lost, else with other times."""
+    access = result.accessibility.filter(direction=direction)
+    journeys = result.itineraries.filter(direction=direction).drop("timetable")
+    pairs = [
+        *(access.select("station", city=change).explode("city") for change in ("gained", "lost")),
+        journeys.filter(journeys.is_unique()).select("station", "city"),
+    ]
+    firsts = pl.concat(pairs).drop_nulls().unique("station", keep="first", maintain_order=True)
+    return dict(firsts.iter_rows())
+
+
+def _choose(place: DeltaGenerator, label: str, names: list[str], first: str, key: str) -> str:
+    """A choice lasts until another plan, or another station, has its change elsewhere."""
+    index = names.index(first)
+    return place.selectbox(label, names, index, key=f"{key}_{first}", persist_state="session")
 
 
 def _unserved(result: Result, direction: str) -> None:
@@ -86,8 +115,8 @@ def _unserved(result: Result, direction: str) -> None:
         "traded away is within reach, but other flights or the rules came first: to "
         "insist on it, name it in Planner's limits, under Advanced.",
     )
-    elements.table(result_tables.unserved(result, direction), "Every flight is served.")
+    elements.table(result_tables.unserved(result, direction), "Every flight is served.", direction)
     if misses := summary.near_misses(result, direction):
         elements.section("Advice for the airlines", f"{misses} {words.NEAR_MISS_CAVEAT}")
         if (table := result_tables.near_misses(result, direction)).frame.height:
-            elements.table(table)
+            elements.table(table, of=direction)

@@ -14,7 +14,7 @@ from ahsync.dashboard.widgets import controls, elements, frame, provenance, solv
 from ahsync.dashboard.widgets.text import bullets, show_problems
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import comparison, result_tables, summary, words
+from ahsync.reports import chart_tables, comparison, result_tables, summary, words
 from ahsync.storage.case.delays import read_delays
 
 _PLANS = {"Plain plan": False, "Robust plan": True}
@@ -134,7 +134,8 @@ def trade(workspace: Workspace, plans: dict[str, Result], direction: str) -> Non
             workspace.show(robust)
             frame.go_to("solve")
     elements.chart("Connections by chance of holding", chances_chart([*plans.values()], direction))
-    elements.table(comparison.figures(plans))
+    elements.table(chart_tables.chances(plans, direction), of=direction)
+    elements.table(comparison.figures(plans), of=" and ".join(plans))
 
 
 def fragile(plans: dict[str, Result], direction: str) -> None:
@@ -142,4 +143,5 @@ def fragile(plans: dict[str, Result], direction: str) -> None:
     elements.section("Where it breaks", f"Connections whose chance of holding is under {below}.")
     for tab, (name, plan) in zip(st.tabs(list(plans)), plans.items(), strict=True):
         with tab:
-            elements.table(result_tables.fragile(plan, direction), key=name)
+            elements.name_plan(Origin.of(plan).plan_title)
+            elements.table(result_tables.fragile(plan, direction), of=f"{direction} {name}")

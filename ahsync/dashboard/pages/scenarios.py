@@ -1,5 +1,6 @@
 """The sections of the Scenarios page."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 
 import streamlit as st
@@ -11,7 +12,7 @@ from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import downloads, elements, frame, solve_status, train_diagram
 from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.domain.errors import AhsyncError
-from ahsync.reports import comparison, summary, verdict, words
+from ahsync.reports import comparison, limits, plans, summary, verdict, words
 from ahsync.storage.results import read_snapshot, snapshot_bytes
 from ahsync.storage.scenarios import NAME_CHARACTERS, NOTE_CHARACTERS, Scenario, Scenarios
 
@@ -30,7 +31,8 @@ def save(workspace: Workspace) -> None:
                 st.markdown("There is no result for this data and these parameters yet.")
                 frame.link("solve", "Solve, then come back to save it")
             return
-        st.markdown(plain(verdict.headline(result)))
+        plan, sentence = _judged(result)
+        st.markdown(f"**{plain(plan)}.** {plain(sentence)}")
         downloads.without_hand_changes(workspace)
         _name_and_note("new")
         icon = ":material/bookmark_add:"
@@ -39,10 +41,25 @@ def save(workspace: Workspace) -> None:
         )
 
 
+def _judged(result: Result) -> tuple[str, str]:
+    """A result's plan, and the verdict on it with any limits."""
+    sentences = verdict.headline(result), limits.in_force(result.parameters)
+    return plans.title_of(result), " ".join(filter(None, sentences))
+
+
+@st.cache_data(max_entries=1_000, show_spinner="Checking the scenario")
+def _judged_anew(_store: Scenarios, id: str) -> tuple[str, str]:
+    """For a scenario that an earlier release saved."""
+    try:
+        return _judged(_store.result(id))
+    except AhsyncError:
+        return "", ""
+
+
 def _save(workspace: Workspace, result: Result) -> None:
     state = st.session_state
     try:
-        scenario = workspace.store.save(result, state.new_name, state.new_note)
+        scenario = workspace.store.save(result, state.new_name, state.new_note, *_judged(result))
     except AhsyncError as error:
         notes.add("The scenario was not saved", error)
         return
@@ -61,6 +78,9 @@ def listing(workspace: Workspace) -> list[Scenario]:
     for scenario in saved[(page - 1) * _PER_PAGE : page * _PER_PAGE]:
         key = f"scenario_{scenario.id}"
         with st.container(border=True, key=key, horizontal=True, vertical_alignment="center"):
+            if not scenario.plan:
+                plan, sentence = _judged_anew(store, scenario.id)
+                scenario = replace(scenario, plan=plan, verdict=sentence)
             _describe(scenario)
             with st.container(horizontal=True, width="content", gap="xsmall"):
                 _actions(workspace, scenario)
@@ -72,6 +92,9 @@ def compare(workspace: Workspace, saved: list[Scenario]) -> None:
     oldest_first = saved[::-1]
     names = words.distinct(scenario.name for scenario in oldest_first)
     labels = {scenario.id: name for scenario, name in zip(oldest_first, names, strict=True)}
+    # The browser knows a choice by its label, so it is told again after a change of name.
+    state = st.session_state
+    state.compared = [id for id in state.get("compared_ids", []) if id in labels]
     chosen = st.multiselect(
         "Scenarios to compare",
         labels,
@@ -79,7 +102,7 @@ def compare(workspace: Workspace, saved: list[Scenario]) -> None:
         max_selections=_MOST_COMPARED,
         placeholder="Choose two or more" if len(saved) > 1 else "Save two scenarios first",
         key="compared",
-        persist_state="session",
+        on_change=lambda: state.update(compared_ids=state.compared),
     )
     if len(chosen) < 2:
         return
@@ -148,6 +171,8 @@ def _describe(scenario: Scenario) -> None:
         badge += " :green-badge[Can be run]" if scenario.operable else " :red-badge[Cannot be run]"
     with st.container(gap=None):
         st.markdown(f"### {plain(scenario.name)}{badge}", anchors=False)
+        if scenario.plan:
+            st.markdown(f"**{plain(scenario.plan)}.** {plain(scenario.verdict)}")
         st.caption(" · ".join(facts))
         if scenario.note:
             st.text(scenario.note)
@@ -162,7 +187,7 @@ def _actions(workspace: Workspace, scenario: Scenario) -> None:
     with st.popover("Share", key=f"share_{id}"):
         st.caption("Whoever has this link and can reach this server sees the result and its data.")
         st.code(address.link_to(st.context.url or "/", id), language=None, wrap_lines=True)
-        with elements.downloads_named(scenario.name, scenario.synthetic):
+        with elements.downloads_named(scenario.name, scenario.synthetic, scenario.plan):
             label = "Snapshot, for another machine"
             elements.download(label, lambda: snapshot_bytes(store.result(id)), "snapshot.zip", id)
     renaming = f"rename_{id}_{hash((scenario.name, scenario.note))}"  # a new key closes it

@@ -1,6 +1,7 @@
 """The sections of the Sensitivity page: what to sweep, and how each sweep is drawn."""
 
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from ahsync.reports import passenger_side, result_tables, summary, words
 _MOST_STEPS = 13
 _MOST_GRID_STEPS = 7
 _SWEPT = [n for n, d in DECLARATIONS.items() if d.kind != "names" and d.group != "solver"]
+_DEMAND = [n for n, d in DECLARATIONS.items() if d.group == "passengers" and n != "move_price"]
 _SHOWN = (
     "synchronizations",
     "coverage",
@@ -48,9 +50,12 @@ def window(workspace: Workspace) -> None:
 def demand(workspace: Workspace) -> None:
     elements.section(
         "How do the hours depend on the assumed demand?",
-        "The plan stays as it is, and only the assumptions change. Set them in Passengers' time, "
-        "under Advanced.",
+        "The charts keep the plan as it is, and change only the assumptions. The sliders set them "
+        "for every page, and are also in the side panel, under Advanced.",
     )
+    for name, place in zip(_DEMAND, cycle(st.columns(3)), strict=False):
+        with place:
+            controls.widget(workspace, name, "demand")
     if result := solve_status.result_to_show(workspace):
         bullets(passenger_side.time_saved(result))
         elements.chart("Which assumption moves the hours most", assumptions_chart(result))

@@ -21,6 +21,7 @@ from ahsync.dashboard.widgets import (
 )
 from ahsync.dashboard.widgets.text import bullets
 from ahsync.reports import (
+    chart_tables,
     demand_words,
     passenger_side,
     railway_tables,
@@ -44,11 +45,13 @@ def at_a_glance(workspace: Workspace, result: Result) -> Interchange:
     with st.container(gap="xsmall"):
         elements.statement(verdict.headline(result))
         demand_caveats.show(workspace, Origin.of(result))
-        three_plans.side_by_side(workspace)
+        above = st.container()  # the table follows the choice of flights, which stands below it
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(demand_words.basis(result.today, result.parameters), width="content")
             interchange = elements.choose_interchange(result.today, result.parameters)
             downloads.menu(workspace)
+        with above:
+            three_plans.side_by_side(workspace, direction_of(interchange.arriving))
         _solve_again(workspace, result)
     return interchange
 
@@ -87,7 +90,7 @@ def _charts(result: Result, interchange: Interchange) -> None:
     with right:
         elements.chart(
             "Shifts",
-            shifts.shift_distribution_chart(result).update_layout(_SHORT, showlegend=False),
+            shifts.shift_distribution_chart(result).update_layout(_SHORT),
             words.TERMS["Shift"],
         )
 
@@ -103,7 +106,9 @@ def _who_gains(result: Result) -> None:
         elements.chart("By station", hours.stations_chart(result))
     with right:
         elements.chart("By hour of the day", hours.day_chart(result))
-    elements.table(result_tables.hours_by(result, "train"))
+    for what in ("train", "station", "hour"):
+        elements.table(result_tables.hours_by(result, what))
+    elements.table(result_tables.hours_by_assumption(result))
 
 
 def _trains(result: Result) -> None:
@@ -112,6 +117,7 @@ def _trains(result: Result) -> None:
         elements.table(railway_tables.extra_stops(result), "None would gain anything.")
     if result.after.moved_trains:
         elements.chart("Shift per train", shifts.shifts_chart(result), words.TERMS["Shift"])
+        elements.table(chart_tables.shifts(result))
         elements.table(result_tables.changes(result))
 
 
@@ -122,8 +128,10 @@ def _connections(result: Result, interchange: Interchange) -> None:
     if result.parameters.direction not in (direction, "both"):
         st.caption("To plan for these flights too, see Arriving flights, under Advanced.")
     if len(result.today.headings) > 1:
-        elements.table(result_tables.by_heading(result, direction))
-    elements.table(result_tables.connections(result, direction), "No connection changes.")
+        elements.table(result_tables.by_heading(result, direction), of=direction)
+    elements.table(
+        result_tables.connections(result, direction), "No connection changes.", direction
+    )
     left, right = st.columns(2)
     with left:
         elements.chart(
@@ -133,8 +141,11 @@ def _connections(result: Result, interchange: Interchange) -> None:
             f"(v2), as in Figure 2 of {words.PAPER}.",
         )
     with right:
-        elements.table(result_tables.penalties(result, direction))
+        elements.table(result_tables.penalties(result, direction), of=direction)
         frame.link("accessibility", "See which cities benefit")
+    per_train = chart_tables.connections_per_train(result, interchange)
+    elements.table(per_train, of=f"{direction} {interchange.station}")
+    elements.table(result_tables.connections(result, direction, kept=True), of=direction)
 
 
 def _details(workspace: Workspace, result: Result) -> None:

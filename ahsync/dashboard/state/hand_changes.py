@@ -15,6 +15,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import stay
 from ahsync.rules.held import as_held, held_moves, held_train, hold_entry
 from ahsync.rules.runs import retimed
+from ahsync.rules.stops import with_stops
 
 HandChanges = Mapping[str, str]
 
@@ -30,6 +31,7 @@ def _changed(result: Result, entry: str) -> Train:
     """Moves count from today. A time at the airport takes the plan's whole train along."""
     case = result.today if held_moves(entry) else result.plan
     train = train_named(as_held(case, Parameters(held_times=(entry,))), held_train(entry))
+    train = _with_its_stops(result, train)
     if min(train.times) < 0:
         message = f"Train {train.name} would leave before the day begins."
         raise refusal(message, "Move it by less.")
@@ -37,6 +39,15 @@ def _changed(result: Result, entry: str) -> Train:
         message = f"Train {train.name} would arrive after {clock(LAST_MINUTE)}."
         raise refusal(message, "Move it by less.")
     return train
+
+
+def _with_its_stops(result: Result, train: Train) -> Train:
+    """Held times do not say where a train stops. It stops where they leave it standing."""
+    planned = train_named(result.plan, train.name)
+    if len({new - old for old, new in zip(planned.times, train.times, strict=True)}) == 1:
+        return retimed(replace(result.plan, trains=(planned,)), [train.times]).trains[0]
+    standing = [c.station for c in train.calls[1:-1] if not c.stop and c.arrival != c.departure]
+    return with_stops(train, standing, result.parameters)
 
 
 def judged(result: Result, changes: HandChanges) -> Comparison:

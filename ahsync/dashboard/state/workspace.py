@@ -14,9 +14,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar, cast
 
+from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state.edits import Rows, Sheet, Unapplied
-from ahsync.dashboard.state.hand_changes import HandChanges, still_possible, with_held
+from ahsync.dashboard.state.hand_changes import HandChanges, judged, still_possible, with_held
 from ahsync.dashboard.state.history import History, Step
 from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.plan_choice import PlanChoice, fitted
@@ -167,6 +168,10 @@ class Workspace(PlanChoice):
         with self.undoable(f"{'the' if entry else 'removing the'} change of train {train}"):
             self.by_hand = {**self.by_hand, train: entry} if entry else others
 
+    def changed_by_hand(self, result: Result) -> Comparison:
+        """A result with the changes by hand, judged under its rules."""
+        return self.derived("by hand", lambda: judged(result, self.by_hand), result, self.by_hand)
+
     def hold(self) -> None:
         """Solve around the changes by hand. They stay until a plan has them."""
         with self.undoable(_HOLDING):
@@ -211,7 +216,7 @@ class Workspace(PlanChoice):
                 if case.travellers_per_flight != self.case.travellers_per_flight:
                     self.change(travellers_per_flight=defaults_for(case).travellers_per_flight)
                 self._turn_to(Solves(self.solves.pool, case))
-            elif case.notices != self.case.notices:  # another account of the same data
+            elif case.accounts != self.case.accounts:  # another account of the same data
                 self.solves.case_id = ""
             self.solves.case, self.parameters = case, fitted(self.parameters, case)
 
@@ -247,6 +252,14 @@ class Workspace(PlanChoice):
             with self.undoable(change := f"the edit of the {sheet.title}"):
                 self._forget_rows(sheet)
                 self.load(case, change)
+
+    def replace_sheet(self, sheet: Sheet, data: bytes, name: str) -> None:
+        """Take a sheet's rows from a file. One that is refused raises, and changes nothing."""
+        case = sheet.read(self.case, data, name)
+        with self.undoable(change := f"reading the {sheet.title} from {name}"):
+            self._forget_rows(sheet)
+            self.load(case, change)
+        self.version += 1
 
     def discard(self, sheet: Sheet) -> None:
         with self.undoable(f"discarding the edit of the {sheet.title}"):

@@ -32,7 +32,7 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
         frame.undo_buttons(workspace)
     with st.container():
         with problems_shown("The changes by hand cannot be made"):
-            judged = hand_changes.judged(result, workspace.by_hand) if workspace.by_hand else None
+            judged = workspace.changed_by_hand(result) if workspace.by_hand else None
         if name:
             _controls(workspace, result, hand_changes.train_named((judged or result).plan, name))
     with st.container():
@@ -49,12 +49,12 @@ def view(workspace: Workspace, result: Result, interchange: Interchange) -> None
     if judged:
         st.subheader("With your changes, against the solved plan", anchor=False)
         elements.figures(_SHOWN, direction, judged.after, result.after, "by_hand")
-        if judged.faults:
+        if judged.faults or judged.objections:
             elements.table(railway_tables.faults(judged), rows=6)
     if name:
         links = result_tables.connections(shown, direction, name)
-        elements.table(links, "This train gains no flight, and loses none.")
-        elements.table(result_tables.changes(shown, name), "This train keeps every time.")
+        elements.table(links, "This train gains no flight, and loses none.", f"{name} {direction}")
+        elements.table(result_tables.changes(shown, name), "This train keeps every time.", name)
 
 
 def _controls(workspace: Workspace, result: Result, train: Train) -> None:
@@ -102,8 +102,10 @@ def _run(today: Case, train: Train) -> str:
 
 
 def _judgement(workspace: Workspace, judged: Comparison) -> None:
-    text = plain(f"{verdict.headline(judged)} {rules.broken(judged)}")
-    (st.error if judged.faults else st.info)(text)
+    headline, reasons = verdict.headline(judged), rules.why_it_cannot_be_run(judged)
+    headline = headline.removesuffix("It cannot be run.") if reasons else headline
+    text = plain(f"With your changes: {headline} {reasons} {rules.broken(judged)}")
+    (st.error if judged.faults else st.warning if reasons else st.info)(text)
     st.button(
         "Hold these trains and solve the rest",
         type="primary" if workspace.result else "secondary",

@@ -9,18 +9,19 @@ import streamlit as st
 from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
 from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
+from ahsync.domain.grouping import grouped
 from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import words
 
 _ADVANCED = {
     "objective": "Priority",
-    "passengers": "Passengers' time",
+    "passengers": "Demand",
+    "demand": "Demand",
     "options": "Extra trains and prices",
     "railway": "Railway rules",
     "limits": "Planner's limits",
     "levers": "Extra stops and held times",
-    "demand": "Demand",
     "arrivals": "Arriving flights",
     "delays": "Delays",
     "rules": "Headway and penalty",
@@ -71,11 +72,12 @@ def _live(workspace: Workspace) -> None:
 
 
 def _advanced(workspace: Workspace) -> None:
-    for name, title in _ADVANCED.items():
-        with st.expander(title, type="compact", key=f"advanced_{name}"):
-            if lacking := _lacking(workspace, name):
-                st.caption(lacking)
-            group(workspace, name)
+    for title, groups in grouped((title, name) for name, title in _ADVANCED.items()).items():
+        with st.expander(title, type="compact", key=f"advanced_{groups[0]}"):
+            for name in groups:
+                if lacking := _lacking(workspace, name):
+                    st.caption(lacking)
+                group(workspace, name)
 
 
 def group(workspace: Workspace, name: str) -> None:
@@ -162,7 +164,7 @@ def _wording(workspace: Workspace, name: str) -> Callable[[str], str]:
 
 def _lacking(workspace: Workspace, group: str) -> str | None:
     if group == "demand" and not words.has_weights(workspace.case):
-        return "Every weight is 1. Give flights their weights on the Data page."
+        return "Every weight is 1. Give flights or stations their weights on the Data page."
     if group == "arrivals" and not workspace.case.arrivals:
         return "This case has no arriving flights. Add them on the Data page."
     return None

@@ -44,11 +44,13 @@ def _files(result: Result, beside: list[Result]) -> None:
     files: dict[tuple[str, str], Callable[[], bytes | str]] = {
         ("Report (HTML)", "report.html"): lambda: html_report(result, beside),
         ("Workbook (Excel)", "workbook.xlsx"): lambda: workbook_bytes(result),
-        ("New timetable (CSV)", "timetable.csv"): lambda: result_tables.timetable(result).csv(),
-        ("New timetable, stations down (Excel)", "timetable.xlsx"): (
+        ("New timetable (CSV)", "new-timetable.csv"): lambda: result_tables.timetable(result).csv(),
+        ("New timetable, stations down (Excel)", "new-timetable.xlsx"): (
             lambda: table_bytes(source, plan, "stations-down", excel=True)
         ),
-        ("New timetable as a case (zip)", "case.zip"): lambda: zip_files(case_files(plan)),
+        ("New timetable as a case (zip)", "new-timetable-case.zip"): lambda: zip_files(
+            case_files(plan)
+        ),
         ("Snapshot (zip)", "snapshot.zip"): lambda: snapshot_bytes(result),
     }
     for (label, name), make in files.items():
@@ -62,7 +64,10 @@ def _gtfs(result: Result) -> None:
     of, exported = st.session_state.get("exported_feed", (None, None))
     if of is result:
         elements.download(
-            "New timetable as GTFS (zip)", lambda: exported.data, "gtfs.zip", width="stretch"
+            "New timetable as GTFS (zip)",
+            lambda: exported.data,
+            "new-timetable-gtfs.zip",
+            width="stretch",
         )
         for notice in sorted(exported.notices, key=lambda notice: notice.kind != "warning"):
             (st.warning if notice.kind == "warning" else st.caption)(plain(notice.message))

@@ -59,12 +59,13 @@ def _judgement(judged: Comparison) -> None:
     elements.statement(verdict.headline(judged))
     with st.container():  # always there, so that what follows keeps its place
         elements.caveats(verdict.caveats(judged))
-    if judged.faults:
-        st.error(plain(rules.broken(judged)))
+    if judged.faults or not judged.cost.operable:
+        st.error(plain(f"{rules.why_it_cannot_be_run(judged)} {rules.broken(judged)}"))
     else:
-        st.success(plain(f"{rules.broken(judged)} {rules.todays_conflicts(judged)}".strip()))
+        st.success(plain(f"{rules.broken(judged)} {rules.todays_conflicts(judged)}"))
     interchange = elements.choose_interchange(judged.plan, judged.parameters)
     direction = direction_of(interchange.arriving)
+    elements.what_the_statement_counts(judged, direction)
     elements.figures(words.GAINS, direction, judged.after, judged.before, "draft")
     elements.sentences(
         {title: lines for title, lines in verdict.details(judged).items() if title != "Rules"}
@@ -75,8 +76,9 @@ def _judgement(judged: Comparison) -> None:
         elements.table(railway_tables.moves(judged))
 
     def flights() -> None:
-        elements.table(result_tables.flight_changes(judged, direction))
-        elements.table(result_tables.connections(judged, direction), "No connection changes.")
+        elements.table(result_tables.flight_changes(judged, direction), of=direction)
+        connections = result_tables.connections(judged, direction)
+        elements.table(connections, "No connection changes.", direction)
 
     def diagram() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -13,6 +13,7 @@ import streamlit as st
 
 from ahsync.analysis.connections import Interchange, direction_of, interchanges
 from ahsync.analysis.figures import Figures
+from ahsync.analysis.recount import Recount
 from ahsync.charts import style
 from ahsync.dashboard.widgets.text import bullets, plain
 from ahsync.domain.case import Case
@@ -115,15 +116,19 @@ def _clicked(chart: str, box: str) -> None:
             st.session_state[box] = html.unescape(point["customdata"])
 
 
-def table(table: Table, empty: str = "None.", key: str = "", rows: int = _MOST_ROWS) -> None:
-    """A titled table with its download. Before and after share a column only on the page."""
+def table(table: Table, empty: str = "None.", of: str = "", rows: int = _MOST_ROWS) -> None:
+    """A titled table with its download. Before and after share a column only on the page.
+
+    `of` is what was chosen for it, such as a train or a direction, and goes into the file's name.
+    """
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(table.title, anchor=False)
             if table.frame.height > rows:
                 st.caption(words.counted(table.frame.height, "row"), width="content")
             if table.frame.height:
-                download("CSV", table.csv, f"{_slug(table.title)}.csv", key, type="tertiary")
+                name = _slug(f"{table.title} {of}")
+                download("CSV", table.csv, f"{name}.csv", type="tertiary")
         if not table.frame.height:
             st.caption(empty)
             return
@@ -197,7 +202,17 @@ def choose_interchange(case: Case, parameters: Parameters) -> Interchange:
         first = next(iter(places))
         if len(places) == 1:
             return places[first]
-        return places[choose("Transfer station shown", list(places), first, plain)]
+        chosen = choose("Transfer station shown", list(places), first, plain)
+        st.caption("Figures count all transfer stations.", width="content")
+        return places[chosen]
+
+
+def what_the_statement_counts(result: Recount, direction: str) -> None:
+    """The verdict is of the flights that are optimized for, whichever are shown below it."""
+    counted = summary.counted_directions(result.plan, result.parameters)
+    if counted != [direction]:
+        flights = " and ".join(words.DIRECTIONS[way].split()[0].lower() for way in counted)
+        st.caption(f"The verdict counts the connections of {flights} flights.")
 
 
 def choose(label: str, options: list[str], first: str, write: Callable[[str], str]) -> str:

@@ -80,9 +80,24 @@ def _gain(sweep: Sweep) -> Column:
     return column(sweep, "net_hours_saved" if for_passengers else "synchronizations")
 
 
+def _one_point(sweep: Sweep, x: Column, y: Column, values: tuple[float, ...]) -> None:
+    figures = "; ".join(
+        f"{title}: {words.MEASURES[name].write(value)}"
+        for (name, title), value in zip((x, y), values, strict=True)
+    )
+    opening = "There is nothing to trade: this frontier is a single point."
+    st.subheader(
+        f"{'It has one point so far.' if sweep.cancelled else opening} {figures}.", anchor=False
+    )
+
+
 def _draw(against: Against, sweep: Sweep, rows: pl.DataFrame) -> None:
     x, y = column(sweep, against), _gain(sweep)
     results = [point.result for point in sweep.points if point.result]
+    if len(points := rows.select(x[0], y[0]).drop_nulls().unique()) == 1:
+        if not sweep.running:
+            _one_point(sweep, x, y, points.row(0))
+        return
     few = {"moved_trains": summary.few_trains, "extra_stops": summary.few_stops}.get(against)
     if few and not sweep.running and (sentence := few(results, y[0])):
         st.subheader(sentence, anchor=False)

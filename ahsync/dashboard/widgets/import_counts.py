@@ -1,17 +1,15 @@
 """Counts of passengers for a case that is loaded: the questions about them, and their account."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import streamlit as st
 
 from ahsync.dashboard.state.uploads import Uploads
+from ahsync.dashboard.widgets import accounts
 from ahsync.dashboard.widgets import import_fields as fields
-from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.case import Case
-from ahsync.domain.errors import InputError, Notice
+from ahsync.domain.errors import InputError
 from ahsync.exchange.request import NO_FILE, Request, Source
-from ahsync.exchange.riders.adding import account_of, add_counts
+from ahsync.exchange.riders.adding import add_counts
 
 
 def counts_steps(uploads: Uploads, source: Source, case: Case) -> Case | None:
@@ -34,21 +32,10 @@ def counts_steps(uploads: Uploads, source: Source, case: Case) -> Case | None:
             fields.in_fields(error), "Nothing was changed: the loaded case stays as it is"
         )
         return None
-    notices = tuple(replace(n, message=fields.with_fields(n.message)) for n in counted.notices)
-    counted = replace(counted, notices=notices)
+    counted = fields.case_in_fields(counted)
     confirm = st.container()
-    show_account(account_of(counted))
+    accounts.show(counted, "counts")
     if not confirm.button("Use these counts", f"{uploads.key}_use", type="primary"):
         return None
     uploads.remove(source.name)
     return counted
-
-
-def show_account(account: Sequence[Notice]) -> None:
-    """How many were placed, then the warnings, and then the matched names and all the rest."""
-    summary, *routine = (notice for notice in account if notice.kind != "warning")
-    st.success(plain(summary.message))
-    for notice in account:
-        if notice.kind == "warning":
-            st.warning(plain(notice.message))
-    st.markdown("\n".join(f"- **{n.kind.capitalize()}.** {plain(n.message)}" for n in routine))

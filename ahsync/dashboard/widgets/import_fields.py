@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from ahsync.dashboard.state.uploads import Uploads
-from ahsync.domain.errors import InputError
+from ahsync.domain.case import Case
+from ahsync.domain.errors import InputError, Notice
 from ahsync.exchange.options import LAYOUTS, OPTIONS, RIDERS, columns_in
 from ahsync.exchange.request import Request, Value
 from ahsync.tables.encoding import CODE_PAGES
@@ -40,6 +41,14 @@ def in_fields(error: InputError) -> InputError:
         replace(p, message=with_fields(p.message), remedy=with_fields(p.remedy))
         for p in error.problems
     )
+
+
+def case_in_fields(case: Case) -> Case:
+    def reworded(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+        return tuple(replace(notice, message=with_fields(notice.message)) for notice in notices)
+
+    accounts = (replace(account, notices=reworded(account.notices)) for account in case.accounts)
+    return replace(case, notices=reworded(case.notices), accounts=tuple(accounts))
 
 
 def bound(uploads: Uploads, name: str, value: object, place: str = "") -> dict[str, Any]:

@@ -60,11 +60,10 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         with right:
             show_problems(fields.in_fields(error), "These files cannot be imported yet")
         return None
-    notices = tuple(replace(n, message=fields.with_fields(n.message)) for n in case.notices)
     with lines:
-        case = _with_track(uploads, case)
+        case = _with_track(uploads, fields.case_in_fields(case))
     with right:
-        return case if _confirmed(case := replace(case, notices=notices)) else None
+        return case if _confirmed(case) else None
 
 
 def _step(

@@ -8,8 +8,8 @@ import streamlit as st
 from ahsync.dashboard.state import edits, notes
 from ahsync.dashboard.state.uploads import Upload, Uploads
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import elements, frame
-from ahsync.dashboard.widgets.import_counts import counts_steps, show_account
+from ahsync.dashboard.widgets import accounts, elements, frame
+from ahsync.dashboard.widgets.import_counts import counts_steps
 from ahsync.dashboard.widgets.text import plain, show_problems
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
@@ -60,8 +60,7 @@ def _counts(workspace: Workspace) -> None:
         elements.download("Template for counts", lambda: riders_template(case), "riders.csv")
         if case.riders or case.travellers_on_line is not None:
             st.button("Remove the counts", icon=":material/delete:", on_click=remove)
-    if account := account_of(case):
-        show_account(account)
+    accounts.show(case, "counts")
     if case.riders:
         elements.table(_riders_by_train(case))
 

@@ -7,10 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from ahsync.dashboard.state import notes
 from ahsync.dashboard.state.edits import Rows, Sheet
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
-from ahsync.dashboard.widgets.text import show_problems
+from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.domain.case import Case
+from ahsync.domain.errors import AhsyncError
 from ahsync.reports.table import Table
 
 _HOW = "Each change counts at once, and can be undone."
@@ -54,8 +57,39 @@ def editor(workspace: Workspace, sheet: Sheet, **options: Any) -> None:
         st.caption(_HOW + (_HOW_ROWS if options.get("num_rows") == "dynamic" else ""))
         table = Table(sheet.title, sheet.frame(rows))
         elements.download("CSV", table.csv, sheet.file, type="tertiary")
+        _from_a_file(workspace, sheet)
     with st.container():
+        if error := st.session_state.pop("refused_sheet_file", None):
+            show_problems(error, "Nothing was changed: the loaded case stays as it is")
         refusal(workspace, sheet)
+        _notices(workspace.case, sheet)
+
+
+def _from_a_file(workspace: Workspace, sheet: Sheet) -> None:
+    turn = st.session_state.setdefault("sheet_uploads", 0)  # a new key empties and closes it
+    key = f"file_for_{sheet.file}_{turn}"
+
+    def use() -> None:
+        if file := st.session_state[key]:
+            st.session_state.sheet_uploads += 1
+            try:
+                workspace.replace_sheet(sheet, file.getvalue(), file.name)
+            except AhsyncError as error:
+                st.session_state.refused_sheet_file = error
+            else:
+                notes.add(f"Read the {sheet.title} from {file.name}.")
+
+    look: dict[str, Any] = {"type": "tertiary", "icon": ":material/upload:", "key": f"open_{key}"}
+    with st.popover("Replace from a file", **look):
+        st.file_uploader(f"The {sheet.title}, as CSV or Excel", key=key, on_change=use)
+
+
+def _notices(case: Case, sheet: Sheet) -> None:
+    """What the reader made of this sheet stands where it was typed."""
+    told = {notice for account in case.accounts for notice in account.notices}
+    for notice in case.notices:
+        if sheet.file in notice.message and notice not in told:
+            (st.warning if notice.kind == "warning" else st.caption)(plain(notice.message))
 
 
 def refusal(workspace: Workspace, sheet: Sheet) -> None:

@@ -1,21 +1,25 @@
 """Starting a solve, following it, and saying why the result on show is not the current one."""
 
 import time
+from contextlib import suppress
 
 import streamlit as st
 
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.widgets import frame, provenance, three_plans
+from ahsync.dashboard.widgets import elements, frame, provenance, three_plans
 from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import summary, verdict, words
+from ahsync.tables.findings import some
 from ahsync.workers.job import Job
 
 # A solve is waited for this long, with the page left as it is. Drawing it twice would be slower.
 _PATIENCE_SECONDS = 2.0
 _REFRESH_SECONDS = 0.4
+_CHANGES_NAMED = 3
 
 
 def result_to_show(workspace: Workspace) -> Result | None:
@@ -34,7 +38,20 @@ def result_to_show(workspace: Workspace) -> Result | None:
                 show_problems(error, "The solve gave no timetable")
             if not workspace.result:
                 _invitation(workspace)
+        if workspace.last and workspace.by_hand:
+            _pending_changes(workspace, workspace.last)
     return workspace.last
+
+
+def _pending_changes(workspace: Workspace, result: Result) -> None:
+    """The figures of the solved plan leave out the changes by hand, and must say so."""
+    changes = [words.held(entry, result.train_labels) for entry in workspace.by_hand.values()]
+    text = f"The plan's figures leave out your {words.counted(len(changes), 'change')} by hand: "
+    text += f"{some(changes, _CHANGES_NAMED)}."
+    with suppress(AhsyncError):  # the diagram's tab gives the reason
+        can = "can" if workspace.changed_by_hand(result).cost.operable else "cannot"
+        text += f" With {'them' if changes[1:] else 'it'}, the timetable {can} be run."
+    elements.caveats([text, "See Diagram and editing, under Solve and compare."])
 
 
 def wait_briefly(workspace: Workspace) -> None:

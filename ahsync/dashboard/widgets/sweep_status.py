@@ -12,6 +12,7 @@ from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements, frame, provenance
 from ahsync.dashboard.widgets.text import show_problems
 from ahsync.domain.errors import AhsyncError
+from ahsync.domain.parameters import DECLARATIONS
 from ahsync.reports import comparison, words
 from ahsync.sweeps.frontier import LIMITS, Against, frontier_points
 from ahsync.sweeps.points import Point, Vary, grid, varied_names
@@ -93,9 +94,10 @@ def _show(workspace: Workspace, sweep: Sweep, draw: Draw, live: bool) -> None:
         if not rows["operable"].all():
             st.caption("A railway could not run the timetable of a point with a cross.")
     if len(rows):
+        varied = " and ".join(DECLARATIONS[name].label for name in sweep.varied)
         settings = [point.parameters for point in sweep.points]
         for table in comparison.sweep(sweep.origin.case, settings, rows, sweep.varied):
-            elements.table(table, rows=14)
+            elements.table(table, of=f"by {varied}", rows=14)
 
 
 def _state(sweep: Sweep, live: bool) -> None:
@@ -106,7 +108,11 @@ def _state(sweep: Sweep, live: bool) -> None:
             st.progress(done / (sweep.total or done + 3), f"Sweeping: {of_all} finished")
             st.button("Cancel", on_click=sweep.cancel, help="Stop, and keep the finished points.")
     else:
-        st.caption(f"{'Cancelled after' if sweep.cancelled else 'Finished'} {of_all}.")
+        plan = f"“{sweep.origin.plan_title}”"
+        if sweep.cancelled:
+            st.caption(f"Cancelled after {of_all} of the plan {plan}. Start it again to go on.")
+        else:
+            st.caption(f"Finished {of_all} of the plan {plan}.")
     if sweep.error:
         show_problems(sweep.error, "The sweep stopped")
     if failed := [point.error for point in sweep.points if point.error]:

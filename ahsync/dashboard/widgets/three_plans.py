@@ -1,5 +1,6 @@
 """The three plans side by side. Their titles are the buttons that choose one."""
 
+from collections import defaultdict
 from html import escape
 from itertools import count
 
@@ -8,14 +9,17 @@ import streamlit as st
 from ahsync.analysis.result import Result
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
-from ahsync.reports import plans, verdict
+from ahsync.reports import limits, plans, verdict, words
 from ahsync.reports.plans import PlanName
 
 _REFRESH_SECONDS = 0.5
 
 
-def side_by_side(workspace: Workspace) -> None:
-    """The other plans start at the first refresh. Any sooner, they would hold up this drawing."""
+def side_by_side(workspace: Workspace, direction: str | None = None) -> None:
+    """`direction` is that of the flights on show, which the table then counts too.
+
+    The other plans start at the first refresh. Any sooner, they would hold up this drawing.
+    """
     coming, drawings = bool(workspace.plans_to_come), count()
 
     def show() -> None:
@@ -23,7 +27,7 @@ def side_by_side(workspace: Workspace) -> None:
             workspace.solve_other_plans()
             if not workspace.plans_to_come:
                 st.rerun()  # ends the refreshing
-        _show(workspace)
+        _show(workspace, direction)
 
     st.fragment(show, run_every=_REFRESH_SECONDS if coming else None)()
 
@@ -33,7 +37,7 @@ def solved(workspace: Workspace) -> dict[PlanName, Result]:
     return {name: results[own] for name, own in workspace.plans.items() if own in results}
 
 
-def _show(workspace: Workspace) -> None:
+def _show(workspace: Workspace, direction: str | None) -> None:
     results = solved(workspace)
     last = workspace.last
     if last and not workspace.result and not any(last is each for each in results.values()):
@@ -44,15 +48,29 @@ def _show(workspace: Workspace) -> None:
             for name in plans.PLANS:
                 _button(workspace, name)
         if results:
-            st.html(_table(workspace, results))
+            st.html(_table(workspace, results, direction))
             titled = {plans.title_of(result): result for result in results.values()}
-            elements.caveats(list(verdict.better_for_passengers(titled)))
+            on_show = workspace.result or last or next(iter(results.values()))
+            their_limits = limits.of_other_plans(on_show.parameters, titled)
+            elements.caveats([*their_limits, *verdict.better_for_passengers(titled)])
+        _why_not_solved(workspace)
+
+
+def _why_not_solved(workspace: Workspace) -> None:
+    """Of the other plans. The chosen one's reason stands at the top of the page."""
+    titles = defaultdict(list)
+    for name, parameters in workspace.plans.items():
+        error = workspace.solves.failures.get(parameters)
+        if error and name != workspace.plan and parameters not in workspace.solves.results:
+            titles[str(error).splitlines()[0]].append(f"“{plans.title(name, parameters)}”")
+    for reason, names in titles.items():
+        elements.caveats([f"Not solved: {words.joined(names)}.", reason])
 
 
 def _button(workspace: Workspace, name: PlanName) -> None:
     is_chosen = name == workspace.plan
     if st.button(
-        plans.title(name, workspace.plans["operable"]),
+        plans.title(name, workspace.plans[name]),
         key=f"plan_{name}",
         help=plans.PLANS[name].meaning,
         type="primary" if is_chosen else "secondary",
@@ -65,9 +83,11 @@ def _button(workspace: Workspace, name: PlanName) -> None:
         st.rerun()
 
 
-def _table(workspace: Workspace, results: dict[PlanName, Result]) -> str:
+def _table(workspace: Workspace, results: dict[PlanName, Result], direction: str | None) -> str:
     """The buttons stand for the head of the table, which only a screen reader is given."""
-    glance = verdict.glance({str(name): result for name, result in results.items()}).frame
+    glance = verdict.glance(
+        {str(name): result for name, result in results.items()}, direction
+    ).frame
     settings, coming = workspace.plans, workspace.plans_to_come
     titles = [plans.title(name, own) for name, own in settings.items()]
     tones = {name: verdict.tones(result) for name, result in results.items()}

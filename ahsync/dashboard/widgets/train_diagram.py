@@ -17,10 +17,9 @@ def choose_train(recount: Recount, label: str = "Follow a train") -> str | None:
     rows = recount.shifts.sort("moved", "feeder", "first_departure", descending=[True, True, False])
     feeders = {train.name for train in recount.plan.feeders}
     # The browser knows a choice by its label, so that must not change when the train moves.
-    labels = {
-        name: recount.train_labels[name] + (" (feeder)" if name in feeders else "")
-        for name in rows["train"]
-    }
+    notes = dict.fromkeys(feeders, " (feeder)")
+    notes |= {train.name: " (other operator)" for train in recount.plan.trains if train.operator}
+    labels = {name: recount.train_labels[name] + notes.get(name, "") for name in rows["train"]}
     return st.selectbox(
         label,
         labels,

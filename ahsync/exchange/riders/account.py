@@ -13,10 +13,6 @@ from ahsync.tables.findings import Findings, count, some
 MOST_NAMES = 60
 
 
-class CountNotice(Notice):
-    """A notice about counts. It leaves the case when they do."""
-
-
 class Fate(Enum):
     """Where counted people went, in the words of the account."""
 

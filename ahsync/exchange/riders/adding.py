@@ -6,7 +6,7 @@ from dataclasses import replace
 from ahsync.domain.case import Case
 from ahsync.domain.errors import InputError, Notice, refusal
 from ahsync.exchange.request import Request, Source
-from ahsync.exchange.riders.account import ANEW, MOST_NAMES, CountNotice, Fate, Placement, arrows
+from ahsync.exchange.riders.account import ANEW, MOST_NAMES, Fate, Placement, arrows
 from ahsync.exchange.riders.airport import with_travellers, without_travellers
 from ahsync.exchange.riders.by_hour import place_entries, place_trips
 from ahsync.exchange.riders.by_train import TrainCounts
@@ -14,6 +14,7 @@ from ahsync.exchange.riders.names import match_stations
 from ahsync.exchange.riders.reading import Counts, read_counts
 from ahsync.exchange.riders.rides import Rides
 from ahsync.exchange.riders.service import Service, service_of_case
+from ahsync.storage.case.accounts import account_on, with_account
 from ahsync.tables import limits
 from ahsync.tables.findings import Advice, Findings, quoted, some
 
@@ -72,13 +73,15 @@ def without_counts(case: Case) -> Case:
 
 
 def account_of(case: Case) -> list[Notice]:
-    """The notices of the import that gave a case its counts. A stored case has none."""
-    return [notice for notice in case.notices if isinstance(notice, CountNotice)]
+    """The notices of the import that gave a case its counts."""
+    account = account_on(case, "counts")
+    return list(account.notices) if account else []
 
 
 def _told(case: Case, account: list[Notice]) -> Case:
-    others = (notice for notice in case.notices if not isinstance(notice, CountNotice))
-    return replace(case, notices=(*(CountNotice(n.kind, n.message) for n in account), *others))
+    earlier = account_of(case)
+    others = (notice for notice in case.notices if notice not in earlier)
+    return with_account(replace(case, notices=(*account, *others)), "counts", account)
 
 
 def _stations(counts: Counts, service: Service, findings: Findings) -> Mapping[str, str]:

@@ -12,6 +12,7 @@ from typing import Any
 from ahsync.domain.case import Call, Case, Flight, Link, Station, Train
 from ahsync.domain.errors import InputError, refusal
 from ahsync.domain.parameters import DECLARATIONS
+from ahsync.storage.case.accounts import ACCOUNT_FILE, read_accounts
 from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
 from ahsync.storage.case.links import read_links
@@ -32,7 +33,7 @@ _UNTITLED = "Untitled case"
 _NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
 _OPTIONAL = (
     *("trains.csv", "links.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv"),
-    *("riders.csv", "show_up.csv"),
+    *("riders.csv", "show_up.csv", ACCOUNT_FILE),
 )
 _FILES = (*_NEEDED, *_OPTIONAL)
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
@@ -207,6 +208,8 @@ def _with_table(
             return replace(case, riders=read_riders(data, name, case.trains, line, findings))
         case "show_up.csv":
             return replace(case, show_up=read_show_up(data, name, findings))
+        case "account.json":
+            return replace(case, accounts=read_accounts(data, name, findings))
         case "train_delays.csv":
             return replace(case, train_delays=collect_delays(data, name, findings))
         case "flight_delays.csv":

@@ -7,6 +7,7 @@ import tomli_w
 
 from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.clock import clock
+from ahsync.storage.case.accounts import ACCOUNT_FILE, accounts_bytes
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.links import LINK_FIELDS
 from ahsync.storage.case.riders import RIDER_FIELDS
@@ -44,6 +45,8 @@ def case_files(case: Case) -> dict[str, bytes]:
     for name, delays in (("train", case.train_delays), ("flight", case.flight_delays)):
         if delays:
             files[f"{name}_delays.csv"] = csv_bytes(["delay"], ([delay] for delay in delays))
+    if case.accounts:
+        files[ACCOUNT_FILE] = accounts_bytes(case.accounts)
     return files
 
 
