@@ -20,7 +20,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 from ahsync.rules.conflicts import Conflict, existing_conflicts
 from ahsync.rules.held import check_windows
-from ahsync.storage.case.accounts import with_accounts_told
+from ahsync.storage.case.accounts import with_account, with_accounts_told
 
 _MOST_CONFLICTS = 20
 
@@ -29,6 +29,8 @@ def run(args: Namespace) -> None:
     case, parameters = read_scenario(args)
     today = complete(case, parameters)
     check_windows(today, parameters)
+    if args.riders and not args.json:  # their account has just been shown
+        case = with_account(case, "counts", ())
     today = replace(today, notices=tuple(with_accounts_told(case, today.notices)))
     figures = asdict(count_figures(today, today, parameters))
     conflicts = existing_conflicts(today, parameters)

@@ -98,9 +98,41 @@ def test_every_transfer_is_counted_once_under_the_v(tiny):
     assert (v[60], v[90], v[120]) == pytest.approx((6, 0, 9))
 
 
-def test_the_distribution_of_shifts_holds_every_train(tiny):
-    unmoved, moved = shifts.shift_distribution_chart(tiny).data
-    assert (unmoved.y, moved.x, moved.y) == ((1,), (4, 15), (1, 1))
+def test_the_distribution_of_shifts_shows_the_moves_and_counts_the_unmoved(tiny):
+    chart = shifts.shift_distribution_chart(tiny)
+    (moved,) = chart.data
+    assert (sum(moved.y), min(moved.x) > 0) == (tiny.after.moved_trains, True)
+    assert f"{3 - tiny.after.moved_trains} unmoved" in chart.layout.xaxis.title.text
+
+
+def _luminance(colour):
+    channels = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in colour)
+    return sum(weight * c for weight, c in zip((0.2126, 0.7152, 0.0722), channels, strict=True))
+
+
+def _contrast(colour, opacity, page):
+    mark, page = ([c / 255 for c in bytes.fromhex(text[1:])] for text in (colour, page))
+    seen = [opacity * m + (1 - opacity) * p for m, p in zip(mark, page, strict=True)]
+    darker, lighter = sorted(map(_luminance, (seen, page)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+@pytest.mark.parametrize("page", ["#FFFFFF", "#10151C"])
+def test_every_mark_has_a_contrast_of_3_to_1_on_both_themes(tiny, page):
+    """Left out are an empty cell's key, and the trains that fade behind a chosen one."""
+    charts = [chart for chart in every_chart(tiny) if "Train names" not in traces(chart)]
+    charts += [diagram.diagram(tiny, place(tiny)), scenarios.scenarios_diagram({"a": tiny})]
+    charts.append(scenarios.figures_chart(dict.fromkeys("abcdef", tiny)))
+    marks = {
+        (colour, trace.opacity or 1)
+        for chart in charts
+        for trace in chart.data
+        for part in ("marker", "line")
+        if part in trace and trace.name != "No journey" and (colour := trace[part].color)
+    }
+    marks.add((style.AFTER_DEEP, 1))
+    assert len(marks) > 6
+    assert [mark for mark in marks if _contrast(*mark, page) < 3] == []
 
 
 def test_choosing_a_train_fades_the_others_and_shows_only_its_flights(tiny):

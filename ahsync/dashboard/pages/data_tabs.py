@@ -57,22 +57,17 @@ def _timetable(workspace: Workspace) -> None:
     if others := sum(bool(train.operator) for train in case.trains):
         text += f" The last column marks {words.counted(others, 'train')} of another operator."
     st.caption(text)
-    shown = [
-        "Train",
-        "Station",
-        "Stops",
-        "Arrival",
-        "Departure",
-        *["Other operator"] * bool(others),
-    ]
+    labels = train_labels(case)
+    shown = ["Train", "Station", "Stops", "Arrival", "Departure"]
+    shown += ["Known as"] if any(name != label for name, label in labels.items()) else []
+    shown += ["Other operator"] if others else []
     columns = {
         "Station": _list_of(case.position),
         "Stops": st.column_config.CheckboxColumn(default=True),
     }
-    look = {"column_order": shown, "column_config": columns, "disabled": ["Other operator"]}
+    look = {"column_order": shown, "column_config": columns, "disabled": shown[5:]}
     sheets.editor(workspace, sheet, num_rows="dynamic", **look)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        labels = train_labels(case)
         train = st.selectbox(
             "Move all times of a train", labels, None, labels.__getitem__, width=230
         )
@@ -124,7 +119,7 @@ def _trains(workspace: Workspace) -> None:
         "operable rules such an end moves less, and is no turnaround. A train that continues "
         "another is the next part of the same trip. Another operator's train keeps its window of 0."
     )
-    sheets.editor(workspace, edits.TRAINS, disabled=list(edits.TRAINS.columns)[:-3])
+    sheets.editor(workspace, edits.TRAINS, disabled=list(edits.TRAINS.columns)[:-4])
     elements.table(case_tables.handovers(workspace.case), "No train goes beyond the line.")
 
 

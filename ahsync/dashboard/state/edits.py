@@ -12,6 +12,7 @@ import polars as pl
 from ahsync.domain.case import Case, Train
 from ahsync.domain.clock import LAST_MINUTE, clock
 from ahsync.domain.errors import AhsyncError, Notice, refusal
+from ahsync.domain.naming import train_labels
 from ahsync.exchange.riders.adding import without_counts
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.folder import case_role, read_case_files
@@ -117,6 +118,7 @@ def _trains(case: Case) -> Rows:
         (
             *(t.name, t.calls[0].station, clock(t.times[0]), t.calls[-1].station),
             *(t.name in feeders, t.continues, t.operator, t.window, t.comes_from, t.goes_to),
+            t.public_number,
         )
         for t in case.trains
     ]
@@ -137,9 +139,11 @@ def _calls(case: Case) -> Rows:
     def time(minute: int | None) -> str | None:
         return None if minute is None else clock(minute)
 
+    labels = train_labels(case)
     return [
         (
             *(train.name, call.station, call.stop, time(call.arrival), time(call.departure)),
+            None if labels[train.name] == train.name else labels[train.name],
             train.operator,
             *(getattr(call, bound) for bound in _CALL_BOUNDS),
             *(call.boarding, call.alighting, " ".join(call.assumed)),
@@ -183,6 +187,7 @@ TIMETABLE = Sheet(
         "Stops": (bool, "stop"),
         "Arrival": (str, "arrival"),
         "Departure": (str, "departure"),
+        "Known as": (str, None),
         "Other operator": (str, None),
         **{bound: (int, bound) for bound in _CALL_BOUNDS},
         **{term: (bool, term) for term in ("boarding", "alighting")},
@@ -228,6 +233,7 @@ TRAINS = Sheet(
         "Window (min)": (int, "window"),
         "Comes from": (str, "comes_from"),
         "Goes on to": (str, "goes_to"),
+        "Public number": (str, "public_number"),
     },
     _trains,
     check=_refuse_moving_others,
