@@ -8,8 +8,7 @@ from ahsync.analysis import baseline, passenger_hours
 from ahsync.domain.case import Case
 from ahsync.domain.naming import train_labels
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import words
-from ahsync.reports.table import Table, Time, Trains, name_heading, worded
+from ahsync.reports.table import Table, Time, Trains, worded
 
 
 def travellers_today(case: Case, parameters: Parameters, by: Literal["station", "hour"]) -> Table:
@@ -24,52 +23,6 @@ def travellers_today(case: Case, parameters: Parameters, by: Literal["station", 
         travellers_by_train="Take a train",
         travellers_without_train="Have no usable train",
         airport_hours_lost="Hours a day lost",
-    )
-
-
-def stations(case: Case) -> Table:
-    towards = words.heading_names(case)
-    headings = {
-        "name": "Station",
-        "km": "Distance (km)",
-        "tracks": "Tracks",
-        "tracks_down": f"Tracks, {towards['down']}",
-        "tracks_up": f"Tracks, {towards['up']}",
-        "single_track": "Single track to the next",
-        "double_track": "Double track to the next",
-        "weight": "Weight",
-        "arrival_headway": "Arrival headway (min)",
-        "departure_headway": "Departure headway (min)",
-        "min_transfer": "Shortest transfer (min)",
-        "max_transfer": "Longest transfer (min)",
-        "min_arrival_transfer": "Shortest after landing (min)",
-        "max_arrival_transfer": "Longest after landing (min)",
-    }
-    rows = pl.DataFrame(
-        {name: [getattr(s, name) for s in case.stations] for name in headings}, strict=False
-    )
-    given = {name: text for name, text in headings.items() if rows[name].count()}
-    for mark in ("single_track", "double_track"):
-        if not rows[mark].any():
-            del given[mark]
-    return worded("Stations", rows, **given)
-
-
-def timetable(case: Case) -> Table:
-    calls = [
-        (t.name, c.station, c.stop, c.arrival, c.departure) for t in case.trains for c in t.calls
-    ]
-    schema = {"train": str, "station": str, "stop": bool, "arrival": int, "departure": int}
-    labels = train_labels(case)
-    return worded(
-        "Timetable",
-        pl.DataFrame(calls, schema, orient="row").with_columns(name="train"),
-        train=Trains(labels),
-        station="Station",
-        stop="Stops",
-        arrival=Time("Arrival"),
-        departure=Time("Departure"),
-        name=name_heading(labels),
     )
 
 

@@ -214,7 +214,7 @@ def test_applying_untouched_sheets_changes_nothing(name):
 def test_edits_reach_the_case():
     rows = [*edits.DEPARTURES.rows_of(TINY), ("007", "7:05 PM", "Sanya", None, None)]
     assert edits.DEPARTURES.apply(TINY, rows).flights[-1] == Flight("007", 1145, ("Sanya",))
-    train = edits.TRAINS.apply(TINY, [("X2", *[None] * 6, 0, "Inland", None)]).trains[1]
+    train = edits.TRAINS.apply(TINY, [("X2", *[None] * 6, 0, "Inland", None, None)]).trains[1]
     assert (train.window, train.comes_from) == (0, "Inland")
     link = ("connection", "F1", "Coast", None, None, "09:00", 5, None)
     assert edits.LINKS.apply(TINY, [link]).links == (
@@ -227,7 +227,7 @@ def test_a_refused_edit_is_kept_with_its_row_through_other_edits(solved):
     rows = [("XA1", "soon", "Sanya", 1.0, None)]
     solved.edit(edits.DEPARTURES, rows)
     assert solved.result
-    solved.edit(edits.TRAINS, [("X2", *[None] * 6, 0, None, None)])
+    solved.edit(edits.TRAINS, [("X2", *[None] * 6, 0, None, None, None)])
     assert solved.unapplied[edits.DEPARTURES].rows == rows
     assert "flights.csv, row 2" in str(solved.unapplied[edits.DEPARTURES].error)
 

@@ -298,7 +298,6 @@ def test_ties_are_marked_and_single_track_is_shown():
     assert set(ties["Kind", "Source"].rows()) == {
         (kind, "inferred") for kind in ("turnaround", "series", "gap in service", "service day")
     }
-    assert case_tables.stations(SHUTTLE).frame["Single track to the next"].to_list()[1] == "yes"
 
 
 @pytest.mark.parametrize(
