@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from ahsync.analysis.closeness import closer_pairs
 from ahsync.analysis.counterparts import train_pairs
 from ahsync.analysis.levers import new_stops
 from ahsync.domain.case import Case, Heading
@@ -38,6 +39,7 @@ class Cost:
     largest_stop_cut: int = 0
     largest_span_loss: int = 0
     moved_meets: int = 0
+    closer_pairs: int = 0
 
     @property
     def more_trainsets(self) -> int:
@@ -69,6 +71,7 @@ def count_cost(
         largest_stop_cut=max(cuts, default=0),
         largest_span_loss=max((loss.minutes for loss in span_losses(today, plan)), default=0),
         moved_meets=_moved_meets(today, plan),
+        closer_pairs=len(closer_pairs(today, plan, parameters)),
     )
 
 

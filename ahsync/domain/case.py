@@ -120,8 +120,8 @@ class Link:
     """A turnaround or connection that every plan keeps, from an arrival to a departure.
 
     At a train's first or last call, the one time there serves. A side with no train is something
-    outside the case, fixed at `time`. A `headway` keeps two trips apart beyond the line, and binds
-    only with `respect_network`.
+    outside the case, fixed at `time`. A `headway` keeps two trips apart beyond the line. An
+    `assumed` connection is one that the timetable implies, and nobody stated.
     """
 
     kind: LinkKind
@@ -132,6 +132,12 @@ class Link:
     time: int | None = None
     least: int | None = None
     most: int | None = None
+    assumed: bool = False
+
+    @property
+    def always_binds(self) -> bool:
+        """Headways and assumed connections bind only with `respect_network`."""
+        return self.kind != "headway" and not self.assumed
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ class Parameters:
         "Opposing trains meet only on segments where some meet today, or on marked double track.")
     respect_network: bool = _switch(
         "railway", "Respect the rest of the network",
-        "Beyond the line, trips keep their order and headways, as the case's headway links say.")
+        "Trips keep their headways beyond the line, and the changes that the import assumed.")
     whole_trains: bool = _switch(
         "railway", "Move trains whole",
         "All times of a train move by the same minutes, so no running time or stop changes.")

@@ -23,6 +23,7 @@ from ahsync.storage.case.accounts import with_account
 from ahsync.storage.case.folder import read_case_files
 from ahsync.storage.case.stations import Names
 from ahsync.storage.case.writer import case_files
+from ahsync.tables import limits
 from ahsync.tables.findings import (
     Advice,
     ChoiceError,
@@ -152,7 +153,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     told = Findings()  # lost feeders come before all other warnings
     account = traffic.account.close(traffic.runs, case, told)
     told.absorb(findings)
-    counted, case = case.notices, read_case_files(case_files(case))
+    counted, case = case.notices, _checked(case)
     _warn_of_lost_departures(case, told)
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
     routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
@@ -162,6 +163,16 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     others.sort(key=lambda notice: notice.kind != "warning")
     case = with_account(case, "import", (account, *(n for n in others if n not in counted)))
     return replace(case, notices=(account, *others))
+
+
+def _checked(case: Case) -> Case:
+    """The case as its own files read. The links that the import derived need no such check."""
+    limits.refuse_above(limits.LINKS, len(case.links), "links", None)
+    stated = tuple(link for link in case.links if link.always_binds)
+    checked = read_case_files(case_files(replace(case, links=stated)))
+    if {train.name for train in checked.trains} != {train.name for train in case.trains}:
+        return read_case_files(case_files(case))  # the reader tidied a name, so the links follow
+    return replace(checked, links=checked.links + case.links[len(stated) :])
 
 
 def _with_a_line(

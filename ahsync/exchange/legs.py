@@ -1,39 +1,81 @@
-"""Who runs between the same two consecutive stops, anywhere in a network."""
+"""Who runs on the same track as some trips, anywhere in a network."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Trip
+from ahsync.exchange.patterns import Pattern
+from ahsync.exchange.shared_tracks import Leg, track_mates
 from ahsync.tables.midnight import DAY, service_days
-
-Leg = tuple[str, str]
 
 
 class Passage(NamedTuple):
-    """A trip's run from one stop to its next, in seconds of the case's day."""
+    """A trip's run from one stop to its next, in seconds of the case's day.
+
+    A trip that runs daily has one for each night near that day: it set out `days` before it.
+    """
 
     leaves: int
     arrives: int
     start: Halt
     end: Halt
+    days: int
+    leg: Leg
 
     def meets(self, other: "Passage") -> bool:
         return self.leaves < other.arrives and other.leaves < self.arrives
 
 
-def passages_beside(trips: Mapping[int, Trip], own: Iterable[int]) -> dict[Leg, list[Passage]]:
-    """All passages, in order of departure, on the legs of some trips and on those legs reversed."""
-    runs = {number: list(_runs(number, trips[number])) for number in own}
-    legs = {leg for run in runs.values() for leg, _ in run}
-    legs |= {leg[::-1] for leg in legs}
-    neighbours, patterns = grouped(legs), {trip.stops for trip in trips.values()}
-    near = {stops for stops in patterns if any(n in stops for s in stops for n in neighbours[s])}
-    every = (runs.get(n) or _runs(n, trip) for n, trip in trips.items() if trip.stops in near)
-    found = grouped(pair for run in every for pair in run if pair[0] in legs)
-    return {leg: sorted(passages) for leg, passages in found.items()}
+class Neighbours(NamedTuple):
+    """The passages of some trips, and of all that may be in their way.
+
+    `by_leg` has those on the trips' legs and on those legs reversed, in order of departure. A list
+    in `leaving` has those that leave a station on one track, whatever their next stops, in the
+    same order. One in `arriving` has those that reach a station on one track, in order of arrival.
+    """
+
+    by_leg: dict[Leg, list[Passage]]
+    leaving: list[list[Passage]]
+    arriving: list[list[Passage]]
+
+
+def neighbours_of(trips: Mapping[int, Trip], movable: Iterable[int]) -> Neighbours:
+    runs = {number: list(_passages(number, trips[number])) for number in movable}
+    legs = dict.fromkeys(passage.leg for run in runs.values() for passage in run)
+    stations = set(chain(*legs))
+    near = grouped((t.stops, t) for t in trips.values() if not stations.isdisjoint(t.stops))
+    patterns = [Pattern(stops, alike) for stops, alike in near.items()]
+    exits, entries = (
+        _tracks(legs, track_mates(patterns, stations, side)) for side in (False, True)
+    )
+
+    both_ways = {*legs, *(leg[::-1] for leg in legs)}
+    wanted = both_ways.union(*exits, *entries)
+    next_stops = grouped(wanted)
+    # A leg may run past stops that have no time, so a trip need only call at both of its ends.
+    on_them = {
+        stops
+        for stops in near
+        if not wanted.isdisjoint(pairwise(stops))
+        or any(not {*next_stops[stop]}.isdisjoint(stops) for stop in stops)
+    }
+    every = (
+        runs.get(n) or _passages(n, trip) for n, trip in trips.items() if trip.stops in on_them
+    )
+    found = grouped((passage.leg, passage) for passage in chain(*every) if passage.leg in wanted)
+
+    def on(track: Sequence[Leg]) -> list[Passage]:
+        return sorted(passage for leg in track for passage in found[leg])
+
+    return Neighbours(
+        {leg: sorted(passages) for leg, passages in found.items() if leg in both_ways},
+        [on(track) for track in exits],
+        [sorted(on(track), key=attrgetter("arrives")) for track in entries],
+    )
 
 
 def any_meet(passages: Iterable[Passage], opposing: Sequence[Passage]) -> bool:
@@ -42,9 +84,20 @@ def any_meet(passages: Iterable[Passage], opposing: Sequence[Passage]) -> bool:
     return any(bisect_right(cleared, p.leaves) < bisect_left(entered, p.arrives) for p in passages)
 
 
-def _runs(number: int, trip: Trip) -> Iterator[tuple[Leg, Passage]]:
-    """A trip's passages, on each day on which it may have set out."""
-    stops, is_daily = trip.stops, trip.sets_out is None and not trip.published
+def days_set_out(trip: Trip, time: int) -> Iterable[int]:
+    """The days before the case's on which a trip may have set out, for one of its times."""
+    is_daily = trip.sets_out is None and not trip.published
+    return service_days(time) if is_daily else trip.sets_out or (0,)
+
+
+def _tracks(legs: Iterable[Leg], mates: Mapping[Leg, Leg]) -> list[list[Leg]]:
+    """All legs of each track that one of these legs is on."""
+    members = grouped((mate, leg) for leg, mate in mates.items())
+    return [members[track] or [track] for track in dict.fromkeys(mates.get(x, x) for x in legs)]
+
+
+def _passages(number: int, trip: Trip) -> Iterator[Passage]:
+    stops = trip.stops
     timed = [
         (Halt(number, k), a + trip.shift, d + trip.shift)
         for k, (a, d, _, _) in enumerate(trip.clock)
@@ -53,5 +106,5 @@ def _runs(number: int, trip: Trip) -> Iterator[tuple[Leg, Passage]]:
     for (start, _, leaves), (end, arrives, _) in pairwise(timed):
         here, there = leg = stops[start.stop], stops[end.stop]
         if leaves <= arrives and here != there:
-            for days in service_days(leaves) if is_daily else trip.sets_out or (0,):
-                yield leg, Passage(leaves - days * DAY, arrives - days * DAY, start, end)
+            for days in days_set_out(trip, leaves):
+                yield Passage(leaves - days * DAY, arrives - days * DAY, start, end, days, leg)

@@ -130,7 +130,7 @@ class Network:
     `yesterday` has the late trips of the service day before, in that day's own times. `zone` is
     the time zone of all times, and `zones` those of the stations that name one. `undefined` are
     the stop ids that trips name and the file does not describe. `others` are the timetables of
-    other operators.
+    other operators. `change_time` gives the seconds that the file demands for a change of train.
     """
 
     file: str
@@ -146,6 +146,7 @@ class Network:
     zones: Mapping[str, str] = field(default_factory=dict)
     undefined: frozenset[str] = frozenset()
     others: Sequence["Network"] = ()
+    change_time: Callable[[Halt, Halt], int] = lambda arrival, departure: 0
 
     @property
     def published(self) -> bool:

@@ -217,7 +217,7 @@ def _check_suits(today: Case, parameters: Parameters) -> None:
     ]
     if parameters.priority == "passengers":
         lacks.append("priority for passengers")
-    if any(link.kind != "headway" for link in today.links):
+    if any(link.always_binds for link in today.links):
         lacks.append("links")
     reasons = [f"has no {name}" for name in lacks]
     if len(today.trains) > _MOST_TRAINS:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ahsync.analysis.closeness import closer_pairs
 from ahsync.analysis.cost import count_trainsets, shortest_turn, span_losses
 from ahsync.analysis.night_trains import night_trains
 from ahsync.analysis.recount import Recount
@@ -45,6 +46,13 @@ def costs(result: Recount) -> Iterator[str]:
             f"The service day shrinks most at {_platform(result, loss.station, loss.heading)}: the "
             f"{loss.end} train leaves {loss.minutes} min "
             f"{'later' if loss.end == 'first' else 'earlier'}, at {clock(loss.minute)}."
+        )
+    if cost.closer_pairs:
+        pair = closer_pairs(result.today, result.plan, result.parameters)[0]
+        yield (
+            f"It brings {counted(cost.closer_pairs, 'pair')} of trains closer together, to under "
+            f"the headway. The closest are {pair.first} and {pair.second} at {pair.station}: "
+            f"{pair.after} min apart at {clock(pair.minute)}, and {pair.before} min today."
         )
     if cost.moved_meets:
         yield (

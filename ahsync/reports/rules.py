@@ -41,7 +41,7 @@ _BREACHES = {
 def rules_kept(case: Case, parameters: Parameters) -> str:
     """Each rule that is in force, and each that a railway may expect and is not."""
     p, has_handovers = parameters, any(t.comes_from or t.goes_to for t in case.trains)
-    links = [link for link in case.links if link.kind != "headway"]
+    links = [link for link in case.links if link.always_binds]
     always = {
         "bounds on running times and stops": True,
         "headways": True,
@@ -65,8 +65,10 @@ def rules_kept(case: Case, parameters: Parameters) -> str:
     }
     if len(case.headings) > 1:
         optional["the places of meets"] = p.keep_meets
-    if knows_network := len(links) < len(case.links):
+    if knows_network := any(link.kind == "headway" for link in case.links):
         optional["headways beyond the line"] = p.respect_network
+    if assumed := sum(link.assumed for link in case.links):
+        optional[f"{counted(assumed, 'assumed change')} between trains"] = p.respect_network
     if has_handovers:
         window = None if p.handover_window is None else min(p.window, p.handover_window)
         note = "" if window is None else f" ({window_meaning(window)})"

@@ -33,8 +33,8 @@ class Tie(NamedTuple):
 
 def ties_of(today: Case, parameters: Parameters) -> list[Tie]:
     """A complete case's links, and the ties that the parameters infer from its timetable."""
-    given = given_links(today, parameters.min_turnaround)
-    ties = [tie for tie in given if tie.kind != "headway" or parameters.respect_network]
+    given = zip(today.links, given_links(today, parameters.min_turnaround), strict=True)
+    ties = [tie for link, tie in given if link.always_binds or parameters.respect_network]
     if parameters.max_journey_growth is not None:
         ties += whole_journeys(today, parameters.max_journey_growth)
     if parameters.min_turnaround is not None:
@@ -66,7 +66,7 @@ def given_links(today: Case, min_turnaround: int | None) -> Iterator[Tie]:
         if least is None:
             least = (min_turnaround or 0) if link.kind == "turnaround" else 0
         most = None if link.most is None else max(link.most, length)
-        yield Tie(link.kind, first, second, min(least, length), most, given=True)
+        yield Tie(link.kind, first, second, min(least, length), most, given=not link.assumed)
 
 
 def whole_journeys(today: Case, growth: int) -> Iterator[Tie]:

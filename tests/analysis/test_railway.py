@@ -34,6 +34,7 @@ def test_the_cost_counts_what_the_shift_hides():
         "largest_stop_cut": 0,
         "largest_span_loss": 0,
         "moved_meets": 0,
+        "closer_pairs": 0,
     }
     assert changed.gaps.row(0) == ("A", "down", "D1", "D2", at("7:54"), 60, 66, 6)
     assert changed.faults == []

@@ -47,6 +47,15 @@ def test_headway_links_stay_out_of_the_way_and_outlast_an_edit(visit):
     assert LINKS.apply(case, []).links == case.links
 
 
+def test_assumed_links_are_listed_apart_and_can_be_dropped(visit):
+    case = from_feed(feed({"ours": "C 8:00, M 8:10, A 8:20, K 8:50", "in": "V 7:50, M 8:05"}))
+    app = tab(visit("data", case), "contents", "Ties")
+    assert "1 assumed link between trains" in [box.label for box in app.expander]
+    assert (app.session_state.opened_sheet.rows, LINKS.apply(case, []).links) == ([], case.links)
+    app.session_state.contents = "Ties"
+    assert press(app, "Drop all").session_state.workspace.case.links == ()
+
+
 def test_an_edit_of_the_trains_keeps_their_trips_whole():
     case = from_feed(feed({"loop": "C 7:00, A 7:20-7:26, C 7:46"}), both=True, to="A")
     assert TRAINS.apply(case, TRAINS.rows_of(case)).trips == ((0, 1),)

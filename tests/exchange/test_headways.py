@@ -1,5 +1,6 @@
 """The rest of the network binds a plan, and the export checks the whole feed."""
 
+import json
 from dataclasses import astuple, replace
 
 import pytest
@@ -43,12 +44,33 @@ def room(others, listed=None, **options):
         ({"opposing": "E 9:09, K 9:25"}, (None, 3)),
         ({"opposing": "C 7:15, W 7:34"}, (5, None)),
         ({"opposing": "E 9:09, K 9:25", "meets it": "K 9:20, E 9:35"}, (None, 27)),
+        ({"local": "W 7:35, F 7:45, C 7:55"}, (2, None)),
+        ({"local": "W 7:44, F 7:54, C 8:06"}, (None, 1)),
+        ({"local": "W 7:30, F 7:45, C 7:56"}, (1, None)),
+        ({"short": "W 7:35, F 7:45", "local": "W 5:00, F 5:10, C 5:20"}, (2, None)),
+        ({"another railway": "W 7:39, V 8:20, C 9:00"}, (None, None)),
         ({"elsewhere": "W 7:39, F 7:59"}, (None, None)),
         ({"on the line": "A 8:25, C 8:45"}, (None, None)),
     ],
 )
 def test_a_trip_keeps_its_order_and_its_distance_beyond_the_line(others, expected):
     assert room(others) == expected
+
+
+@pytest.mark.parametrize("other", ["W 7:35, C 7:55", "W 7:35, V 7:44, C 7:55"])
+def test_a_local_keeps_its_distance_from_an_express_and_from_a_train_with_other_stops(other):
+    local = OURS.replace("C 8:00", "F 7:50, C 8:00")
+    assert room({"ours": local, "other": other}) == (2, None)
+
+
+def test_an_express_is_not_moved_onto_the_times_of_a_local():
+    data = feed({"ours": OURS, "local": "W 7:35, F 7:45, C 7:55"})
+    case = from_feed(data, flight_at("9:15"))
+    leaves = [
+        times(export(data, solve(case, Parameters.operable(respect_network=on))).data)["ours", "W"]
+        for on in (False, True)
+    ]
+    assert [departure[-7:] for _, departure in leaves] == ["7:35:00", "7:40:00"]
 
 
 def test_a_bus_is_in_nobodys_way_and_a_train_that_was_left_out_is():
@@ -66,7 +88,7 @@ def test_the_night_trains_of_the_day_before_count():
 def test_only_the_tightest_link_of_a_pair_is_written_and_none_that_two_others_imply():
     way = "X {0}:{1}, W {2}:{1}, C {3}:{1}, A {4}:{1}, K {5}:{1}"
     trips = {name: way.format(5, m, 6, 7, 8, 9) for name, m in (("a", 10), ("b", 20), ("c", 30))}
-    trips["d"] = "X 5:09, F 6:00, W 6:30"
+    trips["d"] = "X 5:09, F 6:00, W 7:30"
     case = from_feed(feed(trips, stops=STOPS + "X,Far,50,7,\n"))
     city = "City Central"
     assert headways(case) == [("a", city, "b", city, None, 3), ("b", city, "c", city, None, 3)]
@@ -99,7 +121,7 @@ def test_the_links_bind_only_with_respect_network():
 def test_a_snapshot_with_such_links_says_that_it_needs_this_version():
     result = solve(crowded()[1], Parameters())
     data = snapshot_bytes(result)
-    assert b'"format": 3' in unzip(data, "snapshot")["summary.json"]
+    assert json.loads(unzip(data, "snapshot")["summary.json"])["format"] >= 3
     assert read_snapshot(data, "snapshot").source.links == result.source.links
 
 
@@ -110,6 +132,8 @@ def test_a_snapshot_with_such_links_says_that_it_needs_this_version():
         ("W 7:35, C 7:55", -3, "other and ours are 2 min apart"),
         ("W 7:35, C 7:55", -2, ""),
         ("W 7:39, C 7:59", 1, ""),
+        ("W 7:35, F 7:45, C 7:55", -4, "other and ours are 1 min apart, leaving West, at 07:36"),
+        ("W 7:35, F 7:45, C 7:55", -2, ""),
         ("W 7:30, C 7:56", -1, ""),
         ("W 7:30, C 7:56", -2, "are 2 min apart"),
         ("W 7:25, C 7:56", -8, "other and ours overtake on the open line"),

@@ -19,7 +19,7 @@ def block(*trips):
 
 def links(trips, listed=None, transfers="", **options):
     case = from_feed(feed(trips, listed, transfers=TRANSFERS + transfers), **options)
-    return [astuple(link) for link in case.links if link.kind != "headway"]
+    return [astuple(link)[:8] for link in case.links if link.always_binds]
 
 
 def test_a_block_is_a_turnaround_and_a_fixed_time_where_the_other_trip_is_outside():

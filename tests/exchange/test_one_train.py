@@ -98,7 +98,7 @@ def test_a_portion_does_not_leave_before_its_train_has_come():
     trips = {"train": "C 7:00, A 7:20-7:22, K 7:50-7:54, E 8:10", "portion": "K 7:57, V 8:30"}
     data = feed(trips, transfers=TRANSFERS + "K,K,train,portion,4,\n")
     case = from_feed(data, flight_at("9:30"), to="East")
-    assert list(map(astuple, case.links)) == [
+    assert [astuple(link)[:8] for link in case.links] == [
         ("connection", "train", "Coast", None, "Coast", 477, 7, None)
     ]
     assert solve(case, Parameters()).plan.trains[0].arrival_at("Coast") <= 470

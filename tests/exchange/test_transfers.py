@@ -24,7 +24,8 @@ def with_rules(*rules, leaves="7:18"):
 
 
 def least(*rules, **trips):
-    return [link.least for link in from_feed(with_rules(*rules, **trips)).links]
+    links = from_feed(with_rules(*rules, **trips)).links
+    return [link.least for link in links if not link.assumed]
 
 
 @pytest.mark.parametrize(

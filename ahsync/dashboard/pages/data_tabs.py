@@ -12,6 +12,7 @@ from ahsync.completion.links import widened_links
 from ahsync.dashboard.state import edits
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import accounts, elements, sheets
+from ahsync.dashboard.widgets.assumed_links import assumed_links
 from ahsync.dashboard.widgets.passenger_files import passengers_tab
 from ahsync.dashboard.widgets.text import plain, problems_shown
 from ahsync.dashboard.widgets.track import track_fields
@@ -131,7 +132,7 @@ def _ties(workspace: Workspace) -> None:
         "that passengers rely on. Every plan keeps the least and the most minutes between the two. "
         "For something outside the case, leave its train blank and give the fixed time."
     )
-    links = [link for link in case.links if link.kind != "headway"]
+    links = [link for link in case.links if link.always_binds]
     outside = (s for link in links for s in (link.from_station, link.to_station) if s)
     lists = {
         "Kind": _list_of(["turnaround", "connection"]),
@@ -145,7 +146,8 @@ def _ties(workspace: Workspace) -> None:
         today = complete(case, parameters)
         for notice in widened_links(today):
             st.warning(plain(notice.message))
-    if headways := len(case.links) - len(links):
+    assumed_links(workspace)
+    if headways := sum(link.kind == "headway" for link in case.links):
         title = f"{words.counted(headways, 'headway link')} for the rest of the network"
         with st.expander(title):
             st.caption(

@@ -1,7 +1,7 @@
 """Changes to a loaded case. Each goes through the reader, which checks it like any upload."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePosixPath
 from statistics import median
@@ -16,7 +16,7 @@ from ahsync.domain.naming import train_labels
 from ahsync.exchange.riders.adding import without_counts
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
 from ahsync.storage.case.folder import case_role, read_case_files
-from ahsync.storage.case.links import LINK_FIELDS
+from ahsync.storage.case.links import LINK_FIELDS, link_cells
 from ahsync.storage.case.show_up import read_show_up
 from ahsync.storage.case.writer import case_files
 from ahsync.tables.archive import TABLE_SUFFIXES
@@ -163,10 +163,8 @@ def _check_stations(old: Case, new: Case, rows: list[Record]) -> None:
 
 
 def _links(case: Case, headways: bool = False) -> Rows:
-    rows = (astuple(link) for link in case.links if (link.kind == "headway") == headways)
-    return [
-        (*row, None if time is None else clock(time), low, top) for *row, time, low, top in rows
-    ]
+    stated = (link for link in case.links if not link.assumed)
+    return [link_cells(link) for link in stated if (link.kind == "headway") == headways]
 
 
 _LINK_COLUMNS = {

@@ -1,12 +1,12 @@
 """The rest of the network as links: what keeps the case's trips apart from all others.
 
-A train that moves on the line moves beyond it too, where it shares track with other trips. So on
-each *leg*, the track between two consecutive stops, a trip keeps its order with the others there,
-and the headway or today's smaller gap. Beyond the line it meets no opposing trip on a leg, if none
-meet there today.
+A train that moves on the line moves beyond it too, where it shares track with other trips. So
+wherever a trip leaves or reaches a station, it keeps its order with the others on that track, and
+the headway or today's smaller gap. Beyond the line it meets no opposing trip on a *leg*, the way
+between two consecutive stops, if none meet there today.
 
 That gives far too many gaps to store, so they are thinned out in three steps. Only neighbours on a
-leg are kept apart. Of all gaps between the same two times of the case, only the tightest counts.
+track are kept apart. Of all gaps between the same two times of the case, only the tightest counts.
 And a gap that follows from two others is dropped, as in a transitive reduction.
 """
 
@@ -20,11 +20,10 @@ from typing import NamedTuple
 
 from ahsync.domain.case import Link
 from ahsync.domain.parameters import DECLARATIONS, Parameters
-from ahsync.exchange.cut.links import Share, anchor_of, link_of, shares_of
+from ahsync.exchange.cut.links import Share, Shares, anchor_of, link_of
 from ahsync.exchange.cut.runs import Run
-from ahsync.exchange.cut.selection import on_rails
-from ahsync.exchange.legs import Leg, Passage, any_meet, passages_beside
-from ahsync.exchange.network import Halt, Join, Network
+from ahsync.exchange.legs import Neighbours, Passage, any_meet, neighbours_of
+from ahsync.exchange.network import Halt, Join, Network, Trip
 from ahsync.tables.findings import Findings, count
 
 _USUAL = Parameters()
@@ -58,19 +57,20 @@ class _Tightest(NamedTuple):
     spare: int
 
 
-def headway_links(
-    network: Network, runs: Sequence[Run], transfer: str, findings: Findings
-) -> tuple[Link, ...]:
-    """The links that keep the trains of these runs apart from the other trips of the network."""
-    trips = [*network.trips, *network.yesterday]
-    in_the_case = {piece.number for run in runs for piece in run.pieces}
-    movable = shares_of(run for run in runs if not run.is_fixed)
-    passages_by_leg = passages_beside(on_rails(trips, transfer, in_the_case), movable)
+_OnLine = set[tuple[tuple[int, int], int]]  # the start and the days of some passages
 
-    gaps = _gaps(passages_by_leg, _starts_on_the_line(runs))
+
+def headway_links(
+    network: Network,
+    trains: Mapping[int, Trip],
+    runs: Sequence[Run],
+    movable: Shares,
+    findings: Findings,
+) -> tuple[Link, ...]:
+    """The links that keep the `movable` trips apart from all `trains` of the network."""
+    gaps = _gaps(neighbours_of(trains, movable), _on_the_line(runs))
     needed = _not_implied(_tightest(gaps, runs, movable))
-    with_yesterday = Network(network.file, trips)
-    links = tuple(filter(None, (link_of(with_yesterday, _join(gap), movable) for gap in needed)))
+    links = tuple(filter(None, (link_of(network, _join(gap), movable) for gap in needed)))
     if links:
         findings.note(
             "kept",
@@ -80,10 +80,10 @@ def headway_links(
     return links
 
 
-def _starts_on_the_line(runs: Sequence[Run]) -> set[tuple[int, int]]:
-    """The trip and stop at which each passage starts that is part of a train of the case."""
+def _on_the_line(runs: Sequence[Run]) -> _OnLine:
+    """The passages that are part of a train of the case."""
     return {
-        (piece.number, stop)
+        ((piece.number, stop), piece.days)
         for run in runs
         for piece in run.pieces
         for stop, following in pairwise(piece.picks)
@@ -91,43 +91,35 @@ def _starts_on_the_line(runs: Sequence[Run]) -> set[tuple[int, int]]:
     }
 
 
-def _gaps(
-    passages_by_leg: Mapping[Leg, list[Passage]], on_line: set[tuple[int, int]]
-) -> Iterator[_Gap]:
-    """All gaps that must be kept. The passages of each leg are in order of departure."""
-    for leg, passages in passages_by_leg.items():
-        yield from _following(passages, on_line)
-        opposing = passages_by_leg.get(leg[::-1], [])
-        is_off_the_line = on_line.isdisjoint(passage.start for passage in passages + opposing)
+def _gaps(neighbours: Neighbours, on_line: _OnLine) -> Iterator[_Gap]:
+    """All gaps that must be kept."""
+    for passages in neighbours.leaving:
+        for first, second in _in_turn(passages, on_line):
+            yield _Gap(first, second, second.leaves - first.leaves, _USUAL.headway)
+            if first[:2] == second[:2] and first.leg == second.leg:
+                yield _Gap(second, first, 0, 0)  # they are coupled, so neither may fall behind
+    for passages in neighbours.arriving:
+        for first, second in _in_turn(passages, on_line):
+            seconds = second.arrives - first.arrives
+            start_is_tighter = (
+                first.leg == second.leg and 0 <= second.leaves - first.leaves <= seconds
+            )
+            if not start_is_tighter:
+                yield _Gap(first, second, seconds, _USUAL.headway)
+    for leg, passages in neighbours.by_leg.items():
+        opposing = neighbours.by_leg.get(leg[::-1], [])
+        is_off_the_line = on_line.isdisjoint((p.start, p.days) for p in passages + opposing)
         if is_off_the_line and not any_meet(passages, opposing):  # so it may have a single track
             yield from _opposing(passages, opposing)
 
 
-def _following(by_departure: list[Passage], on_line: set[tuple[int, int]]) -> Iterator[_Gap]:
-    """The gaps between neighbours of one direction, at both ends of a leg."""
-    leaving = _neighbours(by_departure, on_line)
-    for first, second in leaving:
-        yield _Gap(first, second, second.leaves - first.leaves, _USUAL.headway)
-        if first.leaves == second.leaves and first.arrives == second.arrives:
-            yield _Gap(second, first, 0, 0)  # they are coupled, so neither may fall behind
-
-    by_arrival = sorted(by_departure, key=attrgetter("arrives"))
-    any_overtakes = by_arrival != by_departure
-    for first, second in _neighbours(by_arrival, on_line) if any_overtakes else leaving:
-        seconds = second.arrives - first.arrives
-        if any_overtakes or seconds < second.leaves - first.leaves:  # else the other end is tighter
-            yield _Gap(first, second, seconds, _USUAL.headway)
-
-
-def _neighbours(
-    ordered: list[Passage], on_line: set[tuple[int, int]]
-) -> list[tuple[Passage, Passage]]:
+def _in_turn(ordered: list[Passage], on_line: _OnLine) -> list[tuple[Passage, Passage]]:
     """The pairs of passages that a link must keep in order.
 
     The case's own rules keep two passages on the line apart, and may let them change order. So each
     of those is paired with the nearest passage before it, and after it, that is not on the line.
     """
-    outsiders = [place for place, passage in enumerate(ordered) if passage.start not in on_line]
+    outsiders = [place for place, p in enumerate(ordered) if (p.start, p.days) not in on_line]
     pairs = []
     for before, after in pairwise([-1, *outsiders, len(ordered)]):
         if after == before + 1:

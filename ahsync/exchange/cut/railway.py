@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ahsync.domain.case import Call, Case, Train
+from ahsync.domain.case import Call, Case, Link, Train
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.cut.account import BY_ROAD, Account
+from ahsync.exchange.cut.changes import assumed_links
 from ahsync.exchange.cut.clocks import PREVIOUS_DAY, Clock, clock_at, with_sleepers
 from ahsync.exchange.cut.entries import with_entries
 from ahsync.exchange.cut.headways import headway_links
-from ahsync.exchange.cut.links import links_of, trains_of
+from ahsync.exchange.cut.links import links_of, shares_of, trains_of
 from ahsync.exchange.cut.others import with_others
 from ahsync.exchange.cut.runs import Run, warn_of_slow_runs
-from ahsync.exchange.cut.selection import Selection, bus_routes
+from ahsync.exchange.cut.selection import Selection, bus_routes, on_rails
 from ahsync.exchange.cut.trains import runs_along
 from ahsync.exchange.network import Line, Network, Trip
 from ahsync.exchange.patterns import Patterns
@@ -69,8 +70,19 @@ def case_of(traffic: Traffic, findings: Findings) -> Case:
     _warn_of_other_platforms(traffic.account, findings)
     _note_odd_trips(traffic, findings)
     links = vouched(links_of(network, runs, findings), trains)
-    links += headway_links(network, runs, line.transfer, findings)
+    links += _implied_links(network, runs, line.transfer, findings)
     return replace(case, trains=tuple(trains), links=links)
+
+
+def _implied_links(
+    network: Network, runs: list[Run], transfer: str, findings: Findings
+) -> tuple[Link, ...]:
+    """The headways and the changes of train that the whole timetable shows, last night's too."""
+    network = replace(network, trips=[*network.trips, *network.yesterday])
+    trains = on_rails(network.trips, transfer, {p.number for run in runs for p in run.pieces})
+    movable = shares_of(run for run in runs if not run.is_fixed)
+    headways = headway_links(network, trains, runs, movable, findings)
+    return headways + assumed_links(network, trains, movable, findings)
 
 
 def _previous_day(

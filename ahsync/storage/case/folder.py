@@ -33,7 +33,7 @@ _UNTITLED = "Untitled case"
 _NEEDED = ("case.toml", "stations.csv", "timetable.csv", "flights.csv")
 _OPTIONAL = (
     *("trains.csv", "links.csv", "arrivals.csv", "train_delays.csv", "flight_delays.csv"),
-    *("riders.csv", "show_up.csv", ACCOUNT_FILE),
+    *("riders.csv", "show_up.csv", "assumed_links.csv", ACCOUNT_FILE),
 )
 _FILES = (*_NEEDED, *_OPTIONAL)
 _SETTINGS = {"name": str, "transfer_station": str, "synthetic": bool, "gtfs_date": date}
@@ -202,8 +202,9 @@ def _with_table(
             return replace(case, trains=read_trains(data, name, line.names, findings))
         case "trains.csv":
             return replace(case, trains=with_details(case.trains, data, name, findings))
-        case "links.csv":
-            return replace(case, links=read_links(data, name, case.trains, line, findings))
+        case "links.csv" | "assumed_links.csv":
+            links = read_links(data, name, case.trains, line, findings, role != "links.csv")
+            return replace(case, links=case.links + links)
         case "riders.csv":
             return replace(case, riders=read_riders(data, name, case.trains, line, findings))
         case "show_up.csv":

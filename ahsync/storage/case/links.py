@@ -1,9 +1,13 @@
-"""links.csv: turnarounds, connections, and headways beyond the line."""
+"""links.csv: turnarounds, connections, and headways beyond the line.
+
+assumed_links.csv has the same columns. It is a file of its own so that a program which does not
+know of it never takes an assumed connection for one that always binds.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 
 from ahsync.domain.case import Link, LinkKind, Train
+from ahsync.domain.clock import clock
 from ahsync.storage.case.link_doubts import doubts
 from ahsync.storage.case.stations import Names
 from ahsync.tables import cells, limits
@@ -12,7 +16,10 @@ from ahsync.tables.headers import Columns
 from ahsync.tables.rows import Row
 from ahsync.tables.table import read_table
 
-LINK_FIELDS = tuple(field.name for field in fields(Link))
+LINK_FIELDS = (
+    *("kind", "from_train", "from_station", "to_train", "to_station"),
+    *("time", "least", "most"),
+)
 _COLUMNS = Columns(
     ("kind", "from_train", "to_train"),
     ("from_station", "to_station", "time", "least", "most"),
@@ -37,7 +44,12 @@ _LONGEST = 60 * limits.HOURS
 
 
 def read_links(
-    data: bytes, name: str, trains: Sequence[Train], line: Names, findings: Findings
+    data: bytes,
+    name: str,
+    trains: Sequence[Train],
+    line: Names,
+    findings: Findings,
+    assumed: bool = False,
 ) -> tuple[Link, ...]:
     table = read_table(data, name, _COLUMNS, findings)
     by_name = {train.name: train for train in trains}
@@ -49,6 +61,8 @@ def read_links(
         if not kind:
             message = f"The kind cannot be {quoted(row['kind'])}."
             row.problem(message, "Write turnaround, connection or headway.")
+        elif assumed and kind != "connection":
+            row.problem(f"A {kind} cannot be assumed.", "Move its row to links.csv.")
         time = row.time("time")
         inside = [side for side in ("from", "to") if row.text(f"{side}_train")]
         if not inside:
@@ -66,7 +80,7 @@ def read_links(
         if kind == "turnaround" and start[0] and start[0] == end[0]:
             remedy = "Name the train that it becomes, or delete the row."
             row.problem(f"{quoted(start[0])} turns into itself.", remedy)
-        links.append(Link(kind or "connection", *start, *end, time, *bounds))
+        links.append(Link(kind or "connection", *start, *end, time, *bounds, assumed))
         numbers.append(row.number)
     if not findings.problems:
         for places, message in doubts(links, by_name):
@@ -76,6 +90,13 @@ def read_links(
         findings.note("left out", message)
     table.note_unused_columns()
     return tuple(links)
+
+
+def link_cells(link: Link) -> tuple[object, ...]:
+    """A link's row, under LINK_FIELDS."""
+    time = None if link.time is None else clock(link.time)
+    sides = link.from_train, link.from_station, link.to_train, link.to_station
+    return link.kind, *sides, time, link.least, link.most
 
 
 def _side(

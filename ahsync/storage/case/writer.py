@@ -9,7 +9,7 @@ from ahsync.domain.case import Call, Case, Flight, Station, Train
 from ahsync.domain.clock import clock
 from ahsync.storage.case.accounts import ACCOUNT_FILE, accounts_bytes
 from ahsync.storage.case.flights import ARRIVING, DEPARTING
-from ahsync.storage.case.links import LINK_FIELDS
+from ahsync.storage.case.links import LINK_FIELDS, link_cells
 from ahsync.storage.case.riders import RIDER_FIELDS
 from ahsync.storage.case.show_up import SHOW_UP_FIELDS
 from ahsync.tables.csv_out import csv_bytes, guard
@@ -33,9 +33,9 @@ def case_files(case: Case) -> dict[str, bytes]:
         files["arrivals.csv"] = _flights(ARRIVING, case.arrivals)
     if detailed := [t for t in case.trains if t != Train(t.name, t.calls)]:
         files["trains.csv"] = _csv(["train"], [([train.name], train) for train in detailed])
-    if case.links:
-        rows = ((vars(link) | {"time": _time(link.time)}).values() for link in case.links)
-        files["links.csv"] = csv_bytes(LINK_FIELDS, rows, for_programs=True)
+    for name, assumed in (("links.csv", False), ("assumed_links.csv", True)):
+        if rows := [link_cells(link) for link in case.links if link.assumed == assumed]:
+            files[name] = csv_bytes(LINK_FIELDS, rows, for_programs=True)
     if case.riders:
         counts = (map(_cell, vars(count).values()) for count in case.riders)
         files["riders.csv"] = csv_bytes(RIDER_FIELDS, counts, for_programs=True)

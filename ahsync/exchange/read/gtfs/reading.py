@@ -13,7 +13,7 @@ from ahsync.exchange.read.gtfs.feed import Feed, code
 from ahsync.exchange.read.gtfs.names import Listed, public_numbers
 from ahsync.exchange.read.gtfs.stations import Stations, read_stations
 from ahsync.exchange.read.gtfs.stop_times import FILE, StopTimes
-from ahsync.exchange.read.gtfs.transfers import read_joins
+from ahsync.exchange.read.gtfs.transfers import read_transfers
 from ahsync.exchange.read.services import with_services
 from ahsync.exchange.request import date_error
 from ahsync.tables import cells, limits
@@ -55,13 +55,15 @@ def read_network(feed: Feed, day: date | None) -> Network:
         feed.findings.note("assumed", f"{message}, taken to run exactly at its headways.")
     feed.findings.note("kept", f"{feed.name} has {count(len(today), 'trip')} on {day}.")
     zones = (row["agency_timezone"] for row in feed.rows("agency.txt", "", "agency_timezone"))
+    transfers = read_transfers(feed, today, stations)
     return Network(
         feed.name,
         today,
         stations.ids,
         stations.points,
         gtfs_date=day,
-        joins=read_joins(feed, today, stations),
+        joins=transfers.joins,
+        change_time=transfers.change_time,
         yesterday=yesterday,
         zone=next(filter(None, zones), ""),
         zones=stations.zones,

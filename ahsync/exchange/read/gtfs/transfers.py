@@ -5,7 +5,7 @@ specific rule for two trips applies, and a linked trip beats a block.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from operator import itemgetter
@@ -49,7 +49,14 @@ class _Rule(NamedTuple):
         return sum(bool(s.trip) for s in sides), sum(bool(s.route) and not s.trip for s in sides)
 
 
-def read_joins(feed: Feed, trips: Sequence[Trip], stations: Stations) -> list[Join]:
+class Transfers(NamedTuple):
+    """The joins between a day's trips, and how to tell the seconds that any other change needs."""
+
+    joins: list[Join]
+    change_time: Callable[[Halt, Halt], int]
+
+
+def read_transfers(feed: Feed, trips: Sequence[Trip], stations: Stations) -> Transfers:
     rules = list(_rules(feed))
     day = _Day(trips, stations, [rule for rule in rules if not rule.is_of_a_vehicle])
     linked = {
@@ -59,7 +66,8 @@ def read_joins(feed: Feed, trips: Sequence[Trip], stations: Stations) -> list[Jo
         for join in day.linked(rule)
     }
     transfers = (join for rule in day.rules for join in day.transfers(rule))
-    return [*vehicle_joins(trips, list(linked.values())), *dict.fromkeys(transfers)]
+    joins = [*vehicle_joins(trips, list(linked.values())), *dict.fromkeys(transfers)]
+    return Transfers(joins, day.change_time)
 
 
 def _rules(feed: Feed) -> Iterator[_Rule]:
@@ -114,8 +122,23 @@ class _Day:
             working = [join for join in joins if join and join.seconds >= join.needed]
             yield from working if any(rule.named) else self._onward(arrival, working)
 
+    def change_time(self, arrival: Halt, departure: Halt) -> int:
+        """The seconds that a change needs by its most specific rule: a day if it is impossible."""
+        is_of_the_day = max(arrival.trip, departure.trip) < len(self.trips)
+        if not (self.rules and is_of_the_day and (rules := self._rules_for(arrival, departure))):
+            return 0
+        return DAY if rules[0].kind == _NOT_POSSIBLE else rules[0].seconds
+
     def _transfer(self, arrival: Halt, departure: Halt, seconds: int) -> Join | None:
         """By the most specific rule. If that gives no time, the next one that does is `usual`."""
+        rules = self._rules_for(arrival, departure)
+        if arrival.trip == departure.trip or not rules or rules[0].kind == _NOT_POSSIBLE:
+            return None
+        usual = next((r.seconds for r in rules if r.seconds or r.kind == _TAKES_TIME), 0)
+        return Join("connection", arrival, departure, seconds, rules[0].seconds, usual)
+
+    def _rules_for(self, arrival: Halt, departure: Halt) -> list[_Rule]:
+        """Those that apply to a change, the most specific first."""
 
         def sides(halt: Halt) -> Iterator[tuple[str, str]]:
             trip = self.trips[halt.trip]
@@ -129,11 +152,7 @@ class _Day:
         keys = product(sides(arrival), sides(departure))
         near = (rule for key in keys for rule in self._by_sides.get(key, ()))
         rules = [r for r in near if self._fits(r.start, arrival) and self._fits(r.end, departure)]
-        rules.sort(key=specificity, reverse=True)
-        if arrival.trip == departure.trip or not rules or rules[0].kind == _NOT_POSSIBLE:
-            return None
-        usual = next((r.seconds for r in rules if r.seconds or r.kind == _TAKES_TIME), 0)
-        return Join("connection", arrival, departure, seconds, rules[0].seconds, usual)
+        return sorted(rules, key=specificity, reverse=True)
 
     def _onward(self, arrival: Halt, joins: Sequence[Join]) -> list[Join]:
         """The first departure to each place that the arriving trip does not serve itself."""

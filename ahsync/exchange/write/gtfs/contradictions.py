@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from ahsync.analysis.judging import judge
 from ahsync.completion.bounds import fill_bounds
@@ -14,7 +14,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.exchange.cut.pieces import Cutter, Piece
 from ahsync.exchange.cut.runs import calls_of
 from ahsync.exchange.cut.selection import on_rails
-from ahsync.exchange.legs import Passage, any_meet, passages_beside
+from ahsync.exchange.legs import Passage, any_meet, neighbours_of
 from ahsync.exchange.network import Halt, Network
 from ahsync.exchange.patterns import Patterns
 from ahsync.exchange.write.gtfs.extra_trips import ExtraTrip
@@ -66,7 +66,7 @@ def contradictions(
             "assumed",
             f"Beyond the line, times move with the end that they adjoin, for "
             f"{count(len(beyond), 'trip')}: {some(beyond)}. They were checked against the feed's "
-            "other trips between the same two stops. Trains that the feed lacks, junctions, and "
+            "other trips on the same track. Trains that the feed lacks, junctions, and "
             "turnarounds that it does not state could not be checked.",
         )
     if extras:
@@ -103,7 +103,8 @@ def _too_close(
     """
     trips, parameters = network.trips, plan.parameters
     matched = {(Halt(n, m.stop), m.time.side) for n, own in matches.items() for m in own}
-    legs = passages_beside(on_rails(trips, plan.today.transfer_station, matches), changes)
+    near = neighbours_of(on_rails(trips, plan.today.transfer_station, matches), changes)
+    legs, headway = near.by_leg, 60 * parameters.headway
     found: dict[frozenset[int], str] = {}
 
     def is_on_line(passage: Passage) -> bool:
@@ -114,23 +115,36 @@ def _too_close(
         arrives = passage.arrives + _move(network, changes, passage.end, ARRIVAL)
         return passage._replace(leaves=leaves, arrives=arrives)
 
+    def note(one: Passage, other: Passage, fault: str, where: str, seconds: int) -> None:
+        if fault and not (is_on_line(one) and is_on_line(other)):
+            names = " and ".join(trips[p.start.trip].name for p in (one, other))
+            pair, time = frozenset((one.start.trip, other.start.trip)), max(0, seconds) // 60
+            found.setdefault(pair, f"{names} {fault}, {where}, at {clock(time)}")
+
     for leg, own in legs.items():
         opposing = legs.get(leg[::-1], [])
         is_single = not any(map(is_on_line, own + opposing)) and not any_meet(own, opposing)
         pairs = sorted((moved(old), old) for old in own + opposing * is_single)
         for place, (one, was) in enumerate(pairs):
             for other, had in islice(pairs, place + 1, None):
-                if other.leaves >= one.arrives + 60 * parameters.headway:
+                if other.leaves >= one.arrives + headway:
                     break
                 if len({trips[trip].stops[stop] for trip, stop in (one.start, other.start)}) > 1:
                     fault = "meet where no trains meet today" * one.meets(other)
                 else:
-                    fault = _following_fault((was, had), (one, other), 60 * parameters.headway)
-                if fault and not (is_on_line(one) and is_on_line(other)):
-                    names = " and ".join(trips[p.start.trip].name for p in (one, other))
-                    where = f"between {leg[0]} and {leg[1]}, at {clock(max(0, other.leaves) // 60)}"
-                    pair = frozenset((one.start.trip, other.start.trip))
-                    found.setdefault(pair, f"{names} {fault}, {where}")
+                    fault = _following_fault((was, had), (one, other), headway)
+                note(one, other, fault, f"between {leg[0]} and {leg[1]}", other.leaves)
+    # Trips with other stops share only one end of their legs: the departure, or the arrival.
+    for side, tracks in enumerate((near.leaving, near.arriving)):
+        for track in tracks:
+            times = sorted(((moved(p).leaves, moved(p).arrives)[side], p) for p in track)
+            for (sooner, one), (later, other) in pairwise(times):
+                today = abs((other.leaves - one.leaves, other.arrives - one.arrives)[side])
+                if one.leg != other.leg and later - sooner < min(headway, today):
+                    fault = f"are {round((later - sooner) / 60, 1):g} min apart"
+                    note(
+                        one, other, fault, f"{('leaving', 'reaching')[side]} {one.leg[side]}", later
+                    )
     return found
 
 
