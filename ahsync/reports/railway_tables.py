@@ -16,6 +16,7 @@ from ahsync.tables.findings import some
 
 _MOST_FLIGHTS = 6
 _ON_THE_LINE_FROM = "On the line from"
+_LISTED_TIMES = "leaves", "airport", "arrives"
 _REASONS = {
     "held": "Held",
     "extra stop": "For an extra stop",
@@ -43,35 +44,45 @@ def costs(result: Recount) -> Table:
 
 
 def moves(result: Recount, *, with_names: bool = False) -> Table:
-    """The change list. Each time follows the station that it is at, which is a real stop.
+    """The change list. What changes and why comes first, and then the times at real stops.
 
     `with_names` adds each train's name in files and flags, if people call any otherwise.
     """
     rows, labels = result.moves, result.train_labels
-    reasons = [_why(row, labels) for row in rows.iter_rows(named=True)]
     hours = dict(result.hours_by_train.select("train", "net_hours_saved").iter_rows())
     saved = [round(hours.get(train, 0.0), 1) + 0.0 for train in rows["train"]]
     return worded(
         "Moved trains",
         rows.with_columns(
-            why=pl.Series(reasons, dtype=pl.String), saved=pl.Series(saved, dtype=pl.Float64)
+            move=pl.Series([_move(row) for row in rows.to_dicts()], dtype=pl.String),
+            why=pl.Series([_why(row, labels) for row in rows.to_dicts()], dtype=pl.String),
+            saved=pl.Series(saved, dtype=pl.Float64),
         ),
         label="Train",
         true_origin="From",
+        true_destination="To",
+        move="Move (min)",
+        saved="Hours saved",
+        why="Why it moves",
         first_stop=_ON_THE_LINE_FROM if any(rows["first_stop"] != rows["true_origin"]) else None,
         leaves_before=Time("Leaves before"),
         leaves_after=Time("Leaves after"),
         airport_before=Time("At the airport before"),
         airport_after=Time("At the airport after"),
-        true_destination="To",
         last_stop="On the line to" if any(rows["last_stop"] != rows["true_destination"]) else None,
         arrives_before=Time("Arrives before"),
         arrives_after=Time("Arrives after"),
         journey_change="Journey change (min)",
-        saved="Hours saved",
-        why="Why it moves",
         train=name_heading(labels) if with_names else None,
     )
+
+
+def _move(row: dict[str, Any]) -> str:
+    """The least and the greatest move of the times that are listed, as in "−5 to −2"."""
+    pairs = ((row[f"{at}_before"], row[f"{at}_after"]) for at in _LISTED_TIMES)
+    minutes = [after - before for before, after in pairs if None not in (before, after)]
+    ends = sorted({min(minutes), max(minutes)})
+    return " to ".join(f"{end:+}".replace("-", "−") if end else "0" for end in ends)
 
 
 def _why(row: dict[str, Any], labels: Mapping[str, str]) -> str:
@@ -84,7 +95,7 @@ def _why(row: dict[str, Any], labels: Mapping[str, str]) -> str:
         parts = ["No gain of its own, and no train in its way"]
     parts += [f"gains {gained}"] if gained and row["reason"] != "flights" else []
     parts += [f"loses {lost}"] if lost else []
-    if all(row[f"{at}_before"] == row[f"{at}_after"] for at in ("leaves", "airport", "arrives")):
+    if all(row[f"{at}_before"] == row[f"{at}_after"] for at in _LISTED_TIMES):
         parts.append(f"moves only on its way, by up to {row['largest_move']} min")
     return "; ".join(parts)
 

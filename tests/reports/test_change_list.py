@@ -32,19 +32,22 @@ def from_a_branch():
 
 def test_a_train_from_a_branch_has_its_true_ends_and_times_at_real_stops(from_a_branch):
     row = railway_tables.moves(from_a_branch).compact.frame.row(0, named=True)
-    assert list(row.items())[:8] == [
-        ("Train", "3202"),
-        ("From", "Shore"),
+    assert list(row.values())[:4] == ["3202", "Shore", "Hills", "+2"]
+    assert list(row.items())[6:11] == [
         ("On the line from", "B"),
         ("Leaves", "12:11 → 12:13"),
         ("At the airport", "12:10 → 12:12"),
-        ("To", "Hills"),
         ("On the line to", "C"),
         ("Arrives", "12:40 → 12:42"),
     ]
     assert result_tables.changes(from_a_branch).frame["Event"][0] == "estimated pass"
     html = html_report(from_a_branch)
     assert all(text in html for text in ("12:11 → 12:13", "from Shore", "on to Hills"))
+
+
+def test_a_train_that_is_stretched_has_its_least_and_its_greatest_move():
+    moves = railway_tables.moves(by_hand(D1=(-6, -6, -1, 4), D2=(0, 2, 2, 2)))
+    assert moves.frame["Move (min)"].to_list() == ["−6 to +4", "0 to +2"]
 
 
 def test_the_public_table_keeps_its_columns_and_gains_the_railways(from_a_branch):
@@ -95,7 +98,8 @@ def for_passengers(trains, **moves):
     today = case(trains, [flight("F", "9:05")])
     parameters = Parameters(priority="passengers", travellers_per_flight=500, riders_per_train=100)
     rows = railway_tables.moves(by_hand(parameters, today, **moves)).frame
-    return {name: (saved > 0, why.split(";")[0]) for name, *_, saved, why in rows.iter_rows()}
+    rows = rows["Train", "Hours saved", "Why it moves"]
+    return {name: (saved > 0, why.split(";")[0]) for name, saved, why in rows.iter_rows()}
 
 
 def test_a_train_that_loses_hours_says_whom_it_makes_room_for():

@@ -256,9 +256,10 @@ def test_nothing_is_called_best_beyond_its_held_times():
 def test_a_moved_train_is_one_row_that_says_why():
     today = with_trains(train("X1", "A 7:56, B (8:06), C 8:16"))
     moves = railway_tables.moves(by_hand(today=today, D1=(-5, -5, -3, -3), X1=-4))
+    its_times = "08:00 → 07:55", "08:10 → 08:05", "08:22 → 08:19"
     assert moves.compact.frame.drop("Hours saved").rows() == [
-        ("X1", "A", "07:56 → 07:52", None, "C", "08:16 → 08:12", 0, "To make room for D1"),
-        ("D1", "A", "08:00 → 07:55", "08:10 → 08:05", "C", "08:22 → 08:19", 2, "For EARLY"),
+        ("X1", "A", "C", "−4", "To make room for D1", "07:56 → 07:52", None, "08:16 → 08:12", 0),
+        ("D1", "A", "C", "−5 to −3", "For EARLY", *its_times, 2),
     ]
 
 

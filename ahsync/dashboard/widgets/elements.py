@@ -150,8 +150,9 @@ def _layout(column: pl.Series, names: list[str]) -> Any:
     longest = max(texts, key=lambda text: len(text.encode()), default="")
     # Left to itself, the grid cuts long names and lists of cities short.
     pixels = sum(14 if not c.isascii() else 9 if c.isupper() else 6 for c in longest) + 20
-    # Among many columns, long names would push the last one out of sight.
-    is_crowded = len(names) >= _MANY_COLUMNS and column.name != names[-1]
+    # Among many columns, long names would push the last one, or a reason, out of sight.
+    is_prose = column.name == names[-1] or column.name.startswith("Why")
+    is_crowded = len(names) >= _MANY_COLUMNS and not is_prose
     widest = _USUAL_COLUMN if is_crowded else _WIDEST_COLUMN
     width = min(pixels, widest) if pixels > _USUAL_COLUMN else None
     return st.column_config.Column(alignment="left", width=width)
