@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ahsync.analysis.comparison import Comparison as Comparison
     from ahsync.analysis.result import Result as Result
+    from ahsync.asking.option import Option as Option
+    from ahsync.asking.options import Options as Options
+    from ahsync.asking.options import options as options
     from ahsync.completion.draft import compare as compare
     from ahsync.domain.case import Case as Case
     from ahsync.domain.errors import AhsyncError as AhsyncError
@@ -35,6 +38,8 @@ else:
         "Case": "domain.case",
         "Comparison": "analysis.comparison",
         "InputError": "domain.errors",
+        "Option": "asking.option",
+        "Options": "asking.options",
         "Parameters": "domain.parameters",
         "Point": "sweeps.points",
         "Result": "analysis.result",
@@ -46,6 +51,7 @@ else:
         "frontier": "sweeps.api",
         "import_case": "exchange.files",
         "import_riders": "exchange.files",
+        "options": "asking.options",
         "read_case": "storage.case.folder",
         "read_result": "storage.results",
         "solve": "solving.solve",

@@ -60,6 +60,13 @@ def ours(case: Case, parameters: ahsync.Parameters) -> Measurement:
     }
 
 
+def options(case: Case, parameters: ahsync.Parameters) -> Measurement:
+    rank, began = ahsync.options, time.perf_counter()
+    found = rank(case, parameters)
+    seconds = time.perf_counter() - began
+    return {"seconds": seconds, "kinds": [option.kind for option in found], "best": found[0].value}
+
+
 def without_cut(case: Case, parameters: ahsync.Parameters) -> Measurement:
     """Our search, with HiGHS on each model that would go to the minimum cut."""
 
@@ -92,7 +99,7 @@ def window_sweep(case: Case, parameters: ahsync.Parameters) -> Measurement:
     return {"seconds": seconds, "proven": seconds if table["proven"].all() else float("inf")}
 
 
-TASKS = {task.__name__: task for task in (ours, without_cut, cp_sat, window_sweep)}
+TASKS = {task.__name__: task for task in (ours, options, without_cut, cp_sat, window_sweep)}
 
 if __name__ == "__main__":
     collect_rarely()  # as the command line and the workers do

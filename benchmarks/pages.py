@@ -29,7 +29,7 @@ window.there = (selector) => document.querySelector(selector);
 window.first = {
   text: shown(() => there("h1")),
   figures: shown(() => there("[data-testid=stMetricValue]")?.checkVisibility()),
-  chart: shown(() => there(".scatterlayer .point")),
+  chart: shown(() => there(".point")),
 };
 """
 _PARTS = ("text", "figures", "chart")
@@ -47,13 +47,18 @@ _AFTER_LETTING_GO = """(figure) => {
     resolve(await shown(() => !there(".outdated") && there(figure)) - event.timeStamp);
   }, {once: true, capture: true}));
 }"""
+_AFTER_A_TICK = """(verdict) => {
+  const was = there(verdict)?.innerText;
+  window.waited = new Promise((resolve) => addEventListener("pointerup", async (event) => {
+    resolve(await shown(() => there(verdict)?.innerText !== was) - event.timeStamp);
+  }, {once: true, capture: true}));
+}"""
 
 
 def slider(case: str | Path, operable: bool = True, repeats: int = 5) -> float:
     """Seconds from letting go of the window's slider to the new figures, at a new width."""
-    data = ahsync.example_case(str(case)) if case in EXAMPLES else ahsync.read_case(case)
     with chromium() as browser, _visitors(browser) as visitor:
-        planner = visitor().solve(data, f"?operable={operable}")
+        planner = visitor().solve(_read(case), f"?operable={operable}")
         waits = []
         for window in _WINDOWS[:repeats]:
             time.sleep(_REST_SECONDS)
@@ -61,6 +66,25 @@ def slider(case: str | Path, operable: bool = True, repeats: int = 5) -> float:
             planner.drag("window", window)
             waits.append(planner.page.evaluate("waited") / 1000)
     return median(waits)
+
+
+def tick(case: str | Path, repeats: int = 5) -> float:
+    """Seconds from ticking or unticking the best option to the package's new figures."""
+    with chromium() as browser, _visitors(browser) as visitor:
+        planner = visitor()
+        planner.load(_read(case))
+        planner.go("What to ask for")
+        waits = []
+        for _ in range(repeats):
+            time.sleep(_REST_SECONDS)
+            planner.page.evaluate(_AFTER_A_TICK, ".st-key-package strong")
+            planner.page.locator(".st-key-option_1 label").click()
+            waits.append(planner.page.evaluate("waited") / 1000)
+    return median(waits)
+
+
+def _read(case: str | Path) -> ahsync.Case:
+    return ahsync.example_case(str(case)) if case in EXAMPLES else ahsync.read_case(case)
 
 
 def first_page(repeats: int = 7) -> dict[str, tuple[float, float]]:

@@ -59,6 +59,19 @@ class Benchmark:
         for case, window in product(DENSE, (120, 240)):
             yield [*self._row(case, {"priority": "passengers", "window": window})[1], "not run"]
 
+    def options(self) -> Rows:
+        yield ["Case", "Extra trains, stops, moves", "Whole list", "Peak memory", "Against one day"]
+        others = ["caltrain-sfo-counted", *DENSE, BUSY, f"{BUSY}, ten times"] if IS_REAL else []
+        found: dict[str, Measurement] = {}
+        for case in (TWO_WAY, *others):
+            run = found[case] = self.typical("options", case, **OPERABLE)
+            kinds = ", ".join(str(run["kinds"].count(kind)) for kind in ("train", "stop", "moves"))
+            ratios = ""
+            if case.endswith("ten times"):
+                time, memory = (run[key] / found[BUSY][key] for key in ("seconds", "megabytes"))
+                ratios = f"{time:.1f} × the time, {memory:.1f} × the memory"
+            yield [case, kinds, self.time(run["seconds"]), _memory(run), ratios]
+
     def wide_or_limited(self) -> Rows:
         yield ["Case", "M1", "Whole solve", "Peak memory", "HiGHS"]
         for case in DENSE:
@@ -175,6 +188,8 @@ class Benchmark:
             f"From letting go of a slider to the new figures: {_name(TWO_WAY, OPERABLE)}",
             self.time(slider),
         ]
+        tick = pages.tick(SHARED / "cases" / TWO_WAY if IS_REAL else TWO_WAY)
+        yield [f"From ticking an option to the package's figures: {TWO_WAY}", self.time(tick)]
         sweeps = (measure("window_sweep", TWO_WAY, **OPERABLE)["proven"] for _ in range(self.runs))
         yield [
             "Its window sweep of 10 points, the workers' start included",
@@ -236,7 +251,7 @@ def _memory(found: Measurement) -> str:
 
 
 SECTIONS = (
-    *("passengers", "count", "in_order", "wide_or_limited", "free", "stopped"),
+    *("passengers", "options", "count", "in_order", "wide_or_limited", "free", "stopped"),
     *("stops", "scale", "beyond", "pages"),
 )
 

@@ -10,14 +10,20 @@ from statistics import fmean
 
 def minutes(case, settings, today, plan):
     """What airport travellers lose today, what the plan saves them, and what others lose."""
+    before, after = travellers(case, settings, today, plan)
+    others = _on_platforms(case, settings, today, plan) + _on_board(case, settings, today, plan)
+    return before, before - after, others
+
+
+def travellers(case, settings, today, plan):
+    """What airport travellers lose today, and under a plan that may have more trains."""
     before = after = 0
     for hub, arriving in {(f.station or case.transfer_station, f.arriving) for f in case.flights}:
         was, now = (list(_waits(case, settings, today, t, hub, arriving)) for t in (today, plan))
         scale = _scale(settings, was)
         before += scale * sum(people * _loss(settings, wait) for people, wait in was)
         after += scale * sum(people * _loss(settings, wait) for people, wait in now)
-    others = _on_platforms(case, settings, today, plan) + _on_board(case, settings, today, plan)
-    return before, before - after, others
+    return before, after
 
 
 def _loss(settings, wait):

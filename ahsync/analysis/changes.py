@@ -1,8 +1,10 @@
 """What a plan costs the railway: the times that it changes."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
-from ahsync.analysis.counterparts import train_pairs
+from ahsync.analysis.counterparts import ends_of, keeps_its_stops, train_pairs
 from ahsync.domain.case import Call, Case
 from ahsync.rules.runs import shift
 
@@ -37,6 +39,25 @@ def changed_times(today: Case, plan: Case) -> pl.DataFrame:
     return pl.DataFrame(
         rows, schema | dict.fromkeys(["before", "after", "move"], int), orient="row"
     )
+
+
+def changed_trains(today: Case, plan: Case, renamed: Mapping[str, str]) -> pl.DataFrame:
+    """Each train that is added, dropped or renamed, or has other stops."""
+    before, after = ({t.name: t for t in case.trains} for case in (today, plan))
+    rows = []
+    for name, train in (before | after).items():
+        if name not in before or name not in after:
+            change = "added" if name in after else "dropped"
+        elif not keeps_its_stops(today, before[name], train):
+            change = "other stops"
+        elif name in renamed:
+            change = "renamed"
+        else:
+            continue
+        rows.append((name, change, renamed.get(name), *ends_of(train), train.times[0]))
+    names = dict.fromkeys(["train", "change", "new_name", "origin", "destination"], str)
+    table = pl.DataFrame(rows, {**names, "departure": int}, orient="row")
+    return table.sort("departure", "train")
 
 
 def shifts(today: Case, plan: Case) -> pl.DataFrame:

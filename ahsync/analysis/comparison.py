@@ -7,7 +7,7 @@ from itertools import product
 
 import polars as pl
 
-from ahsync.analysis.counterparts import ends_of, keeps_its_stops
+from ahsync.analysis.changes import changed_trains
 from ahsync.analysis.judging import judge
 from ahsync.analysis.recount import Recount
 from ahsync.domain.case import Case
@@ -55,18 +55,4 @@ class Comparison(Recount):
     @cached_property
     def train_changes(self) -> pl.DataFrame:
         """Each train that is added, dropped or renamed, or has other stops."""
-        before, after = ({t.name: t for t in case.trains} for case in (self.today, self.plan))
-        rows = []
-        for name, train in (before | after).items():
-            if name not in before or name not in after:
-                change = "added" if name in after else "dropped"
-            elif not keeps_its_stops(self.today, before[name], train):
-                change = "other stops"
-            elif name in self.renamed:
-                change = "renamed"
-            else:
-                continue
-            rows.append((name, change, self.renamed.get(name), *ends_of(train), train.times[0]))
-        names = dict.fromkeys(["train", "change", "new_name", "origin", "destination"], str)
-        table = pl.DataFrame(rows, {**names, "departure": int}, orient="row")
-        return table.sort("departure", "train")
+        return changed_trains(self.today, self.plan, self.renamed)

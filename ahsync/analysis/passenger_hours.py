@@ -61,7 +61,9 @@ def hours_by(
 
 
 def hours_by_assumption(count: PassengerCount) -> pl.DataFrame:
-    rows = [(*swing.range, swing.net_at_low / 60, swing.net_at_high / 60) for swing in count.swings]
+    """The assumption that moves the net most comes first."""
+    swings = sorted(count.swings, key=lambda swing: -abs(swing.net_at_high - swing.net_at_low))
+    rows = [(*swing.range, swing.net_at_low / 60, swing.net_at_high / 60) for swing in swings]
     figures = dict.fromkeys(["low", "high", "net_hours_at_low", "net_hours_at_high"], float)
     return pl.DataFrame(rows, {"assumption": str, **figures}, orient="row")
 

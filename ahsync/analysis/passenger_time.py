@@ -179,25 +179,29 @@ class PassengerCount:
     def other_minutes_lost(self) -> float:
         return float(sum(losses.sum() for losses in self.rider_losses))
 
+    @property
+    def nets(self) -> list[float]:
+        """The net minutes saved as assumed, and then at each end of each assumption's range."""
+        ends = (net for swing in self.swings for net in (swing.net_at_low, swing.net_at_high))
+        return [self.net_minutes_saved, *ends]
+
     @cached_property
     def swings(self) -> list[Swing]:
-        """How far each assumption moves the net. The one that moves it most comes first."""
+        """How far each assumption moves the net."""
 
         def net_at(assumption: str, value: float) -> float:
             varied = self.assuming(**{assumption: value})
             travellers = self if assumption in OF_RIDERS_ONLY else varied  # they take the longest
             return _tidy(travellers.airport_minutes_saved - varied.other_minutes_lost)
 
-        swings = [
+        return [
             Swing(span, net_at(span.assumption, span.low), net_at(span.assumption, span.high))
             for span in ranges_of(self.demand.today.case, self.demand.assumptions)
         ]
-        return sorted(swings, key=lambda swing: -abs(swing.net_at_high - swing.net_at_low))
 
     @cached_property
     def totals(self) -> PassengerTime:
         before, after, net = self.before, self.after, self.net_minutes_saved
-        nets = [net, *(end for s in self.swings for end in (s.net_at_low, s.net_at_high))]
         # The average traveller is the same however many there are, and even if there are none.
         some = self if before.everybody else self.assuming(travellers_per_flight=1)
         everybody = some.before.everybody or 1
@@ -209,8 +213,8 @@ class PassengerCount:
             minutes_per_traveller_before=_tidy(some.before.minutes_lost / everybody),
             minutes_per_traveller_saved=_tidy(some.airport_minutes_saved / everybody),
             break_even_riders=self._break_even_riders(),
-            net_minutes_low=min(nets),
-            net_minutes_high=max(nets),
+            net_minutes_low=min(self.nets),
+            net_minutes_high=max(self.nets),
             travellers_by_train_before=_tidy(before.by_train),
             travellers_by_train_after=_tidy(after.by_train),
             travellers_without_train_before=_tidy(before.without_train),

@@ -34,7 +34,7 @@ class Reason(NamedTuple):
     other_train: str | None = None
 
 
-class _Cause(NamedTuple):
+class Cause(NamedTuple):
     """A reason that a train has to move, once another train does."""
 
     train: str
@@ -53,7 +53,7 @@ def reasons_to_move(
     today, parameters = sides.today, sides.parameters
     moved = {new.name: new for _, new in pairs}
     plan = replace(today, trains=tuple(moved.get(train.name, train) for train in today.trains))
-    causes, reasons = list(_blocked(today, plan, parameters)), dict[str, Reason]()
+    causes, reasons = list(blocked_trains(today, plan, parameters)), dict[str, Reason]()
 
     def give(kind: str, trains: Iterable[str]) -> None:
         reasons.update({n: Reason(kind) for n in trains if n in moved and n not in reasons})
@@ -88,7 +88,7 @@ def reasons_to_move(
     return reasons
 
 
-def _evening_out(today: Case, plan: Case) -> Iterator[_Cause]:
+def _evening_out(today: Case, plan: Case) -> Iterator[Cause]:
     """The trains whose moves keep the gap to a neighbour nearer to today's, the clearest first."""
     relief = Counter[tuple[str, str]]()
     for board in departure_boards(today).values():
@@ -98,7 +98,7 @@ def _evening_out(today: Case, plan: Case) -> Iterator[_Cause]:
                 # Riders lose by the square of a gap's change.
                 relief[train, other] += its_move**2 - (its_move - move) ** 2
     for (train, other), _ in (+relief).most_common():
-        yield _Cause(train, "even gaps", other)
+        yield Cause(train, "even gaps", other)
 
 
 def _by_train(links: list[Connection]) -> dict[str, list[Connection]]:
@@ -130,7 +130,7 @@ def _own_reason(
     return "flights" if gains and scores[1][0] > scores[0][0] else "transfers"
 
 
-def _pass_on(reasons: dict[str, Reason], causes: Sequence[_Cause]) -> None:
+def _pass_on(reasons: dict[str, Reason], causes: Sequence[Cause]) -> None:
     """Step by step from the trains that have a reason, so that each chain leads back to one."""
     while step := {
         cause.train: Reason(cause.kind, cause.other_train)
@@ -140,13 +140,13 @@ def _pass_on(reasons: dict[str, Reason], causes: Sequence[_Cause]) -> None:
         reasons |= step
 
 
-def _blocked(today: Case, plan: Case, parameters: Parameters) -> Iterator[_Cause]:
+def blocked_trains(today: Case, plan: Case, parameters: Parameters) -> Iterator[Cause]:
     """A train, a rule, and another train whose new times break that rule with its old ones."""
     for tie in ties_of(today, parameters):
         for own, other, sign in ((tie.first, tie.second, 1), (tie.second, tie.first, -1)):
             allowed = tie.allows(sign * (other.minute(plan) - own.minute(today)))
             if not allowed and own.train is not None and other.train is not None:
-                yield _Cause(today.trains[own.train].name, tie.kind, today.trains[other.train].name)
+                yield Cause(today.trains[own.train].name, tie.kind, today.trains[other.train].name)
     events, minutes = Events(today), flat(train.times for train in plan.trains)
     ranges = np.minimum(events.today, minutes), np.maximum(events.today, minutes)
     rules = precedences_of(events, parameters, *ranges)
@@ -160,4 +160,4 @@ def _blocked(today: Case, plan: Case, parameters: Parameters) -> Iterator[_Cause
         gaps = mixed(rules.after, own_trains) - mixed(rules.before, own_trains)
         clash = ~np.any(np.all(gaps >= rules.least, axis=2), axis=1)
         for one, two in dict.fromkeys(zip(own_trains[clash], others[clash], strict=True)):
-            yield _Cause(today.trains[one].name, "room", today.trains[two].name)
+            yield Cause(today.trains[one].name, "room", today.trains[two].name)

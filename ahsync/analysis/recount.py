@@ -84,6 +84,11 @@ class Recount:
         return moved_trains(self._sides, self.hours_by_train)
 
     @cached_property
+    def train_changes(self) -> pl.DataFrame:
+        """Each train that is added or dropped, or has other stops."""
+        return changes.changed_trains(self.today, self.plan, {})
+
+    @cached_property
     def turnarounds(self) -> pl.DataFrame:
         """Each trainset that turns from one train into another, at the new times."""
         return turnarounds(self.today, self.plan, self.parameters)

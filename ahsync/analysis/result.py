@@ -1,17 +1,18 @@
 """A solved scenario: a checked timetable, and everything that can be recounted from it."""
 
 import platform
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from ahsync.analysis import service
+from ahsync.analysis.judging import judge
 from ahsync.analysis.recount import Recount
 from ahsync.domain.case import Case
 from ahsync.domain.errors import RuleError
 from ahsync.domain.parameters import Parameters
 from ahsync.domain.stage import Stage
-from ahsync.rules.check import broken_rules
+from ahsync.rules.check import broken_rules, changed_givens
 
 
 @cache
@@ -32,7 +33,8 @@ class Result(Recount):
     """`source` is the case as given, `today` the same completed, and `plan` the new timetable.
 
     A result that breaks a rule cannot be made. With `changed_model`, its optima are those of a
-    Pyomo model that the user has changed.
+    Pyomo model that the user has changed. A `package` was put together from options and not solved,
+    so it has no stages. Its plan may have extra trains after today's.
     """
 
     source: Case
@@ -42,12 +44,23 @@ class Result(Recount):
     stages: tuple[Stage, ...]
     versions: dict[str, str] = field(default_factory=installed_versions, compare=False)
     changed_model: bool = False
+    package: bool = False
 
     def __post_init__(self) -> None:
-        faults = broken_rules(self.today, self.plan, self.parameters)
-        faults = faults or service.unmet_demands(self.today, self.plan, self.parameters)
-        if faults:
+        if faults := self._broken_rules():
             raise RuleError("\n".join(["The timetable breaks these rules:", *faults[:20]]))
+
+    def _broken_rules(self) -> list[str]:
+        today, plan, parameters = self.today, self.plan, self.parameters
+        if not self.package:
+            return broken_rules(today, plan, parameters) or service.unmet_demands(
+                today, plan, parameters
+            )
+        todays_part = replace(plan, trains=plan.trains[: len(today.trains)])
+        faults = list(changed_givens(today, todays_part, parameters)) or judge(
+            today, plan, parameters
+        )
+        return [fault.message for fault in faults]
 
     def __repr__(self) -> str:
         gain = f"{self.before.synchronizations} -> {self.after.synchronizations}"

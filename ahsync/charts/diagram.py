@@ -37,7 +37,8 @@ def diagram(
 ) -> go.Figure:
     """Today's paths under the new ones, of one heading or of all, below the flights' windows.
 
-    It opens on the chosen train, or else on the first broken rule or the largest change.
+    It opens on the chosen train, or else on the first broken rule, the first extra train or the
+    largest change.
     """
     canvas, fade = Canvas(result.today, result.plan), 0.2 if chosen else 1
     before, after = (
@@ -55,6 +56,7 @@ def diagram(
         canvas.paths(others, "After", fade, color=style.AFTER, width=0.8),
         canvas.paths(theirs, "Other operator", fade, color=style.VIOLET, width=1.5, dash="dash"),
         canvas.paths(feeding, "Feeder, after", fade, color=style.AFTER, width=2),
+        canvas.paths(_added(result, after), "Extra train", fade, color=style.GAINED, width=3.5),
     ]
     if chosen:
         old, new = ([train for train in side if train.name == chosen] for side in (before, after))
@@ -83,12 +85,18 @@ def diagram(
     return canvas.figure(drawn, every, _opening(result, every, chosen), band)
 
 
+def _added(result: Recount, trains: Sequence[Train]) -> list[Train]:
+    added = set(result.train_changes.filter(change="added")["train"])
+    return [train for train in trains if train.name in added]
+
+
 def _opening(result: Recount, trains: Sequence[Train], chosen: str | None) -> int | Span:
     if own := [train.times for train in trains if train.name == chosen]:
         return min(times[0] for times in own) - 45, max(times[-1] for times in own) + 45
     shown = {train.name for train in trains}
     pairs = (pair for pair in train_pairs(result.today, result.plan) if pair[0].name in shown)
     minutes = [fault.minute for fault in result.faults if shown.intersection(fault.trains)]
+    minutes += [train.times[0] for train in _added(result, trains)]
     minutes += [largest_change(pairs), sorted(t.times[0] for t in trains)[len(trains) // 2]]
     return next(minute for minute in minutes if minute is not None)
 

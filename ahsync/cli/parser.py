@@ -39,6 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, purpose, add_arguments in (
         ("app", "open the dashboard", _app),
         ("check", "read a case, and show today's figures and conflicts", _check),
+        ("options", "rank the extra trains, extra stops and moves to ask for", _options),
         ("solve", "find the best timetable", _solve),
         ("model", "write the whole problem as an LP or MPS file", _model),
         ("sweep", "solve for many values of one or more parameters", _sweep),
@@ -76,6 +77,26 @@ def _app(parser: argparse.ArgumentParser) -> None:
 def _check(parser: argparse.ArgumentParser) -> None:
     _json(parser)
     _scenario(parser)
+
+
+def _options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    _json(parser)
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="write the brief as NAME.html, or the list as NAME.csv",
+    )
+    add(
+        "--choose",
+        metavar="1,3",
+        help="the options of the package (default: those that pay together)",
+    )
+    add(
+        "--save", type=Path, metavar="DIR", help="write the package as a result folder, or NAME.zip"
+    )
+    _scenario(parser, operable=True)
 
 
 def _solve(parser: argparse.ArgumentParser) -> None:
@@ -156,15 +177,16 @@ def _many_solves(parser: argparse.ArgumentParser) -> None:
     _scenario(parser)
 
 
-def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE") -> None:
+def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE", operable: bool = False) -> None:
     """The case, and a flag for each parameter. Values stay text until all are checked together."""
     own = " ".join(parser.format_usage().split()[4:])
-    parser.usage = f"%(prog)s {cases} {own} [--operable] [parameters]"
+    parser.usage = f"%(prog)s {cases} {own} [--{'no-' * operable}operable] [parameters]"
     help = "a case folder or zip, or an example: demo, two-way, counted or tiny"
     parser.add_argument("case", metavar=cases.split()[0], help=help)
     help = "the code page of files that are not UTF-8, such as cp1250 (default: a guess)"
     parser.add_argument("--encoding", default="", metavar="NAME", help=help)
-    parser.add_argument("--operable", action="store_true", help=_operable_help())
+    switch = argparse.BooleanOptionalAction
+    parser.add_argument("--operable", action=switch, default=operable, help=_operable_help())
     names = dict.fromkeys(declaration.group for declaration in DECLARATIONS.values())
     groups = {name: parser.add_argument_group(_GROUP_TITLES.get(name, name)) for name in names}
     for declaration in DECLARATIONS.values():

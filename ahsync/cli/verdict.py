@@ -40,6 +40,7 @@ def show_verdict(result: Recount) -> None:
         say("--operable applies the operable rules.", "yellow")
     if result.passenger_time.net_minutes_saved < 0 and result.parameters.priority != "passengers":
         say("`ahsync solve CASE --operable --priority passengers` finds the best for passengers.")
+    say("`ahsync options CASE` ranks extra trains, extra stops and moves, which often save more.")
 
 
 def show_figures(result: Recount) -> None:

@@ -41,15 +41,19 @@ class Demand:
         riders = Riders(today, loads_of(today), platforms_of(today), assumptions)
         return cls(today, assumptions, tuple(groups), riders)
 
-    def assuming(self, **values: Any) -> Self:
+    def assuming(self, **values: Any) -> "Demand":
         """The same people under other assumptions. Their rides and stops are reused."""
         assumptions = replace(self.assumptions, **values)
-        return replace(
-            self,
-            assumptions=assumptions,
-            travellers=tuple(replace(group, assumptions=assumptions) for group in self.travellers),
-            riders=replace(self.riders, assumptions=assumptions),
-        )
+        if assumptions not in self._variants:
+            groups = (replace(group, assumptions=assumptions) for group in self.travellers)
+            riders = replace(self.riders, assumptions=assumptions)
+            self._variants[assumptions] = Demand(self.today, assumptions, tuple(groups), riders)
+        return self._variants[assumptions]
+
+    @cached_property
+    def _variants(self) -> dict[Assumptions, "Demand"]:
+        """They are kept, since every plan's range is counted under the same ones."""
+        return {}
 
     @cached_property
     def totals_today(self) -> Totals:

@@ -38,6 +38,38 @@ def html_report(result: Recount, beside: Sequence[Recount] = ()) -> str:
     """
     case, parameters = result.plan, result.parameters
     on_show = {plans.title_of(plan): plan for plan in beside or [result]}
+    return render(
+        "report.html",
+        result=result,
+        case=case,
+        plans=on_show,
+        glance=verdict.glance(on_show),
+        demand=demand_today(result.today, parameters),
+        plan_title=plans.title_of(result),
+        directions=summary.directions_in_order(case, parameters),
+        solved=isinstance(result, Result) and not result.package,
+        is_draft=not isinstance(result, Result),
+        places=[(direction_of(place.arriving), place) for place in interchanges(case, parameters)],
+        limits=limits,
+        demand_words=demand_words,
+        passenger_side=passenger_side,
+        travellers=travellers,
+        summary=summary,
+        verdict=verdict,
+        railway=railway_tables,
+        tables=result_tables,
+        case_tables=case_tables,
+        cities=cities,
+        delays=delays,
+        diagram=diagram,
+        gains=gains,
+        hours=hours,
+        shifts=shifts,
+    )
+
+
+def render(template: str, **values: Any) -> str:
+    """A page that extends page.html. Its `draw` makes a chart that needs no network."""
     numbers = count(1)
 
     def draw(figure: go.Figure, half: bool = False) -> Markup:
@@ -56,36 +88,8 @@ def html_report(result: Recount, beside: Sequence[Recount] = ()) -> str:
         lstrip_blocks=True,
     )
     environment.filters["cell"] = _cell
-    return environment.get_template("report.html").render(
-        result=result,
-        case=case,
-        plans=on_show,
-        glance=verdict.glance(on_show),
-        demand=demand_today(result.today, parameters),
-        plan_title=plans.title_of(result),
-        directions=summary.directions_in_order(case, parameters),
-        solved=isinstance(result, Result),
-        places=[(direction_of(place.arriving), place) for place in interchanges(case, parameters)],
-        width=_WIDTH,
-        plotly=Markup(get_plotlyjs()),
-        draw=draw,
-        words=words,
-        limits=limits,
-        demand_words=demand_words,
-        passenger_side=passenger_side,
-        travellers=travellers,
-        summary=summary,
-        verdict=verdict,
-        railway=railway_tables,
-        tables=result_tables,
-        case_tables=case_tables,
-        cities=cities,
-        delays=delays,
-        diagram=diagram,
-        gains=gains,
-        hours=hours,
-        shifts=shifts,
-    )
+    common = {"width": _WIDTH, "plotly": Markup(get_plotlyjs()), "draw": draw, "words": words}
+    return environment.get_template(template).render(common | values)
 
 
 def _cell(value: Any) -> str:

@@ -66,4 +66,6 @@ def title(name: PlanName, parameters: Parameters) -> str:
 def title_of(result: Recount) -> str:
     if not isinstance(result, Result):
         return "The draft"
+    if result.package:
+        return "The package"
     return title(plan_of(result.parameters), result.parameters)

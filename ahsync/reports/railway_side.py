@@ -30,6 +30,12 @@ def costs(result: Recount) -> Iterator[str]:
         )
     yield from _trainsets(result)
     yield from night_flags(result)
+    yield from service_costs(result)
+
+
+def service_costs(result: Recount) -> Iterator[str]:
+    """What a change does to the regular service: its gaps, series, stops, day and meets."""
+    cost = result.cost
     for gap in result.gaps.head(1).iter_rows(named=True):
         yield (
             f"The gap in service that grows most goes from {gap['before']} to {gap['after']} min: "

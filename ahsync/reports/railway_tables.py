@@ -136,8 +136,8 @@ def faults(result: Recount) -> Table:
     return worded("Broken rules", frame, minute=Time("Time"), station="Station", message="Rule")
 
 
-def train_changes(comparison: Comparison) -> Table:
-    rows, ways = comparison.train_changes, journeys(comparison.today) | journeys(comparison.plan)
+def train_changes(result: Recount) -> Table:
+    rows, ways = result.train_changes, journeys(result.today) | journeys(result.plan)
     listed_ways = [ways[name] for name in rows["train"]]
     comes_from_beyond = any(way.origin != way.first_stop for way in listed_ways)
     return worded(
@@ -149,8 +149,8 @@ def train_changes(comparison: Comparison) -> Table:
             destination=pl.Series([way.destination for way in listed_ways], dtype=pl.String),
         ),
         change="Change",
-        train=Trains(comparison.train_labels),
-        new_name="Name in the draft" if comparison.renamed else None,
+        train=Trains(result.train_labels),
+        new_name="Name in the draft" if rows["new_name"].count() else None,
         origin="From",
         first_stop=_ON_THE_LINE_FROM if comes_from_beyond else None,
         departure=Time("Leaves"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ahsync.analysis.connections import direction_of, interchanges
 from ahsync.analysis.cost import operable_version
 from ahsync.analysis.figures import Figures
-from ahsync.analysis.levers import FLIGHT_MOVES, new_stops
+from ahsync.analysis.levers import FLIGHT_MOVES
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
@@ -103,7 +103,7 @@ def near_misses(result: Recount, direction: str | None = None) -> str | None:
 def proof(result: Result) -> str:
     """Whether it is proven best, for a table."""
     if not result.proven:
-        return "No"
+        return "No: it is a package" if result.package else "No"
     if result.changed_model:
         return "For its changed model"
     if result.parameters.held_times:
@@ -113,6 +113,8 @@ def proof(result: Result) -> str:
 
 def certainty(result: Result) -> str:
     """Proven, or the gap of the first objective that is not."""
+    if result.package:
+        return "A package is checked against the rules and recounted. It is not proven best."
     parameters = result.parameters
     unproven = next((stage for stage in result.stages if stage.status != "optimal"), None)
     if unproven and not result.proven:
@@ -216,15 +218,6 @@ def few_stops(frontier: Sequence[Result], figure: str) -> str | None:
     counts = sorted({min(best.keys() - {0}), max(best)})
     gains = (f" With {counted(n, 'extra stop')}, it is {_amount(best[n], figure)}." for n in counts)
     return f"The gain from moving trains alone is {_amount(best[0], figure)}.{''.join(gains)}"
-
-
-def best_stop(result: Result) -> str:
-    """The extra stop of a plan that may have only one."""
-    ((_, train, place),) = new_stops(result.today, result.plan)
-    best = "The best single extra stop" + ("" if result.proven else " found")
-    label = result.train_labels[train.name]
-    text = f"{best} is that of train {label} at {train.calls[place].station}."
-    return text if result.cost.operable else f"{text} A railway could not run that plan."
 
 
 def _amount(gain: float, figure: str) -> str:

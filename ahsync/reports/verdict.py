@@ -5,16 +5,22 @@ from typing import Literal
 
 import polars as pl
 
-from ahsync.analysis.comparison import Comparison
-from ahsync.analysis.counterparts import train_pairs
-from ahsync.analysis.passenger_time import PassengerTime
 from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
+from ahsync.asking.prices import price_of_train
 from ahsync.demand.assumptions import Assumptions
 from ahsync.demand.evidence import too_many_travellers
 from ahsync.reports import demand_words, limits, passenger_side, railway_side, rules, summary, words
 from ahsync.reports.table import Table, listed
-from ahsync.reports.words import counted, for_direction, hours, joined
+from ahsync.reports.words import (
+    counted,
+    for_direction,
+    hours,
+    hours_figure,
+    hours_range,
+    in_brackets,
+    joined,
+)
 
 # With this share of the flights served today, there is little left to gain.
 _NEARLY_ALL = 0.95
@@ -32,7 +38,8 @@ def headline(result: Recount) -> str:
     flights, links = (_gain(result, name) for name in ("coverage", "synchronizations"))
     gains, drawbacks = list[str](), list[str]()
     if minutes > 0:
-        gains.append(f"saves passengers {hours(time.net_hours_saved)} a day{_range(time)}")
+        span = hours_range(time.net_minutes_saved, time.net_minutes_low, time.net_minutes_high)
+        gains.append(f"saves passengers {hours(time.net_hours_saved)} a day{span}")
     elif minutes < 0:
         drawbacks.append(f"costs passengers {hours(time.net_hours_saved)} a day")
     else:
@@ -63,7 +70,7 @@ def _judgement(result: Recount, more_flights: int) -> tuple[str, str]:
     if time.net_minutes_low <= 0:
         return "It depends", f"With {demand_words.turning_point(result)}, the gain is gone."
     if after_price(result) < 0:
-        return "Little to gain", "That does not cover the price of its moves."
+        return "Little to gain", "That does not cover its price."
     is_little = time.net_hours_saved < _LITTLE_HOURS
     if is_little and time.minutes_per_traveller_saved < _LITTLE_MINUTES and more_flights <= 0:
         return "Little to gain", ""
@@ -71,20 +78,14 @@ def _judgement(result: Recount, more_flights: int) -> tuple[str, str]:
 
 
 def after_price(result: Recount) -> float:
-    """The net minutes that passengers save a day, less the price of the trains that change."""
-    changed = {new.name for old, new in train_pairs(result.today, result.plan) if old != new}
-    if isinstance(result, Comparison):  # a draft's trains differ in more than riders can see
-        changes = result.train_changes.filter(pl.col("change") != "renamed")
-        changed = {*result.moves["train"], *changes["train"]}
-    return result.passenger_time.net_minutes_saved - result.parameters.move_price * len(changed)
-
-
-def _range(time: PassengerTime) -> str:
-    """The low and the high saving, as in " (6.7–55)", in the unit of the central one."""
-    if abs(time.net_hours_saved) >= 1:
-        return _span(_hours_figure(time.net_hours_low), _hours_figure(time.net_hours_high))
-    ends = time.net_minutes_low, time.net_minutes_high
-    return _span(*(f"{round(end):,}".replace("-", "−") for end in ends))
+    """The net minutes that passengers save a day, less the price of changed and of added trains."""
+    parameters, changes = result.parameters, result.train_changes
+    added = set(changes.filter(change="added")["train"])
+    changed = {*result.moves["train"], *result.extra_stops["train"]}
+    changed.update(changes.filter(pl.col("change").is_in(["dropped", "other stops"]))["train"])
+    price = parameters.move_price * len(changed)
+    price += sum(price_of_train(t, parameters) for t in result.plan.trains if t.name in added)
+    return result.passenger_time.net_minutes_saved - price
 
 
 def caveats(result: Recount) -> list[str]:
@@ -98,7 +99,7 @@ def better_for_passengers(plans: Mapping[str, Recount]) -> Iterator[str]:
 
     That can happen, since the plan for passengers is the best only of those that move trains whole.
     """
-    solved = [plan for plan in plans.values() if isinstance(plan, Result)]
+    solved = [plan for plan in plans.values() if isinstance(plan, Result) and not plan.package]
     best = next((plan for plan in solved if plan.parameters.priority == "passengers"), None)
     if best is None:
         return
@@ -115,18 +116,17 @@ def better_for_passengers(plans: Mapping[str, Recount]) -> Iterator[str]:
 def _change(result: Recount) -> str | None:
     """What is done to the timetable, as the subject of a sentence."""
     moved, stops = result.after.moved_trains, result.cost.extra_stops
-    parts = [f"moving {counted(moved, 'train')}"] if moved else []
-    if isinstance(result, Comparison):
-        changes = result.train_changes["change"].to_list()
-        verbs = {"added": "adding", "dropped": "dropping", "other stops": "changing the stops of"}
-        parts += [f"{verbs[c]} {counted(changes.count(c), 'train')}" for c in verbs if c in changes]
-        flights = {flight.name for flight in set(result.today.flights) ^ set(result.plan.flights)}
-        parts += [f"changing {counted(len(flights), 'flight')}"] if flights else []
+    changes = result.train_changes["change"].to_list()
+    verbs = {"added": "adding", "dropped": "dropping", "other stops": "changing the stops of"}
+    parts = [f"{verbs[c]} {counted(changes.count(c), 'train')}" for c in verbs if c in changes]
+    flights = {flight.name for flight in set(result.today.flights) ^ set(result.plan.flights)}
+    parts += [f"changing {counted(len(flights), 'flight')}"] if flights else []
+    parts += [f"moving {counted(moved, 'train')}"] if moved else []
     return joined(parts) + (f", with {counted(stops, 'extra stop')}," if stops else "") or None
 
 
 def _standstill(result: Recount) -> str:
-    if not isinstance(result, Result):
+    if not isinstance(result, Result) or result.package:
         return "No train changes."
     if not result.proven:
         return "No better timetable than today's has been found so far."
@@ -201,18 +201,7 @@ def _net_hours(result: Recount) -> str:
         return "0"
     sign, word = (1, "saved") if net > 0 else (-1, "lost")
     low, high = sorted([sign * time.net_hours_low, sign * time.net_hours_high])
-    return f"{_hours_figure(sign * net)} {word}{_span(_hours_figure(low), _hours_figure(high))}"
-
-
-def _hours_figure(value: float) -> str:
-    return f"{value:z,.{1 if abs(value) < 10 else 0}f}".replace("-", "−")
-
-
-def _span(low: str, high: str) -> str:
-    """A range in brackets. A dash before a minus would be hard to read."""
-    if low == high:
-        return ""
-    return f" ({low} to {high})" if low.startswith("−") else f" ({low}–{high})"
+    return f"{hours_figure(sign * net)} {word}{in_brackets(hours_figure(low), hours_figure(high))}"
 
 
 def _new_travellers(result: Recount) -> str:

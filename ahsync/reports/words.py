@@ -293,6 +293,25 @@ def hours(value: float) -> str:
     return f"{text} {'hour' if text == '1' else 'hours'}"
 
 
+def hours_figure(value: float) -> str:
+    """Hours with no unit, and with a decimal if they are few."""
+    return f"{value:z,.{1 if abs(value) < 10 else 0}f}".replace("-", "−")
+
+
+def hours_range(minutes: float, low: float, high: float) -> str:
+    """The range of some minutes, as in " (6.7–55)", in the unit in which `hours` writes them."""
+    if abs(minutes) >= 60:
+        return in_brackets(hours_figure(low / 60), hours_figure(high / 60))
+    return in_brackets(*(f"{round(end):,}".replace("-", "−") for end in (low, high)))
+
+
+def in_brackets(low: str, high: str) -> str:
+    """A range, or nothing if its ends are the same. A dash before a minus would be hard to read."""
+    if low == high:
+        return ""
+    return f" ({low} to {high})" if low.startswith("−") else f" ({low}–{high})"
+
+
 def counted(number: int, noun: str) -> str:
     plural = re.sub("(?<=[^aeou])y$", "ie", noun) + "s"
     return f"{number:,} {noun if number == 1 else plural}"

@@ -49,8 +49,9 @@ def workbook_bytes(result: Recount) -> bytes:
 def _sheets(result: Recount) -> Iterator[Table]:
     yield railway_tables.moves(result, with_names=True)
     optional = [railway_tables.faults(result), railway_tables.extra_stops(result)]
+    optional.append(railway_tables.train_changes(result))
     if isinstance(result, Comparison):
-        optional += [railway_tables.train_changes(result), result_tables.flight_changes(result)]
+        optional.append(result_tables.flight_changes(result))
     yield from (table for table in optional if table.frame.height)
     yield result_tables.timetable(result)
     yield result_tables.changes(result)
@@ -78,7 +79,7 @@ def _write_summary(sheet: Any, result: Recount, styles: dict[str, Any]) -> None:
         railway_tables.costs(result),
         result_tables.figures(result),
         *([result_tables.by_heading(result)] if len(result.plan.headings) > 1 else []),
-        *([result_tables.stages(result)] if isinstance(result, Result) else []),
+        *([result_tables.stages(result)] if isinstance(result, Result) and result.stages else []),
         result_tables.parameters(result.parameters),
     ):
         _write_table(sheet, table, top + 1, styles)

@@ -57,7 +57,7 @@ class Fault:
 
 def faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
     """Every way in which a plan breaks the rules of a complete case. Empty if it is valid."""
-    if changed := list(_changed_givens(today, plan, parameters)):
+    if changed := list(changed_givens(today, plan, parameters)):
         return changed
     labels = train_labels(today)
     found = list(_held_faults(today, plan, parameters, labels))
@@ -76,7 +76,8 @@ def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
     return [fault.message for fault in faults(today, plan, parameters)]
 
 
-def _changed_givens(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+def changed_givens(today: Case, plan: Case, parameters: Parameters) -> Iterator[Fault]:
+    """What a plan may not change at all: anything but times, and extra stops at an airport."""
     if replace(plan, trains=today.trains) != today:
         yield Fault("case", "The stations, flights or other givens of the case changed.")
     if list(map(_about, today.trains)) != list(map(_about, plan.trains)):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -31,7 +32,8 @@ class Tie(NamedTuple):
         return not too_short and (self.most is None or length <= self.most)
 
 
-def ties_of(today: Case, parameters: Parameters) -> list[Tie]:
+@lru_cache(maxsize=4)  # every plan and every option of a case is checked against the same ties
+def ties_of(today: Case, parameters: Parameters) -> tuple[Tie, ...]:
     """A complete case's links, and the ties that the parameters infer from its timetable."""
     given = zip(today.links, given_links(today, parameters.min_turnaround), strict=True)
     ties = [tie for link, tie in given if link.always_binds or parameters.respect_network]
@@ -47,7 +49,7 @@ def ties_of(today: Case, parameters: Parameters) -> list[Tie]:
         ties += service_day(today, parameters.max_span_loss)
     if parameters.keep_meets:
         ties += unlisted_loops(today)
-    return ties
+    return tuple(ties)
 
 
 def given_links(today: Case, min_turnaround: int | None) -> Iterator[Tie]:

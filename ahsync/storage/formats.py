@@ -83,6 +83,8 @@ def _used(result: Result, files: Mapping[str, bytes]) -> Iterator[tuple[str, str
         yield "objective", "night flights"
     if result.changed_model:
         yield "summary.json", "changed_model"
+    if result.package:
+        yield "summary.json", "package"
     yield from (("heading", heading) for heading in result.today.headings)
     yield from (("link", link.kind) for link in result.source.links)
     for path, data in files.items():

@@ -22,6 +22,7 @@ _NEEDED = {
     "before": ("synchronizations", "coverage", "penalty"),
     "after": ("synchronizations", "coverage", "penalty", "mean_shift"),
 }
+_FLAGS = ("changed_model", "package")
 _ROUNDING = 0.006  # other writers may give figures to two decimals
 
 
@@ -35,7 +36,7 @@ def summarize(result: Result, files: Mapping[str, bytes]) -> bytes:
         "before": asdict(result.before),
         "after": asdict(result.after),
         "passenger_time": asdict(result.passenger_time),
-        **({"changed_model": True} if result.changed_model else {}),
+        **{flag: True for flag in _FLAGS if getattr(result, flag)},
         "stages": [asdict(stage) for stage in result.stages],
         "notices": [asdict(notice) for notice in result.today.notices],
         "versions": result.versions,
@@ -63,9 +64,8 @@ def rebuild(summary: Summary, source: Case, today: Case, plan: Case) -> Result:
     parameters = Parameters.from_mapping(EARLIER_COUNT | summary["parameters"])
     versions = {name: str(number) for name, number in summary.get("versions", {}).items()}
     stages = tuple(map(_stage, summary["stages"]))
-    result = Result(
-        source, today, plan, parameters, (), versions, bool(summary.get("changed_model"))
-    )
+    flags = {flag: bool(summary.get(flag)) for flag in _FLAGS}
+    result = Result(source, today, plan, parameters, (), versions, **flags)
     stages = tuple(_shift_as_mean(stage, result) for stage in stages)
     if summary["format"] < 4 and counts_night_flights(today, parameters):
         stages = tuple(_recounted(stage, result) for stage in stages)
@@ -79,6 +79,10 @@ def false_claims(summary: Summary, result: Result) -> Iterator[str]:
             said = summary[side][name] if name in needed else summary[side].get(name, counted)
             if not _same(said, counted):
                 yield f"It gives {side} {name} as {said}, but the timetable has {counted}."
+    if result.package:
+        if result.stages:
+            yield "It is a package, and yet has the stages of a solve."
+        return
     objectives = sorted(stage.objective for stage in result.stages)
     if objectives != sorted(objective_order(result.parameters)):
         yield "It does not have one stage for each objective."

@@ -217,14 +217,6 @@ def test_the_chosen_plan_shows_on_other_pages_with_its_mark(visit, two_way):
     assert "Cannot be run" not in text(app)
 
 
-def test_the_best_few_changes_come_with_the_best_single_stop(visit):
-    app = tab(visit("solve", solve(TINY)), "details", "Best few changes")
-    app.session_state.workspace.solves.cancel()
-    assert "Moving 1 train gives all of the gain" in text(press(app, "Find the best few changes"))
-    assert "The best single extra stop is that of train X2 at Airport" in text(app)
-    assert press(app, "Open the plan with").session_state.workspace.result.cost.extra_stops == 1
-
-
 def test_changes_by_hand_and_held_times_are_listed_in_words_and_undone_one_by_one(visit):
     held = solve(TINY, Parameters(held_times=("F3=+2/+2/+2/+2",)))
     app = tab(visit("solve", held, by_hand=["F1=-3", "X2=08:55"]), "details", "Diagram and editing")

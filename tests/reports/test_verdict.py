@@ -112,7 +112,7 @@ def test_a_plan_on_counts_is_worth_doing_with_its_range_and_says_what_it_rests_o
 @pytest.mark.parametrize(
     ("parts", "settings", "start", "end"),
     [
-        ({}, {"move_price": 500}, "Little to gain", "That does not cover the price of its moves."),
+        ({}, {"move_price": 500}, "Little to gain", "That does not cover its price."),
         ({}, {"travellers_per_flight": 21}, "Too early to say", "more flights."),
         (
             {"riders": ()},

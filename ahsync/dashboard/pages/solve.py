@@ -16,7 +16,6 @@ from ahsync.dashboard.widgets import (
     downloads,
     elements,
     frame,
-    frontiers,
     three_plans,
 )
 from ahsync.dashboard.widgets.text import bullets
@@ -42,9 +41,12 @@ def before_solving(workspace: Workspace) -> None:
 
 
 def at_a_glance(workspace: Workspace, result: Result) -> Interchange:
-    with st.container(gap="xsmall"):
-        elements.statement(verdict.headline(result))
-        demand_caveats.show(workspace, Origin.of(result))
+    with st.container(gap="xxsmall"):
+        with st.container(gap=None):
+            elements.statement(verdict.headline(result))
+            with st.container(horizontal=True, vertical_alignment="center"):
+                demand_caveats.show(workspace, Origin.of(result))
+                frame.link("options", "What to ask for")
         above = st.container()  # the table follows the choice of flights, which stands below it
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(demand_words.basis(result.today, result.parameters), width="content")
@@ -70,7 +72,6 @@ def views(workspace: Workspace, result: Result, interchange: Interchange) -> Non
     every = {
         "Charts": partial(_charts, result, interchange),
         "Who gains": partial(_who_gains, result),
-        "Best few changes": partial(frontiers.best_few_changes, workspace, result),
         "Diagram and editing": partial(by_hand.view, workspace, result, interchange),
         "Trains": partial(_trains, result),
         "Connections": partial(_connections, result, interchange),

@@ -1,4 +1,6 @@
-"""A workspace as an address's query: `scenario=ID`, `operable=true`, parameters and `by_hand`."""
+"""A workspace as an address's query: `scenario=ID`, `operable=true`, parameters, `by_hand`
+and `package=ID`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,6 +19,7 @@ from ahsync.storage.examples import example_case
 SCENARIO = "scenario"
 OPERABLE = "operable"
 BY_HAND = "by_hand"
+PACKAGE = "package"
 Query = dict[str, list[str]]
 _DECLARED = {OPERABLE: replace(DECLARATIONS["keep_order"], name=OPERABLE), **DECLARATIONS}
 
@@ -27,6 +30,8 @@ def query_of(workspace: Workspace, keep_result: bool = True) -> Query:
     Writing a result takes a moment. Without `keep_result`, its data and parameters stand for it.
     """
     changes = {BY_HAND: list(workspace.by_hand.values())} if workspace.by_hand else {}
+    if workspace.package_id:
+        changes[PACKAGE] = [workspace.package_id]
     return _plan_query(workspace, keep_result) | changes
 
 
@@ -74,11 +79,13 @@ def restore(workspace: Workspace, query: Mapping[str, Sequence[str]]) -> None:
     workspace.choose_rules("operable" if operable else "paper")
     workspace.change(**values)
     workspace.by_hand = {held_train(entry): entry for entry in by_hand}
+    if PACKAGE in query:
+        workspace.take_package(workspace.store.result(query[PACKAGE][-1]), query[PACKAGE][-1])
 
 
 def unknown_names(query: Mapping[str, Sequence[str]]) -> list[Problem]:
     """What `restore` passes over, each with the name that was probably meant."""
-    known, problems = [SCENARIO, BY_HAND, *_DECLARED], []
+    known, problems = [SCENARIO, BY_HAND, PACKAGE, *_DECLARED], []
     for name in query:
         if name not in known:
             near = get_close_matches(name.lower(), known, 1)

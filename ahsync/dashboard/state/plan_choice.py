@@ -66,6 +66,7 @@ def fitted(parameters: Parameters, case: Case) -> Parameters:
         locked_trains=tuple(trains.intersection(parameters.locked_trains)),
         no_stop_trains=tuple(trains.intersection(parameters.no_stop_trains)),
         held_times=tuple(entry for entry in parameters.held_times if held_train(entry) in trains),
+        turning_stations=tuple(set(case.position).intersection(parameters.turning_stations)),
         keep_flights=tuple(flights.intersection(parameters.keep_flights)),
         direction=direction if case.departures else "arrivals",
         respect_tracks=parameters.respect_tracks and any(s.has_track_count for s in case.stations),

@@ -16,18 +16,22 @@ from typing import Any, Self, TypeVar, cast
 
 from ahsync.analysis.comparison import Comparison
 from ahsync.analysis.result import Result
+from ahsync.asking.groups import changes_in
 from ahsync.dashboard.state.edits import Rows, Sheet, Unapplied
 from ahsync.dashboard.state.hand_changes import HandChanges, judged, still_possible, with_held
 from ahsync.dashboard.state.history import History, Step
 from ahsync.dashboard.state.origin import Origin
+from ahsync.dashboard.state.package import Package
 from ahsync.dashboard.state.plan_choice import PlanChoice, fitted
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.solves import Solves
 from ahsync.demand.assumptions import defaults_for
+from ahsync.demand.demand import Demand
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.domain.parameters import Parameters
 from ahsync.reports.plans import PLANS, PlanName, rules_of
+from ahsync.rules.events import Events
 from ahsync.storage.scenarios import Scenarios
 from ahsync.workers.job import Job
 
@@ -35,7 +39,7 @@ T = TypeVar("T")
 
 LIVE_SECONDS = 10  # after a longer solve, changes wait for the Solve button
 # The fields that Undo restores. A change gives them new values, and never alters the old ones.
-_WORK = ("solves", "by_hand", "unapplied")
+_WORK = ("solves", "by_hand", "unapplied", "package")
 _HOLDING = "holding the trains that you changed"
 
 
@@ -44,6 +48,7 @@ class Workspace(PlanChoice):
     """`solves` has the case, with all that was solved for it. `version` changes with the data.
 
     `last` and `sweeps` are the result and the sweeps on show, which may be of an earlier origin.
+    `stored_package` has the last package that was stored for the address, and its id.
     """
 
     store: Scenarios
@@ -55,6 +60,9 @@ class Workspace(PlanChoice):
     by_hand: HandChanges = field(default_factory=dict)
     unapplied: Mapping[Sheet, Unapplied] = field(default_factory=dict)
     draft_files: Mapping[str, bytes] = field(default_factory=dict)
+    package: Package = field(default_factory=Package)
+    stored_package: tuple[Package, str] = (Package(), "")
+    has_opened_package: bool = False
     history: History = field(default_factory=History)
     _derived: Mapping[str, tuple[object, object]] = field(default_factory=dict)
     _followed: Origin | None = None
@@ -202,6 +210,28 @@ class Workspace(PlanChoice):
             if self.history.to_undo == _HOLDING:
                 self.history = self.history.without_last()
 
+    # The package
+
+    def set_package(self, package: Package, change: str) -> None:
+        with self.undoable(change):
+            self.package = package
+
+    def keep_package(self, result: Result) -> None:
+        """Store the present package's result as a draft, so that the address can name it."""
+        if self.package.chosen is not None and not self.package_id:
+            self.stored_package = self.package, self.store.keep(result)
+
+    @property
+    def package_id(self) -> str:
+        package, id = self.stored_package
+        return id if package == self.package and self.store.holds(id) else ""
+
+    def take_package(self, result: Result, id: str) -> None:
+        """Tick the changes of a stored package."""
+        demand = Demand.of(Events(result.today), result.parameters)
+        self.package = Package(tuple(changes_in(result.plan, demand, result.parameters)))
+        self.stored_package = self.package, id
+
     # The data
 
     def load(self, case: Case, change: str | None = None) -> None:
@@ -213,6 +243,7 @@ class Workspace(PlanChoice):
             if case != self.case:
                 self.by_hand = still_possible(self.by_hand, self.case, case) if change else {}
                 self.unapplied = self.unapplied if change else {}
+                self.package = self.package if change else Package()
                 if case.travellers_per_flight != self.case.travellers_per_flight:
                     self.change(travellers_per_flight=defaults_for(case).travellers_per_flight)
                 self._turn_to(Solves(self.solves.pool, case))
@@ -228,6 +259,12 @@ class Workspace(PlanChoice):
             return
         with self.undoable(f"opening a result of {work.source.name}"):
             self.load(work.source)
+            if work.package:
+                self.choose_rules(rules_of(work.parameters))
+                self.parameters = replace(work.parameters, max_extra_stops=0)
+                self.take_package(work, id)
+                self.has_opened_package = True
+                return
             if self.solves.results.get(work.parameters, work) != work:
                 self.solves = self.solves.copy()  # Undo brings back the result that it replaces
             self.solves.file(work)

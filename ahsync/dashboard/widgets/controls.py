@@ -80,10 +80,10 @@ def _advanced(workspace: Workspace) -> None:
                 group(workspace, name)
 
 
-def group(workspace: Workspace, name: str) -> None:
+def group(workspace: Workspace, name: str, place: str = "sidebar") -> None:
     for declaration in DECLARATIONS.values():
         if declaration.group == name and declaration.name not in _UPPER_ENDS:
-            widget(workspace, declaration.name)
+            widget(workspace, declaration.name, place)
 
 
 def widget(workspace: Workspace, name: str, place: str = "sidebar") -> None:

@@ -12,7 +12,7 @@ from ahsync.reports import demand_words
 def show(workspace: Workspace, origin: Origin) -> None:
     """`origin` is that of the figures beside it."""
     case, parameters = origin.case, origin.parameters
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
         elements.caveats(list(demand_words.caveats(case, parameters)))
         if excess := too_many_travellers(case, parameters):
             st.button(

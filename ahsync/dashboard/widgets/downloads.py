@@ -1,6 +1,6 @@
 """A result as files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
@@ -27,7 +27,7 @@ def menu(workspace: Workspace) -> None:
         with st.popover("Download", icon=":material/download:", disabled=not result):
             if result:
                 without_hand_changes(workspace)
-                _files(result, list(three_plans.solved(workspace).values()))
+                files(result, list(three_plans.solved(workspace).values()))
         frame.link("scenarios", "Save")
 
 
@@ -39,9 +39,9 @@ def without_hand_changes(workspace: Workspace) -> None:
         )
 
 
-def _files(result: Result, beside: list[Result]) -> None:
+def files(result: Result, beside: Sequence[Result] = ()) -> None:
     source, plan = result.source, result.plan
-    files: dict[tuple[str, str], Callable[[], bytes | str]] = {
+    offered: dict[tuple[str, str], Callable[[], bytes | str]] = {
         ("Report (HTML)", "report.html"): lambda: html_report(result, beside),
         ("Workbook (Excel)", "workbook.xlsx"): lambda: workbook_bytes(result),
         ("New timetable (CSV)", "new-timetable.csv"): lambda: result_tables.timetable(result).csv(),
@@ -53,7 +53,7 @@ def _files(result: Result, beside: list[Result]) -> None:
         ),
         ("Snapshot (zip)", "snapshot.zip"): lambda: snapshot_bytes(result),
     }
-    for (label, name), make in files.items():
+    for (label, name), make in offered.items():
         elements.download(label, make, name, width="stretch")
     if source.gtfs_date:
         _gtfs(result)

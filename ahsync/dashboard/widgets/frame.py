@@ -22,6 +22,7 @@ from ahsync.storage.examples import bundled
 PAGES = {
     "overview": "Overview",
     "data": "Data",
+    "options": "What to ask for",
     "solve": "Solve and compare",
     "accessibility": "Accessibility",
     "sensitivity": "Sensitivity",
@@ -52,6 +53,10 @@ def page(name: str, title: str | None = None) -> Iterator[Workspace]:
     st.logo(_WORDMARK, size="large", icon_image=_LOGO)
     st.html(_STYLE)
     workspace = session.current_workspace()
+    is_misplaced = workspace.has_opened_package and name == "solve"
+    workspace.has_opened_package = False
+    if is_misplaced:  # links and snapshots lead to that page, but a package has its own
+        go_to("options")
     session.publish(workspace, keep_result=False)
     with st.container(horizontal=True, vertical_alignment="center", key="page_head"):
         st.title(title or PAGES[name], anchor=False, width="content")

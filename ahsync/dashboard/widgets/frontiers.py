@@ -1,71 +1,22 @@
 """What the gain costs: against trains moved, flights served or extra stops."""
 
-from dataclasses import replace
 from functools import partial
 
 import polars as pl
 import streamlit as st
 
-from ahsync.analysis.result import Result
 from ahsync.charts.sweeps import Column, sweep_chart
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
 from ahsync.dashboard.widgets.sweep_status import POINT, follow, start_frontier
-from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import summary, words
 from ahsync.sweeps.frontier import Against
-from ahsync.sweeps.run import run_points
-
-_ONE_STOP = "one_stop"
-_REFRESH_SECONDS = 1
 
 
 def frontier(workspace: Workspace, against: Against) -> None:
     start_frontier(workspace, against)
     follow(workspace, against, partial(_draw, against))
-
-
-def best_few_changes(workspace: Workspace, result: Result) -> None:
-    """The frontier against trains moved, with the best single extra stop if a train passes."""
-    today, parameters = result.today, workspace.parameters
-    passes = any(
-        call.station in today.transfer_stations and not call.stop
-        for train in today.trains
-        for call in train.calls
-    )
-    st.markdown("A few trains often give most of the gain.")
-    if start_frontier(workspace, "moved_trains", "Find the best few changes") and passes:
-        points = [replace(parameters, max_extra_stops=stops) for stops in (0, 1)]
-        stream = partial(run_points, workspace.case, points, workspace.solves.pool)
-        sweep = Sweep(workspace.origin, ["max_extra_stops"], stream, len(points))
-        workspace.add_sweep(_ONE_STOP, sweep)
-    with st.container():
-        stop = workspace.sweeps.get(_ONE_STOP)
-        if stop and not stop.origin.apart_from(workspace.origin, stop.varied):
-            live = stop.running
-            st.fragment(_one_stop, run_every=_REFRESH_SECONDS if live else None)(
-                workspace, stop, live
-            )
-    follow(workspace, "moved_trains", partial(_draw, "moved_trains"))
-
-
-def _one_stop(workspace: Workspace, sweep: Sweep, live: bool) -> None:
-    if sweep.running:
-        st.caption("Looking for the best single extra stop.")
-        return
-    if live:
-        st.rerun()  # ends the refreshing
-    results = [point.result for point in sweep.points if point.result]
-    if best := next((result for result in results if result.cost.extra_stops), None):
-        gain = summary.few_stops(results, _gain(sweep)[0]) or ""
-        st.subheader(plain(summary.best_stop(best)), anchor=False)
-        st.markdown(plain(gain))
-        if st.button("Open the plan with this stop"):
-            workspace.show(best)
-            st.rerun()
-    elif len(results) == sweep.total and all(result.proven for result in results):
-        st.markdown("No single extra stop at the airport would gain anything.")
 
 
 def column(sweep: Sweep, name: str) -> Column:

@@ -38,17 +38,14 @@ def start_grid(workspace: Workspace, kind: str, vary: Vary, help: str | None = N
         workspace.add_sweep(kind, sweep)
 
 
-def start_frontier(
-    workspace: Workspace, against: Against, label: str = "Trace the frontier"
-) -> bool:
-    if pressed := _pressed(label, against, "It takes up to two minutes."):
+def start_frontier(workspace: Workspace, against: Against) -> None:
+    if _pressed("Trace the frontier", against, "It takes up to two minutes."):
         origin, case, pool = workspace.origin, workspace.case, workspace.solves.pool
         earlier, known = _last_run(workspace, against)
         if earlier and workspace.sweeps[against].origin != origin:
             earlier = ()
         stream = partial(frontier_points, case, origin.parameters, pool, against, known=known)
         workspace.add_sweep(against, Sweep(origin, LIMITS[against], stream, None, earlier))
-    return pressed
 
 
 def follow(workspace: Workspace, kind: str, draw: Draw) -> None:

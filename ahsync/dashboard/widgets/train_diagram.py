@@ -19,7 +19,8 @@ def choose_train(recount: Recount, label: str = "Follow a train") -> str | None:
     # The browser knows a choice by its label, so that must not change when the train moves.
     notes = dict.fromkeys(feeders, " (feeder)")
     notes |= {train.name: " (other operator)" for train in recount.plan.trains if train.operator}
-    labels = {name: recount.train_labels[name] + notes.get(name, "") for name in rows["train"]}
+    names = *recount.train_changes.filter(change="added")["train"], *rows["train"]
+    labels = {name: recount.train_labels[name] + notes.get(name, "") for name in names}
     return st.selectbox(
         label,
         labels,
