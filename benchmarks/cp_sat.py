@@ -13,6 +13,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ahsync.domain.case import Case
+from ahsync.domain.objectives import COVERAGE, PENALTY, SYNCHRONIZATIONS
 from ahsync.domain.parameters import Parameters
 from ahsync.solving.instance import Instance
 
@@ -108,7 +109,7 @@ def _objectives(model: Any, instance: Instance, moves: list[Any]) -> tuple[Any, 
         return sum(round(_SCALE * values[key]) * variable for key, variable in variables.items())
 
     return (
-        total(taken, -scores.worth),
-        total(served, -scores.flight_worth),
-        total(taken, scores.penalty),
+        total(taken, -scores.by_slot(SYNCHRONIZATIONS)),
+        total(served, -scores.by_flight(COVERAGE)),
+        total(taken, scores.by_slot(PENALTY)),
     )

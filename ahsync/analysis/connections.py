@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ahsync.analysis.delays import holding_chances
 from ahsync.domain.case import Call, Case, Flight, Train
+from ahsync.domain.objectives import Transfer
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.agreement import transfer_range
 
@@ -21,8 +22,12 @@ class Connection(NamedTuple):
     spare: int
     business_penalty: float
     leisure_penalty: float
-    weight: float
+    origin_weight: float
     chance: float
+
+    @property
+    def weight(self) -> float:
+        return self.origin_weight * self.flight.weight
 
     @property
     def penalty(self) -> float:
@@ -47,6 +52,14 @@ class Interchange:
         self._chances = holding_chances(case, parameters, arriving)
         transfers = range(self.shortest, self.longest + 1)
         self._penalties = list(map(self.penalties, transfers))
+
+    @property
+    def transfers(self) -> list[Transfer]:
+        """Each transfer that makes a connection, from the shortest to the longest."""
+        return [
+            Transfer(self.shortest + spare, spare, sum(penalties), self.chance(spare))
+            for spare, penalties in enumerate(self._penalties)
+        ]
 
     def minute_of(self, train: Train) -> int | None:
         """When the train exchanges passengers with these flights, if it does."""
@@ -83,7 +96,7 @@ class Interchange:
             settings.v2 * (1 - settings.business_share) * max(-excess, 0),
         )
 
-    def demand(self, train: Train) -> float:
+    def origin_weight(self, train: Train) -> float:
         """The heaviest origin, not their sum: with weights of 1, a connection then counts once."""
         origins = (self.case.station(call.station).weight for call in self.served_calls(train))
         return max(origins, default=1.0)
@@ -100,7 +113,7 @@ class Interchange:
 
     def connections(self, train: Train, minute: int) -> Iterator[Connection]:
         """The synchronizations that the train has if it is here at that minute (equation 21)."""
-        demand = self.demand(train)
+        origin_weight = self.origin_weight(train)
         for flight in self.reached(minute):
             transfer = abs(flight.time - minute)
             spare = transfer - self.shortest
@@ -112,7 +125,7 @@ class Interchange:
                 transfer,
                 spare,
                 *self._penalties[spare],
-                weight=demand * flight.weight,
+                origin_weight=origin_weight,
                 chance=self.chance(spare),
             )
 

@@ -10,11 +10,12 @@ import numpy as np
 import polars as pl
 
 from ahsync.analysis.connections import Connection, is_optimized
-from ahsync.analysis.objectives import connection_worth
+from ahsync.analysis.objectives import connection_value
 from ahsync.analysis.service import Sides
 from ahsync.domain.arrays import Ints, flat
 from ahsync.domain.case import Case, Flight, Train
 from ahsync.domain.grouping import grouped
+from ahsync.domain.objectives import SYNCHRONIZATIONS
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Events
 from ahsync.rules.held import held_train
@@ -61,7 +62,7 @@ def reasons_to_move(
 
     before, after = _by_train(sides.before), _by_train(sides.after)
     trains_for = Counter(link.flight for link in sides.after)
-    is_for_passengers = parameters.priority == "passengers"
+    is_for_passengers = parameters.chosen_priority.is_for_passengers
     for old, new in pairs:
         kind = _own_reason(old, new, before[old.name], after[old.name], trains_for, parameters)
         if kind and (kind in ("held", "extra stop") or not is_for_passengers):
@@ -123,7 +124,7 @@ def _own_reason(
     scores = []
     for every in (was, now):
         links = [link for link in every if is_optimized(link.flight.arriving, parameters)]
-        worth = sum(connection_worth(link, parameters) for link in links)
+        worth = sum(connection_value(SYNCHRONIZATIONS, link, parameters) for link in links)
         scores.append((round(worth, 6), -round(sum(link.penalty for link in links), 6)))
     if scores[1] <= scores[0]:
         return None

@@ -3,6 +3,7 @@
 A click on a point reports its cell of the column `point`.
 """
 
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
@@ -10,15 +11,17 @@ import polars as pl
 
 from ahsync.charts import style
 from ahsync.domain.case import Case
-from ahsync.domain.parameters import PRIORITY_TITLES
+from ahsync.domain.objectives import PRIORITY_TITLES
 
 # A column of the table, with its title.
 Column = tuple[str, str]
-_PRIORITIES = {
-    "synchronizations": (style.AFTER, "solid"),
-    "coverage": (style.ALTERNATIVE, "dash"),
-    "passengers": (style.GAINED, "dashdot"),
-}
+# The colour and the dash of each priority's line, in the order in which they are declared.
+_LOOKS = (
+    (style.AFTER, "solid"),
+    (style.ALTERNATIVE, "dash"),
+    (style.GAINED, "dashdot"),
+    (style.FLIGHT, "longdash"),
+)
 
 
 def sweep_chart(
@@ -29,7 +32,7 @@ def sweep_chart(
     if "priority" in rows.columns:
         traces = [
             _line(part, x, y, PRIORITY_TITLES[priority], *look)
-            for priority, look in _PRIORITIES.items()
+            for priority, look in zip(PRIORITY_TITLES, cycle(_LOOKS), strict=False)
             if len(part := rows.filter(priority=priority))
         ]
     else:

@@ -38,7 +38,10 @@ def show_verdict(result: Recount) -> None:
         say()
     if not result.cost.operable and plans.plan_of(result.parameters) == "paper":
         say("--operable applies the operable rules.", "yellow")
-    if result.passenger_time.net_minutes_saved < 0 and result.parameters.priority != "passengers":
+    if (
+        result.passenger_time.net_minutes_saved < 0
+        and not result.parameters.chosen_priority.is_for_passengers
+    ):
         say("`ahsync solve CASE --operable --priority passengers` finds the best for passengers.")
     say("`ahsync options CASE` ranks extra trains, extra stops and moves, which often save more.")
 

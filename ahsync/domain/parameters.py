@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from ahsync.domain.declaration import Declaration, Group, declare
 from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.objectives import PRIORITIES, Priority
 
 
 def _minutes(default: int | None, group: Group, label: str, help: str, top: int, high: int) -> Any:
@@ -58,8 +59,8 @@ class Parameters:
     business_share: float = _share(
         0.5, "transfer", "Business share",
         "The share of passengers who travel on business (w1). The rest travel for leisure (w2).")
-    priority: Literal["synchronizations", "coverage", "passengers"] = _choice(
-        ("synchronizations", "coverage", "passengers"), "objective", "Priority",
+    priority: str = _choice(
+        tuple(PRIORITIES), "objective", "Priority",
         "What comes first: the most connections (Z1), the most flights served (Z2), or the most "
         "time saved for all passengers. The last keeps today's order and moves trains whole.")
 
@@ -285,14 +286,19 @@ class Parameters:
             raise InputError(problems)
 
     @property
+    def chosen_priority(self) -> Priority:
+        """The objectives that `priority` names, with what they imply and how they are solved."""
+        return PRIORITIES[self.priority]
+
+    @property
     def order_is_kept(self) -> bool:
-        """`keep_order`, which the priority `passengers` implies."""
-        return self.keep_order or self.priority == "passengers"
+        """`keep_order`, as set or as the priority implies it."""
+        return self.keep_order or "keep_order" in self.chosen_priority.implies
 
     @property
     def trains_move_whole(self) -> bool:
-        """`whole_trains`, which the priority `passengers` implies."""
-        return self.whole_trains or self.priority == "passengers"
+        """`whole_trains`, as set or as the priority implies it."""
+        return self.whole_trains or "whole_trains" in self.chosen_priority.implies
 
     @classmethod
     def operable(cls, **values: Any) -> Self:
@@ -322,13 +328,6 @@ OPERABLE: dict[str, Any] = {
     "max_span_loss": 5,
     "keep_meets": True,
     "respect_network": True,
-}
-
-# What legends, tables and controls call each priority.
-PRIORITY_TITLES = {
-    "synchronizations": "Connections first",
-    "coverage": "Flights first",
-    "passengers": "Passengers first",
 }
 
 _RANGES = (

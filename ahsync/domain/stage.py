@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Objective = Literal["synchronizations", "coverage", "penalty", "passengers", "shift"]
+from ahsync.domain.objectives import OBJECTIVES
+
 Status = Literal[
     "optimal", "work_limit", "time_limit", "cancelled", "interrupted", "running", "recounted"
 ]
@@ -20,7 +21,7 @@ class Stage:
     been corrected since, so that its proof no longer holds.
     """
 
-    objective: Objective
+    objective: str
     status: Status
     value: float
     bound: float
@@ -29,7 +30,7 @@ class Stage:
     @property
     def merit(self) -> float:
         """The value, with the sign that makes more better."""
-        return -self.value if self.objective in ("penalty", "shift") else self.value
+        return self.value if OBJECTIVES[self.objective].maximize else -self.value
 
     @property
     def gap(self) -> float:

@@ -31,10 +31,10 @@ from pyomo.core import (
 )
 
 from ahsync.analysis.connections import Interchange, interchanges
-from ahsync.analysis.objectives import objective_order
 from ahsync.domain.case import Case, Flight
 from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.errors import InputError, Problem
+from ahsync.domain.objectives import COVERAGE, PENALTY, SYNCHRONIZATIONS
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.linear.to_pyomo import add_objectives
 from ahsync.rules.events import Events
@@ -204,7 +204,7 @@ class PaperModel:
             "shift": (sum(shifts_of_ends) / 2 / len(trains), minimize),
             "all_moves": (sum(model.shift.values()), minimize),
         }
-        order = *objective_order(self.parameters), "all_moves"
+        order = *self.parameters.chosen_priority.stage_names, "all_moves"
         add_objectives(model, {name: objectives[name] for name in order})
 
 
@@ -215,8 +215,8 @@ def _check_suits(today: Case, parameters: Parameters) -> None:
         for name in _BEYOND_THE_PAPER
         if getattr(parameters, name) != DECLARATIONS[name].default
     ]
-    if parameters.priority == "passengers":
-        lacks.append("priority for passengers")
+    if not set(parameters.chosen_priority.goals) <= {SYNCHRONIZATIONS, COVERAGE, PENALTY}:
+        lacks.append(f"priority for {parameters.priority}")
     if any(link.always_binds for link in today.links):
         lacks.append("links")
     reasons = [f"has no {name}" for name in lacks]

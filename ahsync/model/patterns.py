@@ -83,7 +83,9 @@ class StopPatterns:
                     stopping = with_stops(train, pattern, self._parameters)
                     if interchange.minute_of(stopping) is None:
                         continue
-                    if surplus := interchange.demand(stopping) - interchange.demand(train):
+                    if surplus := interchange.origin_weight(stopping) - interchange.origin_weight(
+                        train
+                    ):
                         # Passengers of arriving flights take the train as it departs.
                         follower = self._follower(
                             number, interchange.station, (pattern,), interchange.arriving

@@ -1,7 +1,7 @@
 """A score for each minute of a train at a transfer station, which is all that we model of flights.
 
 Flights do not move. So before the solve we can work out, for each possible move of a feeder, what
-its connections are worth, what penalty they bring and which flights they serve. Those tables
+its connections add to each objective, and which flights they serve. Those tables
 replace the paper's variables P and p and their big-M rows (equations 1, 2, 21-23 and 25-27).
 Weights, arriving flights, several airports and delays only change the numbers in them.
 """
@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ahsync.analysis.connections import Interchange, interchanges, is_optimized, required_flights
-from ahsync.analysis.objectives import flight_worth
 from ahsync.domain.arrays import Floats, Ints, Mask, flat
+from ahsync.domain.objectives import ConnectionSum, FlightSum
 from ahsync.linear.graphs import distinct, spans
 from ahsync.model.network import Network
 from ahsync.model.railway import Railway
@@ -32,7 +32,7 @@ class Reach(NamedTuple):
 
 
 class Scores:
-    """What each move of each feeder is worth, what penalty it brings, and which flights it serves.
+    """What each move of each feeder adds to an objective, and which flights it serves.
 
     A *slot* is one possible move of one scored node. A node's slots stand together, from its lowest
     move up, and end with an empty slot for one minute beyond its range. A feeder that may move from
@@ -42,17 +42,15 @@ class Scores:
         nodes: The scored nodes, in rising order. The search calls them all feeders.
         stops: By possible extra stop, its node. The stop is made if that node's move is above 0.
         node, move: By slot, what it stands for.
-        worth, penalty: By slot, the sums over the connections that the feeder has at that move.
         is_counted: By flight, whether `direction` includes it.
-        flight_worth: By flight, what serving it adds to the coverage.
         required: The flights that must be served.
         reach: The moves at which each node serves each flight.
         visits: Those of each interchange, and then those of any approaches.
 
     Args:
-        approaches: Also score, with a worth of 0, the other end of the segment on which each feeder
+        approaches: Also score, at no value, the other end of the segment on which each feeder
             visits. The headway there sharpens a bound, and makes it many times slower to find.
-        more: Any other nodes to score with a worth of 0, so that they get steps.
+        more: Any other nodes to score at no value, so that they get steps.
     """
 
     def __init__(
@@ -66,15 +64,16 @@ class Scores:
         required = required_flights(today, parameters)
         self.required = flat([[self._flight_number[flight] for flight in required]])
         self.is_counted = np.array([is_optimized(f.arriving, parameters) for f in today.flights])
-        self.flight_worth = self.is_counted * [flight_worth(f, parameters) for f in today.flights]
 
-        visits_at = {
+        self._visits_at = visits_at = {
             interchange: visits_to(interchange, railway, network)
             for interchange in interchanges(today, parameters)
             if is_optimized(interchange.arriving, parameters)
             or any(flight.arriving == interchange.arriving for flight in required)
         }
-        surpluses = {each: surpluses_at(each, railway, network) for each in visits_at}
+        self._surpluses = surpluses = {
+            each: surpluses_at(each, railway, network) for each in visits_at
+        }
         self.visits = list(visits_at.values())
         if approaches:
             self.visits += [approaches_to(each, railway, network) for each in visits_at.values()]
@@ -92,18 +91,7 @@ class Scores:
         place, self.move = spans(self._low, slot_counts)
         self.node = self.nodes[place]
 
-        self.worth = np.zeros(len(self.node))
-        self.penalty = np.zeros(len(self.node))
-        reaches = []
-        for interchange, visits in visits_at.items():
-            reaches.append(self._reach(interchange, visits))
-            if (
-                is_optimized(interchange.arriving, parameters)
-                and parameters.priority != "passengers"
-            ):
-                self._add_worth(interchange, visits, self._train_weights(interchange, visits))
-                self._add_worth(interchange, *surpluses[interchange])
-                self._add_penalty(interchange, visits)
+        reaches = [self._reach(interchange, visits) for interchange, visits in visits_at.items()]
         self.reach = Reach(*np.concatenate([np.empty((4, 0), dtype=np.int64), *reaches], axis=1))
 
     def slot(self, nodes: Ints, moves: Ints) -> Ints:
@@ -115,6 +103,32 @@ class Scores:
         low, high = self._low[place], self._high[place]
         slots: Ints = self._first_slot[place] + np.clip(moves, low, high + 1) - low
         return slots
+
+    def by_slot(self, objective: ConnectionSum) -> Floats:
+        """For each slot, the objective's sum over the connections that the feeder then has."""
+        parameters, values = self._railway.parameters, np.zeros(len(self.node))
+        for interchange, visits in self._visits_at.items():
+            if not is_optimized(interchange.arriving, parameters):
+                continue
+            by_flight = [objective.per_flight(flight, parameters) for flight in interchange.flights]
+            by_transfer = [
+                objective.per_transfer(each, parameters) for each in interchange.transfers
+            ]
+            weighted_visits = [(visits, [1.0] * len(visits.node))]
+            if objective.by_origin and parameters.weighted:
+                weights = self._origin_weights(interchange, visits)
+                weighted_visits = [(visits, weights), self._surpluses[interchange]]
+            for some_visits, weights in weighted_visits:
+                visit, minute, slot = self._every_move(some_visits)
+                sums = _sum_over_connections(interchange, minute, by_flight, by_transfer)
+                np.add.at(values, slot, np.array(weights)[visit] * sums)
+        return values
+
+    def by_flight(self, objective: FlightSum) -> Floats:
+        """For each flight, what serving it adds to the objective."""
+        today, parameters = self._railway.today, self._railway.parameters
+        values = np.array([objective.per_flight(flight, parameters) for flight in today.flights])
+        return np.where(self.is_counted, values, 0.0)
 
     def served(self, moves: Ints) -> Mask:
         """For each flight, whether a timetable gives it a connection."""
@@ -140,35 +154,11 @@ class Scores:
             last=np.minimum(closes[flight] - visits.minute[visit], highest[visit]),
         )
 
-    def _train_weights(self, interchange: Interchange, visits: Visits) -> list[float]:
-        """For each visit, the weight that its train's other stops today give its connections."""
+    def _origin_weights(self, interchange: Interchange, visits: Visits) -> list[float]:
+        """For each visit, the weight of the heaviest origin among its train's stops of today."""
         railway = self._railway
-        trains = [railway.today.trains[train] for train in railway.events.train[visits.event]]
-        return [interchange.demand(train) if railway.parameters.weighted else 1 for train in trains]
-
-    def _add_worth(
-        self, interchange: Interchange, visits: Visits, train_weights: list[float]
-    ) -> None:
-        """A connection is worth its train's weight * its flight's * the chance that it holds (3).
-
-        All three are 1 unless the parameters ask for `weighted` or `robust`.
-        """
-        parameters = self._railway.parameters
-        flight_weights = [flight_worth(flight, parameters) for flight in interchange.flights]
-        spare_minutes = range(interchange.longest - interchange.shortest + 1)
-        chances = [interchange.chance(spare) if parameters.robust else 1 for spare in spare_minutes]
-        visit, minute, slot = self._every_move(visits)
-        sums = _sum_over_connections(interchange, minute, flight_weights, chances)
-        np.add.at(self.worth, slot, np.array(train_weights)[visit] * sums)
-
-    def _add_penalty(self, interchange: Interchange, visits: Visits) -> None:
-        """A connection's penalty depends on its transfer time alone (25-27)."""
-        transfers = range(interchange.shortest, interchange.longest + 1)
-        penalties = [sum(interchange.penalties(transfer)) for transfer in transfers]
-        unweighted = [1.0] * len(interchange.flights)
-        _, minute, slot = self._every_move(visits)
-        sums = _sum_over_connections(interchange, minute, unweighted, penalties)
-        np.add.at(self.penalty, slot, sums)
+        trains = (railway.today.trains[train] for train in railway.events.train[visits.event])
+        return list(map(interchange.origin_weight, trains))
 
     def _every_move(self, visits: Visits) -> tuple[Ints, Ints, Ints]:
         """For each move at which each visit takes place: the visit, its minute, and the slot."""

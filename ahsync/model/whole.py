@@ -40,7 +40,9 @@ class WholeModel(TimeModel):
         network = _all_rules(railway)
         change = Change(railway)
 
-        passengers = PassengerCost(railway) if parameters.priority == "passengers" else None
+        passengers = (
+            PassengerCost(railway) if parameters.chosen_priority.is_for_passengers else None
+        )
         scores = Scores(railway, network, more=passengers.nodes if passengers else None)
         requirements = Requirements(tuple(scores.required.tolist()), parameters.min_coverage or 0)
         steps = StepModel(railway, scores, tight(network), loose=network).requiring(requirements)

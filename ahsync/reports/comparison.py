@@ -11,7 +11,8 @@ from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.clock import clock
 from ahsync.domain.naming import train_labels
-from ahsync.domain.parameters import PRIORITY_TITLES, Parameters
+from ahsync.domain.objectives import PRIORITY_TITLES
+from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
 from ahsync.reports.limits import limits
 from ahsync.reports.plans import title_of

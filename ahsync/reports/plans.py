@@ -50,7 +50,7 @@ def rules_of(parameters: Parameters) -> RuleSet:
 
 
 def plan_of(parameters: Parameters) -> PlanName:
-    return "passengers" if parameters.priority == "passengers" else rules_of(parameters)
+    return "passengers" if parameters.chosen_priority.is_for_passengers else rules_of(parameters)
 
 
 def title(name: PlanName, parameters: Parameters) -> str:

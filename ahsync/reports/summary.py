@@ -10,6 +10,7 @@ from ahsync.analysis.recount import Recount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
 from ahsync.domain.errors import Notice
+from ahsync.domain.objectives import OBJECTIVES, ConnectionSum, FlightSum
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.domain.stage import Stage
 from ahsync.reports.words import (
@@ -130,7 +131,7 @@ def certainty(result: Result) -> str:
             " That is among plans that move trains whole: one that changes running times or the "
             "length of stops may do better."
         )
-    if parameters.priority == "passengers" and parameters.move_price:
+    if parameters.chosen_priority.is_for_passengers and parameters.move_price:
         price = f"{parameters.move_price:,g} min"
         text += f" The price is {price} a day for each moved train, so smaller gains are let go."
     if parameters.held_times:
@@ -155,17 +156,11 @@ def _scope(parameters: Parameters) -> str:
 
 def objective_title(stage: Stage, parameters: Parameters) -> str:
     """An objective, with the terms in which the parameters count it."""
-    if (objective := stage.objective) == "passengers":
-        return "Passengers' minutes saved, less the price of moves"
-    terms = {
-        "by demand": parameters.weighted and objective in ("synchronizations", "coverage"),
-        "expected to hold": parameters.robust and objective == "synchronizations",
-        "arrivals": parameters.direction == "arrivals" and objective != "shift",
-        "both ways": parameters.direction == "both" and objective != "shift",
-        "with longer journeys": parameters.journey_weight and objective == "shift",
-    }
-    title = MEASURES["mean_shift" if objective == "shift" else objective].title
-    return ", ".join([title, *(term for term, applies in terms.items() if applies)])
+    objective = OBJECTIVES[stage.objective]
+    terms = [words for name, words in objective.qualifiers if getattr(parameters, name)]
+    if isinstance(objective, ConnectionSum | FlightSum) and parameters.direction != "departures":
+        terms.append("arrivals" if parameters.direction == "arrivals" else "both ways")
+    return ", ".join([objective.title, *terms])
 
 
 def delay_assumptions(case: Case, parameters: Parameters) -> list[str]:

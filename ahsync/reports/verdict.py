@@ -100,7 +100,9 @@ def better_for_passengers(plans: Mapping[str, Recount]) -> Iterator[str]:
     That can happen, since the plan for passengers is the best only of those that move trains whole.
     """
     solved = [plan for plan in plans.values() if isinstance(plan, Result) and not plan.package]
-    best = next((plan for plan in solved if plan.parameters.priority == "passengers"), None)
+    best = next(
+        (plan for plan in solved if plan.parameters.chosen_priority.is_for_passengers), None
+    )
     if best is None:
         return
     rivals = {
@@ -217,7 +219,7 @@ def details(result: Recount) -> dict[str, list[str]]:
     for direction in summary.directions_in_order(case, parameters):
         title = words.DIRECTIONS[direction] if case.arrivals else "For passengers"
         if isinstance(result, Result) and direction not in counted_ways:
-            title += "" if parameters.priority == "passengers" else ", not optimized for"
+            title += "" if parameters.chosen_priority.is_for_passengers else ", not optimized for"
         sections.setdefault(title, []).extend(passenger_side.service(result, direction))
     sections["For the railway"] = list(railway_side.costs(result))
     if isinstance(result, Result):

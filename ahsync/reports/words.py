@@ -8,7 +8,8 @@ from typing import Any
 
 from ahsync.analysis.recount import Recount
 from ahsync.domain.case import Case, Heading
-from ahsync.domain.parameters import DECLARATIONS, PRIORITY_TITLES, Parameters
+from ahsync.domain.objectives import PRIORITY_TITLES
+from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.rules.held import held_moves, held_train, held_value
 
 PAPER = "Ke et al. (2020)"

@@ -40,7 +40,7 @@ def _unknown_names(case: Case, parameters: Parameters) -> Iterator[Problem]:
 
 def _missing_data(case: Case, parameters: Parameters) -> Iterator[Problem]:
     # The plan for passengers counts both kinds of flight, whatever `direction` says.
-    follows_direction = parameters.priority != "passengers" or parameters.min_coverage
+    follows_direction = not parameters.chosen_priority.is_for_passengers or parameters.min_coverage
     if follows_direction and parameters.direction != "departures" and not case.arrivals:
         yield Problem(
             f"direction is {parameters.direction}, but the case has no arriving flights.",

@@ -99,7 +99,7 @@ def _outside_window(
     if parameters.trains_move_whole and len(minutes) > 1:
         steps = tuple((later - sooner,) * 2 for sooner, later in pairwise(minutes.values()))
         if all(run.steps != steps for run in possible):
-            is_implied = parameters.priority == "passengers"
+            is_implied = "whole_trains" in parameters.chosen_priority.implies
             return Problem(
                 f"Train {train.name} cannot be held so: that changes its running times or stops, "
                 "and trains must move whole.",

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ahsync.analysis.objectives import objective_order, objective_values
+from ahsync.analysis.objectives import objective_values
 from ahsync.analysis.result import Result
 from ahsync.domain.arrays import Ints
 from ahsync.domain.case import Case
@@ -79,7 +79,7 @@ class Incumbent:
         self._bounds: list[float] = []
         self._loose_bounds = instance.loose_bounds()
 
-        self._seconds_by_stage = [0.0] * len(objective_order(instance.parameters))
+        self._seconds_by_stage = [0.0] * len(instance.parameters.chosen_priority.objectives)
         self._stage = 0
         self._stage_since = started
 
@@ -172,7 +172,7 @@ class Incumbent:
         self.work_on(self._stage)  # which brings the seconds up to date
         cost_names = [*instance.goals, "shift"]
         stages = []
-        objectives = objective_order(instance.parameters)
+        objectives = instance.parameters.chosen_priority.stage_names
         for objective, seconds in zip(objectives, self._seconds_by_stage, strict=True):
             place, value = cost_names.index(objective), values[objective]
             if place < proven:

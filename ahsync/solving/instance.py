@@ -24,9 +24,6 @@ from ahsync.model.steps import Requirements, step_values
 from ahsync.rules.events import other_end
 from ahsync.rules.tracks import Crowd, crowds
 
-# The number of goals in a search: the paper's three objectives, and the fewest extra stops.
-GOALS = 4
-
 
 class Instance:
     """The problem to solve.
@@ -34,7 +31,8 @@ class Instance:
     Attributes:
         network: The tightened rules. It is replaced by a narrower one when times are held, and
             whenever a rule on tracks is added.
-        goals: The objectives that come before least change, in their order.
+        goals: The objectives that come before least change, in their order. The last is the
+            fewest extra stops.
         requirements: The flights that the planner wants served.
         unmoved: Today's timetable, in which every move is 0.
     """

@@ -22,7 +22,6 @@ from ahsync.linear.highs import NO_PRESOLVE
 from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network, tight
 from ahsync.solving.incumbent import Incumbent
-from ahsync.solving.instance import GOALS
 from ahsync.solving.search import Search
 from ahsync.solving.timing import Timed, Timing
 
@@ -138,7 +137,7 @@ class LeastChange:
         """Give the incumbent the bound and the timetable of a solve that had a free order."""
         incumbent = self._incumbent
         if timed.bound < math.inf:
-            goals, total = incumbent.costs[:GOALS], incumbent.costs[GOALS]
+            *goals, total, _all_moves = incumbent.costs
             incumbent.bound([*goals, min(self._least_total(timed), total)])
         if timed.moves is not None:
             incumbent.offer(timed.moves)

@@ -40,7 +40,7 @@ class PassengerInstance(Instance):
         return [-saved, *super().costs(moves)[1:]]
 
     def loose_bounds(self) -> list[float]:
-        return [-self.demand.most_minutes_saved, 0, 0, 0]
+        return [-self.demand.most_minutes_saved, *super().loose_bounds()[1:]]
 
 
 def search_for_passengers(incumbent: Incumbent, minimizer: Minimizer) -> None:

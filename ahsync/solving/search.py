@@ -25,7 +25,6 @@ from ahsync.linear.watch import Watch
 from ahsync.model.network import Network, exactly, tight
 from ahsync.solving.extra_stops import probe_stop
 from ahsync.solving.incumbent import Incumbent, agreement, compare
-from ahsync.solving.instance import GOALS
 from ahsync.solving.orders import Miss, Orders
 from ahsync.solving.relaxation import Learnt, Relaxation, RelaxedOptimum
 from ahsync.solving.usage import UsageSearch
@@ -42,7 +41,7 @@ Restriction = Callable[[Network], Network]
 
 
 class Search:
-    """Improves the incumbent in its first `goal_count` goals.
+    """Improves the incumbent in its first `goal_count` goals, or in all.
 
     With `restrict`, it searches only the timetables that this leaves of the network, and so proves
     nothing. `optimum` is that of the relaxation in the latest round.
@@ -53,13 +52,13 @@ class Search:
         incumbent: Incumbent,
         minimizer: Minimizer,
         restrict: Restriction | None = None,
-        goal_count: int = GOALS,
+        goal_count: int | None = None,
     ) -> None:
         self._incumbent = incumbent
         self._instance = incumbent.instance
         self._minimizer = minimizer
         self._restrict = restrict
-        self._goal_count = goal_count
+        self._goal_count = goal_count or len(self._instance.goals)
         self.is_unrestricted = restrict is None
         self.optimum = RelaxedOptimum([])
         self._learnt = Learnt()
@@ -109,13 +108,14 @@ class Search:
         instance, incumbent = self._instance, self._incumbent
         goals_met = agreement(incumbent.costs, self.optimum.bounds)
         if self.is_unrestricted:
-            incumbent.work_on(min(goals_met, 2))  # the goal of extra stops has no stage to itself
+            # The last goal, that of extra stops, has no stage to itself.
+            incumbent.work_on(min(goals_met, len(instance.goals) - 2))
         goal_count = self._goal_count
         if instance.change.limits:
             # What a limit allows is learnt minute by minute, so finer goals wait for their turn.
             goal_count = min(goals_met + 1, goal_count)
         # A search in only some of the goals stays near the incumbent, which is good in the others.
-        near = instance.unmoved if self._goal_count == GOALS else incumbent.moves
+        near = instance.unmoved if self._goal_count == len(instance.goals) else incumbent.moves
         self.optimum = self.relaxation.solve(goal_count, near, self._minimizer, **_budget(effort))
         if self.is_unrestricted:
             incumbent.bound(self.optimum.bounds)

@@ -88,7 +88,7 @@ def _method(
     parameters: Parameters,
 ) -> tuple[type[Instance], Callable[[Incumbent, Minimizer], None]]:
     """The kind of instance, and the search, that the priority needs."""
-    if parameters.priority == "passengers":
+    if parameters.chosen_priority.method == "cut":
         # Only this search needs SciPy, which is slow to load.
         from ahsync.solving.passengers import PassengerInstance, search_for_passengers
 

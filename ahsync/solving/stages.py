@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
-from ahsync.analysis.objectives import objective_order
 from ahsync.analysis.service import unmet_demands
 from ahsync.domain.errors import AhsyncError, RuleError, refusal
 from ahsync.linear.from_pyomo import Expression
@@ -74,7 +73,7 @@ class InStages:
 def _solve_stages(incumbent: Incumbent, model: Any, solver: Solver, watch: Watch) -> _Outcome:
     """Minimize the instance's costs in turn, until all are done or one is left unproven."""
     instance, objectives = incumbent.instance, objectives_of(model)
-    stage_names: tuple[str, ...] = objective_order(instance.parameters)
+    stage_names = instance.parameters.chosen_priority.stage_names
     bounds: list[float] = []
     broken_rules: list[str] = []
     for name in (*instance.goals, "shift", "all_moves"):

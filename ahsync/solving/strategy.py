@@ -18,7 +18,6 @@ from ahsync.linear.minimizer import Minimizer
 from ahsync.model.network import Network
 from ahsync.solving.incumbent import Incumbent
 from ahsync.solving.infeasibility import refuse_requirements
-from ahsync.solving.instance import GOALS
 from ahsync.solving.least_change import LeastChange
 from ahsync.solving.relaxation import Learnt, Relaxation, has_wide_ranges
 from ahsync.solving.search import Search
@@ -90,7 +89,7 @@ def _a_few_at_a_time(incumbent: Incumbent, minimizer: Minimizer, few: int, effor
     for start in range(0, len(feeders), 2 * few // 3):
         others = np.append(feeders[:start], feeders[start + few :])
         pin_others = partial(instance.pinned, moves=incumbent.moves, nodes=others)
-        goal_count = min(incumbent.proven + 1, GOALS - 1)
+        goal_count = min(incumbent.proven + 1, len(instance.goals) - 1)
         Search(incumbent, minimizer, pin_others, goal_count).run(effort)
 
 

@@ -71,7 +71,7 @@ def oldest_format(result: Result, files: Mapping[str, bytes]) -> tuple[int, dict
 def counts_night_flights(case: Case, parameters: Parameters) -> bool:
     """Whether the objective has flights before 03:00, which format 3 took for the day's first."""
     has_any = any(time_in_day(flight) != flight.time for flight in case.flights)
-    return has_any and parameters.priority == "passengers"
+    return has_any and parameters.chosen_priority.is_for_passengers
 
 
 def _used(result: Result, files: Mapping[str, bytes]) -> Iterator[tuple[str, str]]:

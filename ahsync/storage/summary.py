@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any, cast, get_args
 
-from ahsync.analysis.objectives import objective_order, objective_values, passenger_objective
+from ahsync.analysis.objectives import objective_values, passenger_objective
 from ahsync.analysis.passenger_time import PassengerCount
 from ahsync.analysis.result import Result
 from ahsync.domain.case import Case
@@ -84,7 +84,7 @@ def false_claims(summary: Summary, result: Result) -> Iterator[str]:
             yield "It is a package, and yet has the stages of a solve."
         return
     objectives = sorted(stage.objective for stage in result.stages)
-    if objectives != sorted(objective_order(result.parameters)):
+    if objectives != sorted(result.parameters.chosen_priority.stage_names):
         yield "It does not have one stage for each objective."
         return
     values = objective_values(result.today, result.plan, result.parameters)

@@ -23,7 +23,7 @@ class PlanChoice:
 
     @property
     def plan(self) -> PlanName:
-        return "passengers" if self.parameters.priority == "passengers" else self.rules
+        return "passengers" if self.parameters.chosen_priority.is_for_passengers else self.rules
 
     @property
     def plans(self) -> dict[PlanName, Parameters]:
