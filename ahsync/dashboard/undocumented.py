@@ -69,6 +69,16 @@ STYLE = """
   display: none;
 }
 
+/* On a narrow page, tabs go on in a second row, and charts stand below each other. */
+[role="tablist"] {
+  flex-wrap: wrap;
+  row-gap: 0;
+}
+
+[data-testid="stColumn"]:has([data-testid="stPlotlyChart"]) {
+  min-width: min(20rem, 100%);
+}
+
 /* On a phone, the buttons of the three plans have no room for their icons. */
 @media (width < 640px) {
   .st-key-plans button span:has(> [data-testid="stIconMaterial"]) {

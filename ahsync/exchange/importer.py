@@ -105,7 +105,14 @@ def _of_another(problem: Problem, file: str) -> Problem:
 def _read(request: Request, findings: Findings) -> Network:
     if not is_feed(request.timetable):
         findings.used.add("layout")
-        return read_table_network(request, findings)
+        try:
+            return read_table_network(request, findings)
+        except InputError:
+            from ahsync.exchange.read.recognize import refuse_flights_for_trains  # slow to import
+
+            if not request.hints().columns:
+                refuse_flights_for_trains(request.timetable, findings.encoding)
+            raise
     findings.used.add("date")
     feed = Feed(request.timetable, findings, request.text("member"))
     return read_network(feed, request.date("date"))

@@ -53,7 +53,7 @@ def hours_by(result: Recount, what: Literal["station", "hour", "train"]) -> Tabl
     if what == "train":
         rows = rows.with_columns(pl.col("train").fill_null("(changed flights)"))
         first = {"train": Trains(result.train_labels)}
-    names = "airport_hours_saved", "other_hours_lost", "net_hours_saved"
+    names = "net_hours_saved", "airport_hours_saved", "other_hours_lost"
     titles = {name: words.MEASURES[name].title for name in names}
     return worded(f"Passengers' hours by {what}", rows, **first, **titles)
 
@@ -109,17 +109,19 @@ def parameters(settings: Parameters) -> Table:
 
 
 def timetable(result: Recount) -> Table:
+    """Trains go by their names here, so that the table reads back as a timetable."""
+    labels = result.train_labels
     return worded(
         "New timetable",
-        result.timetable.with_columns(name="train"),
-        train=Trains(result.train_labels),
+        result.timetable.with_columns(label=pl.col("train").replace(labels)),
+        train="Train",
         station="Station",
         stop="Stops",
         arrival_after=Time("Arrival"),
         departure_after=Time("Departure"),
         arrival_before=Time("Arrival before"),
         departure_before=Time("Departure before"),
-        name=name_heading(result.train_labels),
+        label="Known as" if name_heading(labels) else None,
     )
 
 

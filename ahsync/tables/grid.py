@@ -15,6 +15,7 @@ from ahsync.tables import footnotes, limits
 from ahsync.tables.archive import OPEN_DOCUMENT, Archive, is_zip
 from ahsync.tables.encoding import detect_encoding, unreadable
 from ahsync.tables.findings import Findings, some
+from ahsync.tables.other_files import START_BYTES, refuse_other_files
 
 Numbered = tuple[int, list[str]]
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -103,8 +104,9 @@ def read_grids(data: bytes, name: str, findings: Findings, streamed: bool = Fals
     """
     opener, size = opened(data, name)
     with opener() as stream:
-        start = stream.read(len(_OLD_EXCEL))
-    is_workbook = start == _OLD_EXCEL or is_zip(start)
+        start = stream.read(START_BYTES)
+    refuse_other_files(start, name)
+    is_workbook = start.startswith(_OLD_EXCEL) or is_zip(start)
     if streamed and not is_workbook:
         return [text_grid(opener, name, findings, size)]
     data = read_whole(data, name)

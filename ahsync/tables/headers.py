@@ -105,11 +105,12 @@ FLIGHT = (
 )
 SCHEDULED_DEPARTURE = (
     "sched_dep_time crs_dep_time scheduled_departure scheduled_departure_time sched_dep std "
-    f"计划起飞 计划起飞时间 计划出发时间 计划离港时间 > {DEPARTURE} 起飞时间 起飞 离港时间"
+    f"计划起飞 计划起飞时间 计划出发时间 计划离港时间 > {DEPARTURE} takes_off "
+    "起飞时间 起飞 离港时间"
 )
 SCHEDULED_ARRIVAL = (
     "sched_arr_time crs_arr_time scheduled_arrival scheduled_arrival_time sched_arr sta "
-    f"计划到达 计划到达时间 计划降落时间 > {ARRIVAL} 降落时间 落地时间 到港时间"
+    f"计划到达 计划到达时间 计划降落时间 > {ARRIVAL} lands 降落时间 落地时间 到港时间"
 )
 EITHER_END = "city from_to to_from 城市"
 DESTINATION = (

@@ -58,10 +58,12 @@ def visit(tmp_path, monkeypatch, close_the_pool):
     monkeypatch.setenv("AHSYNC_DATA_DIR", str(tmp_path))
     monkeypatch.setenv("AHSYNC_WORKERS", "1")
 
-    def visit(page, work=TINY, **query):
+    def visit(page, work=TINY, visitor=None, **query):
         app = AppTest.from_file(bundled("app.py"), default_timeout=120)
         app.switch_page(f"pages/{page}.py")
         app.session_state.advanced = True
+        if visitor:
+            app.session_state.visitor = visitor
         kept = {"scenario": Scenarios(tmp_path, "other", True).keep(work)} if work else {}
         app.query_params.update(kept | query)
         return checked(app.run())

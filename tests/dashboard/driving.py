@@ -2,6 +2,10 @@
 
 import re
 import time
+from html import unescape
+from unittest.mock import patch
+
+import streamlit
 
 
 def checked(app):
@@ -32,8 +36,8 @@ def tab(app, key, name):
 
 def figures(app):
     """The cards, and the chosen plan's column without its changes from today."""
-    html = " ".join(element.proto.body for element in app.get("html"))
-    chosen = re.findall(r'scope="row">([^<,]+).*?chosen[^>]*>([^<(]*[^<( ])', html)
+    table = " ".join(element.proto.body for element in app.get("html"))
+    chosen = re.findall(r'scope="row">([^<,]+).*?chosen[^>]*>([^<(]*[^<( ])', table)
     return {metric.label: metric.value for metric in app.metric} | dict(chosen)
 
 
@@ -54,3 +58,14 @@ def text(app):
 def upload(app, files):
     uploads = [(name, data, "text/plain") for name, data in files.items()]
     return checked(app.file_uploader[0].set_value(uploads).run())
+
+
+def html(app):
+    return unescape(" ".join(element.proto.body for element in app.get("html")))
+
+
+def downloads(draw):
+    """The files that a drawing of a page offers: by its name, the function that makes each."""
+    with patch("streamlit.download_button", wraps=streamlit.download_button) as button:
+        draw()
+    return {call.args[2]: call.args[1] for call in button.call_args_list}

@@ -102,7 +102,7 @@ def test_a_sweep_fills_its_charts_and_a_point_opens_as_a_scenario(visitor):
         planner.page.locator(".st-key-chart_connections .trace:nth-child(-n+2) .point")
     ).to_have_count(10)
     planner.settle()
-    planner.click_mark("connections", 7, "Point", "Window width (min): 20; Priority: coverage")
+    planner.click_mark("connections", 7, "Point", "Window width (min): 20; Priority: Flights first")
     planner.settle()
     planner.press("Open as a scenario")
     planner.counts(3)

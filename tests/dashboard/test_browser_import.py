@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from ahsync import solve
-from tests.exchange.samples import FLIGHTS, LINE, STOPS, feed, imported
+from tests.exchange.samples import FLIGHTS, LINE, STOPS, feed, imported, stops
 
 TRUNK = {
     name: way
@@ -20,7 +20,7 @@ FILES = {
 }
 
 
-def test_two_files_become_a_solved_plan_in_three_actions(visitor):
+def test_two_files_become_a_solved_plan_in_three_actions_and_a_new_feed(visitor):
     result = solve(imported(*FILES.values(), LINE, both=True))
     assert result.after.synchronizations > result.before.synchronizations
     planner = visitor()
@@ -33,6 +33,13 @@ def test_two_files_become_a_solved_plan_in_three_actions(visitor):
     planner.sees("Loaded")
     planner.press("Go on to solve it")
     planner.counts(result.after.synchronizations)
+
+    planner.settle()
+    planner.page.get_by_test_id("stPopoverButton").click()
+    planner.press("Prepare GTFS")
+    exported = planner.download("New timetable as GTFS")
+    assert stops(imported(exported, FILES["list.csv"], LINE, both=True)) == stops(result.plan)
+    assert planner.downloaded[0].endswith("most-connections-in-theory-new-timetable-gtfs.zip")
 
 
 def test_the_chosen_line_and_direction_outlast_another_page(visitor):

@@ -107,7 +107,7 @@ def test_two_sheets_that_both_fit_are_not_guessed_between():
         ("flight;departure;destination;seats\nXX1;7:05;Oslo;1.200\n", 2, "decimals or thousands"),
         ("", None, "empty"),
         (b"\xd0\xcf\x11\xe0 and so on", None, "no workbook"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81\x8d" * 9, None, "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81\x8d" * 9, None, "a picture"),
     ],
 )
 def test_an_unclear_table_names_the_cause(flights, row, words):

@@ -1,12 +1,10 @@
 """The accounts that a case carries: of its import, and of its counts."""
 
-import re
 from collections.abc import Iterable
 
 import streamlit as st
 
-from ahsync.dashboard.widgets.import_fields import LABELS
-from ahsync.dashboard.widgets.text import plain
+from ahsync.dashboard.widgets.text import plain, without_flags
 from ahsync.domain.case import Case, Subject
 from ahsync.domain.errors import Notice
 from ahsync.storage.case.accounts import account_on, changed_since
@@ -33,9 +31,4 @@ def listed(notices: Iterable[Notice]) -> None:
 
 
 def _text(notice: Notice) -> str:
-    """An account that the command line wrote names its flags, which a page calls by its fields."""
-
-    def field(flag: re.Match[str]) -> str:
-        return f"“{LABELS.get(flag[1], flag[1].replace('-', ' '))}”"
-
-    return plain(re.sub(r"(?<!\S)--([a-z][a-z-]*)", field, notice.message))
+    return plain(without_flags(notice.message))  # the command line may have written it

@@ -32,6 +32,7 @@ _KINDS: dict[Kind, str] = {
     "case": "A case",
     "snapshot": "A snapshot",
 }
+_CONTENTS = {kind: label[0].lower() + label[1:] for kind, label in _KINDS.items()}
 _PARTS: dict[str, tuple[Kind, ...]] = {
     "trains": ("feed", "timetable"),
     "flights": ("flights",),
@@ -166,14 +167,17 @@ def _request(uploads: Uploads) -> Request | None:
     found = {part: uploads.of_kind(*kinds) for part, kinds in _PARTS.items()}
     if not found["flights"]:  # a list of arrivals alone will do
         found["flights"], found["arriving flights"] = found["arriving flights"], []
+    if not found["trains"]:
+        _lacking(uploads, "trains", "a GTFS feed, or a table")
+        return None
     for part, sources in found.items():
         if sources[1:] and part != "trains":
             several = " and ".join(source.name for source in sources)
             st.info(plain(f"{several} each hold {part}. Remove one, or say what else it is."))
             return None
-        if not sources and part in ("trains", "flights"):
-            st.info(f"Add the {part}, or say which file has them.")
-            return None
+    if not found["flights"]:
+        _lacking(uploads, "flights", "a table, or an SSIM file")
+        return None
     if unknown := [name for name, upload in uploads.files.items() if not upload.kind]:
         st.warning(plain(f"Not used until you say what it is: {', '.join(unknown)}."))
     arrivals, stations, counts = (
@@ -189,6 +193,19 @@ def _request(uploads: Uploads) -> Request | None:
         counts = timetable if st.checkbox("Use the feed's counts of passengers", **wanted) else None
     flights = found["flights"][0]
     return Request(timetable, flights, arrivals, stations, other_trains=others, riders=counts)
+
+
+def _lacking(uploads: Uploads, part: str, example: str) -> None:
+    """Say what each file seems to be, since one of them may have been meant for this part."""
+    seen = [
+        f"{name} seems to hold {_CONTENTS[upload.kind]}."
+        if upload.kind
+        else f"What {name} holds is unclear."
+        for name, upload in uploads.files.items()
+        if not upload.error
+    ]
+    remedy = f"Add the {part}, or say which file has them. They come as {example}."
+    st.info(plain(" ".join([*seen, remedy])))
 
 
 def _whose_trains_move(uploads: Uploads, names: Sequence[str]) -> str | None:

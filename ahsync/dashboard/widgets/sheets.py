@@ -11,7 +11,7 @@ from ahsync.dashboard.state import notes
 from ahsync.dashboard.state.edits import Rows, Sheet
 from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets import elements
-from ahsync.dashboard.widgets.text import plain, show_problems
+from ahsync.dashboard.widgets.text import plain, show_problems, without_flags
 from ahsync.domain.case import Case
 from ahsync.domain.errors import AhsyncError
 from ahsync.reports.table import Table
@@ -89,7 +89,9 @@ def _notices(case: Case, sheet: Sheet) -> None:
     told = {notice for account in case.accounts for notice in account.notices}
     for notice in case.notices:
         if sheet.file in notice.message and notice not in told:
-            (st.warning if notice.kind == "warning" else st.caption)(plain(notice.message))
+            (st.warning if notice.kind == "warning" else st.caption)(
+                plain(without_flags(notice.message))
+            )
 
 
 def refusal(workspace: Workspace, sheet: Sheet) -> None:

@@ -3,6 +3,7 @@
 from pathlib import PurePosixPath
 from typing import Literal
 
+from ahsync.domain.errors import InputError, refusal
 from ahsync.exchange.read.flights.columns import COLUMNS as FLIGHT_COLUMNS
 from ahsync.exchange.read.flights.ssim import is_ssim
 from ahsync.exchange.read.table.long import COLUMNS
@@ -26,9 +27,24 @@ def kind_of(source: Source, encoding: str = "") -> Kind | None:
     if is_ssim(source):
         return "flights"
     grids = read_grids(*source, Findings(encoding), streamed=True)
+    if not any(grid.top for grid in grids):
+        remedy = "Check that it was saved with its rows, and give it again."
+        raise refusal("This file is empty.", remedy, source.name)
     kinds = {_kind_of_table(grid) for grid in grids}
     ranked: tuple[Kind, ...] = ("flights", "arrivals", "timetable", "riders", "stations")
     return next((kind for kind in ranked if kind in kinds), None)
+
+
+def refuse_flights_for_trains(source: Source, encoding: str = "") -> None:
+    """For a file that could not be read as a timetable. If it holds flights, that is the reason."""
+    try:
+        kind = kind_of(source, encoding)
+    except InputError:
+        return
+    if kind in ("flights", "arrivals"):
+        message = "This seems to be a list of flights, and not of trains."
+        remedy = "Give the railway's timetable in its place: a GTFS feed, or a table of trains."
+        raise refusal(message, remedy, source.name)
 
 
 def _kind_of_zip(source: Source) -> Kind | None:

@@ -8,7 +8,14 @@ from ahsync.tables.headers import Columns
 from ahsync.tables.table import read_table
 
 SHOW_UP_FIELDS = ("from", "to", "share")
-_COLUMNS = Columns(SHOW_UP_FIELDS, aliases={"share": "percent percentage 比例 占比"})
+_COLUMNS = Columns(
+    SHOW_UP_FIELDS,
+    aliases={
+        "from": "from_min_before_take_off",
+        "to": "to_min_before_take_off",
+        "share": "percent percentage 比例 占比",
+    },
+)
 
 
 def read_show_up(data: bytes, name: str, findings: Findings) -> tuple[ShowUp, ...]:

@@ -12,7 +12,13 @@ from ahsync.tables.table import read_table
 _COLUMNS = headers.Columns(
     ("train",),
     ("window", "comes_from", "goes_to", "continues", "operator", "public_number"),
-    {"train": headers.TRAIN, "window": "时间窗", "comes_from": "来自", "goes_to": "开往"},
+    {
+        "train": headers.TRAIN,
+        "window": "时间窗",
+        "comes_from": "来自",
+        "goes_to": "goes_on_to 开往",
+        "operator": "other_operator",
+    },
 )
 
 
