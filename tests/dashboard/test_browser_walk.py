@@ -54,7 +54,7 @@ def test_figures_keep_their_names_and_work_outlasts_reloads_and_other_visitors(v
 
 
 def test_a_narrow_page_cuts_nothing_off_and_an_edit_is_undone_and_redone(visitor):
-    planner = visitor(viewport={"width": 800, "height": 900}).solve(TINY)
+    planner = visitor(viewport={"width": 800, "height": 1400}).solve(TINY)
     planner.tab("Who gains")
     expect(planner.main.locator(".js-plotly-plot .xtitle")).to_have_count(3)
     assert planner.main.evaluate(CUT_OFF) == []

@@ -9,7 +9,7 @@ from ahsync.domain.parameters import OPERABLE, Parameters
 from ahsync.reports.plans import plan_of
 from ahsync.reports.words import differences
 
-UNDO_STEPS = 30
+UNDO_STEPS = 20
 
 
 @dataclass(frozen=True)
