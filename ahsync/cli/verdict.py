@@ -18,7 +18,8 @@ def introduce(case: Case) -> None:
 
 
 def show_notices(case: Case) -> None:
-    for notice in case.notices[:_MOST_NOTICES]:
+    warnings_first = sorted(case.notices, key=lambda notice: notice.kind != "warning")
+    for notice in warnings_first[:_MOST_NOTICES]:
         style = "yellow" if notice.kind == "warning" else ""
         say(f"{notice.kind.capitalize()}: {notice.message}", style)
     if (more := len(case.notices) - _MOST_NOTICES) > 0:

@@ -51,7 +51,7 @@ def html_brief(options: Options, changes: Sequence[Change]) -> str:
         caveats=verdict.caveats(package),
         today=passenger_side.time_lost_today(case, parameters),
         chart=gaps_chart(options.demand, shown, _MOST_REQUESTS).update_layout(height=220),
-        request=option_words.table(shown[:_MOST_REQUESTS], options),
+        request=option_words.request(shown[:_MOST_REQUESTS], options),
         more_requests=max(len(shown) - _MOST_REQUESTS, 0),
         timetables=[*map(_stops, extra[:_MOST_TIMETABLES]), *_changed_trains(package, changes)],
         sections={

@@ -16,6 +16,7 @@ from ahsync.reports.table import Table, listed
 from ahsync.reports.words import counted, hours, hours_figure, hours_range, in_brackets
 
 UNKNOWN_RESOURCES = "Whether a trainset and a crew are free is not known to us."
+_AFTER_THE_PRICE = "Hours after the price"
 _KINDS = {"train": "one extra train", "stop": "one extra stop"}
 
 
@@ -40,13 +41,14 @@ def headline(options: Options) -> str:
 def table(listing: Sequence[Option], options: Options, title: str = "What to ask for") -> Table:
     """A row for each of these options of a case."""
     has_money = options.parameters.value_of_time is not None
-    headings = ["No.", "What changes", "Hours a day saved", "New travellers", "Train-hours"]
-    headings += ["More trainsets", "Pays", *(["Money a year"] if has_money else [])]
+    headings = ["No.", "What changes", "Hours a day saved", _AFTER_THE_PRICE, "New travellers"]
+    headings += ["Train-hours", "More trainsets", "Pays", *(["Money a year"] if has_money else [])]
     rows = [
         [
             number,
             option.description,
             saved_hours(option),
+            hours_figure(option.value / 60),
             round(option.new_travellers),
             round(option.train_minutes / 60, 1),
             option.more_trainsets,
@@ -58,13 +60,19 @@ def table(listing: Sequence[Option], options: Options, title: str = "What to ask
     return listed(title, headings, rows)
 
 
+def request(listing: Sequence[Option], options: Options) -> Table:
+    """The table for a railway, to which our ranking does not matter."""
+    rows = table(listing, options)
+    return Table(rows.title, rows.frame.drop(_AFTER_THE_PRICE))
+
+
 def figures(options: Options) -> Table:
     """The list for a spreadsheet, with each figure in a column of its own."""
     columns = {
         "Hours a day saved": [option.minutes_saved / 60 for option in options],
         "At the low end of the range": [option.net_minutes_low / 60 for option in options],
         "At the high end of the range": [option.net_minutes_high / 60 for option in options],
-        "Hours a day after the price": [option.value / 60 for option in options],
+        _AFTER_THE_PRICE: [option.value / 60 for option in options],
     }
     if options.parameters.value_of_time is not None:
         columns["Money a year"] = [option.money_a_year or 0 for option in options]
@@ -85,6 +93,7 @@ def in_one_line(option: Option) -> str:
     """The figures of a row of the table, for where there is no room for columns."""
     parts = [
         f"{saved_hours(option)} hours a day saved",
+        f"{hours_figure(option.value / 60)} after the price",
         counted(round(option.new_travellers), "new traveller"),
     ]
     if option.money_a_year is not None:
@@ -143,7 +152,8 @@ def notes(options: Options) -> Iterator[str]:
     parameters = options.parameters
     yield (
         f"An option pays if it saves more than its price: {price_in_words(parameters)}. It "
-        "depends, if the low end of its range saves nothing."
+        "depends, if the low end of its range saves nothing. The list is ranked by the hours that "
+        "are left after the price."
     )
     if sum(option.kind == "train" for option in options) > 1:
         yield "Each extra train is counted on top of the extra trains above it."
