@@ -14,7 +14,7 @@ from ahsync.domain.naming import train_labels
 from ahsync.domain.objectives import PRIORITY_TITLES
 from ahsync.domain.parameters import Parameters
 from ahsync.reports import words
-from ahsync.reports.limits import limits
+from ahsync.reports.limits import limits, not_set_by_user
 from ahsync.reports.plans import title_of
 from ahsync.reports.rules import CAN_BE_RUN, can_be_run
 from ahsync.reports.summary import STATUSES, counted_directions, proof
@@ -90,7 +90,8 @@ def figures(results: Named) -> Table:
     plans = list(results.values())
     stops = any(plan.cost.extra_stops for plan in plans)
     rows = [(CAN_BE_RUN, *map(can_be_run, plans)), ("Plan", *map(title_of, plans))]
-    if any(in_force := ["; ".join(limits(plan.parameters)) for plan in plans]):
+    in_force = ["; ".join(limits(plan.parameters, not_set_by_user(plan))) for plan in plans]
+    if any(in_force):
         rows.append(("Limits in force", *(text or "None" for text in in_force)))
     for name in [*words.HOURS, *service, *words.COSTS, *words.railway_costs(stops)]:
         measure = words.MEASURES[name]

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from ahsync.analysis.recount import Recount
+from ahsync.analysis.result import Result
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.reports import words
 from ahsync.reports.plans import PLANS, plan_of
@@ -33,6 +34,11 @@ def in_force(parameters: Parameters, varied: Collection[str] = ()) -> str:
     """One sentence, or nothing."""
     found = limits(parameters, varied)
     return f"Limits in force. {'; '.join(found)}." if found else ""
+
+
+def not_set_by_user(result: Recount) -> tuple[str, ...]:
+    """A package's parameters allow just the extra stops that it has, which is no limit."""
+    return ("max_extra_stops",) if isinstance(result, Result) and result.package else ()
 
 
 def of_other_plans(chosen: Parameters, plans: Mapping[str, Recount]) -> Iterator[str]:

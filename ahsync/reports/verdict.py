@@ -90,7 +90,7 @@ def after_price(result: Recount) -> float:
 
 def caveats(result: Recount) -> list[str]:
     """What must stand beside the headline."""
-    in_force = limits.in_force(result.parameters)
+    in_force = limits.in_force(result.parameters, limits.not_set_by_user(result))
     return [*demand_words.caveats(result.today, result.parameters), *filter(None, [in_force])]
 
 

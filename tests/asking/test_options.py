@@ -97,6 +97,7 @@ def test_a_package_is_recounted_and_comes_back_from_a_snapshot(found):
     assert plans.title_of(again) == "The package"
     assert "adding 1 train and moving 1 train, with 1 extra stop, saves" in verdict.headline(again)
     assert "It is not proven best" in html_report(again)
+    assert "Limits in force" not in html_report(again)
     assert (
         "Trains added, dropped, renamed" in load_workbook(BytesIO(workbook_bytes(again))).sheetnames
     )

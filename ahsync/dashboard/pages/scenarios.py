@@ -43,7 +43,8 @@ def save(workspace: Workspace) -> None:
 
 def _judged(result: Result) -> tuple[str, str]:
     """A result's plan, and the verdict on it with any limits."""
-    sentences = verdict.headline(result), limits.in_force(result.parameters)
+    in_force = limits.in_force(result.parameters, limits.not_set_by_user(result))
+    sentences = verdict.headline(result), in_force
     return plans.title_of(result), " ".join(filter(None, sentences))
 
 
