@@ -8,7 +8,7 @@ from typing import Literal
 from ahsync.domain.case import Case, Train
 from ahsync.domain.errors import refusal
 from ahsync.domain.parameters import Parameters
-from ahsync.rules.runs import retimed, whole_steps
+from ahsync.rules.runs import retimed, whole_durations
 from ahsync.rules.stops import added_stops, with_stops
 
 Kind = Literal["train", "stop", "moves"]
@@ -54,7 +54,7 @@ def carried_to(today: Case, changes: Iterable[Change], parameters: Parameters) -
     def carried(train: Train) -> Train:
         old = known[train.name]
         stops = added_stops(old, train)
-        times = tuple(accumulate([train.times[0], *whole_steps(old, parameters, stops)]))
+        times = tuple(accumulate([train.times[0], *whole_durations(old, parameters, stops)]))
         return retimed(
             replace(today, trains=(with_stops(old, stops, parameters),)), [times]
         ).trains[0]

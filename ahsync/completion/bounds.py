@@ -11,9 +11,9 @@ from ahsync.domain.parameters import Parameters
 
 
 def fill_bounds(train: Train, parameters: Parameters) -> tuple[Train, list[Notice]]:
-    """Bound every step of a fully timed train, always so that today's time is allowed."""
+    """Bound each running time and dwell of a fully timed train, so that today's is allowed."""
     calls, notices = list(train.calls), []
-    for place, name, taken, low, high in _steps(train, parameters):
+    for place, name, taken, low, high in _durations(train, parameters):
         call = calls[place]
         bounds: dict[str, Any] = {f"min_{name}": min(low, taken), f"max_{name}": max(high, taken)}
         filled = [field for field, value in bounds.items() if getattr(call, field) != value]
@@ -30,7 +30,7 @@ def fill_bounds(train: Train, parameters: Parameters) -> tuple[Train, list[Notic
     return replace(train, calls=tuple(calls)), notices
 
 
-def _steps(train: Train, parameters: Parameters) -> Iterator[tuple[int, str, int, int, int]]:
+def _durations(train: Train, parameters: Parameters) -> Iterator[tuple[int, str, int, int, int]]:
     times = train.times
     for place, call in enumerate(train.calls[:-1]):
         running = times[2 * place + 1] - times[2 * place]

@@ -15,7 +15,7 @@ from ahsync.domain.case import Case, Train
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Events
 from ahsync.rules.precedences import precedences_of
-from ahsync.rules.runs import Steps, retimed, steps_of
+from ahsync.rules.runs import Durations, duration_bounds, retimed
 from ahsync.rules.stops import with_stops
 
 
@@ -30,7 +30,7 @@ def carried_over(
         passed = {call.station for call in old.calls if not call.stop}
         extra = passed & {call.station for call in new.calls if call.stop}
         trains[place] = with_stops(old, extra, parameters)
-        rows += _ranges(old, new, steps_of(trains[place]))
+        rows += _ranges(old, new, duration_bounds(trains[place]))
     events = Events(replace(today, trains=tuple(old for old, _ in pairs)))
     earliest, minutes, latest = np.array(rows, dtype=np.int64).T
     if np.any(earliest < latest):
@@ -43,7 +43,7 @@ def carried_over(
     return retimed(events.case, events.timetable(minutes), trains).trains
 
 
-def _ranges(old: Train, new: Train, steps: Steps) -> list[tuple[int, int, int]]:
+def _ranges(old: Train, new: Train, durations: Durations) -> list[tuple[int, int, int]]:
     """For each event, its earliest minute, a first estimate and its latest minute."""
     place = {call.station: 2 * number for number, call in enumerate(old.calls)}
     known = {
@@ -55,7 +55,7 @@ def _ranges(old: Train, new: Train, steps: Steps) -> list[tuple[int, int, int]]:
     usual = [later - sooner for sooner, later in pairwise(old.times)]
     ranges = [(known[0],) * 3]
     for first, last in pairwise(sorted(known)):
-        start, total, bounds = known[first], known[last] - known[first], steps[first:last]
+        start, total, bounds = known[first], known[last] - known[first], durations[first:last]
         lows, highs = (list(accumulate(side)) for side in zip(*bounds, strict=True))
         for share, low, high in zip(
             _shared(total, usual[first:last], bounds), lows, highs, strict=True
@@ -66,23 +66,29 @@ def _ranges(old: Train, new: Train, steps: Steps) -> list[tuple[int, int, int]]:
     return ranges
 
 
-def _shared(total: int, usual: Sequence[int], bounds: Steps) -> list[int]:
-    """When each step ends, if together they take `total`: near today's, in bounds if it fits."""
-    steps = [min(max(step, least), most) for step, (least, most) in zip(usual, bounds, strict=True)]
-    change = total - sum(steps)
-    room = [abs(bound[change > 0] - step) for step, bound in zip(steps, bounds, strict=True)]
+def _shared(total: int, usual: Sequence[int], bounds: Durations) -> list[int]:
+    """When each duration ends, if they add up to `total`: near today's, in bounds if it fits."""
+    durations = [
+        min(max(duration, least), most)
+        for duration, (least, most) in zip(usual, bounds, strict=True)
+    ]
+    change = total - sum(durations)
+    room = [
+        abs(bound[change > 0] - duration) for duration, bound in zip(durations, bounds, strict=True)
+    ]
     if sum(room) < abs(change):
-        room = steps if any(steps) else [1] + [0] * (len(steps) - 1)
+        room = durations if any(durations) else [1] + [0] * (len(durations) - 1)
     return [
         so_far + change * used // (sum(room) or 1)
-        for so_far, used in zip(accumulate(steps), accumulate(room), strict=True)
+        for so_far, used in zip(accumulate(durations), accumulate(room), strict=True)
     ]
 
 
 def _own_arcs(events: Events, trains: list[Train]) -> Ints:
     """Running and dwell times. An arc is two events, and the least time from one to the other."""
     starts = np.setdiff1d(np.arange(len(events.today)), events.last)
-    least, most = flat(step for train in trains for step in steps_of(train)).reshape(-1, 2).T
+    bounds = (pair for train in trains for pair in duration_bounds(train))
+    least, most = flat(bounds).reshape(-1, 2).T
     return np.concatenate([[starts, starts + 1, least], [starts + 1, starts, -most]], axis=1)
 
 

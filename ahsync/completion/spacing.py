@@ -79,7 +79,7 @@ class _Passes:
         self.earliest = [time for run in runs for time in run.earliest]
         self.latest = [time for run in runs for time in run.latest]
         # The least minutes since the train's event before.
-        self.fastest = [least for run in runs for least, _ in ((0, 0), *run.steps)]
+        self.fastest = [least for run in runs for least, _ in ((0, 0), *run.durations)]
 
     def connected_encounters(self) -> list[list[_Encounter]]:
         """The encounters that a pass can affect, in groups that share no leg."""
@@ -222,13 +222,15 @@ def _run(
     times = train.times
     stations = [train.calls[(event + 1) // 2].station for event in range(len(times))]
     reaches = [leeway if (place, station) in estimated else 0 for station in stations]
-    steps = []
+    durations = []
     for event, (sooner, later) in enumerate(pairwise(times)):
         minutes, is_dwell = later - sooner, event % 2 == 1
-        steps.append((minutes, minutes) if is_dwell else (_fastest(minutes), minutes + 2 * leeway))
+        durations.append(
+            (minutes, minutes) if is_dwell else (_fastest(minutes), minutes + 2 * leeway)
+        )
     earliest = tuple(time - reach for time, reach in zip(times, reaches, strict=True))
     latest = tuple(time + reach for time, reach in zip(times, reaches, strict=True))
-    return RunBounds(tuple(steps), earliest, latest).narrowed()
+    return RunBounds(tuple(durations), earliest, latest).narrowed()
 
 
 def _fastest(minutes: int) -> int:

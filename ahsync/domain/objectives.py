@@ -114,6 +114,7 @@ class Priority:
     Attributes:
         name: The value of the parameter `priority`.
         title: What legends, tables and controls call it.
+        explanation: Its sentence in the parameter's help.
         goals: Its objectives in order. Least change always follows them.
         method: The "search" solves any order of sums. The "cut" solves passengers' time alone.
         implies: The switches among the parameters that it turns on.
@@ -122,6 +123,7 @@ class Priority:
 
     name: str
     title: str
+    explanation: str
     goals: tuple[Objective, ...]
     method: Literal["search", "cut"] = "search"
     implies: tuple[str, ...] = ()
@@ -148,16 +150,22 @@ PRIORITIES = {
         Priority(
             name="synchronizations",
             title="Connections first",
+            explanation="By default, that is the most connections (Z1).",
             goals=(SYNCHRONIZATIONS, COVERAGE, PENALTY),
         ),
         Priority(
             name="coverage",
             title="Flights first",
+            explanation="It can be the most flights served (Z2).",
             goals=(COVERAGE, SYNCHRONIZATIONS, PENALTY),
         ),
         Priority(
             name="passengers",
             title="Passengers first",
+            explanation=(
+                "It can also be the most time saved for all passengers, which keeps today's order "
+                "and moves trains whole."
+            ),
             goals=(PASSENGER_TIME,),
             method="cut",
             implies=("keep_order", "whole_trains"),

@@ -61,8 +61,7 @@ class Parameters:
         "The share of passengers who travel on business (w1). The rest travel for leisure (w2).")
     priority: str = _choice(
         tuple(PRIORITIES), "objective", "Priority",
-        "What comes first: the most connections (Z1), the most flights served (Z2), or the most "
-        "time saved for all passengers. The last keeps today's order and moves trains whole.")
+        f"What comes first. {' '.join(p.explanation for p in PRIORITIES.values())}")
 
     travellers_per_flight: float = declare(
         15.0, "number", "passengers", "Travellers per flight",

@@ -251,7 +251,7 @@ class Families:
         run = self.patterns.runs[train][pattern]
         first, last = int(self.events.first[train]), int(self.events.last[train])
         option = []
-        for event, (least, most) in enumerate(run.steps, start=first):
+        for event, (least, most) in enumerate(run.durations, start=first):
             option += apart(event, event + 1, least, most)
         option += apart(first, last, None, run.longest_journey)
         for event in followers:
@@ -285,5 +285,7 @@ class Families:
 
 def _times_to_next_event(runs: list[RunBounds]) -> tuple[Ints, Ints]:
     """By event, the least and the most time until its train's next. Both are 0 at a train's end."""
-    least, most = flat(bounds for run in runs for bounds in (*run.steps, (0, 0))).reshape(-1, 2).T
+    least, most = (
+        flat(bounds for run in runs for bounds in (*run.durations, (0, 0))).reshape(-1, 2).T
+    )
     return least, most

@@ -39,7 +39,7 @@ from ahsync.domain.parameters import DECLARATIONS, Parameters
 from ahsync.linear.to_pyomo import add_objectives
 from ahsync.rules.events import Events
 from ahsync.rules.precedences import precedences_of
-from ahsync.rules.runs import leeway, steps_of
+from ahsync.rules.runs import duration_bounds, leeway
 
 _FAMILIES = (
     "running_time",
@@ -124,7 +124,7 @@ class PaperModel:
         """least <= t[i, e + 1] - t[i, e] <= most, for each run (6, 7) and each stop (8, 9)."""
         t, model = self.t, self._model
         for i, train in enumerate(self.today.trains):
-            for e, (least, most) in enumerate(steps_of(train)):
+            for e, (least, most) in enumerate(duration_bounds(train)):
                 family = model.dwell_time if e % 2 else model.running_time
                 family.add((least, t[i, e + 1] - t[i, e], most))
 

@@ -114,13 +114,13 @@ def _widest(runs: list[RunBounds]) -> RunBounds:
     """The narrowest bounds of one train that allow all that any of these allow."""
     if len(runs) == 1:
         return runs[0]
-    steps = tuple(
+    durations = tuple(
         (min(least for least, _ in bounds), max(most for _, most in bounds))
-        for bounds in zip(*(run.steps for run in runs), strict=True)
+        for bounds in zip(*(run.durations for run in runs), strict=True)
     )
     journeys = [run.longest_journey for run in runs if run.longest_journey is not None]
     return RunBounds(
-        steps,
+        durations,
         earliest=tuple(map(min, *(run.earliest for run in runs))),
         latest=tuple(map(max, *(run.latest for run in runs))),
         longest_journey=max(journeys, default=None),

@@ -17,12 +17,12 @@ from ahsync.rules.held import held_minutes
 from ahsync.rules.precedences import KEPT, precedences_of
 from ahsync.rules.runs import (
     allowed_growth,
+    duration_bounds,
     dwell_cuts,
     growth,
     leeway,
     shift,
-    steps_of,
-    whole_steps,
+    whole_durations,
 )
 from ahsync.rules.stops import added_stops, extra_stops, stop_patterns, with_stops
 from ahsync.rules.ties import Tie, ties_of
@@ -107,7 +107,7 @@ def _is_complete(case: Case, train: Train) -> bool:
     return (
         {later - sooner for sooner, later in pairwise(places)} in ({1}, {-1})
         and len(train.times) == 2 * len(places) - 2
-        and all(None not in step for step in steps_of(train))
+        and all(None not in bounds for bounds in duration_bounds(train))
     )
 
 
@@ -135,7 +135,7 @@ def _own_faults(
         if (move := abs(now[end] - was[end])) > reach:
             there = f"it moves by {move} min at {Event(place, end).station(plan)}"
             yield at(end, "window", f"leaves its window: {there}, and may by {reach}")
-    for index, (least, most) in enumerate(steps_of(new)):
+    for index, (least, most) in enumerate(duration_bounds(new)):
         if not least <= (taken := now[index + 1] - now[index]) <= most:
             rule, word = ("dwell", "at") if index % 2 else ("running time", "from")
             what = f"{rule} {word} {Event(place, index).station(plan)} of {taken} min"
@@ -147,7 +147,7 @@ def _own_faults(
         yield at(index, "shorter stop", what)
     stops = added_stops(old, new)
     lengths = [later - sooner for sooner, later in pairwise(now)]
-    if parameters.trains_move_whole and lengths != whole_steps(old, parameters, stops):
+    if parameters.trains_move_whole and lengths != whole_durations(old, parameters, stops):
         yield at(0, "whole train", "does not move as a whole")
     most_growth = allowed_growth(parameters, len(stops))
     if most_growth is not None and (longer := growth(was, now)) > most_growth:

@@ -97,8 +97,8 @@ def _outside_window(
     runs = (run_of(train, parameters, stops) for stops in stop_patterns(today, train, parameters))
     possible = [run for run in runs if run.is_possible]
     if parameters.trains_move_whole and len(minutes) > 1:
-        steps = tuple((later - sooner,) * 2 for sooner, later in pairwise(minutes.values()))
-        if all(run.steps != steps for run in possible):
+        durations = tuple((later - sooner,) * 2 for sooner, later in pairwise(minutes.values()))
+        if all(run.durations != durations for run in possible):
             is_implied = "whole_trains" in parameters.chosen_priority.implies
             return Problem(
                 f"Train {train.name} cannot be held so: that changes its running times or stops, "

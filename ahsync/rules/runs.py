@@ -11,7 +11,7 @@ from ahsync.domain.parameters import Parameters
 from ahsync.rules.events import Times, stay
 from ahsync.rules.stops import stop_minutes, with_stops
 
-Steps = tuple[tuple[int, int], ...]
+Durations = tuple[tuple[int, int], ...]
 _UNBOUNDED = 10**7
 
 
@@ -19,10 +19,10 @@ _UNBOUNDED = 10**7
 class RunBounds:
     """A complete train, with the range that its own rules leave to each of its `times`.
 
-    `steps` has the least and most time from each event to the next: running, dwell, running, ...
+    `durations` has the least and most time from each event to the next: running, dwell, and so on.
     """
 
-    steps: Steps
+    durations: Durations
     earliest: Times
     latest: Times
     longest_journey: int | None = None
@@ -36,17 +36,17 @@ class RunBounds:
         low, high = list(self.earliest), list(self.latest)
         self._pass_along(low, high)
         if (longest := self.longest_journey) is not None:
-            fits = sum(least for least, _ in self.steps) <= longest
+            fits = sum(least for least, _ in self.durations) <= longest
             low[0] = max(low[0], low[-1] - longest) if fits else _UNBOUNDED
             high[-1] = min(high[-1], high[0] + longest)
             self._pass_along(low, high)
         return replace(self, earliest=tuple(low), latest=tuple(high))
 
     def _pass_along(self, low: list[int], high: list[int]) -> None:
-        for event, (least, most) in enumerate(self.steps):
+        for event, (least, most) in enumerate(self.durations):
             low[event + 1] = max(low[event + 1], low[event] + least)
             high[event + 1] = min(high[event + 1], high[event] + most)
-        for event, (least, most) in reversed(list(enumerate(self.steps))):
+        for event, (least, most) in reversed(list(enumerate(self.durations))):
             low[event] = max(low[event], low[event + 1] - most)
             high[event] = min(high[event], high[event + 1] - least)
 
@@ -80,16 +80,16 @@ def allowed_growth(parameters: Parameters, extra_stops: int) -> int | None:
     return parameters.max_journey_growth + extra_stops * stop_minutes(parameters)
 
 
-def steps_of(train: Train) -> Steps:
+def duration_bounds(train: Train) -> Durations:
     """Equations 6-9."""
-    steps = []
+    durations = []
     for call, following in pairwise(train.calls):
         dwell = (following.min_dwell, following.max_dwell) if following.stop else (0, 0)
-        steps += [(call.min_run, call.max_run), dwell]
-    return cast("Steps", tuple(steps[:-1]))
+        durations += [(call.min_run, call.max_run), dwell]
+    return cast("Durations", tuple(durations[:-1]))
 
 
-def whole_steps(train: Train, parameters: Parameters, stops: Collection[str] = ()) -> list[int]:
+def whole_durations(train: Train, parameters: Parameters, stops: Collection[str] = ()) -> list[int]:
     """The running and dwell times of a train that moves whole: today's, plus its extra stops."""
     lengths = [later - sooner for sooner, later in pairwise(train.times)]
     for station in stops:
@@ -100,27 +100,27 @@ def whole_steps(train: Train, parameters: Parameters, stops: Collection[str] = (
     return lengths
 
 
-def _allowed_steps(train: Train, parameters: Parameters, stops: Collection[str]) -> Steps:
+def _allowed_durations(train: Train, parameters: Parameters, stops: Collection[str]) -> Durations:
     if parameters.trains_move_whole:
-        return tuple((length, length) for length in whole_steps(train, parameters, stops))
-    steps, times = list(steps_of(with_stops(train, stops, parameters))), train.times
-    for arrives in range(1, len(steps), 2) if parameters.keep_dwell else ():
-        least, most = steps[arrives]
-        steps[arrives] = max(least, times[arrives + 1] - times[arrives]), most
-    return tuple(steps)
+        return tuple((length, length) for length in whole_durations(train, parameters, stops))
+    durations, times = list(duration_bounds(with_stops(train, stops, parameters))), train.times
+    for arrives in range(1, len(durations), 2) if parameters.keep_dwell else ():
+        least, most = durations[arrives]
+        durations[arrives] = max(least, times[arrives + 1] - times[arrives]), most
+    return tuple(durations)
 
 
 def run_of(train: Train, parameters: Parameters, stops: Collection[str] = ()) -> RunBounds:
     """A train of today's, with these extra stops."""
-    times, steps = train.times, _allowed_steps(train, parameters, stops)
+    times, durations = train.times, _allowed_durations(train, parameters, stops)
     if train.name in parameters.locked_trains:
-        return RunBounds(steps, times, times)
+        return RunBounds(durations, times, times)
     low, high = [0] * len(times), [LAST_MINUTE] * len(times)  # the ends of the service day
     for end, reach in zip((0, -1), leeway(train, parameters), strict=True):
         low[end], high[end] = max(times[end] - reach, 0), min(times[end] + reach, LAST_MINUTE)
     most = allowed_growth(parameters, len(stops))
     longest = None if most is None else times[-1] - times[0] + most
-    return RunBounds(steps, tuple(low), tuple(high), longest).narrowed()
+    return RunBounds(durations, tuple(low), tuple(high), longest).narrowed()
 
 
 def retimed(

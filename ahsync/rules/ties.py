@@ -49,6 +49,8 @@ def ties_of(today: Case, parameters: Parameters) -> tuple[Tie, ...]:
         ties += service_day(today, parameters.max_span_loss)
     if parameters.keep_meets:
         ties += unlisted_loops(today)
+    # The search starts from today's timetable and the check skips it, so neither would notice.
+    assert all(tie.allows(tie.length(today)) for tie in ties), "today must keep every tie"
     return tuple(ties)
 
 
@@ -146,5 +148,5 @@ def series(today: Case) -> Iterator[Tie]:
     for start, place, stops, starts in sorted(trains, key=lambda item: item[:2]):
         if period := next((period for period in PERIODS if start + period in starts), None):
             other, its_stops = starts[start + period]
-            for own, its in zip(stops, its_stops, strict=True):
-                yield Tie("series", Event(place, own), Event(other, its), period, period)
+            for stop, its_stop in zip(stops, its_stops, strict=True):
+                yield Tie("series", Event(place, stop), Event(other, its_stop), period, period)

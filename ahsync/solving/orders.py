@@ -147,10 +147,13 @@ class Orders:
         An open rule was kept by the reference, so it can have broken in only two ways:
 
         1. One of its switches was set, perhaps to an option that the reference does not keep.
-        2. A move was pushed past its reference value, and breaks the reference's option.
+        2. A move was pushed past its reference value, and breaks the reference's option. A move
+           that is pushed earlier shows as a rise of its negated variable.
 
         Either left an entry on the trail. So it is enough to go through the entries from `checked`
-        on. Returns the place of the first that shows a broken rule, and the decision. That entry is
+        on: one that was passed over can do harm only after a later rise, which has its own entry.
+
+        Returns the place of the first that shows a broken rule, and the decision. That entry is
         looked at again next time, since one decision may not be the whole repair. If there is none,
         returns the end of the trail and None.
         """

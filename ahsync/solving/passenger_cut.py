@@ -23,6 +23,8 @@ from ahsync.solving.stop_sets import StopSet
 # A set counts as this many columns more, for the time that it takes to set up.
 _SETUP_WORK = 5_000
 
+_PASSENGER_STAGE, _LEAST_CHANGE_STAGE = 0, -1
+
 
 class Found(NamedTuple):
     """A bound on the cost of all plans with some stops, and the moves of a valid one, if any."""
@@ -32,7 +34,10 @@ class Found(NamedTuple):
 
 
 class PassengerCut:
-    """`work` counts the columns of all its models. `work_on` is told when least shift is sought."""
+    """The solver for one set of extra stops after another. It keeps what it learns between them.
+
+    `work` counts the columns of all its models. `work_on` is told which stage the time goes to.
+    """
 
     def __init__(
         self,
@@ -95,12 +100,12 @@ class PassengerCut:
         assert optimum.values is not None
         if not (optimum.is_proven and optimum.all_optima):
             return optimum.values
-        self._work_on(-1)
+        self._work_on(_LEAST_CHANGE_STAGE)
         start = optimum.values.astype(float)
         least = self._minimizer.minimize(
             optimum.all_optima(), model.cost("shift"), start, **NO_PRESOLVE
         )
-        self._work_on(0)
+        self._work_on(_PASSENGER_STAGE)
         return optimum.values if least.values is None else least.values
 
     def _checked(self, model: CutModel, values: Ints) -> Ints | None:

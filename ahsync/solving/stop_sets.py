@@ -2,7 +2,9 @@
 
 A set's bound has two parts. One minimum cut gives the least cost without the rides of the trains
 that may get a stop, and with room for any stops. From that is taken the most that each of those
-trains can gain travellers on its own. Sets are listed by best-first branch and bound.
+trains can gain travellers on its own. Those gains may be summed, because a traveller takes only the
+best train, so one more never adds to another's gain. Sets are listed by best-first branch and
+bound.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,7 @@
 import pytest
 
 from ahsync.domain.errors import InputError
+from ahsync.domain.objectives import PRIORITIES
 from ahsync.domain.parameters import DECLARATIONS, Parameters
 
 
@@ -10,7 +11,7 @@ def test_all_problems_are_reported_together_with_their_remedies():
     assert str(raised.value).splitlines() == [
         "window cannot be -2. Give a whole number from 0 to 240 min.",
         "v1 cannot be 1.5. Give a number from 0 to 1.",
-        "priority cannot be 'speed'. Give one of: synchronizations, coverage, passengers.",
+        f"priority cannot be 'speed'. Give one of: {', '.join(PRIORITIES)}.",
         "min_transfer (130) is above max_transfer (120). Lower min_transfer or raise max_transfer.",
     ]
 

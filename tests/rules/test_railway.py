@@ -8,10 +8,11 @@ from ahsync.domain.case import Link, Station
 from ahsync.domain.parameters import Parameters
 from ahsync.rules.check import faults
 from ahsync.rules.conflicts import existing_conflicts
+from ahsync.rules.events import Event
 from ahsync.rules.held import hold_entry
 from ahsync.rules.runs import retimed
 from ahsync.rules.stops import with_stops
-from ahsync.rules.ties import ties_of
+from ahsync.rules.ties import Tie, ties_of
 from tests.builders import at, case, train
 
 DOWN = train("down", "A 8:00, B 8:30-8:32, C 9:00", slack=3)
@@ -189,3 +190,10 @@ def test_an_entry_holds_a_train_as_it_stands():
 def test_a_turn_of_exactly_the_least_time_is_inferred(least, turns):
     ties = ties_of(case([DOWN, UP], []), Parameters(min_turnaround=least))
     assert [tie.kind for tie in ties] == ["turnaround"] * turns
+
+
+def test_a_new_rule_that_today_breaks_is_stopped_before_a_plan_can_rest_on_it(monkeypatch):
+    too_far_apart = Tie("gap", Event(0, 0), Event(1, 0), None, 29)
+    monkeypatch.setattr("ahsync.rules.ties.service_gaps", lambda *_: [too_far_apart])
+    with pytest.raises(AssertionError, match="today must keep every tie"):
+        ties_of.__wrapped__(case([DOWN, NEXT]), Parameters(max_gap_growth=0))

@@ -17,7 +17,9 @@ RELAXED = ConnectionSum(
     maximize=True,
     per_transfer=lambda transfer, _: float(transfer.spare >= 40),
 )
-PRIORITY = Priority(name="relaxed", title="Relaxed first", goals=(RELAXED, COVERAGE))
+PRIORITY = Priority(
+    name="relaxed", title="Relaxed first", explanation="", goals=(RELAXED, COVERAGE)
+)
 
 
 @pytest.fixture(autouse=True)

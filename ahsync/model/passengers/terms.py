@@ -100,6 +100,8 @@ class Waits:
         self._ideal = minute[rides.leaves] + travellers.origins.fastest[rides.origin]
         self._arrival = minute[rides.arrives]
         self._next_arrival = np.where(has_next, minute[next_arrival], NEVER)
+        # The table of benefits must reach down to the least wait that `cost` can look up. That is
+        # below 0 where the next train's move brings its arrival before this ride's.
         furthest_apart = network.high.max() - network.low.min()
         earliest_deadline = np.minimum(self._arrival, self._next_arrival - furthest_apart)
         shortest_wait = int((earliest_deadline - self._ideal).min(initial=0))

@@ -108,7 +108,8 @@ class PassengerCost:
         """Travellers take the ride that leaves last, of those that stop for them and are in time.
 
         Go through the offers r to one origin and deadline in the order in which they leave, and let
-        saved[r] be what the best usable one so far saves a traveller against having no train:
+        saved[r] be what the best usable one so far saves a traveller against having no train. It is
+        0 before the first. The objective rewards it, so upper bounds are enough:
 
             saved[r] <= saved[r - 1] + M * condition, for each of the ride's three conditions
             saved[r] <= what ride r would save, given when it leaves

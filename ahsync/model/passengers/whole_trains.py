@@ -11,7 +11,7 @@ from ahsync.model.passengers.terms import EventMoves
 from ahsync.model.patterns import Pattern
 from ahsync.model.railway import Railway
 from ahsync.rules.events import stay
-from ahsync.rules.runs import retimed, whole_steps
+from ahsync.rules.runs import retimed, whole_durations
 from ahsync.rules.stops import with_stops
 
 # The stations of the extra stops of each train that has any, by the train's place in the case.
@@ -23,7 +23,7 @@ def lags_of(railway: Railway, stops: ExtraStops) -> Ints:
     events, lags = railway.events, np.zeros_like(railway.events.today)
     for place, stations in stops.items():
         train = railway.today.trains[place]
-        times = np.cumsum([train.times[0], *whole_steps(train, railway.parameters, stations)])
+        times = np.cumsum([train.times[0], *whole_durations(train, railway.parameters, stations)])
         lags[events.first[place] : events.last[place] + 1] = times - train.times
     return lags
 

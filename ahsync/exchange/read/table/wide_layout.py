@@ -259,7 +259,8 @@ def _named_strips(labels: list[str], marks: list[str], wanted: list[int]) -> lis
         "dep"          ""       Coast      departure
 
     A row that is not wanted still gives its name to those below it, since the first row of a
-    station may have no times.
+    station may have no times. The first wanted row has no name to carry on, so its label is a name
+    even if it looks like a mark.
     """
     strips: list[Strip] = []
     name, wanted_places = "", set(wanted)
