@@ -154,8 +154,9 @@ def _lines_through(request: "Request") -> str:
     """The lines through the airport as text. A day or a station that is not given is proposed."""
     from ahsync.exchange.importer import read_timetable
     from ahsync.exchange.line.proposals import airport_stations, listing, propose_lines, usual_day
+    from ahsync.exchange.read.flights.selection import flight_days
 
-    if not request.text("date") and (day := usual_day(request)):
+    if not request.text("date") and (day := usual_day(request, flight_days(request))):
         request = request.having({"date": str(day)})
     network, text = read_timetable(request, request.findings()), ""
     likely = airport_stations(network, request.text("airport"))

@@ -1,5 +1,6 @@
 """Where an airport lies and which time zone it has, by its IATA code."""
 
+import re
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
@@ -14,6 +15,17 @@ if TYPE_CHECKING:
 def airport_key(text: str) -> str:
     """An airport's code or name, however it was typed."""
     return fold(text).strip(" .").upper()
+
+
+def is_airport(text: str, wanted: str) -> bool:
+    """Whether a text is the `wanted` key, or has it in brackets, as Frankfurt (FRA/EDDF) does."""
+    return wanted == airport_key(text) or wanted in _codes_in(text)
+
+
+@lru_cache(maxsize=4096)
+def _codes_in(text: str) -> list[str]:
+    within = " ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", airport_key(text)))
+    return re.findall(r"\b[A-Z]{3,4}\b", within)
 
 
 def airport_point(code: str) -> tuple[float, float] | None:
@@ -32,8 +44,8 @@ def is_icao(code: str) -> bool:
 
 
 def _airport(code: str) -> "Airport | None":
-    """Goa is a city, and GOA is the airport of Genoa. A name may end in its code, in brackets."""
-    code = code[-4:-1] if code[-5:-4] == "(" else code
+    """Goa is a city, and GOA is the airport of Genoa. A name may have its code in brackets."""
+    code = next((iata for iata in _codes_in(code) if len(iata) == 3 and iata in code), code)
     return None if code.istitle() else _airports().get(code.upper())
 
 

@@ -54,8 +54,9 @@ def import_case(
 def import_riders(case: Case, riders: str | Path, **options: Setting) -> Case:
     """The case with a railway's counts of passengers, in place of any that it had.
 
-    The keywords are `rider_date`, `rider_hour`, `rider_column`, `rider_sheet`, `date_order` and
-    `encoding`. The first of the case's `notices` says how many of the counted people were placed.
+    The keywords are `rider_date`, `rider_hour`, `rider_column`, `rider_sheet`, `rider_omit`,
+    `date_order` and `encoding`. The first of the case's `notices` says how many of the counted
+    people were placed.
     """
     from ahsync.exchange.riders.adding import add_counts  # it loads Polars and SciPy
 

@@ -13,7 +13,7 @@ from ahsync.exchange.line.proposals import airport_stations, listing, propose_li
 from ahsync.exchange.line.track import with_track
 from ahsync.exchange.network import QUESTIONS, Network
 from ahsync.exchange.patterns import Patterns
-from ahsync.exchange.read.flights.selection import days_listings, import_flights
+from ahsync.exchange.read.flights.selection import days_listings, flight_days, import_flights
 from ahsync.exchange.read.gtfs.feed import Feed, is_feed
 from ahsync.exchange.read.gtfs.reading import read_network
 from ahsync.exchange.read.table.sheets import read_table_network
@@ -115,7 +115,7 @@ def _read(request: Request, findings: Findings) -> Network:
             raise
     findings.used.add("date")
     feed = Feed(request.timetable, findings, request.text("member"))
-    return read_network(feed, request.date("date"))
+    return read_network(feed, request.date("date"), lambda: flight_days(request), request.hints())
 
 
 def rail_case(
@@ -150,7 +150,7 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     flights, delays = import_flights(request, Names(case.position), findings)
     findings.raise_problems()
     case = replace(case, flights=tuple(flights), flight_delays=delays)
-    case = replace(case, trips_left_out=traffic.account.left_out(request.between()))
+    case = replace(case, trips_left_out=len(traffic.account.left_out(request.between())))
     if request.riders:
         from ahsync.exchange.riders.adding import with_counts  # it loads Polars and SciPy
         from ahsync.exchange.riders.service import service_of_import
@@ -159,13 +159,17 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
     request.warn_of_idle_options(findings)
     told = Findings()  # lost feeders come before all other warnings
     account = traffic.account.close(traffic.runs, case, told)
+    traffic.account.warn_of_what_the_line_lacks(traffic.runs, request.between(), told)
     told.absorb(findings)
     counted, case = case.notices, _checked(case)
+    told.notices |= dict.fromkeys(notice for notice in case.notices if notice.kind == "warning")
     _warn_of_lost_departures(case, told)
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
     routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
     share = f"The line holds {share_of_pairs(*traffic.account.pairs(traffic.runs))}."
-    sums = (Notice("kept", text) for text in (_summary(case), share))
+    sums = (
+        Notice("kept", x) for x in (_summary(case), share, traffic.account.totals(traffic.runs))
+    )
     others = [*warnings, *sums, *counted, *routine]
     others.sort(key=lambda notice: notice.kind != "warning")
     case = with_account(case, "import", (account, *(n for n in others if n not in counted)))

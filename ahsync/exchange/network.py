@@ -65,6 +65,7 @@ class Trip:
     published: bool = False
     is_numbered: bool = True  # its name is a public number, and no mere id
     doubt: str = ""  # a label that may mean that it is no passenger train
+    days_before: int = 0  # from its service day in a feed to the day of the import
 
     @cached_property
     def visits(self) -> Sequence[Visit]:
@@ -127,7 +128,7 @@ class Join(NamedTuple):
 class Network:
     """`ids` gives the station of each stop id; `line` is set if the file itself lists one.
 
-    `yesterday` has the late trips of the service day before, in that day's own times. `zone` is
+    `yesterday` has the late trips of earlier service days, in those days' own times. `zone` is
     the time zone of all times, and `zones` those of the stations that name one. `undefined` are
     the stop ids that trips name and the file does not describe. `others` are the timetables of
     other operators. `change_time` gives the seconds that the file demands for a change of train.

@@ -37,9 +37,19 @@ def _of_a_table(prefix: str, group: str, table: str, example: str = "") -> list[
     idle = f"no workbook has the {table}", f"no table with named columns has the {table}"
     label = f"Columns of the {table}" if example else ""
     field = idle[1], label, bool(example), example
+    omit = Option(
+        f"{prefix}omit",
+        group,
+        "COLUMN=VALUE",
+        f"leave out the rows of the {table} that have this value",
+        "list",
+        idle=idle[1],
+        label=f"Leave out of the {table}",
+    )
     return [
         Option(f"{prefix}sheet", group, "NAME", sheet, idle=idle[0]),
         Option(f"{prefix}column", group, "FIELD=HEADER", column, "columns", (), *field),
+        omit,
     ]
 
 
@@ -69,7 +79,7 @@ OPTIONS = {option.flag: option for option in (
            "list", idle="the case has trains of one direction only", label="Single track"),
     Option("double-track", LINE, "all|FROM:TO", "opposing trains can meet anywhere on it",
            "list", idle="the case has trains of one direction only", label="Double track"),
-    *_of_a_table("station-", LINE, "stations"),
+    *_of_a_table("station-", LINE, "stations")[:2],  # a station is left out by the line's ends
 
     Option("flights", FLIGHTS, "FILE", "a table, or an SSIM file", "file"),
     Option("arrivals", FLIGHTS, "FILE", "arriving flights, if listed apart", "file",

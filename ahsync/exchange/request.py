@@ -62,7 +62,9 @@ class Request:
 
     def hints(self, prefix: str = "") -> Hints:
         columns = self.answers(f"{prefix}column")
-        return Hints(self.text(f"{prefix}sheet") or None, columns, prefix)
+        return Hints(
+            self.text(f"{prefix}sheet") or None, columns, prefix, self.texts(f"{prefix}omit")
+        )
 
     def date(self, option: str) -> datetime.date | None:
         try:

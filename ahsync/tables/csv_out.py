@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import chain
 
-# Apostrophes of the text's own are matched too, so that guarding can always be undone.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# Apostrophes of the text's own are matched too, so that guarding can always be undone. One before
+# a number or a code, as in '101, is how a spreadsheet's user keeps it as text.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]|'+[A-Z]{0,4} ?\d[^']*$")
 _KEPT_AS_TEXT = re.compile(r"'(\d[\d:./ -]*)'|=\"(\d[\d:./ -]*)\"")
 _ALTERED_NUMBER = re.compile(r"(0\d+|\d+[eE]\d+|\d{12,})$")  # 007 would become 7, and 1E05 100000
 
@@ -20,7 +21,7 @@ def guard(text: str) -> str:
 
 
 def unguard(text: str) -> str:
-    """The text itself. Other programs guard figures, as '08:20' or ="007" does."""
+    """The text itself. Other programs guard figures, as '101, '08:20' or ="007" does."""
     if not text.startswith(("'", "=")):
         return text
     if found := _KEPT_AS_TEXT.fullmatch(text):

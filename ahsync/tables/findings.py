@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from itertools import accumulate
 from string import Formatter
 from typing import Any, Literal, Self
 
@@ -16,6 +17,7 @@ Kind = Literal["kept", "merged", "assumed", "left out", "warning"]
 
 _A_VALUE = re.compile(r"'[^']*'|\d+:\d\d")
 _FEW_ROWS = 3
+_NAME_CHARACTERS = 40  # on average, in a list
 
 
 class Advice(str):
@@ -86,6 +88,8 @@ class Findings:
         self.problems: list[Problem] = []
         self.suspects: list[Problem] = []  # guesses that may be the cause, if there are problems
         self.notices: dict[Notice, None] = {}  # in order, and each once
+        # For each option that leaves out rows, the values that it could take, and their rows.
+        self.kinds_of_rows: dict[str, dict[str, int]] = {}
 
     def problem(
         self, message: str, remedy: str, file: str | None = None, row: int | None = None
@@ -119,6 +123,7 @@ class Findings:
         """Take over what an earlier step found, but for its problems."""
         self.notices |= other.notices
         self.used |= other.used
+        self.kinds_of_rows |= other.kinds_of_rows
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -161,8 +166,10 @@ def _by_cause(problems: Sequence[Problem]) -> list[Problem]:
 
 
 def some(names: Iterable[object], most: int = 8) -> str:
-    """A list for a message, cut short if it is long."""
+    """A list for a message. It is cut short after `most` names, and sooner if they are long."""
     texts = [str(name) for name in names]
+    lengths = accumulate(map(len, texts[:most]))
+    most = max(1, sum(length <= max(most, 4) * _NAME_CHARACTERS for length in lengths))
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
 
@@ -171,9 +178,9 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, longest: int = 60) -> str:
     """A user's text for a message: short, and with control characters spelled out."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
 
 
 def suggestion(name: str, known: Sequence[str]) -> str:

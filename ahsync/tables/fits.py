@@ -67,4 +67,13 @@ def is_weekly(header: str, values: Sequence[str]) -> bool:
     return is_days and all(cells.attempt(cells.weekdays, value) for value in values)
 
 
-SIGNS: dict[str, Rating] = {"days": is_weekly, **{s: partial(is_scheduled, s) for s in SIDES}}
+def is_unheaded_date(header: str, values: Sequence[str]) -> bool:
+    """Dates alone, with no header that could say that they are of something else."""
+    return not header and bool(values) and all(cells.DATE.fullmatch(cells.fold(v)) for v in values)
+
+
+SIGNS: dict[str, Rating] = {
+    "date": is_unheaded_date,
+    "days": is_weekly,
+    **{side: partial(is_scheduled, side) for side in SIDES},
+}

@@ -39,6 +39,14 @@ def zoneless_key(text: str) -> str:
     return header_key(re.sub(f"{_UTC}|{_LOCAL}", "", fold(text)))
 
 
+def columns_called(hint: str, header: list[str]) -> list[int]:
+    """The columns that a user means by a header, or by a column's number."""
+    if (found := re.fullmatch(r"([1-9][0-9]{0,3})(: .*)?", hint)) and int(found[1]) <= len(header):
+        return [int(found[1]) - 1] if any(header[int(found[1]) - 1 :]) else []
+    alike = [k for k, key in enumerate(map(header_key, header)) if key and key == header_key(hint)]
+    return [place for place in alike if fold(header[place]) == fold(hint)] or alike
+
+
 @cache
 def _ranks(aliases: str) -> list[set[str]]:
     return [set(map(header_key, rank.split())) for rank in aliases.split(">")]

@@ -1,7 +1,7 @@
 """A table whose columns are known: which of its rows count, and which are remarks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from sys import intern
@@ -14,12 +14,14 @@ from ahsync.tables.headers import says_scheduled
 from ahsync.tables.rows import Row
 from ahsync.tables.table_head import TableHead
 from ahsync.tables.times import Time, is_time, parse_time
+from ahsync.tables.unread_columns import Values, tell_unread, values_of
 
 _MANY = 10_000  # rows
 _PROSE = re.compile(r"[\s#:：]")
 _A_NUMBER = re.compile(r"[A-Z\d]{1,3} \d{1,5}")  # as a flight's, which may head its rows
 SUMS = frozenset(["Total", "TOTAL", "total", "Total:", "Sum", "合计", "总计"])
 _UNIT = re.compile(r"([(\[].*[)\]]|km|min|hh:?mm|-)?", re.IGNORECASE)
+REMARKS = "with a heading, a remark or a total"  # in the account of the rows
 TIME_FIELDS = ("arrival", "departure", "time", "pass")
 _ROW_WITH_A_TIME = re.compile(
     r"[^#].*[;,\t|].*[;,\t|] ?\d\d?:\d\d|[^#].*[;,\t|] ?\d\d?:\d\d ?[;,\t|]"
@@ -42,15 +44,20 @@ class InputTable(TableHead):
 
     def rows(self) -> Iterator[Row]:
         """Each holds its problems back, since they matter only if the row is needed."""
-        width, previous = len(self.header), 0
-        remarks, timed = list[int](), list[int]()
+        width, previous, total = len(self.header), 0, 0
+        remarks, timed, headings = list[int](), list[int](), list[int]()
         halves, section, train = self._has_halves(), "", ""
         for number, texts in self.grid.lines():
             set_apart, previous = number > previous + 1 and len(texts) < width, number
-            if number <= self.header_row or texts == self.header:
+            if number <= self.header_row:
+                continue
+            total += 1
+            if texts == self.header:
+                headings.append(number)
                 continue
             if halves and is_half("".join(set(texts))):
                 section = "".join(set(texts))
+                headings.append(number)
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
             prose = set_apart if self.names_stand_alone else len(self.places) > 1
@@ -60,14 +67,14 @@ class InputTable(TableHead):
                 starts = "train" not in self or row["train"] not in ("", train)
                 row.times = self._with_halves(texts, section if starts else "")
                 train = row["train"] or train
-            may_be_units = number == self.header_row + 1 and not row["station"].isalpha()
-            if _is_remark(texts, prose) or (may_be_units and _are_units(texts)):
+            if _is_remark(texts, prose) or (total == 1 and self.explains_the_header(row)):
                 if _ROW_WITH_A_TIME.match(texts[0][:200]):  # nor can we tell whose it is
                     remedy = "Use the separator of the other rows."
                     self.findings.problem("It is all in one cell.", remedy, self.grid.place, number)
                 (timed if re.search(r"\d:\d\d", texts[0]) else remarks).append(number)
                 continue
             if texts[0] == self.header[0] and self._is_a_header(row):
+                headings.append(number)
                 continue
             if len(texts) > width and not self.grid.sheet:
                 row.refuse_extra_cells()
@@ -79,6 +86,21 @@ class InputTable(TableHead):
         self.findings.note_names("warning", message, timed)
         message = f"Rows of {self.grid.place} with a remark, units or a total"
         self.findings.note_names("left out", message, remarks)
+        self.account.rows = total
+        self.account.mark(REMARKS, headings + remarks + timed)
+
+    def explains_the_header(self, row: Row) -> bool:
+        """Whether the first row has units, or words in all columns whose other rows have digits."""
+        if _are_units(row.texts) and not row["station"].isalpha():
+            return True
+        below = [texts for texts in self._first_rows if texts != row.texts]
+        columns = {k: [cell(texts, k) for texts in below] for k in self.places.values()}
+        figures = [
+            cell(row.texts, place)
+            for place, texts in columns.items()
+            if 2 * sum(map(_has_a_digit, texts)) > sum(map(bool, texts))
+        ]
+        return len(figures) > 1 and all(map(_is_prose, figures))
 
     def _is_a_header(self, row: Row) -> bool:
         """Whether a row repeats the headers that count. One with only some begins another table."""
@@ -135,7 +157,15 @@ class InputTable(TableHead):
         texts = ((k, cell(row, k)) for _, row in self.grid.top for k in places)
         return sorted({k for k, t in texts if len(t) > 2 and is_time(t)})
 
-    def note_unused_columns(self) -> None:
+    @property
+    def unread_places(self) -> list[int]:
+        used = set(self.places.values())
+        return [place for place in range(len(self.header)) if place not in used]
+
+    def note_unused_columns(
+        self, values: Values | None = None, option: str = "", quiet: Collection[int] = ()
+    ) -> None:
+        """Show them with their `values`, or else with those of all rows. See `tell_unread`."""
         used = set(self.places.values())
         for when in filter(self.__contains__, TIME_FIELDS):
             for place in sorted(set(self.scheduled_beside(when)) - used):
@@ -143,9 +173,11 @@ class InputTable(TableHead):
                 message = f"In {self.grid.place}, {read} was read, and not {other}."
                 remedy = f"If it holds actual times, delete it, and name the other {when}."
                 self.findings.warn(message, remedy)
-        unused = [text for place, text in enumerate(self.header) if text and place not in used]
-        message = f"Columns of {self.grid.place} that are not used"
-        self.findings.note_names("left out", message, unused, 20)
+        if values is None:
+            lines = self.grid.lines() if self.unread_places else ()
+            rows = [texts for number, texts in lines if number > self.header_row]
+            values = values_of(self.unread_places, rows)
+        tell_unread(self.grid.place, self.header, values, self.findings, option, quiet)
 
 
 def _is_remark(texts: list[str], prose: bool) -> bool:
@@ -155,6 +187,17 @@ def _is_remark(texts: list[str], prose: bool) -> bool:
         return not any(":" in text for text in texts[1:])
     alone = len(texts) == 1 or (texts[1] in ("", first) and set(texts) <= {"", first})
     return prose and alone and bool(_PROSE.search(first)) and not _A_NUMBER.fullmatch(first)
+
+
+def _has_a_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _is_prose(text: str) -> bool:
+    """Words that are no figure and no time. An example may follow, as in "Local time (24 h)"."""
+    words = re.sub(r"\(.*|,.*", "", text)
+    is_a_value = _has_a_digit(words) or cells.is_broken(text) or not parse_time(text).error
+    return any(map(str.isalpha, words)) and not is_a_value
 
 
 def _are_units(texts: list[str]) -> bool:

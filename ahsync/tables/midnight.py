@@ -6,8 +6,10 @@ from typing import NamedTuple
 HOUR = 3600
 DAY = 24 * HOUR
 NIGHT_ENDS = 4 * HOUR
-# A clock that goes back by less has a slip in it. So may one with a longer step over midnight.
+# A clock that goes back by less has a slip in it.
 SLIP = 6 * HOUR
+# From half a day on, a step over midnight is more likely a morning's time in place of an evening's.
+_LONGEST_RUN = DAY // 2 - 1
 _WESTWARDS = 3 * HOUR  # a flight's clock seldom goes back by more
 
 
@@ -39,10 +41,11 @@ def unwound(stops: Iterable[tuple[int | None, int | None, int | None]]) -> Itera
         departure = written = arrival if departure is None else departure
         leaps: tuple[int, ...] = ()
         if arrival + SLIP < latest:
-            arrival, is_a_leap = _after(latest, arrival, is_announced=step is not None)
+            longest = DAY if step is not None else _LONGEST_RUN
+            arrival, is_a_leap = _after(latest, arrival, longest)
             leaps += (0,) * is_a_leap
         if departure + SLIP < arrival:
-            departure, is_a_leap = _after(arrival, departure, is_announced=False)
+            departure, is_a_leap = _after(arrival, departure, SLIP)
             leaps += (1,) * is_a_leap
         day = arrival // DAY if day is None else day
         lack = DAY * (day - departure // DAY) if departure < DAY * day else 0
@@ -50,10 +53,10 @@ def unwound(stops: Iterable[tuple[int | None, int | None, int | None]]) -> Itera
         yield Unwound(arrival + lack, latest, latest != written, leaps)
 
 
-def _after(latest: int, time: int, is_announced: bool) -> tuple[int, bool]:
-    """A time on the first day that puts it in order, and whether that is a leap."""
+def _after(latest: int, time: int, longest: int) -> tuple[int, bool]:
+    """A time on the first day that puts it in order, and whether that is too long a step."""
     later = time - (time + SLIP - latest) // DAY * DAY
-    return later, time >= DAY or not (is_announced or later - latest <= SLIP)
+    return later, time >= DAY or later - latest > longest
 
 
 def minute(seconds: int | None, shift: int = 0) -> int | None:

@@ -88,9 +88,9 @@ class Row:
         if self.times and name in self.times:
             return self.times[name]
         time = parse_time(text := self[name])
-        return (
-            parse_time(self.table.fractions.get(text, text)) if time.style == "fraction" else time
-        )
+        if time.error or time.style == "fraction":
+            return parse_time(self.table.respelled.get(text, text))
+        return time
 
     def name(self, name: str, needed: bool = True) -> str:
         text, is_plain = _as_name(self[name])

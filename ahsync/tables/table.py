@@ -10,21 +10,27 @@ from ahsync.domain.errors import refusal
 from ahsync.tables import cells
 from ahsync.tables.findings import Advice, ChoiceError, Doubt, Findings, ask, named, quoted, some
 from ahsync.tables.grid import Grid, Numbered, cell, read_grids
-from ahsync.tables.headers import Columns, header_key
+from ahsync.tables.headers import Columns, columns_called
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
+from ahsync.tables.unread_columns import Omissions
 
 
 @dataclass(frozen=True)
 class Hints:
     """The user's word on a table: its sheet, and the header (or number) of some fields' columns.
 
-    `prefix` begins the names of the options that give them. None means that there are none.
+    Rows are `omitted` by texts such as "status=cancelled". `prefix` begins the names of the options
+    that give all these. None means that there are none.
     """
 
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     prefix: str | None = None
+    omitted: tuple[str, ...] = ()
+
+    def omissions(self, findings: Findings) -> Omissions:
+        return Omissions(self.omitted, f"{self.prefix or ''}omit", findings)
 
     def option(self, what: str) -> Advice:
         return named(f"{self.prefix}{what}")
@@ -74,7 +80,7 @@ def find_table(
 def _best_fitting(table: InputTable, name: str, columns: Columns, hints: Hints) -> list[int]:
     """The columns that are headed as a field, and whose values suit it best."""
     if name in hints.columns:
-        return _hinted(hints.columns[name], table.header)
+        return columns_called(hints.columns[name], table.header)
     fit, sign, header = columns.fit.get(name), columns.sign.get(name), table.header
     fits = [fit(text, table.sample(k)) if fit else 0 for k, text in enumerate(header)]
     found = columns.candidates(name, [text * (fits[k] >= 0) for k, text in enumerate(header)])
@@ -150,20 +156,13 @@ def find_header(grid: Grid, columns: Columns, hints: Hints = NO_HINTS) -> Header
 
 def _candidates(name: str, header: list[str], columns: Columns, hints: Hints) -> list[int]:
     if name in hints.columns:
-        return _hinted(hints.columns[name], header)
+        return columns_called(hints.columns[name], header)
     return _not_hinted(columns.candidates(name, header), header, hints)
 
 
 def _not_hinted(places: list[int], header: list[str], hints: Hints) -> list[int]:
-    taken = {place for hint in hints.columns.values() for place in _hinted(hint, header)}
+    taken = {place for hint in hints.columns.values() for place in columns_called(hint, header)}
     return [place for place in places if place not in taken]
-
-
-def _hinted(hint: str, header: list[str]) -> list[int]:
-    if (found := re.fullmatch(r"([1-9][0-9]{0,3})(: .*)?", hint)) and int(found[1]) <= len(header):
-        return [int(found[1]) - 1] if any(header[int(found[1]) - 1 :]) else []
-    alike = [k for k, key in enumerate(map(header_key, header)) if key and key == header_key(hint)]
-    return [place for place in alike if cells.fold(header[place]) == cells.fold(hint)] or alike
 
 
 def _are_copies(grid: Grid, header_row: int, places: list[int]) -> bool:

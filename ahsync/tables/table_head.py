@@ -11,6 +11,8 @@ from ahsync.tables import footnotes
 from ahsync.tables.day_fractions import fractions_as_times
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid
+from ahsync.tables.row_account import RowAccount
+from ahsync.tables.shorthand import shorthand_as_times
 from ahsync.tables.times import Time, parse_time
 
 
@@ -28,6 +30,10 @@ class TableHead:
     findings: Findings
     time_texts: set[str] = field(default_factory=set, kw_only=True)
     known_terms: dict[object, Call] = field(default_factory=dict, kw_only=True)
+
+    @cached_property
+    def account(self) -> RowAccount:
+        return RowAccount(self.grid.place)
 
     def __contains__(self, name: str) -> bool:
         return name in self.places
@@ -49,8 +55,10 @@ class TableHead:
         return "day" in self or "date" in self or any(dated)
 
     @cached_property
-    def fractions(self) -> dict[str, str]:
-        return fractions_as_times(self.time_texts, self.grid.place, self.findings)
+    def respelled(self) -> dict[str, str]:
+        """The plain time for each text that only the table's other times explain."""
+        given = self.time_texts, self.grid.place, self.findings
+        return fractions_as_times(*given) | shorthand_as_times(*given)
 
     @cached_property
     def time_with_hours(self) -> str:

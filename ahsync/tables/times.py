@@ -10,6 +10,11 @@ from ahsync.tables.findings import Advice
 
 SIDES = ("arrival", "departure")
 _DATE_BEFORE = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})[ tT]")
+# Midnight is the number 0 or 1 in a spreadsheet, which may show it as one of its first dates.
+_DAY_ZERO = re.compile(
+    r"1899[-/]12[-/]3[01]|(3[01][./]12|12/3[01])[./]1899|190[04][-/]0?1[-/]0?[01]"
+    r"|0?[01][./]0?[01][./]190[04]"
+)
 _TIME = re.compile(
     rf"(?P<date>{_DATE_BEFORE.pattern})?"
     r"(?P<next>次日)? ?(?P<before>上午|下午|am|pm)? ?"
@@ -90,6 +95,8 @@ def parse_time(text: str) -> Time:
     bare, passes = _split_pass(unguard(text))
     if cells.is_nothing(bare) or _AN_END.fullmatch(bare):
         return Time(text, passes=passes)
+    if _DAY_ZERO.fullmatch(bare):
+        return Time(text, 0, passes=passes)
     bare, mark = _split_mark(bare)
     style = _STYLES.fullmatch(bare)
     time = _plain(bare)._replace(

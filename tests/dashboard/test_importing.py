@@ -47,6 +47,22 @@ def used(app):
     return press(app, "Use this case").session_state.work
 
 
+def test_rows_are_left_out_by_a_value_of_an_unread_column_and_can_be_taken_back():
+    flights = "flight,departure,destination,ac\nXX1,08:45,Oslo,A320\nXX2,09:50,Bonn,BUS\n"
+    app = wizard({"trains.csv": LONG, "flights.csv": flights})
+
+    def leave_out(*values):
+        (field,) = (field for field in app.multiselect if field.label == "Leave out of the flights")
+        assert set(field.options) >= set(values)
+        assert not field.set_value(list(values)).run().exception
+
+    assert "BUS" in app.warning[0].value
+    leave_out("ac=BUS", "ac=A320")
+    assert app.error
+    leave_out("ac=BUS")
+    assert [flight.name for flight in used(app).flights] == ["XX1"]
+
+
 def test_a_feed_and_its_flights_need_no_answer():
     app = wizard({"b": FLIGHTS, "a": feed()})
     assert (box(app, "airport's station").value, app.date_input[0].value.weekday() < 5) == (

@@ -197,13 +197,13 @@ def test_trains_on_the_other_side_of_a_change_of_the_clocks_are_warned_of(day, h
 
 
 def test_yesterdays_trips_are_warned_of_or_added_as_trains_that_cannot_move():
-    data = feed({"late": "C 28:30, A 28:50-28:56, K 29:20", "over": "C 23:50, A 24:10, K 24:40"})
-    flights = "flight,departure,destination\nXX1,06:10,Oslo\nXX2,05:45,Rome\n"
+    data = feed({"late": "C 27:30, A 27:50-27:56, K 28:20", "over": "C 23:50, A 24:10, K 24:40"})
+    flights = "flight,departure,destination\nXX1,05:10,Oslo\nXX2,04:45,Rome\n"
     assert "lacks 2 trips of the day before" in told(from_feed(data, flights), "warning")
     assert not told(from_feed(data, flights, date="2024-03-04"), "warning")  # none ran on Sunday
     case = from_feed(data, flights, previous_day=True)
     assert (
-        stops(case)["late (previous day)"] == "City Central 04:30, Airport 04:50-04:56, Coast 05:20"
+        stops(case)["late (previous day)"] == "City Central 03:30, Airport 03:50-03:56, Coast 04:20"
     )
     assert stops(case)["over (previous day)"] == "Airport 00:10, Coast 00:40"
     twins = {trip: {"trip_short_name": "N1"} for trip in ("a", "b")}

@@ -190,7 +190,7 @@ def test_the_account_comes_first_adds_up_and_warns_of_lost_feeders():
         "1 being one train with a feeder; 1 calling at fewer than two of the line's stations; "
         "1 whose times are missing or run backwards."
     )
-    assert [notice.kind for notice in case.notices[1:3]] == ["warning", "kept"]
+    assert [notice.kind for notice in case.notices[1:5]] == [*["warning"] * 3, "kept"]
     assert "(odd)" in told(case, "warning")
     assert "farm" in told(case, "left out")
 

@@ -112,8 +112,12 @@ def by_day(way):
 )
 def test_the_day_column_counts_every_midnight(way, expected):
     text = by_day(way.split(", "))
-    for own in (imported(text), read_case_files(encoded(CASE | {"timetable.csv": text}))):
-        assert stops(own)["Z"].endswith(expected)
+    stored = read_case_files(encoded(CASE | {"timetable.csv": text}))
+    assert stops(stored)["Z"].endswith(expected)
+    # An import takes the train that reaches the airport on the flights' day, by 04:00 of the next.
+    written, ours = (next(t for t in c.trains if t.name == "Z") for c in (stored, imported(text)))
+    nights = max(0, written.arrival_at("Airport") - 240) // 1440
+    assert ours.times[-1] == written.times[-1] - 1440 * nights
 
 
 @pytest.mark.parametrize("leaves", ["7:00", "10:00"])

@@ -194,8 +194,13 @@ def test_a_stop_by_request_is_served(kind):
     assert (train.arrival_at("Mill"), train.departure_from("Airport")) == (None, None)
 
 
-def test_trips_of_other_lines_at_the_airport_are_counted_without_a_warning():
+def test_trips_of_other_lines_at_the_airport_are_counted_and_warned_of():
     far = STOPS + "X,North,51,8.4,\nY,South,49,8.4,\n"
     case = from_feed(feed({"t": WHOLE, "x": "X 7:00, A 7:30, Y 8:00"}, stops=far))
     assert "1 calling at fewer than two" in case.notices[0].message
-    assert not told(case, "warning")
+    assert case.trips_left_out == 1
+    assert "The line leaves out 1 trip to Airport: 1 calling at fewer" in told(case, "warning")
+    assert "2 stations at which trips to Airport call: North (1 trip), South" in told(
+        case, "warning"
+    )
+    assert not told(from_feed(feed({"t": WHOLE})), "warning")

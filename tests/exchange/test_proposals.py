@@ -5,7 +5,8 @@ import pytest
 from ahsync.domain.clock import clock
 from ahsync.exchange.importer import import_case, read_timetable
 from ahsync.exchange.line.proposals import airport_stations, listing, propose_lines, usual_day
-from tests.exchange.samples import STOPS, TRIPS, WIDE, feed, long_table, request
+from tests.exchange.samples import STOPS, TRIPS, WIDE, feed, from_feed, long_table, request
+from tests.tables.samples import problems, told
 
 DAY = {"date": "2024-03-06"}
 
@@ -82,8 +83,25 @@ def test_a_usual_day_is_midweek_and_no_holiday():
     )
     assert usual_day(asked) in [date(2024, 3, day) for day in (5, 6, 7, 14)]
     assert usual_day(asked, [date(2024, 3, 12), date(2024, 3, 15)]) == date(2024, 3, 15)
-    assert usual_day(asked, [date(2024, 3, 9)]) == usual_day(asked)
     assert usual_day(request()) is None
+
+
+def test_the_proposed_day_is_the_flights_day_of_the_week():
+    for weekday in range(5):
+        flown = date(2019, 10, 7 + weekday)
+        assert usual_day(request(feed()), [flown]).weekday() == flown.weekday()
+    sunday, saturday = date(2019, 10, 6), date(2019, 10, 5)
+    assert usual_day(request(feed()), [sunday]) == date(2024, 3, 17)
+    assert usual_day(request(feed()), [saturday]) == usual_day(request(feed()))  # it has none
+
+
+def test_an_import_with_no_date_names_that_day_and_another_weekday_is_warned_of():
+    flights = "flight,date,departure,destination\nXX1,2019-10-07,08:45,Oslo\n"
+    assert (
+        "A usual day is Monday 2024-03-11" in problems(from_feed, None, flights, date="")[0].message
+    )
+    assert "It is a Monday, and not a Wednesday" in told(from_feed(flights=flights), "warning")
+    assert "stands in" not in told(from_feed(flights=flights, date="2024-03-11"), "warning")
 
 
 def both_ways(ways):

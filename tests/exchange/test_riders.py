@@ -320,7 +320,7 @@ def test_repeated_rows_are_added_with_a_warning_and_unread_columns_are_shown(cas
     counted = added(case, "train,station,on,ticket\n103,Mill,5,adult\n103,Mill,2,child\n")
     assert riders(counted) == {"103": {"Mill": (7, 0)}}
     assert "1 row with the same train, station" in said(counted, "warning")
-    assert "ticket ('adult', 'child')" in said(counted, "left out")
+    assert "ticket ('adult' 1×, 'child' 1×)" in said(counted, "warning")
 
 
 @pytest.mark.parametrize(

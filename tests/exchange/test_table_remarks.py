@@ -135,7 +135,7 @@ def test_trains_that_branch_off_at_the_airport_are_named_if_flights_arrive():
     table, line = long_table(trips), {"from": "City", "to": "Coast"}
     case = imported(table, options=line, arrivals="flight,arrival,origin\nXX3,08:30,Rome\n")
     assert "1 train leaving the line at the airport: off" in told(case, "warning")
-    assert not told(imported(table, options=line), "warning")
+    assert "leaving the line" not in told(imported(table, options=line), "warning")
 
 
 @pytest.mark.parametrize(

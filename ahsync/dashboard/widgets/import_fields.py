@@ -1,6 +1,6 @@
 """The import's fields. Each shows the answer that is kept, or else a proposal."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
@@ -23,6 +23,7 @@ _LAYOUTS = dict(
     zip(LAYOUTS, ("A row for each stop", "Stations down", "Stations across"), strict=True)
 )
 _WHOSE = {"station-": "Stations", "flight-": "Flights", "arrival-": "Arrivals", "rider-": "Counts"}
+_OMITS = [flag for flag in OPTIONS if flag.endswith("omit")]
 _WEDNESDAY = 2
 
 
@@ -119,6 +120,26 @@ def _text_fields(uploads: Uploads, flags: Iterable[str]) -> dict[str, Value]:
     return options
 
 
+def omitted(uploads: Uploads) -> dict[str, Value]:
+    """The values by which the user has chosen to leave out rows."""
+    return {flag: tuple(values) for flag in _OMITS if (values := uploads.answers.get(flag))}
+
+
+def omit_fields(uploads: Uploads, kinds_of_rows: Mapping[str, Mapping[str, int]]) -> None:
+    """A field for each table whose unread columns have few values. A choice can be undone."""
+    for flag in _OMITS:
+        chosen, rows = uploads.answers.get(flag, []), kinds_of_rows.get(flag, {})
+        if choices := list(dict.fromkeys([*rows, *chosen])):
+            st.multiselect(
+                LABELS[flag],
+                choices,
+                help="These columns were not read. Choose the values of rows that do not belong.",
+                placeholder="Nothing. Choose a column's value",
+                select_all=False,
+                **bound(uploads, flag, chosen),
+            )
+
+
 def counts_choices(uploads: Uploads) -> dict[str, Value]:
     options = _text_fields(uploads, (flag for flag in OPTIONS if OPTIONS[flag].group == RIDERS))
     help = "For trips between stations: whether they are counted as people enter or as they leave."
@@ -135,6 +156,7 @@ def more_choices(uploads: Uploads, request: Request) -> Request:
         options["layout"] = select(uploads, "layout", LAYOUTS, placeholder="Find it out") or ""
         options["date"] = day_field(uploads, "day of a table", None)
     options["encoding"] = code_page(uploads)
+    options |= omitted(uploads)
     options["merge-codeshares"] = switch(uploads, "merge-codeshares")
     options["previous-day"] = bool(uploads.of_kind("feed")) and switch(uploads, "previous-day")
     return request.having({flag: own for flag, own in options.items() if own or " " in flag})

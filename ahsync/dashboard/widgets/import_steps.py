@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -33,15 +34,14 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
     """Returns the case in the run in which the user confirms it."""
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        questions, lines = (
-            st.container(horizontal=True, vertical_alignment="bottom"),
-            st.container(),
-        )
+        questions = st.container(horizontal=True, vertical_alignment="bottom")
+        omissions, lines = st.container(), st.container()
         with (
             st.expander("More choices"),
             st.container(horizontal=True, vertical_alignment="bottom"),
         ):
             request = fields.more_choices(uploads, request)
+    findings = Findings()
     try:
         request.between()  # a bad span is told, where it would only leave no line to propose
         with questions:
@@ -52,7 +52,8 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         with lines:
             request = choose_line(uploads, request, network, proposals)
         with questions:
-            _, case = _step(uploads, request, "case", lambda r: _build(network, r, findings))
+            build = partial(_build, network, findings)
+            _, (case, findings) = _step(uploads, request, "case", build)
     except fields.UnansweredError:
         right.info("Answer the open question to go on.")
         return None
@@ -60,6 +61,9 @@ def import_steps(uploads: Uploads, request: Request) -> Case | None:
         with right:
             show_problems(fields.in_fields(error), "These files cannot be imported yet")
         return None
+    finally:
+        with omissions:
+            fields.omit_fields(uploads, findings.kinds_of_rows)
     with lines:
         case = _with_track(uploads, fields.case_in_fields(case))
     with right:
@@ -120,11 +124,11 @@ def _read(request: Request) -> tuple[Network, Findings]:
     return read_timetable(request, findings), findings
 
 
-def _build(network: Network, request: Request, earlier: Findings) -> Case:
+def _build(network: Network, earlier: Findings, request: Request) -> tuple[Case, Findings]:
     findings = request.findings()
     findings.absorb(earlier)
     findings.used.add("both-directions")  # it is on by default, so nobody need have asked for it
-    return build_case(network, request, findings)
+    return build_case(network, request, findings), findings
 
 
 def _with_track(uploads: Uploads, case: Case) -> Case:

@@ -73,8 +73,8 @@ class Account:
             every += len(origins) * (self.absent.get(number) != BY_ROAD)
         return held, every
 
-    def left_out(self, between: range | None) -> int:
-        """How many of the day's trains set down at the airport, and are not in the case.
+    def left_out(self, between: range | None) -> list[int]:
+        """The day's trains that set down at the airport, and are not in the case.
 
         Those that the user ruled out, by starting on the line outside `between`, do not count.
         """
@@ -87,11 +87,50 @@ class Account:
             return any(start + days * MINUTES_PER_DAY in between for days in (-1, 0, 1))
 
         trips = self.network.trips
-        return sum(
-            trips[number].is_of_the_day and is_wanted(trips[number])
+        return [
+            number
             for number in self.setting_down
             if self.absent.get(number) not in (None, BY_ROAD, OTHER_DAY, DAY_BEFORE)
             if not self.absent[number].words.startswith(OUT_OF_HOURS)
+            if trips[number].is_of_the_day and is_wanted(trips[number])
+        ]
+
+    def warn_of_what_the_line_lacks(
+        self, runs: Sequence[Run], between: range | None, findings: Findings
+    ) -> None:
+        """The trips to the airport that it leaves out, and the stations of those that it has."""
+        trips, transfer = self.network.trips, self.line.transfer
+        left_out = self.left_out(between)
+        reasons = Counter(self.absent[number] for number in left_out)
+        if not all(reason.remedy for reason in reasons):  # else each has a warning of its own
+            parts = "; ".join(f"{n:,} {reason.words}" for reason, n in reasons.most_common())
+            message = f"The line leaves out {count(len(left_out), 'trip')} to {transfer}: {parts}."
+            remedy = "give {both-directions}" if OTHER_DIRECTION in reasons else "choose their line"
+            findings.warn(message, f"Their connections are not counted. To count them, {remedy}.")
+        serving = {*left_out, *(p.number for run in runs for p in run.pieces if p.feeds)}
+        patterns = Counter(trips[number].stops for number in sorted(serving))
+        calls = Counter[str]()
+        for stops, times in patterns.items():
+            calls.update({stop: times for stop in stops if stop not in self.line.position})
+        findings.warn_of(
+            f"The line leaves out {count(len(calls), 'station')} at which trips to {transfer} call",
+            (f"{station} ({count(n, 'trip')})" for station, n in calls.most_common()),
+            "Passengers there are not seen. If they matter, choose a line that has them.",
+            4,
+        )
+
+    def totals(self, runs: Sequence[Run]) -> str:
+        """Every trip and every stop of the timetable's day, once checked against the runs."""
+        trips = self.network.trips
+        kept = {(p.number, stop) for run in runs for p in run.pieces for stop in p.picks}
+        inside = {number for number, _ in kept}
+        if inside ^ self.absent.keys() != {*range(len(trips))}:
+            raise AssertionError("a trip is neither in the case nor left out for a reason")
+        stops, beyond = (sum(len(trips[n].stops) for n in own) for own in (self.absent, inside))
+        return (
+            f"Of {count(len(trips), 'trip')}, the case has {len(inside):,}, with {len(kept):,} of "
+            f"their stops on the line and {beyond - len(kept):,} off it. The other "
+            f"{len(self.absent):,}, with {count(stops, 'stop')}, are left out."
         )
 
     def close(self, runs: Sequence[Run], case: Case, findings: Findings) -> Notice:

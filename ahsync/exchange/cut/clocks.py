@@ -32,13 +32,17 @@ class Clock:
         return round(since_midnight.total_seconds()) - seconds
 
     def applied(self, network: Network) -> Network:
-        """All trips in the airport's time, and of yesterday's only those that run into the day."""
+        """All trips in the airport's time, and of earlier days' those that run into the day."""
         shift = self.shift()
-        earlier = replace(self, day=self.day - timedelta(1)).shift(DAY + NIGHT_ENDS) - DAY
+        shifts = {
+            days: replace(self, day=self.day - timedelta(days)).shift(days * DAY + NIGHT_ENDS)
+            - days * DAY
+            for days in {trip.days_before for trip in network.yesterday}
+        }
         late = (
-            replace(trip, name=trip.name + PREVIOUS_DAY, shift=earlier, fixed=True)
+            replace(trip, name=trip.name + PREVIOUS_DAY, shift=shifts[trip.days_before], fixed=True)
             for trip in network.yesterday
-            if max(own.departure or 0 for own in trip.read_clock()) + earlier >= 0
+            if max(own.departure or 0 for own in trip.read_clock()) + shifts[trip.days_before] >= 0
         )
         trips = [replace(trip, shift=shift) for trip in network.trips] if shift else network.trips
         return replace(network, trips=trips, yesterday=list(late))
@@ -73,28 +77,34 @@ def _zone(name: str) -> tzinfo | None:
     return None
 
 
-def with_sleepers(network: Network, line: Container[str]) -> Network:
-    """A feed's night train that reaches the line in the morning is that of the evening before.
+def with_sleepers(network: Network, line: Container[str], transfer: str) -> Network:
+    """A feed's night train that reaches the airport in the morning is that of the evening before.
 
-    If its trip runs on both days, today's stands for it, and so an export can retime it.
+    So is one that reaches the line in the morning. If its trip runs on both days, today's stands
+    for it, and so an export can retime it.
     """
 
-    def is_a_sleeper(trip: Trip) -> bool:
-        stop = next((k for k, station in enumerate(trip.stops) if station in line), 0)
-        if not (trip.published and stop):
-            return False
-        times = [own.departure for own in trip.clock[: stop + 1] if own.departure is not None]
-        return bool(times) and days_under_way(times[0], times[-1]) > 0
+    def nights_to(stations: Container[str], trip: Trip) -> int:
+        """The nights between a trip's service day and its first stop at any of these."""
+        stop = next((k for k, station in enumerate(trip.stops) if station in stations), None)
+        if stop is None or not trip.published:
+            return 0
+        times = (own.departure for own in trip.clock[stop::-1] if own.departure is not None)
+        return days_under_way(0, next(times, 0))
+
+    def is_last_nights(trip: Trip) -> bool:
+        return trip.days_before == max(nights_to(line, trip), nights_to({transfer}, trip))
 
     def run(trip: Trip) -> tuple[str, ...]:
         return trip.operator, trip.key, trip.name.removesuffix(PREVIOUS_DAY)
 
-    sleepers = {run(trip): trip for trip in network.yesterday if is_a_sleeper(trip)}
-    others = [trip for trip in network.yesterday if run(trip) not in sleepers]
+    earlier = [trip for trip in network.yesterday if trip.days_before >= nights_to(line, trip)]
+    sleepers = {run(trip): trip for trip in earlier if is_last_nights(trip)}
+    others = [trip for trip in earlier if run(trip) not in sleepers]
     trips = list(network.trips)
     for number, trip in enumerate(trips):
         if last_night := sleepers.pop(run(trip), None):
             trips[number] = replace(trip, shift=last_night.shift, sets_out=frozenset({0, -1}))
-        elif is_a_sleeper(trip):
+        elif nights_to(line, trip):
             trips[number] = replace(trip, sets_out=frozenset())
     return replace(network, trips=[*trips, *sleepers.values()], yesterday=others)

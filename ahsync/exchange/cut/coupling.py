@@ -46,7 +46,7 @@ def merge_coupled(
             leaving[departure].append(home)
     pairs = (" = ".join([merged[home][1].name, *names]) for home, names in aliases.items())
     message = "Trains with the same times are one train, under the first name"
-    findings.note_names("merged", message, pairs, 40)
+    findings.note_names("merged", message, pairs, 4)
     return [run for _, run in sorted(merged, key=lambda pair: (pair[0], pair[1].start))]
 
 

@@ -81,7 +81,7 @@ def _check_stations(other: Network, names: dict[str, str], line: Line, findings:
         raise refusal(message, remedy, other.file)
     odd = [f"{theirs} = {ours}" for theirs, ours in shared.items() if fold(theirs) != fold(ours)]
     message = f"Stations of {other.file} that were matched by id or place"
-    findings.note_names("merged", message, odd, 40)
+    findings.note_names("merged", message, odd)
 
 
 def _not_among(trips: Sequence[Trip], known: Sequence[Trip]) -> list[int]:

@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ahsync.domain.case import Heading
+from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.exchange.network import Trip
 from ahsync.exchange.patterns import UNKNOWN, Patterns, Ride
 
@@ -39,11 +40,12 @@ class Piece(NamedTuple):
     heading: Heading | None
     feeds: bool
     enters: bool
+    nights: int = 0  # from the trip's start to the airport, if it is one of the morning there
 
     @property
     def days(self) -> int:
-        """The service days from the trip's start to its first time on the line."""
-        return self.trip.days_at(self.picks[0], self.enters)
+        """The service days from the trip's start to the day on which this piece runs."""
+        return max(self.nights, self.trip.days_at(self.picks[0], self.enters))
 
     @property
     def stations(self) -> list[str]:
@@ -83,9 +85,11 @@ class Cutter:
         stays = self._stays[trip.stops]
         if not stays[1:] and not any(self._sets_down(trip, stay) for stay in stays):
             return []
-        times = trip.times
+        times, nights = trip.times, self._nights_to_the_airport(trip)
         # What happens before the day starts cannot be part of a case.
-        stays = [stay for stay in stays if (times[stay.stops[-1]][1] or 0) >= 0]
+        midnight = nights * MINUTES_PER_DAY
+        last_night = [stay for stay in stays if (times[stay.stops[-1]][1] or midnight) < midnight]
+        stays = [stay for stay in stays if stay not in last_night]
         if (way := (trip.stops, *stays)) not in self._courses:
             steps = [self._step(trip, *leg) for leg in pairwise(stays)]
             self._courses[way] = steps, list(self._spans(stays, steps))
@@ -97,20 +101,30 @@ class Cutter:
         found = []
         for span in sorted(spans, key=lambda span: span.start):
             first, *others = stays[span.start : span.stop]
-            heading, comes = self._heading(stays, span), first.arrival_stop(trip) or 0
+            heading = self._heading(stays, span) or self._heading(
+                [*last_night[-1:], first], range(2)
+            )
+            comes = first.arrival_stop(trip) or 0
             enters = (
                 span.start in fed
                 and self._has_approach(heading)
                 and not any(span.start in earlier[1:] for earlier in spans)
-                and (times[comes][0] or 0) >= 0
+                and (times[comes][0] or midnight) >= midnight
                 and any(time != (None, None) for time in times[:comes])
             )
             start = [k for k in first.stops if k >= comes] if enters else first.stops[-1:]
             picks = (*start, *(k for stay in others for k in stay.stops))
             feeds = enters or not fed.isdisjoint(span[1:])
             if others or enters:
-                found.append(Piece(number, trip, picks, heading, feeds, enters))
+                found.append(Piece(number, trip, picks, heading, feeds, enters, nights))
         return found
+
+    def _nights_to_the_airport(self, trip: Trip) -> int:
+        """A table's night train is that of the evening before, if it runs then."""
+        if trip.published or self.transfer not in trip.stops:
+            return 0
+        nights = trip.days_at(trip.stops.index(self.transfer), arriving=True)
+        return nights if trip.sets_out is None or nights in trip.sets_out else 0
 
     def _sets_down(self, trip: Trip, stay: Stay) -> bool:
         comes = stay.arrival_stop(trip) if stay.station == self.transfer else None

@@ -41,7 +41,7 @@ def traffic_on(
         clock = clock_at(network, line.transfer)
         yesterday = [trip for trip in network.yesterday if not selection.why_not(trip)]
         network = clock.applied(replace(network, yesterday=yesterday))
-    network = with_sleepers(with_others(network, line, findings), line.position)
+    network = with_sleepers(with_others(network, line, findings), line.position, line.transfer)
     buses = bus_routes([t for t in network.trips if t.operator], [line.transfer], findings)
     added = dict(enumerate(network.trips[own:], own))
     unwanted |= {n: BY_ROAD for n, trip in added.items() if trip.operator and trip.route in buses}
@@ -94,9 +94,10 @@ def _previous_day(
     late = [night.trips[n] for n in sorted({piece.number for run in runs for piece in run.pieces})]
     names = [trip.name.removesuffix(PREVIOUS_DAY) for trip in late]
     trips = f"{count(len(late), 'trip')} of the day before on the line after midnight"
-    if request.has("previous-day") and late:
-        findings.note_names("kept", f"{trips}, which cannot move", names)
+    if late or any(trip.days_before for trip in network.trips):  # night trains come in any case
         findings.used.add("previous-day")
+    if request.has("previous-day"):
+        findings.note_names("kept", f"{trips}, which cannot move", names)
         return late
     remedy = "{previous-day} adds them, as trains that cannot move."
     findings.warn_of(f"The case lacks {trips}", names, remedy)
@@ -144,8 +145,7 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
     remedy = "If one is not, label it just Bus, Freight or Empty, or leave it out with {trains}."
     findings.warn_of("These feeders may not be passenger trains", marked, remedy)
     near = [trip for trip in network.trips if not line.position.keys().isdisjoint(trip.stops)]
-    unplaced = [trip for trip in network.trips if network.undefined.issuperset(trip.stops)]
-    if lost := [t for t in dict.fromkeys(near + unplaced) if network.undefined & {*t.stops}]:
+    if lost := [trip for trip in network.trips if not network.undefined.isdisjoint(trip.stops)]:
         ids = dict.fromkeys(s for trip in lost for s in trip.stops if s in network.undefined)
         message = f"The stops {some(ids)} are not in stops.txt, so the line may lack"
         trains = f"{count(len(lost), 'trip')} ({some((trip.name for trip in lost), 4)})"
@@ -161,6 +161,6 @@ def _note_odd_trips(traffic: Traffic, findings: Findings) -> None:
 def _note_twin_stops(network: Network, line: Line, findings: Findings) -> None:
     ids = grouped((station, key) for key, station in network.ids.items())
     twins = [
-        f"{station} ({some(ids[station], 4)})" for station in line.position if ids[station][1:]
+        f"{station} ({some(ids[station], 2)})" for station in line.position if ids[station][1:]
     ]
-    findings.note_names("merged", "Stops that are one station", twins, 4)
+    findings.note_names("merged", "Stops that are one station", twins, 3)

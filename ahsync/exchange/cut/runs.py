@@ -180,7 +180,7 @@ def warn_of_slow_runs(runs: Sequence[Run], findings: Findings) -> None:
         or any(b - a > MINUTES_PER_DAY // 2 for a, b in pairwise(clock.values()))
     ]
     if slow:
-        trains = f"{count(len(slow), 'train')} ({some(slow, 40)})"
+        trains = f"{count(len(slow), 'train')} ({some(slow)})"
         message = f"Far slower than the rest, so perhaps on a parallel line: {trains}."
         findings.warn(message, "They are kept; {trains} can leave them out.")
 

@@ -68,15 +68,15 @@ def _note_overnight(runs: Sequence[Run], transfer: str, findings: Findings) -> N
     late = [name for name, visit in lasts if visit.is_later and (visit.arrival or 0) >= DAY]
     note_midnight(late, findings)
     names = [name for name, p in firsts if p.days or -1 in (p.trip.sets_out or ())]
-    message = f"Trains that pass midnight, and reach the line at {clock(NIGHT_ENDS // 60)} or"
-    message += " later, are those that set out before the case's day"
+    message = "Trains that pass midnight, and reach the airport or the line at"
+    message += f" {clock(NIGHT_ENDS // 60)} or later, are those that set out before the case's day"
     findings.note_names("assumed", message, names)
-    calls = ((run.name, c) for run in runs if run.start < MINUTES_PER_DAY for c in run.calls)
+    calls = ((run.name, call) for run in runs for call in run.calls)
     late = [
         n for n, c in calls if c.station == transfer and 60 * (c.arrival or 0) >= DAY + NIGHT_ENDS
     ]
     message = "These trains reach the airport on the morning after the case's day"
-    remedy = "To count last night's, let the line start after their last stop before midnight."
+    remedy = "They serve none of its flights. To count them, import the next day."
     findings.warn_of(message, late, remedy)
 
 
@@ -111,7 +111,11 @@ def _note_shapes(runs: Sequence[Run], line: Line, published: bool, findings: Fin
     for own in by_trip.values():
         trip, picks = own[0].trip, {k for piece in own for k in piece.picks}
         stations = {trip.stops[k] for k in picks}
-        if any(stop in line.position and stop not in stations for stop in trip.stops):
+        missing = [k for k, s in enumerate(trip.stops) if s in line.position and s not in stations]
+        midnight = own[0].days * MINUTES_PER_DAY
+        if missing and (trip.times[missing[-1]][1] or midnight) < midnight:
+            notes["in part, at stops before the midnight that begins the day"].append(trip.name)
+        elif missing:
             notes["in part, at stops out of order or reached by another way"].append(trip.name)
         if between := [k for p in own for k in range(p.picks[0], p.picks[-1]) if k not in picks]:
             missed.update(trip.stops[k] for k in between if trip.stops[k] not in line.position)

@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
-from statistics import median
 
 from ahsync.domain.case import Heading, Station
 from ahsync.domain.errors import refusal
+from ahsync.exchange.line.distances import measured
 from ahsync.exchange.line.route import Course, Fork, RouteFinder
 from ahsync.exchange.network import QUESTIONS, Line, Network, Trip
 from ahsync.exchange.patterns import Patterns
@@ -47,7 +46,7 @@ def choose_line(network: Network, patterns: Patterns, request: Request, findings
     elif network.line:
         stations = chooser.part_of_the_list()
     else:
-        stations = _measured(network, patterns, chooser.route(), findings)
+        stations = measured(network, patterns, chooser.route(), findings)
     names = [station.name for station in stations]
     if len(names) < 2:
         raise refusal("The line has only one station.", Advice("Check {from} and {to}."))
@@ -149,32 +148,3 @@ def usual_ends(trips: Iterable[Trip]) -> tuple[str, str]:
     reached = {stop for stops in patterns for stop in stops[1:]}
     starts, ends = left - reached, reached - left
     return (starts.pop(), ends.pop()) if len(starts) == len(ends) == 1 else ("", "")
-
-
-def _measured(
-    network: Network, patterns: Patterns, route: Sequence[str], findings: Findings
-) -> tuple[Station, ...]:
-    """Stations with their km: the timetable's own, or else straight lines between coordinates."""
-    lengths = [network.distance(*leg) for leg in pairwise(route)]
-    if all(lengths):
-        findings.note("assumed", "Distances are straight lines from station to station.")
-        kms = [0.0, *accumulate(max(length or 0, 0.02) for length in lengths)]
-        return tuple(Station(name, round(km, 2)) for name, km in zip(route, kms, strict=True))
-    position = {name: place for place, name in enumerate(route)}
-    legs: dict[str, dict[str, list[float]]] = {name: {} for name in route}
-    for trip in (trip for pattern in patterns.calling(*route) for trip in pattern.trips):
-        for k, (here, there) in enumerate(pairwise(trip.stops)):
-            if here != there and here in position and there in position:
-                near, far = trip.visits[k].km, trip.visits[k + 1].km
-                first, second = sorted((here, there), key=position.__getitem__)
-                if near is not None and far is not None and near != far:
-                    legs[second].setdefault(first, []).append(abs(far - near))
-    known = {route[0]: 0.0}
-    for name in route[1:]:
-        guesses = [known[h] + km for h, kms in legs[name].items() if h in known for km in kms]
-        if guesses and round(median(guesses), 2) > max(known.values()):
-            known[name] = round(median(guesses), 2)
-    if len(known) == 1:
-        return tuple(map(Station, route))
-    findings.note("assumed", "Each station's km is the median of what the trains' rows give.")
-    return tuple(Station(name, known.get(name)) for name in route)

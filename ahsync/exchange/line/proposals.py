@@ -81,13 +81,13 @@ def _as_typed(text: str) -> str:
     return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'
 
 
-def usual_day(request: Request, preferred: Collection[date] = ()) -> date | None:
-    """A usual weekday of a feed: if possible one of the other feeds, and a `preferred` one."""
+def usual_day(request: Request, flown: Collection[date] = ()) -> date | None:
+    """A usual day of a feed: if possible one of the other feeds, and like the flights' dates."""
     if not is_feed(request.timetable):
         return None
     feed = Feed(request.timetable, request.findings(), request.text("member"))
     others = (Feed(other, request.findings()) for other in request.other_trains if is_feed(other))
-    return Calendar(feed).usual_weekday(preferred, map(Calendar, others))
+    return Calendar(feed).usual_day(flown, map(Calendar, others))
 
 
 def airport_stations(network: Network, code: str = "") -> list[str]:

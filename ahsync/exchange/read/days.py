@@ -83,7 +83,9 @@ def choose_day(
         raise date_error(message, dates, option, file)
     if wanted:
         message = f"{file} has only {min(dates)}, which stands in for {wanted}."
-        findings.note("warning" if for_trains else "assumed", message)
+        if is_unlike := min(dates).weekday() != wanted.weekday():
+            message += f" It is a {min(dates):%A}, and not a {wanted:%A}."
+        findings.note("warning" if for_trains or is_unlike else "assumed", message)
     elif for_trains:
         findings.note("kept", f"The trains are those of {min(dates)}, the only date of {file}.")
     return min(dates)

@@ -1,19 +1,22 @@
 """Titles, remarks and columns that an import does not read, though they bear on what it does."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import islice
 
 from ahsync.tables import cells, footnotes
 from ahsync.tables.findings import Findings, quoted, some
-from ahsync.tables.grid import Grid, cell
+from ahsync.tables.grid import Grid
 from ahsync.tables.halves import is_half
 from ahsync.tables.headers import says_local, says_utc, zoneless_key
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
+from ahsync.tables.table import Hints
 from ahsync.tables.times import parse_time
+from ahsync.tables.unread_columns import RowFilter, Values, values_of
+from ahsync.tables.words import service_of
 
 _SAMPLE = 5_000  # different values of a column
 _UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[-+])")
@@ -61,31 +64,56 @@ def _is_outside(day: date, dates: Sequence[str]) -> bool:
     return False
 
 
-def warn_of_columns(table: InputTable, rows: Sequence[Row], option: str) -> None:
-    """A column is known by its header. One that is not may still tell by its values."""
-    used = set(table.places.values())
+def without_omitted(table: InputTable, rows: Iterable[Row], unwanted: RowFilter) -> list[Row]:
+    """The rows that the user does not leave out."""
+    kept = []
+    for row in rows:
+        if unwanted.places and (reason := unwanted.reason(row.texts)):
+            table.account.mark(reason, [row.number])
+        else:
+            kept.append(row)
+    return kept
+
+
+def show_unread(
+    table: InputTable, rows: Sequence[Row], hints: Hints, settled: Collection[int]
+) -> None:
+    """Show each unread column's values. The user has seen those of the `settled` columns."""
+    values = values_of(table.unread_places, [row.texts for row in rows])
+    doubtful = {place: counts for place, counts in values.items() if place not in settled}
+    quiet = {*settled, *_warn_of_known_words(table, doubtful, hints)}
+    table.note_unused_columns(values, f"{hints.prefix}omit", quiet)
+
+
+def _warn_of_known_words(table: InputTable, values: Values, hints: Hints) -> Iterator[int]:
+    """Some values say what an unread column is about. Yields the columns that need no more said."""
     zoned = {zoneless_key(text) for text in table.header if says_utc(text) or says_local(text)}
-    twins = zoned & {zoneless_key(table.header[place]) for place in used}  # in another time zone
-    for place, header in enumerate(table.header):
-        if place in used or zoneless_key(header) in twins:
+    twins = zoned & {zoneless_key(table.header[place]) for place in table.places.values()}
+    for place, counts in values.items():
+        if zoneless_key(header := table.header[place]) in twins:  # the same in another time zone
+            yield place
             continue
-        texts = dict.fromkeys(cell(row.texts, place) for row in rows)
-        values = [cells.fold(text[:300]) for text in islice(filter(None, texts), _SAMPLE)]
-        days = [value for value in values if _is_days(value, header)]
-        if len(texts) > 1 and 2 * len(days) > len(values):
-            odd = days[0]
-            remedy = f"give {{{option}}} FIELD={place + 1}, with date, days, valid_from or valid_to"
-        elif odd := next(filter(_UTC.fullmatch, values), ""):
+        texts = [cells.fold(text[:300]) for text in islice(filter(None, counts), _SAMPLE)]
+        days = [text for text in texts if _is_days(text, header)]
+        omit = f"leave out those rows with {{{hints.prefix}omit}}"
+        if len(counts) > 1 and 2 * len(days) > len(texts):
+            odd, fields = days[0], "date, days, valid_from or valid_to"
+            remedy = f"give {{{hints.prefix}column}} FIELD={place + 1}, with {fields}"
+        elif odd := next(filter(_UTC.fullmatch, texts), ""):
             remedy = _MARK_UTC
-        elif odd := next(filter(_CANCELLED.fullmatch, values), ""):
-            remedy = "delete those rows"
-        elif "train" in table and (odd := next(filter(_is_no_plain_stop, values), "")):
-            remedy = "delete those rows, or add a column stop, boarding or alighting with 0 for no"
+        elif odd := next(filter(_CANCELLED.fullmatch, texts), ""):
+            remedy = omit
+        elif "train" in table and (odd := next(filter(_is_no_plain_stop, texts), "")):
+            remedy = f"{omit}, or add a column stop, boarding or alighting with 0 for no"
+        elif "train" in table and any(map(service_of, texts)):  # so it was read, as trains' labels
+            yield place
+            continue
         else:
             continue
         column = f"Column {place + 1} of {table.grid.place}, {quoted(header)},"
         message = f"{column} holds {quoted(odd)} and was not read."
         table.findings.warn(message, f"If that matters, {remedy}.")
+        yield place
 
 
 def _is_days(text: str, header: str) -> bool:

@@ -21,9 +21,11 @@ from ahsync.tables.findings import Advice, Findings, quoted, some
 _NOUNS = {"by train": "boardings", "trips": "trips", "entries": "entries"}
 
 
-def add_counts(case: Case, source: Source, request: Request) -> Case:
+def add_counts(
+    case: Case, source: Source, request: Request, findings: Findings | None = None
+) -> Case:
     """The case with these counts in place of its own. Their account leads its notices."""
-    findings = request.findings()
+    findings = findings or request.findings()
     case = with_counts(case, service_of_case(case), source, request, findings)
     idle = Findings()
     idle.used = findings.used | {"encoding"}  # that may be meant for the case's own files
@@ -36,7 +38,7 @@ def with_counts(
 ) -> Case:
     """`findings` get the options that had an effect. The notices go to the case."""
     told = request.findings()
-    told.used = findings.used
+    told.used, told.kinds_of_rows = findings.used, findings.kinds_of_rows
     counts = read_counts(source, request, told)
     if case.riders or case.travellers_on_line is not None:
         weights = ", and the weights that they gave" * (case.travellers_on_line is not None)

@@ -61,6 +61,8 @@ class TrainCounts:
                 self.placement.add(Fate.SEVERAL_TRAINS, people, name)
             else:
                 self.placement.add(Fate.ELSEWHERE if journeys else Fate.UNKNOWN_TRAIN, people, name)
+            if not journeys and any(row.alightings for row in its_rows):
+                self.placement.places[Fate.UNKNOWN_TRAIN][name] += 0  # listed, though nobody boards
         for journey, names in grouped((j, name) for name, j in matched.items()).items():
             total += self._place_journey(journey, [row for n in names for row in by_name[n]])
         renamed = [(n, j.names[0]) for n, j in matched.items() if n not in j.names]

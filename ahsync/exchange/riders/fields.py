@@ -13,6 +13,7 @@ from ahsync.tables.rows import Row
 from ahsync.tables.times import parse_time
 
 NAMES = ("train", "station", "origin", "destination")
+KEYS = (*NAMES, "sequence", "load_type", "hour")  # what a count is of
 FIGURES = ("boardings", "alightings", "boarding_2", "alighting_2", "load", "trips", "entries")
 _LATEST_HOUR = 47
 

@@ -1,11 +1,10 @@
 """From a file of counts, which may cover many days, to those of an average day."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from ahsync.domain.errors import refusal
@@ -14,17 +13,16 @@ from ahsync.exchange.read.days import Schedule, runs_on
 from ahsync.exchange.request import Request, Source
 from ahsync.exchange.riders.batches import ROW, Batches
 from ahsync.exchange.riders.columns import Shape, counts_table, shape_of, standard_table
-from ahsync.exchange.riders.fields import FIGURES, NAMES, fields_of
+from ahsync.exchange.riders.fields import FIGURES, KEYS
+from ahsync.exchange.riders.sifting import wanted_rows
 from ahsync.tables import cells, limits
-from ahsync.tables.findings import Advice, Findings, count, quoted, some
-from ahsync.tables.grid import cell
+from ahsync.tables.findings import Advice, Findings, count, quoted
 from ahsync.tables.headers import Columns, header_key
-from ahsync.tables.input_table import SUMS, InputTable
+from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
 from ahsync.tables.table import read_table
 from ahsync.tables.times import parse_time
 
-_KEYS = (*NAMES, "sequence", "load_type", "hour")
 _SATURDAY = 6
 
 
@@ -54,14 +52,17 @@ class _Days(NamedTuple):
 
 
 def read_counts(source: Source, request: Request, findings: Findings) -> Counts:
-    table = counts_table(source, request.hints("rider-"), findings)
+    table = counts_table(source, hints := request.hints("rider-"), findings)
     if "date" not in table and "hour" in table:
         hours = table.sample(table.places["hour"])
         if any(parse_time(text).date for text in hours):  # as in 2019-10-02 07:00
             table.places["date"] = table.places["hour"]
     batches = Batches(table)
     days = _days(batches, request) if "date" in table else None
-    rows = _average_day(batches, days)
+    wanted = wanted_rows(
+        batches, hints, days.parse if days else cells.day, days.wanted if days else None
+    )
+    rows = _average_day(table, wanted)
     findings.raise_problems()
     if rows.is_empty():
         message, remedy = "It has no counts.", "Fill in a number of people below the header."
@@ -70,7 +71,7 @@ def read_counts(source: Source, request: Request, findings: Findings) -> Counts:
         rows = rows.with_columns(load_type=pl.coalesce(pl.col("^load_type$"), 0))
     if days:
         _tell_days(days, table)
-    _tell_unread_columns(table)
+    table.account.tell(findings)
     trains = _names_of_ids(source, "trips", "trip_id", "trip_short_name")
     trains |= _names_of_ids(source, "trips_performed", "trip_id_performed", "trip_id_scheduled")
     return Counts(
@@ -83,19 +84,18 @@ def read_counts(source: Source, request: Request, findings: Findings) -> Counts:
     )
 
 
-def _average_day(batches: Batches, days: _Days | None) -> pl.DataFrame:
+def _average_day(table: InputTable, batches: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """Add up the batches, and divide by the days.
 
     A train's days are those on which it was counted. An hour's are all days of the file, since
     such files leave out the hours in which nobody travelled.
     """
-    table = batches.table
-    keys = [name for name in _KEYS if name in table]
+    keys = [name for name in KEYS if name in table]
     figures = [name for name in FIGURES if name in table]
     owner = ["train"] if "train" in table else []
     sums, counted_days = pl.DataFrame(), pl.DataFrame()
-    for batch in _wanted_rows(batches, days):
-        if days:
+    for batch in batches:
+        if "date" in table:
             seen = batch.select(*owner, "date")
             counted_days = pl.concat([counted_days, seen], how="diagonal").unique()
         loads = pl.col("load").is_not_null() if "load" in table else pl.lit(False)
@@ -106,7 +106,7 @@ def _average_day(batches: Batches, days: _Days | None) -> pl.DataFrame:
             .agg(pl.col(ROW).min(), pl.col("loads").sum(), *map(_sum_if_any, figures))
         )
         limits.refuse_above(limits.DAYS_COUNTS, sums.height, "counts for a day", table.grid.place)
-    if days and owner:
+    if "date" in table and owner:
         sums = sums.join(counted_days.group_by(owner).len("days"), on=owner)
     else:
         sums = sums.with_columns(days=max(1, counted_days.height))
@@ -114,33 +114,6 @@ def _average_day(batches: Batches, days: _Days | None) -> pl.DataFrame:
     days_of = dict.fromkeys(figures, pl.col("days")) | {"load": pl.min_horizontal("days", "loads")}
     means = sums.select(ROW, *keys, *(pl.col(name) / days_of[name] for name in figures))
     return _with_all_doors(means.sort(ROW))
-
-
-def _wanted_rows(batches: Batches, days: _Days | None) -> Iterator[pl.DataFrame]:
-    """The rows of the wanted days that hold a count, typed."""
-    table = batches.table
-    fields = fields_of(table, days.parse if days else cells.day)
-    figures = [name for name in FIGURES if name in table]
-    # Rows for the quarters of an hour are different rows, so they are compared as text.
-    identity = pl.struct(name for name in (*_KEYS, "date") if name in table).hash()
-    identities, blank = [], 0
-    for texts in batches:
-        texts = _without_totals(texts, table.findings, table.grid.place)
-        batch = batches.typed(texts.with_columns(identity=identity), fields)
-        if days:
-            batch = batch.filter(pl.col("date").is_in(list(days.wanted)))
-        has_a_count = pl.any_horizontal(pl.col(figures).is_not_null())
-        if "record_use" in table:
-            has_a_count &= pl.col("record_use").ne_missing(1)
-        counted = batch.filter(has_a_count)
-        blank += batch.height - counted.height
-        identities.append(counted["identity"].to_numpy())
-        yield counted
-    if blank:
-        table.findings.note(
-            "left out", f"{count(blank, 'row')} of {table.grid.place} with no count."
-        )
-    _warn_of_repeats(np.concatenate(identities), table)
 
 
 def _with_all_doors(rows: pl.DataFrame) -> pl.DataFrame:
@@ -155,13 +128,6 @@ def _with_all_doors(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _sum_if_any(name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum())
-
-
-def _without_totals(texts: pl.DataFrame, findings: Findings, file: str) -> pl.DataFrame:
-    labels = [name for name in (*NAMES, "hour", "date") if name in texts]
-    is_a_total = pl.any_horizontal(pl.col(labels).is_in(list(SUMS)))
-    findings.note_names("left out", f"Rows of {file} with a total", texts.filter(is_a_total)[ROW])
-    return texts.filter(~is_a_total)
 
 
 def _days(batches: Batches, request: Request) -> _Days:
@@ -206,30 +172,6 @@ def _tell_days(days: _Days, table: InputTable) -> None:
     if len({day.isoweekday() >= _SATURDAY for day in wanted}) > 1:
         message = "The counts of weekdays and weekends were averaged together."
         findings.warn(message, "For a weekday's timetable, give {rider-date} Mon-Fri.")
-
-
-def _warn_of_repeats(identities: np.ndarray, table: InputTable) -> None:
-    """`identities` has a hash of what each row is about. It is sorted in place."""
-    identities.sort()
-    if repeats := np.count_nonzero(identities[1:] == identities[:-1]):
-        about = some(name for name in (*NAMES, "hour", "date") if name in table)
-        message = f"In {table.grid.place}, {count(int(repeats), 'row')} with the same {about}"
-        remedy = (
-            "That is right for kinds of ticket. If they are copies, delete them. If they are other "
-            "days, give {rider-column} date=HEADER, or keep one day."
-        )
-        table.findings.warn(f"{message} as an earlier row were added to it.", remedy)
-
-
-def _tell_unread_columns(table: InputTable) -> None:
-    def with_values(place: int) -> str:
-        values = map(quoted, dict.fromkeys(table.sample(place)))
-        return f"{cell(table.header, place)} ({', '.join(list(values)[:3]) or 'empty'})"
-
-    read = set(table.places.values())
-    unread = (k for k, text in enumerate(table.header) if text and k not in read)
-    message = f"Columns of {table.grid.place} that are not used"
-    table.findings.note_names("left out", message, map(with_values, unread), 20)
 
 
 def _names_of_ids(source: Source, stem: str, key: str, name: str) -> dict[str, str]:

@@ -6,11 +6,13 @@ An account is written once. Its fingerprints tell which parts of the case have c
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, replace
+from operator import attrgetter
 from typing import Any, get_args
 
 from ahsync.domain.case import Account, Case, Subject
 from ahsync.domain.errors import Notice
+from ahsync.storage.case.links import LINK_FIELDS
 from ahsync.tables.findings import Findings, Kind
 
 ACCOUNT_FILE = "account.json"
@@ -97,7 +99,7 @@ def _fingerprints(case: Case, subject: Subject) -> dict[str, str]:
     if subject == "import":
         parts["stations"] = ((s.name, s.km) for s in case.stations)
         parts["track"] = ((s.name, s.single_track, s.double_track) for s in case.stations)
-        parts["links"] = (astuple(link)[:8] for link in case.links)
+        parts["links"] = map(attrgetter(*LINK_FIELDS), case.links)
     else:
         parts["stations' weights"] = ((s.name, s.weight) for s in case.stations)
         parts["riders"] = ((r.train, r.station, r.boardings, r.alightings) for r in case.riders)

@@ -17,6 +17,7 @@ from ahsync.storage.case.delays import collect_delays
 from ahsync.storage.case.flights import read_flights
 from ahsync.storage.case.links import read_links
 from ahsync.storage.case.riders import read_riders
+from ahsync.storage.case.sense import warn_of_nonsense
 from ahsync.storage.case.show_up import read_show_up
 from ahsync.storage.case.stations import Names, read_stations
 from ahsync.storage.case.timetable import read_trains
@@ -104,6 +105,7 @@ def read_case_files(
                 case = _with_table(case, role, *given[role], line, findings)
     _check_connectable(case, findings)
     findings.raise_problems()
+    warn_of_nonsense(case, findings)
     return replace(case, notices=tuple(findings.notices))
 
 

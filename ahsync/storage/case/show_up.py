@@ -22,16 +22,20 @@ def read_show_up(data: bytes, name: str, findings: Findings) -> tuple[ShowUp, ..
     """The shares are kept as written. They may be fractions, percentages or people."""
     table = read_table(data, name, _COLUMNS, findings)
     rows = list(table)
-    bands = []
+    bands, spans, again = list[ShowUp](), set[tuple[int, int]](), list[int]()
     for row in rows:
         least, most = row.span("from", "to", limits.MINUTES)
         share = row.share("share")
         if least is not None and most is not None and share is not None:
+            again += [row.number] * ((least, most) in spans)
+            spans.add((least, most))
             bands.append(ShowUp(least, most, share))
         elif not row.faulty:
             row.problem("It lacks a figure.", "Give from, to and share, as in 60,90,0.25.")
     if rows and len(bands) == len(rows) and not any(band.share for band in bands):
         rows[0].problem("The shares sum to 0.", "Give some row a share above 0.")
+    message = f"Rows of {name} have the minutes of an earlier one, and their shares are added"
+    findings.warn_of(message, again, "If they are copies, delete them.")
     table.note_unused_columns()
     return tuple(bands)
 

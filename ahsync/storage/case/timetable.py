@@ -90,6 +90,7 @@ def rows_by_train(table: InputTable, given: Iterable[Row]) -> dict[str, list[Row
         rows.append(row)
     message = f"Rows of {table.grid.place} that repeat the one above"
     table.findings.note_names("left out", message, copies)
+    table.account.mark("repeating the one above", copies)
     message = f"Rows of {table.grid.place} with no train belong to the one above"
     table.findings.note_names("assumed", message, continued)
     if "sequence" in table:

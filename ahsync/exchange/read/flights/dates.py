@@ -8,7 +8,6 @@ from ahsync.exchange.network import great_circle
 from ahsync.exchange.read.dates import DATE_PARTS, Parser, schedule_of
 from ahsync.exchange.read.days import Days, Schedule
 from ahsync.tables import cells
-from ahsync.tables.findings import count
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
 
@@ -46,9 +45,6 @@ def around(day: date, rows: list[Row], parse: Parser) -> list[Row]:
             kept.append(row)
     if (Days(day, day),) not in known.values():
         return rows
-    if others := len(rows) - len(kept):
-        message = f"{count(others, 'row')} of {rows[0].table.grid.place} for other dates."
-        rows[0].table.findings.note("left out", message)
     return kept
 
 

@@ -1,12 +1,24 @@
 """What every kind of flight file is read into, before one airport's day is picked from it."""
 
 from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ahsync.domain.errors import Problem
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.read.days import Schedule
 from ahsync.tables.findings import Advice, ChoiceError, ask, quoted, some
+from ahsync.tables.row_account import RowAccount
 from ahsync.tables.rows import Row
+
+OF_OTHER_DAYS, AWAY = "of other days", "with no departure or arrival at the airport"
+
+
+class Record(NamedTuple):
+    """The row of its file that a listing is from."""
+
+    account: RowAccount
+    number: int
 
 
 class Listing(NamedTuple):
@@ -32,6 +44,29 @@ class Listing(NamedTuple):
     partners: tuple[str, ...] = ()
     faults: tuple[Problem, ...] = ()
     guessed: bool = False
+    record: Record | None = None
+
+
+class FlightList(NamedTuple):
+    """The listings of a file, and the account of each of its tables."""
+
+    listings: list[Listing]
+    accounts: list[RowAccount]
+
+
+def account_as(reason: str, listings: Iterable[Listing]) -> None:
+    for listing in listings:
+        if listing.record:
+            listing.record.account.mark(reason, [listing.record.number])
+
+
+def sifted(
+    listings: Iterable[Listing], is_wanted: Callable[[Listing], bool], reason: str
+) -> list[Listing]:
+    """The listings that are wanted. The others' rows are accounted for by the `reason`."""
+    groups = grouped((is_wanted(listing), listing) for listing in listings)
+    account_as(reason, groups[False])
+    return groups[True]
 
 
 def airport_error(wanted: str, airports: Counter[str], file: str) -> ChoiceError:

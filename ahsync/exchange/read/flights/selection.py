@@ -2,16 +2,25 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from statistics import mean
 
 from ahsync.domain.case import Flight
-from ahsync.domain.errors import Problem, refusal
-from ahsync.exchange.airports import airport_key
+from ahsync.domain.errors import InputError, Problem, refusal
+from ahsync.exchange.airports import airport_key, is_airport
 from ahsync.exchange.read.days import choose_day, runs_on
 from ahsync.exchange.read.flights.codeshares import without_codeshares
-from ahsync.exchange.read.flights.listing import Listing, airport_error
+from ahsync.exchange.read.flights.listing import (
+    AWAY,
+    OF_OTHER_DAYS,
+    FlightList,
+    Listing,
+    account_as,
+    airport_error,
+    sifted,
+)
 from ahsync.exchange.read.flights.ssim import is_ssim, read_ssim
 from ahsync.exchange.read.flights.table import read_list
 from ahsync.exchange.request import Request, Source, matches
@@ -21,20 +30,24 @@ from ahsync.tables import limits
 from ahsync.tables.cells import fold
 from ahsync.tables.findings import Advice, Findings, count, quoted, some
 from ahsync.tables.fits import are_airports
+from ahsync.tables.row_account import USED
 
 
 def import_flights(
     request: Request, line: Names, findings: Findings
 ) -> tuple[list[Flight], tuple[int, ...]]:
     """The flights, and the delays that their file has observed."""
-    listings = days_listings(request, findings)
+    listings, accounts = days_listings(request, findings)
     limits.refuse_above(limits.FLIGHTS, len(listings), "flights", request.flights.name)
     listings = [_at_its_station(x, line) for x in _without_unwanted(listings, request, findings)]
     findings.report(dict.fromkeys(fault for listing in listings for fault in listing.faults))
     findings.raise_problems()
+    account_as(USED, listings)
+    for account in accounts:
+        account.tell(findings)
     listings = _through(listings, findings)
     if not (flights := without_codeshares(listings, request.has("merge-codeshares"), findings)):
-        remedy = Advice("Check the file, {airport} and {flight-date}.")
+        remedy = Advice("Check the file, {airport}, {flight-date} and what you leave out.")
         raise refusal("There are no flights.", remedy, request.flights.name)
     timed = [f.row for f in flights if f.row and "delay" in f.row.table and not f.arriving]
     if delays := delays_of([replace(row, held=None) for row in timed], findings):
@@ -42,38 +55,50 @@ def import_flights(
     return _weighed(flights, findings), delays
 
 
-def days_listings(request: Request, findings: Findings) -> list[Listing]:
+def days_listings(request: Request, findings: Findings) -> FlightList:
     """Those at the airport on the day. A file of arrivals replaces any in the other."""
-    listings = _read(request.flights, False, request, findings)
-    if request.arrivals:
-        departures = [listing for listing in listings if not listing.arriving]
-        listings = departures + _read(request.arrivals, True, request, findings)
-    return listings
+    listings, accounts = _read(request.flights, False, request, findings)
+    if not request.arrivals:
+        return FlightList(listings, accounts)
+    reason = f"of arrivals, which {request.arrivals.name} replaces"
+    departures = sifted(listings, lambda listing: not listing.arriving, reason)
+    arrivals = _read(request.arrivals, True, request, findings)
+    return FlightList(departures + arrivals.listings, accounts + arrivals.accounts)
 
 
 def outline(request: Request) -> tuple[str, set[date]]:
     """The flights' airport, if their file names it, and the dates that it has."""
-    listings = _listings(request.flights, False, request, request.findings())
+    listings = _listings(request.flights, False, request, request.findings()).listings
     periods = {days for listing in listings for days in listing.days if not days.is_weekly}
     airport = max((airport_key(listing.airport) for listing in listings), default="")
     return airport, {day for days in periods for day in days.dates()}
 
 
-def _read(source: Source, arrivals: bool, request: Request, findings: Findings) -> list[Listing]:
-    listings = _listings(source, arrivals, request, findings)
-    return listings and _on_the_day(listings, request, source.name, findings)
+def flight_days(request: Request) -> set[date]:
+    """The flights' dates, as far as they can be told. Any fault of theirs is left for later."""
+    with suppress(InputError):
+        if day := request.date("flight-date"):
+            return {day}
+        return outline(request)[1] if request.flights.data else set()
+    return set()
 
 
-def _listings(
-    source: Source, arrivals: bool, request: Request, findings: Findings
-) -> list[Listing]:
+def _read(source: Source, arrivals: bool, request: Request, findings: Findings) -> FlightList:
+    listings, accounts = _listings(source, arrivals, request, findings)
+    return FlightList(listings and _on_the_day(listings, request, source.name, findings), accounts)
+
+
+def _listings(source: Source, arrivals: bool, request: Request, findings: Findings) -> FlightList:
     if is_ssim(source):
-        listings = [x for x in read_ssim(source, findings) if x.arriving or not arrivals]
+        listings, accounts = read_ssim(source, findings)
+        listings = [listing for listing in listings if listing.arriving or not arrivals]
     else:
         hints = request.hints("arrival-" if arrivals else "flight-")
-        listings = read_list(source, request, hints, arrivals, findings)
+        listings, accounts = read_list(source, request, hints, arrivals, findings)
     findings.raise_problems()
-    return listings and _at_the_airport(listings, request, source.name, findings)
+    return FlightList(
+        listings and _at_the_airport(listings, request, source.name, findings), accounts
+    )
 
 
 def _at_the_airport(
@@ -83,7 +108,7 @@ def _at_the_airport(
     wanted = airport_key(request.text("airport"))
     if not airports:
         outbound = (x for x in listings if wanted and not x.arriving)
-        if home := [x.name for x in outbound if [*map(airport_key, x.cities)] == [wanted]]:
+        if home := [x.name for x in outbound if all(is_airport(city, wanted) for city in x.cities)]:
             message = f"It names no origin, and has flights to {wanted} itself: {some(home)}."
             remedy = Advice("If they arrive there, give {flight-column} origin=HEADER.")
             raise refusal(message, remedy, file)
@@ -91,20 +116,17 @@ def _at_the_airport(
             findings.note("assumed", f"{file} names no airport, so its flights are {wanted}'s.")
         return listings
     origins = {airport_key(listing.airport) for listing in listings if not listing.arriving}
+    is_named = any(is_airport(name, wanted) for name in airports)
     if not wanted:  # it needs no asking if every flight leaves from it, or touches it
         everywhere = [a for a in airports if all(_touches(listing, a) for listing in listings)]
         candidates = list(origins) if len(origins) == 1 else everywhere
         wanted = candidates[0] if len(candidates) == 1 else ""
-    elif len(origins) == 1 and wanted not in airports and not are_airports([*origins]):
+    elif len(origins) == 1 and not (is_named or are_airports([*origins])):
         findings.note("assumed", f"{wanted} is taken to be {min(origins)}, as {file} calls it.")
         wanted = min(origins)
-    wanted = next((name for name in airports if name.endswith(f"({wanted})")), wanted)
-    if wanted not in airports:
+    if not any(is_airport(name, wanted) for name in airports):
         raise airport_error(wanted, airports, file)
-    kept = [listing for listing in listings if airport_key(listing.airport) in (wanted, "")]
-    if others := sum(not x.arriving and not _touches(x, wanted) for x in listings if x.airport):
-        findings.note("left out", f"{count(others, 'flight')} of {file} away from {wanted}.")
-    return kept
+    return sifted(listings, lambda x: not x.airport or is_airport(x.airport, wanted), AWAY)
 
 
 def _touches(listing: Listing, airport: str) -> bool:
@@ -118,7 +140,6 @@ def _on_the_day(
     schedules = {(listing.days, listing.later) for listing in listings}
     if not (day := choose_day(schedules, request, "flight-date", file, findings)):
         return listings
-    kept = [listing for listing in listings if _may_be_on(listing, day)]
     findings.note("kept", f"The flights of {file} are those of {day:%A} {day}.")
     if any(listing.later and listing.arriving and listing.row for listing in listings):
         findings.note("assumed", f"The dates of {file} are those on which its flights leave.")
@@ -126,9 +147,7 @@ def _on_the_day(
     message = f"The day on which these flights of {file} land is a guess"
     remedy = "Name airports by IATA code, or write +1 or the date."
     findings.warn_of(message, dict.fromkeys(listing.name for listing in near), remedy)
-    if others := len(listings) - len(kept):
-        findings.note("left out", f"{count(others, 'listing')} of {file} for other days.")
-    return kept
+    return sifted(listings, lambda listing: _may_be_on(listing, day), OF_OTHER_DAYS)
 
 
 def _may_be_on(listing: Listing, day: date) -> bool:
@@ -145,7 +164,7 @@ def _without_unwanted(
         findings.used.add("skip-flights")
         message = count(len(skipped), "flight")
         findings.note("left out", Advice("{} named by {skip-flights}: {}.", message, some(skipped)))
-    kept = [listing for listing in listings if listing.name not in skipped]
+    kept = sifted(listings, lambda listing: listing.name not in skipped, "left out by name")
     lettered = dict.fromkeys(x.name for x in kept if re.search(r"\d{3}[A-Z]$", x.name))
     message = f"A letter ends {count(len(lettered), 'flight number')}, which can mark a connecting"
     message += " itinerary instead of a flight"

@@ -47,6 +47,7 @@ def passenger_flights(table: InputTable, rows: list[Row]) -> list[Row]:
         return rows
     message = f"{count(len(reasons), 'row')} of {table.grid.place} with no passenger flight"
     table.findings.note("left out", f"{message}: {named}.")
+    table.account.mark("with no passenger flight", reasons)
     return [row for row in rows if row.number not in reasons]
 
 

@@ -1,7 +1,7 @@
 """SSIM chapter 7: airline schedules in records of 200 characters."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
@@ -10,13 +10,14 @@ from typing import NamedTuple
 from ahsync.domain.clock import MINUTES_PER_DAY
 from ahsync.domain.errors import Problem
 from ahsync.exchange.read.days import Days
-from ahsync.exchange.read.flights.listing import Listing
+from ahsync.exchange.read.flights.listing import AWAY, FlightList, Listing, Record
 from ahsync.exchange.request import Source
 from ahsync.tables import cells, limits, times
 from ahsync.tables.encoding import decode
-from ahsync.tables.findings import Findings, count, quoted
+from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.fits import are_airports
 from ahsync.tables.grid import opened, read_whole
+from ahsync.tables.row_account import RowAccount
 
 _RECORD = 200
 WITHOUT_PASSENGERS = "FVMHAPKTWDEXIN"  # cargo, mail, positioning, training, state and test
@@ -39,6 +40,7 @@ class Leg(NamedTuple):
     operator: str
     no_flight: str  # why it is no passenger flight
     fault: Problem | None = None
+    record: Record | None = None
 
 
 def is_ssim(source: Source) -> bool:
@@ -49,10 +51,12 @@ def is_ssim(source: Source) -> bool:
     )
 
 
-def read_ssim(source: Source, findings: Findings) -> list[Listing]:
+def read_ssim(source: Source, findings: Findings) -> FlightList:
     itineraries: dict[tuple[int, str], list[Leg]] = defaultdict(list)
-    carrier, carriers = "", 0
+    carrier, carriers, account = "", 0, RowAccount(source.name)
     for row, record in _records(source, findings):
+        account.rows += 1
+        account.count("with no flight leg", record[0] != "3")
         key = carriers, record[1:11] + record[127]
         if record[0] == "2":
             carrier, carriers = record, carriers + 1
@@ -63,26 +67,26 @@ def read_ssim(source: Source, findings: Findings) -> list[Listing]:
                 findings.raise_problems()
             legs = itineraries[last := key]
             try:
-                legs.append(_leg(record, carrier, legs[0].days if legs else None))
+                leg = _leg(record, carrier, legs[0].days if legs else None)
             except cells.CellError as error:
                 fault = Problem("The flight leg cannot be read.", str(error), source.name, row)
-                legs.append(_unread_leg(record, fault))
+                leg = _unread_leg(record, fault)
+            legs.append(leg._replace(record=Record(account, row)))
+            account.mark(leg.no_flight or AWAY, [row])  # until one of its ends is found to be ours
         elif record[0] == "4" and record[30:33] == _OPERATED_BY and itineraries:
             legs = itineraries[last]
             if record[1:11] == last[1][:10]:
                 legs[-1] = legs[-1]._replace(
                     operator=_name(record[39:42], record[42:46], record[46])
                 )
-    kinds = Counter(leg.no_flight for legs in itineraries.values() for leg in legs)
-    for why in filter(None, kinds):
-        findings.note("left out", f"{count(kinds[why], 'leg')} of {source.name} {why}.")
-    return [
+    listings = [
         listing
         for legs in itineraries.values()
         for no_flight, flown in groupby(legs, lambda leg: leg.no_flight)
         if not no_flight
         for listing in _listings(list(flown))
     ]
+    return FlightList(listings, [account])
 
 
 def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
@@ -92,7 +96,9 @@ def _records(source: Source, findings: Findings) -> Iterator[tuple[int, str]]:
     if len(lines) == 1:  # records may follow each other with no line breaks
         lines = [lines[0][start : start + _RECORD] for start in range(0, len(lines[0]), _RECORD)]
     for row, line in enumerate(lines, 1):
-        if line.strip(" \t\x1a") and line[0] not in "012345":
+        if not line.strip(" \t\x1a"):
+            continue
+        if line[0] not in "012345":
             remedy = "Each record starts with its type, 1 to 5."
             findings.problem("This is no SSIM record.", remedy, source.name, row)
         yield row, line.ljust(_RECORD)
@@ -171,4 +177,12 @@ def _listings(legs: list[Leg]) -> Iterator[Listing]:
             later, time = divmod(time, MINUTES_PER_DAY)
             others = tuple(dict.fromkeys(city for city in cities if city != airport)) or (airport,)
             event = leg.name, time, others, arriving, airport
-            yield Listing(*event, (leg.days,), later, leg.operator, leg.seats, faults=faults)
+            yield Listing(
+                *event,
+                (leg.days,),
+                later,
+                leg.operator,
+                leg.seats,
+                faults=faults,
+                record=leg.record,
+            )

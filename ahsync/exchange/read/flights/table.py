@@ -6,15 +6,22 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.exchange.airports import airport_key
+from ahsync.exchange.airports import airport_key, is_airport
 from ahsync.exchange.read.dates import Parser, date_reader, dated_by_time, schedule_of
 from ahsync.exchange.read.days import Days, Schedule
 from ahsync.exchange.read.flights.columns import ARRIVALS, INBOUND, OUTBOUND, find_lists, sides_of
 from ahsync.exchange.read.flights.dates import around, days_to_land, settle_days
-from ahsync.exchange.read.flights.listing import Listing, airport_error
+from ahsync.exchange.read.flights.listing import (
+    AWAY,
+    OF_OTHER_DAYS,
+    FlightList,
+    Listing,
+    Record,
+    airport_error,
+)
 from ahsync.exchange.read.flights.service_types import passenger_flights
 from ahsync.exchange.read.flights.turnarounds import split_turnarounds
-from ahsync.exchange.read.unread import warn_of_columns, warn_of_remarks
+from ahsync.exchange.read.unread import show_unread, warn_of_remarks, without_omitted
 from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request, Source
 from ahsync.storage.case import flights
@@ -36,10 +43,12 @@ _MANY_ROWS = 50_000
 
 def read_list(
     source: Source, request: Request, hints: Hints, only_arrivals: bool, findings: Findings
-) -> list[Listing]:
+) -> FlightList:
     grids = read_grids(*source, findings, streamed=True)
     tables = find_lists(grids, hints, findings)
-    return [listing for own in tables for listing in _read(own, request, hints, only_arrivals)]
+    hints.omissions(findings).refuse_unknown(source.name, *(table.header for table in tables))
+    listings = [x for table in tables for x in _read(table, request, hints, only_arrivals)]
+    return FlightList(listings, [table.account for table in tables])
 
 
 def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool) -> list[Listing]:
@@ -50,14 +59,17 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
     parse = date_reader(rows, request, table)
     day = request.date("flight-date") or request.date("date")
     settle_days(table, rows)
-    warn_of_columns(table, rows, f"{hints.prefix}column")
     warn_of_remarks(table.grid, day, findings)
     if True not in sides and (said := list(filter(ARRIVALS.match, table.grid.remarks))):
         message = f"{file} says {quoted(said[0])}, but all rows were read as departures."
         findings.warn(message, "Give arriving flights apart, as {arrivals}.")
-    if day:
-        rows = around(day, rows, parse)
+    every, rows = rows, around(day, rows, parse) if day else rows
+    table.account.mark(OF_OTHER_DAYS, {row.number for row in every} - {row.number for row in rows})
     rows = passenger_flights(table, rows)
+    unwanted = hints.omissions(findings).of(table.header)
+    show_unread(table, rows, hints, unwanted.places)
+    rows = without_omitted(table, rows, unwanted)
+    unwanted.warn_of_unmatched(table.grid.place)
     rows = in_local_time(rows, request, table)
     rows = split_turnarounds(table, rows, request, hints.option("column"))
     times = (row.at("departure" if row["departure"] else "time") for row in rows)
@@ -67,11 +79,11 @@ def _read(table: InputTable, request: Request, hints: Hints, only_arrivals: bool
     untimed = list(dict.fromkeys(row.number for row in rows if row.number not in timed))
     message = f"{count(len(untimed), 'row')} of {file} with no scheduled time"
     findings.note_names("left out", message, untimed)
+    table.account.mark("with no scheduled time", untimed)
     columns = {place: name for name, place in reversed(table.places.items())}  # some serve twice
-    headed = {name: table.header[place] for place, name in sorted(columns.items())}
+    headed = {name: table.header[k] or f"column {k + 1}" for k, name in sorted(columns.items())}
     if used := [f"{h} is the {name}" for name, h in headed.items() if cells.fold(h) != name]:
         findings.note("assumed", f"In {file}, {some(used, 20)}.")
-    table.note_unused_columns()
     return listings
 
 
@@ -85,6 +97,7 @@ def _under_their_numbers(table: InputTable) -> Iterator[Row]:
         assert row
         if below and not below["flight"] and set(row.texts) <= {"", row["flight"]}:
             head = row
+            table.account.mark("with a number for the rows below", [row.number])
             continue
         if row["flight"] or row["inbound"]:
             if head and head["carrier"] and not row["carrier"] and row["flight"].isdigit():
@@ -106,11 +119,12 @@ def _of_the_airport(table: InputTable, request: Request) -> list[Row]:
     every, own, cells_kept = list[Row](), list[Row](), 0
     for row in _under_their_numbers(table):
         limits.refuse_above(limits.FEED_ROWS, row.number, "rows", table.grid.place)
-        origins[origin := airport_key(row["origin"])] += 1
+        origins[airport_key(row["origin"])] += 1
         if len(every) <= _MANY_ROWS and len(every) * len(row.texts) <= limits.CELLS:
             every.append(row)
         alone = len(origins) == 1 and not wanted
-        if alone or not row["origin"] or wanted in (origin, airport_key(row["destination"])):
+        is_ours = is_airport(row["origin"], wanted) or is_airport(row["destination"], wanted)
+        if alone or is_ours or not row["origin"]:
             own.append(row)
             cells_kept += len(row.texts)
             limits.refuse_above(limits.CELLS, cells_kept, "cells", table.grid.place)
@@ -118,9 +132,7 @@ def _of_the_airport(table: InputTable, request: Request) -> list[Row]:
         return every
     if (wanted and not own) or (len(origins) > 1 and not wanted):
         raise airport_error(wanted, origins, table.grid.place)
-    if others := origins.total() - len(own):
-        message = f"{count(others, 'row')} of {table.grid.place} away from {wanted}."
-        table.findings.note("left out", message)
+    table.account.count(AWAY, origins.total() - len(own))
     return own
 
 
@@ -134,7 +146,7 @@ def _listings(row: Row, sides: list[bool], parse: Parser) -> Iterator[Listing]:
         # Each end has its own faults, which matter only if it is at our airport.
         own = row.copy()
         if listing := _listing(own, arriving, direction is not None, parse):
-            yield listing._replace(faults=own.faults)
+            yield listing._replace(faults=own.faults, record=Record(row.table.account, row.number))
 
 
 def _listing(row: Row, arriving: bool, is_board: bool, parse: Parser) -> Listing | None:

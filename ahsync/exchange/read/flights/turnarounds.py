@@ -1,7 +1,7 @@
 """A list with a row for each aircraft's stay: an inbound flight and an outbound one."""
 
 from ahsync.domain.clock import MINUTES_PER_DAY
-from ahsync.exchange.airports import airport_point
+from ahsync.exchange.airports import airport_point, is_airport
 from ahsync.exchange.network import great_circle
 from ahsync.exchange.read.flights.dates import days_to_land
 from ahsync.exchange.request import Request
@@ -42,7 +42,7 @@ def _are_stays(table: InputTable, rows: list[Row], airport: str, longest: int) -
         return False
     both = [row for row in rows if None not in _times(row)]
     ways = [{row["origin"].upper(), row["destination"].upper()} - {""} for row in both]
-    if not both or (airport and any(airport in way for way in ways)):
+    if not both or (airport and any(is_airport(end, airport) for way in ways for end in way)):
         return False
     has_two_numbers = "inbound" in table and not set.intersection(*ways)
     return has_two_numbers or 2 * sum(_is_stay(row, longest) for row in both) > len(both)

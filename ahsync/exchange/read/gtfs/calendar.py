@@ -27,6 +27,9 @@ class Calendar:
         for row in feed.rows("calendar.txt", f"service_id start_date end_date {' '.join(WEEK)}"):
             start, end = _date(row, "start_date"), _date(row, "end_date")
             on = frozenset(k for k, day in enumerate(WEEK, 1) if row.switch(day, default=False))
+            if not all(row[day] for day in WEEK):
+                message = "A blank day of the week in calendar.txt was read as no service."
+                feed.findings.note("assumed", message)
             if start and end and not row.faulty:
                 self._weekly[Days(start, end, on)].add(row["service_id"])
             else:
@@ -51,6 +54,15 @@ class Calendar:
         usual = {s for days, services in self._weekly.items() if days.has(day) for s in services}
         return usual - self._removed[day] | self._added[day]
 
+    @cached_property
+    def named(self) -> set[str]:
+        """All services that have a day on which they run, or a row that cannot be read."""
+        doubtful = (service for service, _, _ in self._doubts)
+        return set().union(*self._weekly.values(), *self._added.values(), doubtful)
+
+    def unused(self, used: Collection[str]) -> list[str]:
+        return sorted(self.named.union(*self._removed.values()).difference(used))
+
     def doubtful(self, day: date) -> dict[str, tuple[Problem, ...]]:
         """The services that a faulty row may concern on a day."""
         return {service: problems for service, on, problems in self._doubts if on in (None, day)}
@@ -64,24 +76,27 @@ class Calendar:
                 found |= {day for day in days.dates(_LONGEST_LISTING) if used - self._removed[day]}
         return found
 
-    def usual_weekday(
-        self, preferred: Collection[date] = (), others: Iterable["Calendar"] = ()
+    def usual_day(
+        self, flown: Collection[date] = (), others: Iterable["Calendar"] = ()
     ) -> date | None:
-        """A midweek day with the most common number of trips, which a holiday has not.
+        """A day with the most common number of trips, which a holiday has not.
 
-        A preferred day is taken if it is nearly as busy. If possible, the `others` have it too.
+        It is a day of the week on which the flights are `flown`, and midweek if there is a choice.
+        One of their very dates is taken if it is nearly as busy. If possible, the `others` have it.
         """
         dates = sorted(self.dates.intersection(*(other.dates for other in others)) or self.dates)
-        if not (weekdays := [day for day in dates if day.weekday() < _SATURDAY] or dates):
+        if not dates:
             return None
-        sizes = {day: sum(self._trips[s] for s in self.services(day)) for day in weekdays}
-        midweek = [day for day in weekdays if day.weekday() in _MIDWEEK] or weekdays
+        for weekdays in ({day.weekday() for day in flown}, range(_SATURDAY)):
+            dates = [day for day in dates if day.weekday() in weekdays] or dates
+        sizes = {day: sum(self._trips[s] for s in self.services(day)) for day in dates}
+        midweek = [day for day in dates if day.weekday() in _MIDWEEK] or dates
         # Weighed by their trips, since a feed may trail off into months with a few trains.
         tally = Counter(sizes[day] for day in midweek)
         usual = max(tally, key=lambda size: (tally[size] * size, size))
-        alike = [day for day in weekdays if day in preferred and sizes[day] >= _NEARLY * usual]
+        alike = (day for day in midweek + dates if day in flown and sizes[day] >= _NEARLY * usual)
         days = [day for day in midweek if sizes[day] == usual]
-        return next(iter([day for day in alike if day in midweek] or alike), days[len(days) // 2])
+        return next(alike, days[len(days) // 2])
 
     @cached_property
     def _trips(self) -> Counter[str]:

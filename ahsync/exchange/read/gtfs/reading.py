@@ -1,61 +1,78 @@
 """Reading the trips of a feed on one date. A trip carries its faults, to be told if it is kept."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
 from ahsync.domain.clock import clock
-from ahsync.exchange.network import Network, Route, Trip
+from ahsync.exchange.network import Network, Trip
 from ahsync.exchange.read.gtfs.calendar import Calendar
-from ahsync.exchange.read.gtfs.feed import Feed, code
+from ahsync.exchange.read.gtfs.feed import Feed
 from ahsync.exchange.read.gtfs.names import Listed, public_numbers
 from ahsync.exchange.read.gtfs.stations import Stations, read_stations
 from ahsync.exchange.read.gtfs.stop_times import FILE, StopTimes
 from ahsync.exchange.read.gtfs.transfers import read_transfers
+from ahsync.exchange.read.gtfs.trips import listed_trips
 from ahsync.exchange.read.services import with_services
 from ahsync.exchange.request import date_error
-from ahsync.tables import cells, limits
-from ahsync.tables.findings import count
+from ahsync.tables import limits
+from ahsync.tables.findings import Advice, count, some
 from ahsync.tables.midnight import DAY, SLIP
-from ahsync.tables.rows import Row
+from ahsync.tables.table import NO_HINTS, Hints
 from ahsync.tables.times import seconds
-from ahsync.tables.words import A_BUS, A_REPLACEMENT
 
-_BUS = 3
-# Ferries and trolleybuses; and the extended types of replacements, buses, boats, flights and taxis.
-_NOT_ON_RAILS = {4, 11, 110, *range(200, 300), *range(700, 900), *range(1000, 1300)}
-_NOT_ON_RAILS |= {*range(1500, 1600)}
-_LORRY_TRAIN = 112
+_READ_FILES = {
+    *("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt"),
+    *("calendar.txt", "calendar_dates.txt", "frequencies.txt", "transfers.txt"),
+}
 
 
-def read_network(feed: Feed, day: date | None) -> Network:
+def read_network(
+    feed: Feed,
+    day: date | None,
+    flown: Callable[[], Collection[date]] = set,
+    hints: Hints = NO_HINTS,
+) -> Network:
+    """If the day is missing or has no trips, one is proposed that is like the days `flown`."""
     calendar = Calendar(feed)
-    days = [day, day - timedelta(1)] if day and day > date.min else []
-    listed = _listed(feed, calendar, days)
-    if not listed or not listed[0]:
+    listed = _listed(feed, calendar, day, 1, hints)
+    if not (day and listed and listed[0]):
         message = f"Nothing runs on {day}." if day else "A feed covers many dates."
-        if usual := calendar.usual_weekday():
-            message += f" A usual day is {usual:%A} {usual}."
+        if day and hints.omitted:
+            message = Advice("Nothing runs on {}, or {omit} leaves out all that does.", day)
+        if usual := calendar.usual_day(flown()):
+            message = Advice("{} A usual day is {}.", message, f"{usual:%A} {usual}")
         raise date_error(message, calendar.dates, "date", feed.name)
     stations = read_stations(feed)
-    times = StopTimes(feed, {trip.trip_id for own in listed for trip in own}, stations)
+    times = StopTimes(feed, listed, stations)
+    if times.most_days > 1:  # some trip is still under way two days after it sets out
+        again = feed.unheard()
+        listed = _listed(again, calendar, day, times.most_days, hints) or listed
+        times = StopTimes(again, listed, stations)
     idle = [trip.trip_id for trip in listed[0] if trip.trip_id not in times.packed]
     feed.findings.note_names("left out", "Trips with no stop times", idle)
     starts = _starts_by_trip(feed, times)
 
-    def may_run_late(key: str) -> bool:  # a time zone can move any trip into the day
-        return bool(stations.zones) or key in starts or times.latest(key) >= DAY - SLIP
+    def still_running(days: int) -> Iterator[Trip]:
+        def may_run_late(key: str) -> bool:  # a time zone can move any trip into the next day
+            is_unsure = days == 1 and (bool(stations.zones) or key in starts)
+            return is_unsure or times.latest(key) >= days * DAY - SLIP
+
+        late = _trips(listed[days], filter(may_run_late, times.packed), times, starts, stations)
+        return (replace(trip, days_before=days) for trip in late)
 
     today = _trips(listed[0], times.packed, times, starts, stations)
-    yesterday = _trips(listed[1], filter(may_run_late, times.packed), times, starts, stations)
+    yesterday = [trip for days in range(1, len(listed)) for trip in still_running(days)]
     if runs := sum(trip.repeated for trip in today):
         message = f"frequencies.txt gives {count(runs, 'trip')}"
         feed.findings.note("assumed", f"{message}, taken to run exactly at its headways.")
     feed.findings.note("kept", f"{feed.name} has {count(len(today), 'trip')} on {day}.")
     zones = (row["agency_timezone"] for row in feed.rows("agency.txt", "", "agency_timezone"))
     transfers = read_transfers(feed, today, stations)
+    feed.references.warn(feed.name, feed.findings)
+    unread = sorted(feed.members.keys() - _READ_FILES)
+    feed.findings.note_names("left out", f"Files of {feed.name} that are not used", unread)
     return Network(
         feed.name,
         today,
@@ -71,31 +88,22 @@ def read_network(feed: Feed, day: date | None) -> Network:
     )
 
 
-def _listed(feed: Feed, calendar: Calendar, days: Sequence[date]) -> list[list[Listed]]:
-    """The trips of each day, with those that a faulty row of the calendar may concern."""
-    about = "route_short_name route_long_name route_type"
-    routes = {row["route_id"]: _route(row) for row in feed.rows("routes.txt", "route_id", about)}
-    running = [dict.fromkeys(calendar.services(day), ()) | calendar.doubtful(day) for day in days]
-    found: list[list[Listed]] = [[] for _ in days]
-    optional = "route_id trip_short_name trip_headsign block_id"
-    for row in feed.rows("trips.txt", "trip_id service_id", optional):
-        service = row["service_id"]
-        for services, own in zip(running, found, strict=True):
-            if service in services:
-                route = routes.get(row["route_id"]) or Route(row["route_id"])
-                short = row.name("trip_short_name", needed=False)
-                row.name("trip_id")
-                texts = row["trip_headsign"], row["block_id"]
-                problems = row.faults + services[service]
-                own.append(Listed(row["trip_id"], route, short, *texts, problems))
-    return found
+def _listed(
+    feed: Feed, calendar: Calendar, day: date | None, days_back: int, hints: Hints
+) -> list[list[Listed]]:
+    """The trips of a day, and of each of some days before it."""
+    if not day or day.toordinal() <= days_back:
+        return []
+    days = [day - timedelta(back) for back in range(days_back + 1)]
+    return listed_trips(feed, calendar, days, hints.omissions(feed.findings))
 
 
 def _starts_by_trip(feed: Feed, times: StopTimes) -> dict[str, set[int]]:
     """The starts of each trip of frequencies.txt. A faulty row's problems go to its trip."""
     starts: dict[str, set[int]] = {}
-    total = 0
+    total, unread = 0, list[int]()
     for row in feed.rows("frequencies.txt", "trip_id start_time end_time headway_secs"):
+        feed.references.check("trip", row, "trip_id", "Such rows are left out.")
         if (trip := row["trip_id"]) not in times.packed:
             continue
         start, end = row.read("start_time", seconds), row.read("end_time", seconds)
@@ -109,19 +117,11 @@ def _starts_by_trip(feed: Feed, times: StopTimes) -> dict[str, set[int]]:
         elif not row.faulty:
             row.problem("A time or the headway is missing.", "Fill it in.")
         times.faults[trip] += row.faults
+        unread += [row.number] * row.faulty
+    if unread:
+        message = f"In {feed.name}, frequencies.txt cannot be read in row {some(unread)}."
+        feed.findings.warn(message, "Plans may overlook such trips. Correct it.")
     return starts
-
-
-def _route(row: Row) -> Route:
-    names = tuple(filter(None, (row["route_short_name"], row["route_long_name"])))
-    kind = code(row, "route_type")
-    title = cells.fold(" ".join(names))
-    is_bus = re.search(A_REPLACEMENT, title) or (kind == _BUS and re.search(A_BUS, title))
-    if kind == _LORRY_TRAIN:
-        return Route(row["route_id"], (*names, "Freight"))
-    if kind in _NOT_ON_RAILS or is_bus:
-        return Route(row["route_id"], names, "road")
-    return Route(row["route_id"], names, "marked" if kind == _BUS else "rail")
 
 
 def _trips(

@@ -9,6 +9,7 @@ from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Point, great_circle
 from ahsync.exchange.read.gtfs.feed import Feed
 from ahsync.tables import cells
+from ahsync.tables.grid import TOP_ROWS
 from ahsync.tables.rows import Row
 
 _TWIN_KM = 1.0
@@ -38,7 +39,24 @@ class Stations(NamedTuple):
 
 def read_stations(feed: Feed) -> Stations:
     optional = "stop_name stop_lat stop_lon parent_station stop_timezone"
-    stops = {row["stop_id"]: _stop(row) for row in feed.rows("stops.txt", "stop_id", optional)}
+    rows, stops = feed.rows("stops.txt", "stop_id", optional), dict[str, Stop]()
+    first, children, nameless = list[Row](), list[Row](), list[str]()
+    for row in rows:
+        feed.references.define("stop", row)
+        stops[row["stop_id"]] = _stop(row)
+        first += [row] * (len(first) < TOP_ROWS)
+        if row["parent_station"] and row["parent_station"] not in stops:
+            children.append(row)  # its parent may yet come
+        elif "stop_name" in row.table and not (row["stop_name"] or row["parent_station"]):
+            nameless.append(row["stop_id"])
+    for row in children:
+        feed.references.check("stop", row, "parent_station", "Such stops stand by themselves.")
+    feed.findings.note_names("assumed", "Stops with no name go by their ids", nameless, 4)
+    feed.tell_unread(first)
+    return _stations(stops)
+
+
+def _stations(stops: dict[str, Stop]) -> Stations:
     tops = {key: _top(key, stops) for key in stops}
     homes = _twins({top: stops[top] for top in tops.values()})
     members = grouped((home, stops[top].name) for top, home in homes.items())

@@ -1,27 +1,33 @@
 """stop_times.txt, kept as whole numbers until a trip's times are needed, so that millions fit."""
 
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate, chain, pairwise, starmap
+from itertools import accumulate, chain, islice, pairwise, starmap
 
 from ahsync.domain.case import Call
 from ahsync.domain.errors import Notice, Problem
 from ahsync.exchange.network import great_circle
-from ahsync.exchange.read.gtfs.feed import Feed, code
+from ahsync.exchange.read.gtfs.feed import Feed, Skipped, code
+from ahsync.exchange.read.gtfs.names import Listed
 from ahsync.exchange.read.gtfs.stations import Stations
 from ahsync.storage.case.visits import PLAIN_STOP, Visit
 from ahsync.tables import cells, times
-from ahsync.tables.findings import quoted
-from ahsync.tables.midnight import Unwound, unwound
+from ahsync.tables.findings import quoted, some
+from ahsync.tables.grid import TOP_ROWS
+from ahsync.tables.midnight import DAY, Unwound, unwound
+from ahsync.tables.row_account import USED
 from ahsync.tables.rows import Row
 from ahsync.tables.times import SIDES
 
 FILE = "stop_times.txt"
 _BLANK = -1
 _WINDOW = "start_pickup_drop_off_window"
+_NEEDED = "trip_id stop_id stop_sequence arrival_time departure_time"
+_OPTIONAL = f"pickup_type drop_off_type timepoint {_WINDOW}"
+_NOT_OF_THE_DAY = "of trips that are not used"
 _AS_USUAL = ("", "0")
 _NO = ("0", "0.0")
 _CUT = Notice("assumed", "The feed's times were cut to whole minutes.")
@@ -33,51 +39,96 @@ _STOP, _ARRIVAL, _DEPARTURE, _SIZE = 2, 3, 4, 8
 
 
 class StopTimes:
-    """Those of the `wanted` trips. A stop that stops.txt lacks is a station, with a fault."""
+    """Those of the trips that are `listed` for a day, and for the days before it.
 
-    def __init__(self, feed: Feed, wanted: Container[str], stations: Stations) -> None:
+    A stop that stops.txt lacks is a station, with a fault. `most_days` is how many days after its
+    service day any trip of the feed is still under way.
+    """
+
+    def __init__(self, feed: Feed, listed: Sequence[Sequence[Listed]], stations: Stations) -> None:
         self.packed: dict[str, array[int]] = defaultdict(lambda: array("i"))
         self.faults: dict[str, list[Problem]] = defaultdict(list)  # of a whole trip
         self._faults: dict[int, list[Problem]] = {}  # of a row
         self._points = stations.points
-        numbers: dict[str, int] = {}
-        needed = "trip_id stop_id stop_sequence arrival_time departure_time"
-        optional = f"pickup_type drop_off_type timepoint {_WINDOW}"
-        pick = None
-        for row in feed.rows(FILE, needed, optional, only=wanted):
-            pick = pick or row.table.picker(f"{needed} {optional}".split())
+        self._numbers: dict[str, int] = {}  # of the stop ids
+
+        wanted = {trip.trip_id for trips in listed for trip in trips}
+        others = Skipped(feed.references.ids["trip"] - wanted, "trip_id", "departure_time")
+        fates = self._read(feed, feed.rows(FILE, _NEEDED, _OPTIONAL, others), wanted, stations)
+        for trip, packed in self.packed.items():
+            if (order := packed[::_SIZE].tolist()) != sorted(order):
+                self.packed[trip] = array("i", chain(*sorted(self._records(trip))))
+        self._ids = list(self._numbers)
+        self._names = [stations.ids.get(stop, stop) for stop in self._numbers]
+        self.undefined = self._numbers.keys() - stations.ids.keys()
+
+        late = (cells.attempt(times.seconds, text) or 0 for text in others.seen if _is_late(text))
+        self.most_days = max(chain([0], late, map(self.latest, self.packed))) // DAY
+        todays = {trip.trip_id for trip in listed[0]}
+        for trip, packed in self.packed.items():
+            fates[USED if trip in todays else _NOT_OF_THE_DAY] += len(packed) // _SIZE
+        feed.account_for(FILE, fates + Counter({_NOT_OF_THE_DAY: others.rows}))
+
+    def _read(
+        self, feed: Feed, rows: Iterator[Row], wanted: Container[str], stations: Stations
+    ) -> Counter[str]:
+        """Pack the rows, and return how many were left out for each reason."""
+        fates, numbers = Counter[str](), self._numbers
+        unread, nowhere, half_timed = list[int](), list[int](), list[int]()
+        if not (first := list(islice(rows, TOP_ROWS))):
+            return fates
+        feed.tell_unread(first)
+        pick = first[0].table.picker(f"{_NEEDED} {_OPTIONAL}".split())
+        for row in chain(first, rows):
             trip, stop, place, arrival, departure, pickup, drop_off, exact, window = pick(row.texts)
-            if not stop:  # an on-demand zone
+            if trip not in wanted:
+                is_known = feed.references.check("trip", row, "trip_id", "Such trips are left out.")
+                fates[_NOT_OF_THE_DAY if is_known else "of a trip that is not defined"] += 1
                 continue
-            if window and not (arrival or departure):
+            if window and not (stop and (arrival or departure)):
                 feed.findings.note("left out", "Stops on demand, which have a window and no time.")
+                fates["on demand"] += 1
+                continue
+            if not stop:
+                nowhere.append(row.number)
                 continue
             sequence = cells.serial(place) or code(row, "stop_sequence")
             if sequence is None and not row.faulty:
                 row.problem("The stop_sequence is missing.", "Give a whole number.")
-            if stop not in stations.ids:
-                row.problem(f"The stop {quoted(stop)} is not in stops.txt.", "Add it there.")
+            arrives = _seconds(row, "arrival_time", arrival)
+            leaves = _seconds(row, "departure_time", departure)
             self.packed[trip].extend(
                 (
                     sequence or 0,
                     row.number,
                     numbers.setdefault(stop, len(numbers)),
-                    _seconds(row, "arrival_time", arrival),
-                    _seconds(row, "departure_time", departure),
+                    arrives,
+                    leaves,
                     pickup in _AS_USUAL or code(row, "pickup_type") != 1,
                     drop_off in _AS_USUAL or code(row, "drop_off_type") != 1,
                     exact not in _NO,
                 )
             )
+            if row.faulty:
+                unread.append(row.number)
+            elif (arrives == _BLANK) != (leaves == _BLANK):
+                half_timed.append(row.number)
+            if stop not in stations.ids:
+                row.problem(f"The stop {quoted(stop)} is not in stops.txt.", "Add it there.")
             if row.faulty or stop in stations.faults:
                 self._faults[row.number] = [*row.faults, *stations.faults.get(stop, ())]
                 self.faults[trip] += self._faults[row.number] if sequence is None else []
-        for trip, packed in self.packed.items():
-            if (order := packed[::_SIZE].tolist()) != sorted(order):
-                self.packed[trip] = array("i", chain(*sorted(self._records(trip))))
-        self._ids = list(numbers)
-        self._names = [stations.ids.get(stop, stop) for stop in numbers]
-        self.undefined = numbers.keys() - stations.ids.keys()
+        where = f"In {feed.name}, {FILE} has"
+        if nowhere:
+            message = f"{where} no stop_id in row {some(nowhere)}."
+            feed.findings.warn(message, "Such stops are left out of their trips. Fill it in.")
+        if unread:
+            message = f"{where} a cell that cannot be read in row {some(unread)}."
+            feed.findings.warn(message, "Plans may overlook such trips. Correct it.")
+        if half_timed:
+            message = f"{where} only one time in row {some(half_timed, 4)}."
+            feed.findings.note("assumed", f"{message} It serves as arrival and departure.")
+        return fates + Counter({"with no stop": len(nowhere)})
 
     def stops(self, trip: str) -> tuple[str, ...]:
         return tuple(map(self._names.__getitem__, self.packed[trip][_STOP::_SIZE]))
@@ -139,6 +190,11 @@ def _terms(
         terms = replace(terms, boarding=bool(boarding), alighting=bool(alighting))
     notices = {_CUT: is_cut, _TIMED: is_estimated, _ROUGH: is_rough, _PASS: not stops}
     return terms, [notice for notice, applies in notices.items() if applies]
+
+
+def _is_late(text: str) -> bool:
+    """Whether a time may be 48:00:00 or later. Far quicker to tell than to read it."""
+    return len(text) > len("48:00:00") or (len(text) == len("48:00:00") and text >= "48")
 
 
 def _seconds(row: Row, field: str, text: str) -> int:

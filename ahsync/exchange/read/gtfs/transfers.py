@@ -76,6 +76,9 @@ def _rules(feed: Feed) -> Iterator[_Rule]:
     optional = f"{' '.join(fields)} transfer_type min_transfer_time"
     for row in feed.rows("transfers.txt", "", optional):
         start, end = (_Side(*(row[field] for field in own)) for own in (fields[:3], fields[3:]))
+        for field in fields:
+            if row[field]:
+                feed.references.check(field.split("_")[1], row, field, "Such rules bind nothing.")
         seconds = row.whole("min_transfer_time", high=DAY) or 0
         yield _Rule(code(row, "transfer_type") or 0, start, end, seconds)
         unread += [row.number] * row.faulty

@@ -9,7 +9,7 @@ from ahsync.exchange.network import Network
 from ahsync.exchange.read.dates import find_week
 from ahsync.exchange.read.services import label_of
 from ahsync.exchange.read.table.trips import Written, trips_of
-from ahsync.exchange.read.unread import warn_of_columns, warn_of_remarks
+from ahsync.exchange.read.unread import show_unread, warn_of_remarks, without_omitted
 from ahsync.exchange.read.zones import in_local_time, to_one_zone
 from ahsync.exchange.request import Request
 from ahsync.storage.case import timetable
@@ -18,6 +18,7 @@ from ahsync.tables import cells, fits, footnotes, headers
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.input_table import InputTable
+from ahsync.tables.row_account import USED
 from ahsync.tables.rows import Row
 from ahsync.tables.table import find_table
 
@@ -32,6 +33,7 @@ _ALIASES = {
     "valid_to": headers.VALID_TO,
     **headers.WEEKDAYS,
 }
+_OF_A_TRAIN = ("train", "date", "days", "valid_from", "valid_to", *headers.WEEKDAYS)
 _Run = tuple[str, list[Row]]
 _LONGEST_LEG = 180  # minutes
 # Headers that tell a timetable's time from an actual one beside it.
@@ -59,9 +61,11 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     stations = _station_names(rows)
     line = _listed_line(rows, stations) if "line_order" in table else ()
     if line:  # a station that no train reaches has a row of its own
-        rows = [row for row in rows if row["train"] or row["arrival"] or row["departure"]]
+        listed, rows = rows, [r for r in rows if r["train"] or r["arrival"] or r["departure"]]
+        table.account.count(USED, len(listed) - len(rows))
     by_train = timetable.rows_by_train(table, rows)
     named = _renumbered([(n, run) for n, own in by_train.items() for run in _runs(own)], findings)
+    named = _without_omitted(named, table, rows, request)
     key = footnotes.key_of([text] for text in grid.remarks)
     trains = [
         Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run, key))
@@ -73,13 +77,35 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         findings.report(faults)
     message = f"Rows of {grid.place} that cannot be read are left out with their trains"
     findings.warn_of(message, sorted({f.row or 0 for f in faults}), "Check that none is a feeder.")
-    table.note_unused_columns()
-    warn_of_columns(table, rows, "column")
+    table.account.tell(findings)
     warn_of_remarks(grid, request.date("date"), findings)
     place = {station.name: k for k, station in enumerate(line)}
     ends = (trip.stops for trip in trips if line and trip.stops)
     runs_up = any(place.get(stops[-1], 0) < place.get(stops[0], 0) for stops in ends)
     return Network(grid.place, trips, line=line, both_ways=runs_up)
+
+
+def _without_omitted(
+    trains: list[_Run], table: InputTable, rows: list[Row], request: Request
+) -> list[_Run]:
+    """A value that stands in a train's first row alone is about the whole train."""
+    omissions = request.hints().omissions(table.findings)
+    omissions.refuse_unknown(table.grid.place, table.header)
+    unwanted = omissions.of(table.header)
+    show_unread(table, rows, request.hints(), unwanted.places)
+    if not unwanted.places:
+        return trains
+    kept = []
+    for name, (first, *others) in trains:
+        alone = (k for k in unwanted.places if not any(cell(row.texts, k) for row in others))
+        reasons = (unwanted.reason_at(k, cell(first.texts, k)) for k in alone)
+        if reason := next(filter(None, reasons), ""):
+            table.account.mark(reason, (row.number for row in (first, *others)))
+        elif left := without_omitted(table, [first, *others], unwanted):
+            days = {field: left[0][field] or first[field] for field in _OF_A_TRAIN}
+            kept.append((name, [left[0].changed(days), *left[1:]]))
+    unwanted.warn_of_unmatched(table.grid.place)
+    return kept
 
 
 def _with_dates(table: InputTable, rows: list[Row]) -> list[Row]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from ahsync.domain.errors import InputError
+from ahsync.domain.errors import InputError, Problem
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.table.long import COLUMNS, read_long
 from ahsync.exchange.read.table.own_layout import own_layout
@@ -59,16 +59,34 @@ def _sheets(request: Request, findings: Findings) -> list[Grid]:
 def _is_wide(grid: Grid, request: Request) -> bool:
     if layout := request.text("layout"):
         return layout != "long"
-    return not request.hints().columns and (bool(own_layout(grid, request)) or looks_wide(grid))
+    if request.hints().columns:
+        return False
+    return bool(own_layout(grid, request)) or looks_wide(grid, request.text("transfer"))
 
 
 def _read(grid: Grid, request: Request, findings: Findings) -> Network:
     wide = _is_wide(grid, request)
-    network = (_read_blocks if wide else read_long)(grid, request, findings)
+    network = (_read_blocks if wide else _read_long)(grid, request, findings)
     findings.raise_problems()
     trains = count(len(network.trips), "train")
     findings.note("kept", f"{grid.place} is a {'wide' if wide else 'long'} table of {trains}.")
     return network
+
+
+def _read_long(grid: Grid, request: Request, findings: Findings) -> Network:
+    """A table that is not wide need not be long, so missing columns mean an unknown shape."""
+    try:
+        return read_long(grid, request, findings)
+    except ChoiceError as error:
+        is_told = request.text("layout") or request.hints().columns
+        if is_told or find_header(grid, COLUMNS).share == 1:
+            raise
+        remedy = Advice(
+            "If it has a row for each train and stop, name its columns with {column}. If stations "
+            "run along one edge and trains along the other, say which way with {layout}."
+        )
+        unknown = Problem("The shape of this table is not known.", remedy, grid.place)
+        raise ChoiceError([unknown, *error.problems]) from None
 
 
 def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:

@@ -13,6 +13,7 @@ from ahsync.storage.case.visits import read_clock, read_visits
 from ahsync.tables.findings import count, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
 from ahsync.tables.input_table import InputTable
+from ahsync.tables.row_account import USED
 from ahsync.tables.rows import Row
 from ahsync.tables.times import SIDES
 
@@ -48,6 +49,8 @@ def trips_of(trains: Sequence[Written], request: Request, table: InputTable) -> 
     trips = [_trip(t, file, sets_out[own]) for t, own in zip(trains, schedules, strict=True)]
     trips = with_services(trips, (train.about for train in trains))
     kept = {trip: row for trip, row in zip(trips, firsts, strict=True) if trip.is_of_the_day}
+    for trip, train in zip(trips, trains, strict=True):
+        table.account.count(USED if trip in kept else "of trains of other days", len(train.rows))
     if others := len(trips) - len(kept):
         findings.note("left out", f"{count(others, 'train')} of {file} not running on {day}.")
     warn_of_twelve_hours((row.at("departure") for row in kept.values()), file, findings)

@@ -113,6 +113,17 @@ class Layout:
             texts[row][column] = new_texts.get(texts[row][column], texts[row][column])
         return replace(self, texts=texts)
 
+    @cached_property
+    def unused_rows(self) -> list[int]:
+        """The rows that are of no station, and say nothing of days, headings or AM and PM."""
+        read = {row.place for station in self.stations for row in station}
+        return [
+            row
+            for row in self._body
+            if row not in read and fact_of(self.texts[row][0]) not in (*CALENDAR, "heading")
+            if not any(map(is_half, self.texts[row]))
+        ]
+
     def unused(self) -> list[list[str]]:
         """The label and the cells of each row or column that is not read at all."""
         read_rows = {row.place for station in self.stations for row in station}

@@ -27,14 +27,18 @@ from ahsync.tables.headers import header_key
 from ahsync.tables.table import find_header
 from ahsync.tables.words import A_HOLIDAY, side_of
 
+_MOST_TIME_COLUMNS = 4  # of a long table: the arrival and the departure, as planned and as run
 
-def looks_wide(grid: Grid) -> bool:
+
+def looks_wide(grid: Grid, transfer: str) -> bool:
     """A long table names its columns, or at least has several stations for each train."""
     _, header, share = find_header(grid, COLUMNS)
     if share == 1 or (share > 1 / 2 and sum(bool(side_of(text)) for text in header) <= 2):
         return False
     top = [texts for _, texts in grid.top]
     top = top[: [*_starts(top), None][1]]
+    if header in top and _has_a_column_of_trains(header, top[top.index(header) + 1 :], transfer):
+        return False
     firsts = Counter(next(filter(None, texts)) for texts in top[1:])
     margin = min((texts.index(next(filter(None, texts))) for texts in top[1:]), default=0)
     pairs = {
@@ -47,6 +51,27 @@ def looks_wide(grid: Grid) -> bool:
     return bool(firsts) and all(
         side_of(t) or is_half(t) or fact_of(t) or is_entry(t) for t in repeated
     )
+
+
+def _has_a_column_of_trains(header: list[str], rows: list[list[str]], transfer: str) -> bool:
+    """Whether some column keeps its value from row to row, while another names new places.
+
+    A wide table's header has trains, most often with numbers, or stations such as the `transfer`.
+    """
+    titles = [cells.fold(text) for text in header if text]
+    if cells.fold(transfer) in titles or any(map(str.isdigit, "".join(titles))):
+        return False
+    columns = [
+        [cell(texts, k) for texts in rows] for k, text in enumerate(header) if not fact_of(text)
+    ]
+    timed = [column for column in columns if any(":" in text for text in column)]
+    full = [c for c in columns if all(c) and c not in timed and not are_sides(c)]
+
+    def mostly_stays(column: list[str]) -> bool:
+        return 2 * sum(above == below for above, below in pairwise(column)) >= len(column) - 1 > 0
+
+    has_places = any(all(map(_is_name, column)) and not mostly_stays(column) for column in full)
+    return len(timed) <= _MOST_TIME_COLUMNS and has_places and any(map(mostly_stays, full))
 
 
 def _is_name(text: str) -> bool:

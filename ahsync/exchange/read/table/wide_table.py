@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from ahsync.domain.case import Station
+from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Network
 from ahsync.exchange.read.table.own_layout import OwnLayout, own_layout
 from ahsync.exchange.read.table.trips import Written, trips_of
@@ -14,7 +15,7 @@ from ahsync.exchange.read.table.wide_doubts import (
     warn_of_labels,
     warn_of_odd_strips,
 )
-from ahsync.exchange.read.table.wide_layout import Layout
+from ahsync.exchange.read.table.wide_layout import Layout, Strip
 from ahsync.exchange.read.table.wide_sheet import read_layout
 from ahsync.exchange.read.table.wide_train import FIELDS, steps_up, train_rows, upwards
 from ahsync.exchange.read.unread import warn_of_remarks
@@ -24,12 +25,14 @@ from ahsync.exchange.spelling import is_slip
 from ahsync.storage.case.visits import with_halves
 from ahsync.tables import cells, limits
 from ahsync.tables.day_fractions import fractions_as_times
-from ahsync.tables.findings import Advice, Findings, quoted
+from ahsync.tables.findings import Advice, Findings, count, quoted, some
 from ahsync.tables.grid import Grid
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.rows import Row
+from ahsync.tables.shorthand import shorthand_as_times
 from ahsync.tables.times import is_time
-from ahsync.tables.words import A_DAY
+from ahsync.tables.unread_columns import sorts_into_kinds, tell_unread, values_of
+from ahsync.tables.words import A_DAY, service_of
 
 _TELLING = re.compile(
     rf"\d[.,]?\d|\b(every|hourly|then|mo|sa|su|\w+days?|[fs][ox])\b|每|周|{A_DAY}",
@@ -40,9 +43,9 @@ _TELLING = re.compile(
 def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     layout = own_layout(grid, request) or read_layout(grid, request, findings)
     grid.warn_of_hidden(findings)
-    texts = (layout.texts[r][k] for r, k in layout.entries)
-    if fractions := fractions_as_times(texts, grid.place, findings):
-        layout = layout.rewritten(fractions)
+    given = {layout.texts[r][k] for r, k in layout.entries}, grid.place, findings
+    if respelled := fractions_as_times(*given) | shorthand_as_times(*given):
+        layout = layout.rewritten(respelled)
     table = InputTable(grid, 0, list(FIELDS), {name: k for k, name in enumerate(FIELDS)}, findings)
     line = _line(layout, table)
     _check_station_names(layout, grid.place, findings)
@@ -55,16 +58,19 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
         remedy = Advice("Put stations on one edge and trains on the other, or give {layout} long.")
         findings.problem("No timetable was found in it.", remedy, grid.place)
         findings.raise_problems()
-    runs = [train_rows(layout, train, table) for train in layout.trains]
+    columns = _wanted_trains(layout, grid.place, request, findings)
+    runs = [train_rows(layout, train, table) for train in columns]
     local = iter(in_local_time([row for run in runs for row in run], request, table))
     runs = with_halves([list(islice(local, len(run))) for run in runs])
-    headings = [cells.fold(layout.fact("heading", train[0])) for train in layout.trains]
+    headings = [cells.fold(layout.fact("heading", train[0])) for train in columns]
     runs = _in_running_order(runs, headings, request, findings)
     trains = [
         Written(run[0].name("train"), run, [row.name("station") for row in run], about)
-        for run, about in zip(runs, (layout.about(t, grid.key) for t in layout.trains), strict=True)
+        for run, about in zip(runs, (layout.about(t, grid.key) for t in columns), strict=True)
         if run
     ]
+    idle = (train[0].name for train, run in zip(columns, runs, strict=True) if not run)
+    findings.note_names("left out", f"Trains of {grid.place} with no time", idle)
     trips, line = trips_of(trains, request, table), _with_rising_km(line, findings)
     if not isinstance(layout, OwnLayout):
         # Names and what stands above them may say on which days the trains run.
@@ -76,6 +82,28 @@ def read_wide(grid: Grid, request: Request, findings: Findings) -> Network:
     if not request.stations:
         warn_of_branches([station.name for station in line], trips, grid.place, findings)
     return Network(grid.place, trips, line=line, both_ways="up" in headings)
+
+
+def _wanted_trains(
+    layout: Layout, file: str, request: Request, findings: Findings
+) -> list[list[Strip]]:
+    """A row about the trains, such as their type, is to them what a column is to a long table."""
+    labels, omissions = [row[0] for row in layout.texts], request.hints().omissions(findings)
+    omissions.refuse_unknown(file, labels)
+    unwanted = omissions.of(labels)
+    columns = [[row[train[0].place] for row in layout.texts] for train in layout.trains]
+    unread = values_of((k for k in layout.unused_rows if labels[k]), columns)
+    kinds = {row: counts for row, counts in unread.items() if sorts_into_kinds(counts)}
+    understood = (row for row, counts in kinds.items() if any(map(service_of, counts)))
+    quiet = {*unwanted.places, *understood}
+    tell_unread(file, labels, kinds, findings, "omit", quiet, "Rows or columns")
+    reasons = grouped(zip(map(unwanted.reason, columns), layout.trains, strict=True))
+    kept = reasons.pop("", [])
+    for reason, trains in reasons.items():
+        names = (train[0].name for train in trains)
+        findings.note_names("left out", f"{count(len(trains), 'train')} {reason}", names)
+    unwanted.warn_of_unmatched(file)
+    return kept
 
 
 def _line(layout: Layout, table: InputTable) -> tuple[Station, ...]:
@@ -138,7 +166,8 @@ def _note_unused(layout: Layout, file: str, findings: Findings) -> None:
         elif not fact_of(label) and (odd := next(filter(_TELLING.search, [*texts, label]), None)):
             doubtful.append(f"{name} ({quoted(odd)})")
         else:
-            plain.append(name)
+            values = some(map(quoted, dict.fromkeys(filter(None, texts))), 2)
+            plain.append(f"{name} ({values})" if values else name)
     findings.note_names("left out", f"Rows or columns of {file} with no time", plain)
     remedy = "If they matter, write each time as HH:MM, and label running days as Days."
     findings.warn_of(f"Rows or columns of {file} were not read", doubtful, remedy)

@@ -1,7 +1,6 @@
 """The source feed with a result's times and extra trains, as a feed for that date alone."""
 
 from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 from ahsync.analysis.comparison import Comparison
@@ -64,16 +63,19 @@ def _matched(feed: Feed, case: Case) -> _Found:
     local, missing = clock_at(read, case.transfer_station), list[list[str]]()
     # A stored case may have the agency's times, and a night train of the next morning.
     clocks = dict.fromkeys((local, replace(local, local=local.agency)))
-    for clock, line in product(clocks, (case.position, ())):
+    for clock in clocks:
         day = clock.applied(read)
-        trips = with_sleepers(day, line).trips[: len(day.trips)]
-        retimed = {t.key for t, old in zip(trips, day.trips, strict=True) if t.shift != old.shift}
-        yesterday = [trip for trip in day.yesterday if trip.key not in retimed]
-        network = replace(day, trips=[*trips, *yesterday], yesterday=yesterday)
-        matches = match_trips(network.trips, case)
-        missing.append(unmatched(case, matches))
-        if not missing[-1]:
-            return feed, network, matches, clock
+        trips = with_sleepers(day, case.position, case.transfer_station).trips[: len(day.trips)]
+        for _ in range(2):  # the second time, a night train that was not found is tonight's
+            pairs = list(zip(trips, day.trips, strict=True))
+            retimed = {trip.key for trip, tonight in pairs if trip.shift != tonight.shift}
+            yesterday = [trip for trip in day.yesterday if trip.key not in retimed]
+            network = replace(day, trips=[*trips, *yesterday], yesterday=yesterday)
+            matches = match_trips(network.trips, case)
+            missing.append(unmatched(case, matches))
+            if not missing[-1]:
+                return feed, network, matches, clock
+            trips = [trip if n in matches else tonight for n, (trip, tonight) in enumerate(pairs)]
     fewest = min(missing, key=len)
     message = f"On {case.gtfs_date} it has no trips with the times of {some(fewest)}."
     raise refusal(message, "Give the feed that the case was imported from.", feed.name)
