@@ -138,7 +138,8 @@ def test_the_report_draws_its_charts_offline(visitor, tmp_path):
     planner.context.set_offline(True)
     planner.page.goto(report.as_uri())
     charts = planner.page.locator("figure")
-    expect(charts.filter(has=planner.page.locator(".legend"))).to_have_count(12)
+    expect(charts.filter(has=planner.page.locator(".legend"))).to_have_count(11)
+    expect(charts.get_by_text("1 unmoved")).to_be_visible()  # the one chart with no legend
     expect(planner.page.locator(".ytick").get_by_text(TAG).first).to_be_visible()
     assert planner.page.locator("img, [data-title*=Cloud], [data-title*=Share]").count() == 0
     expect(planner.page.get_by_role("columnheader", name="Move (min)")).to_have_count(0)

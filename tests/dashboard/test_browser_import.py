@@ -38,7 +38,8 @@ def test_two_files_become_a_solved_plan_in_three_actions_and_a_new_feed(visitor)
     planner.page.get_by_test_id("stPopoverButton").click()
     planner.press("Prepare GTFS")
     exported = planner.download("New timetable as GTFS")
-    assert stops(imported(exported, FILES["list.csv"], LINE, both=True)) == stops(result.plan)
+    on_the_day = LINE | {"date": "2024-03-12"}
+    assert stops(imported(exported, FILES["list.csv"], on_the_day, both=True)) == stops(result.plan)
     assert planner.downloaded[0].endswith("most-connections-in-theory-new-timetable-gtfs.zip")
 
 

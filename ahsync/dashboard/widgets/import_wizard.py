@@ -205,7 +205,7 @@ def _lacking(uploads: Uploads, part: str, example: str) -> None:
         if not upload.error
     ]
     remedy = f"Add the {part}, or say which file has them. They come as {example}."
-    st.info(plain(" ".join([*seen, remedy])))
+    st.info(f"{plain(' '.join(seen))} {remedy}")
 
 
 def _whose_trains_move(uploads: Uploads, names: Sequence[str]) -> str | None:
