@@ -36,7 +36,7 @@ def synchronizations_chart(result: Recount, interchange: Interchange) -> go.Figu
         else:
             traces.append(go.Bar(trace, x=trains, marker_color=colour))
     if many:
-        along = style.clock_axis(min(minutes) - 20, max(minutes) + 20, title="Time at the airport")
+        along = style.clock_axis(min(minutes) - 20, max(minutes) + 20, title="Time at airport")
         return style.figure(result.today, traces, along, y)
     order = style.train_axis("Trains by time", trains)
     return style.figure(result.today, traces, order, y, bargap=0.25)

@@ -41,7 +41,7 @@ def shift_distribution_chart(result: Recount) -> go.Figure:
     counts = Counter(map(math.ceil, result.shifts.filter("moved")["shift"]))
     note = f"{len(result.shifts) - counts.total():,} unmoved"
     if on_the_way := counts.pop(0, 0):  # they keep both ends, so they have no shift
-        note += f", {on_the_way:,} moved only midway"
+        note += f", {on_the_way:,} only midway"
     minutes = sorted(counts)
     bars = go.Bar(
         name="Moved",
@@ -56,7 +56,7 @@ def shift_distribution_chart(result: Recount) -> go.Figure:
     )
     most = max([5, *minutes])
     x = style.axis(
-        f"Shift (min)<br>{note}",
+        f"Minutes ({note})",
         showgrid=False,
         range=[0.4, most + 0.6],
         tickvals=list(range(1, most + 1, 1 + most // 10)),

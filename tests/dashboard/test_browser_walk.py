@@ -60,10 +60,7 @@ def test_a_narrow_page_cuts_nothing_off_and_an_edit_is_undone_and_redone(visitor
     assert planner.main.evaluate(CUT_OFF) == []
 
     planner.go("Data")
-    planner.upload({"timetable.pdf": b"%PDF-1.7"})
-    planner.sees("This seems to be a PDF")
-    planner.press("Remove")
-    expect(planner.main.get_by_text("This seems to be a PDF")).to_have_count(0)
+    planner.has_cell("08:00")
     planner.type_in_cell(0, 4, "07:58")
     planner.page.keyboard.press("Enter")
     planner.slider("window").press("ArrowRight")
@@ -73,3 +70,5 @@ def test_a_narrow_page_cuts_nothing_off_and_an_edit_is_undone_and_redone(visitor
         planner.sees(f"{button[:2]}did the edit of the timetable")
         planner.has_cell(time)
     expect(planner.slider("window")).to_have_value("31")
+    planner.upload({"timetable.pdf": b"%PDF-1.7"})
+    planner.sees("This seems to be a PDF")

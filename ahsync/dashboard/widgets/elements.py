@@ -25,6 +25,7 @@ _ROW_PIXELS = 33
 _MOST_ROWS = 10
 _USUAL_COLUMN, _WIDEST_COLUMN = 150, 520
 _MANY_COLUMNS = 8
+_KEY_FIGURES = ("Hours saved",)
 
 
 def section(title: str, note: str | None = None) -> None:
@@ -138,10 +139,16 @@ def table(table: Table, empty: str = "None.", of: str = "", rows: int = _MOST_RO
             height=_ROW_PIXELS * (min(table.frame.height, rows) + 1) + 2,
             row_height=_ROW_PIXELS,
             hide_index=True,
+            column_order=_key_figures_first(shown.columns),
             column_config={column.name: _layout(column, shown.columns) for column in shown},
             placeholder="",
             alt=table.title,
         )
+
+
+def _key_figures_first(names: list[str]) -> list[str]:
+    """They follow the row's name, so that a narrow page does not cut them off."""
+    return [names[0], *sorted(names[1:], key=lambda name: name not in _KEY_FIGURES)]
 
 
 def _layout(column: pl.Series, names: list[str]) -> Any:
