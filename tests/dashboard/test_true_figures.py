@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 from ahsync.dashboard.state import edits, hand_changes
+from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.case import Flight, Link
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters
@@ -18,6 +19,7 @@ from ahsync.storage.case.folder import read_case
 from ahsync.storage.case.writer import case_files
 from ahsync.storage.examples import example_case
 from tests.dashboard.driving import downloads, html, press, settled, tab, text, upload
+from tests.exchange.samples import FLIGHTS, LONG, imported, stops
 
 TINY = example_case("tiny")
 BOTH_WAYS = replace(TINY, flights=(*TINY.flights, Flight("IN1", 430, ("Xiamen",), arriving=True)))
@@ -223,3 +225,21 @@ def test_flights_as_a_draft_are_named_for_what_they_are(visit):
     app = visit("scenarios")
     app.session_state.workspace.draft_files = {"d.csv": case_files(TINY)["flights.csv"]}
     assert "seems to be a list of flights" in text(app.run())
+
+
+def test_a_timetables_unknown_columns_get_dropdowns(visit):
+    trains = "Alpha,Beta,Gamma,Delta\n" + LONG.partition("\n")[2]
+    app = upload(visit("data"), {"t.csv": trains.encode(), "f.csv": FLIGHTS.encode()})
+    fields = "train", "station", "arrival", "departure"
+    for field, header in zip(fields, ("Alpha", "Beta", "Gamma", "Delta"), strict=True):
+        next(b for b in app.selectbox if b.label == f"Which column is the {field}?").select(header)
+    case = press(app.run(), "Use this case").session_state.workspace.case
+    assert stops(case) == stops(imported(both=True))
+
+
+def test_the_imports_account_is_there_after_a_restart_and_is_marked_after_an_edit(visit):
+    case = imported()
+    app = tab(visit("data", case), "contents", "Assumptions")
+    assert app.success[0].value == plain(case.notices[0].message)
+    app.session_state.workspace.edit(edits.DEPARTURES, edits.DEPARTURES.rows_of(case)[1:])
+    assert "Changed since: flights." in text(tab(app, "contents", "Assumptions"))
