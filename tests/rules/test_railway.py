@@ -196,4 +196,4 @@ def test_a_new_rule_that_today_breaks_is_stopped_before_a_plan_can_rest_on_it(mo
     too_far_apart = Tie("gap", Event(0, 0), Event(1, 0), None, 29)
     monkeypatch.setattr("ahsync.rules.ties.service_gaps", lambda *_: [too_far_apart])
     with pytest.raises(AssertionError, match="today must keep every tie"):
-        ties_of.__wrapped__(case([DOWN, NEXT]), Parameters(max_gap_growth=0))
+        ties_of.__wrapped__(case([DOWN, NEXT], []), Parameters(max_gap_growth=0))
