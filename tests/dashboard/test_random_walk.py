@@ -13,7 +13,7 @@ from functools import cache
 import pytest
 
 from ahsync.dashboard.state.origin import Origin
-from ahsync.domain.parameters import PRIORITY_TITLES
+from ahsync.domain.objectives import PRIORITY_TITLES
 from ahsync.reports.plans import PLANS
 from ahsync.solving.solve import solve
 from ahsync.storage.case.writer import case_files
