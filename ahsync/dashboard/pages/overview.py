@@ -21,7 +21,7 @@ _HEAD_START_SECONDS = 0.7
 
 def introduction() -> None:
     st.markdown(
-        "ahsync moves a line's trains by a few minutes, so that they connect better with flights."
+        "ahsync finds the extra trains, stops and small moves that would connect best with flights."
         "  \nIt shows whether passengers gain, whether a railway can run it, and how sure that is."
     )
 
