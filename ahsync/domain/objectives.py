@@ -29,7 +29,7 @@ class Transfer(NamedTuple):
 
 
 def _one(*_: object) -> float:
-    return 1.0
+    return 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +70,7 @@ class FlightSum(Objective):
 
 
 def _by_demand(flight: Flight, parameters: "Parameters") -> float:
-    return flight.weight if parameters.weighted else 1.0
+    return flight.weight if parameters.weighted else 1
 
 
 # The three of Ke et al. (2020), equations 3 to 5.
@@ -80,7 +80,7 @@ SYNCHRONIZATIONS = ConnectionSum(
     maximize=True,
     qualifiers=(("weighted", "by demand"), ("robust", "expected to hold")),
     per_flight=_by_demand,
-    per_transfer=lambda transfer, parameters: transfer.chance if parameters.robust else 1.0,
+    per_transfer=lambda transfer, parameters: transfer.chance if parameters.robust else 1,
     by_origin=True,
 )
 COVERAGE = FlightSum(
