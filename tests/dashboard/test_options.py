@@ -105,3 +105,8 @@ def test_a_saved_package_is_compared_with_a_plan(app):
     app.switch_page("pages/scenarios.py")
     for view in ("Figures", "Trains", "Connections"):
         assert tab(app, "side_by_side", view).dataframe
+
+
+def test_a_limit_that_narrows_the_list_stands_beside_it(app, visit):
+    assert "Limits in force" not in text(app)
+    assert "Limits in force. Locked trains: F1." in text(visit("options", TINY, locked_trains="F1"))

@@ -26,7 +26,7 @@ from ahsync.dashboard.widgets import (
 )
 from ahsync.dashboard.widgets.text import bullets, plain, problems_shown
 from ahsync.domain.errors import AhsyncError
-from ahsync.reports import demand_words, railway_tables, verdict, words
+from ahsync.reports import demand_words, limits, railway_tables, verdict, words
 from ahsync.reports import options as option_words
 from ahsync.reports.brief import html_brief
 from ahsync.storage.scenarios import NAME_CHARACTERS
@@ -52,7 +52,8 @@ def opening(workspace: Workspace, found: Options) -> None:
     with st.container(gap="xsmall"):
         elements.statement(option_words.headline(found))
         demand_caveats.show(workspace, Origin(found.source, found.parameters))
-        elements.caveats([notice.message for notice in found.notices])
+        in_force = filter(None, [limits.in_force(found.parameters)])
+        elements.caveats([*in_force, *(notice.message for notice in found.notices)])
     chart = workspace.derived("gaps", partial(gaps_chart, found.demand, found))
     help = f"{words.TERMS['Usable train']} The colours show which option gives them one."
     elements.chart("Travellers with no usable train today", chart, help)
