@@ -52,15 +52,15 @@ def _add_rules(model: Any, instance: Instance, moves: list[Any]) -> None:
     switches = {}
     arcs = np.stack(instance.network.arcs.columns, axis=1).tolist()
     for _, group in groupby(arcs, key=lambda arc: arc[4]):
-        own = list(group)
-        options = sorted({arc[3] for arc in own})
+        rule_arcs = list(group)
+        options = sorted({arc[3] for arc in rule_arcs})
         if len(options) == 2:
             switches[options[0]] = model.new_bool_var("")
             switches[options[1]] = ~switches[options[0]]
         elif len(options) > 2:
             switches |= {option: model.new_bool_var("") for option in options}
             model.add_exactly_one(switches[option] for option in options)
-        for tail, head, least, option, *_ in own:
+        for tail, head, least, option, *_ in rule_arcs:
             row = model.add(moves[head] - moves[tail] >= least)
             if option in switches:
                 row.only_enforce_if(switches[option])
@@ -88,9 +88,9 @@ def _objectives(model: Any, instance: Instance, moves: list[Any]) -> tuple[Any, 
     slots = np.flatnonzero(scores.move <= network.high[scores.node]).tolist()
     taken = {slot: model.new_bool_var("") for slot in slots}
     for node, group in groupby(slots, key=lambda slot: scores.node[slot]):
-        own = [taken[slot] for slot in group]
-        model.add_exactly_one(own)
-        model.add_map_domain(moves[node], own, int(network.low[node]))
+        node_slots = [taken[slot] for slot in group]
+        model.add_exactly_one(node_slots)
+        model.add_map_domain(moves[node], node_slots, int(network.low[node]))
     flights, nodes, first, last = scores.reach
     reaching = defaultdict(list)
     for flight, start, end in zip(
@@ -98,8 +98,8 @@ def _objectives(model: Any, instance: Instance, moves: list[Any]) -> tuple[Any, 
     ):
         reaching[flight] += [taken[slot] for slot in range(start, end + 1)]
     served = {flight: model.new_bool_var("") for flight in reaching}
-    for flight, own in reaching.items():
-        model.add(served[flight] <= sum(own))
+    for flight, reaching_slots in reaching.items():
+        model.add(served[flight] <= sum(reaching_slots))
     model.add_bool_and(served[flight] for flight in instance.requirements.flights)
     if len(scores.stops):
         passing = [taken[slot] for slot in scores.slot(scores.stops, 0 * scores.stops)]

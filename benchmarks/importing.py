@@ -91,7 +91,10 @@ def _quickest(runs: int, *variants: tuple[str, bool, bool]) -> list[Measurement]
         return json.loads(subprocess.check_output(command, cwd=ROOT))
 
     turns = zip(*([run(variant) for variant in variants] for _ in range(runs)), strict=True)
-    return [{key: min(one[key] for one in own) for key in own[0]} for own in turns]
+    return [
+        {key: min(one[key] for one in variant_runs) for key in variant_runs[0]}
+        for variant_runs in turns
+    ]
 
 
 def _stop_times(size: int) -> Iterator[tuple[str, str, str, str]]:

@@ -155,7 +155,9 @@ class Benchmark:
             cases = BUSY, f"{BUSY}, ten times"
             # In turns and the quickest of each, or a slow minute of the machine decides the ratio.
             turns = [[measure("ours", c, **settings) for c in cases] for _ in range(self.runs + 2)]
-            runs = [min(own, key=lambda run: run["seconds"]) for own in zip(*turns, strict=True)]
+            runs = [
+                min(repeats, key=lambda run: run["seconds"]) for repeats in zip(*turns, strict=True)
+            ]
             for case, found in zip(cases, runs, strict=True):
                 time, memory = (f"{found[k] / runs[0][k]:.1f} ×" for k in ("seconds", "megabytes"))
                 figures = self.time(found["seconds"]), time, _memory(found), memory

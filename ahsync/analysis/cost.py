@@ -89,8 +89,8 @@ def operable_version(parameters: Parameters) -> Parameters:
     values: dict[str, Any] = {}
     for name, usual in OPERABLE.items():
         stricter = min if name.startswith("max_") or name.endswith("_window") else max
-        own = getattr(parameters, name)
-        values[name] = usual if own is None else stricter(own, usual)
+        setting = getattr(parameters, name)
+        values[name] = usual if setting is None else stricter(setting, usual)
     return replace(parameters, **values)
 
 

@@ -144,10 +144,12 @@ def _pass_on(reasons: dict[str, Reason], causes: Sequence[Cause]) -> None:
 def blocked_trains(today: Case, plan: Case, parameters: Parameters) -> Iterator[Cause]:
     """A train, a rule, and another train whose new times break that rule with its old ones."""
     for tie in ties_of(today, parameters):
-        for own, other, sign in ((tie.first, tie.second, 1), (tie.second, tie.first, -1)):
-            allowed = tie.allows(sign * (other.minute(plan) - own.minute(today)))
-            if not allowed and own.train is not None and other.train is not None:
-                yield Cause(today.trains[own.train].name, tie.kind, today.trains[other.train].name)
+        for blocked, blocking, sign in ((tie.first, tie.second, 1), (tie.second, tie.first, -1)):
+            allowed = tie.allows(sign * (blocking.minute(plan) - blocked.minute(today)))
+            if not allowed and blocked.train is not None and blocking.train is not None:
+                yield Cause(
+                    today.trains[blocked.train].name, tie.kind, today.trains[blocking.train].name
+                )
     events, minutes = Events(today), flat(train.times for train in plan.trains)
     ranges = np.minimum(events.today, minutes), np.maximum(events.today, minutes)
     rules = precedences_of(events, parameters, *ranges)

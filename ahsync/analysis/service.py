@@ -221,8 +221,10 @@ def _measures(link: Connection | None) -> list[float | None]:
 
 
 def _penalty(links: list[Connection], arriving: bool, group: str) -> float:
-    own = (getattr(link, f"{group}_penalty") for link in links if link.flight.arriving == arriving)
-    return round(float(sum(own)), 6)
+    link_penalties = (
+        getattr(link, f"{group}_penalty") for link in links if link.flight.arriving == arriving
+    )
+    return round(float(sum(link_penalties)), 6)
 
 
 def _rank(link: Connection) -> tuple[float, int]:

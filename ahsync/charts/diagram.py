@@ -91,8 +91,10 @@ def _added(result: Recount, trains: Sequence[Train]) -> list[Train]:
 
 
 def _opening(result: Recount, trains: Sequence[Train], chosen: str | None) -> int | Span:
-    if own := [train.times for train in trains if train.name == chosen]:
-        return min(times[0] for times in own) - 45, max(times[-1] for times in own) + 45
+    if chosen_times := [train.times for train in trains if train.name == chosen]:
+        return min(times[0] for times in chosen_times) - 45, max(
+            times[-1] for times in chosen_times
+        ) + 45
     shown = {train.name for train in trains}
     pairs = (pair for pair in train_pairs(result.today, result.plan) if pair[0].name in shown)
     minutes = [fault.minute for fault in result.faults if shown.intersection(fault.trains)]

@@ -129,10 +129,10 @@ def lead_chart(result: Recount, interchange: Interchange, station: str) -> go.Fi
             if was is not None and now is not None and sign * (was - now) > 0:
                 strokes += [(flight.time, was, ""), (flight.time, now, ""), None]
         traces.append(style.lines(strokes, name, color=colour, width=2) | style.NO_HOVER)
-    for (side, name, colour), own in zip(style.SIDES, leads, strict=True):
+    for (side, name, colour), side_leads in zip(style.SIDES, leads, strict=True):
         dots: list[Mark] = [
             (f.time, lead, style.label(f"{f.name} at {clock(f.time)}: {lead} min {side}"))
-            for f, lead in zip(flights, own, strict=True)
+            for f, lead in zip(flights, side_leads, strict=True)
             if lead is not None
         ]
         marker = {"color": colour, "size": 8 if side == "before" else 5}

@@ -179,8 +179,8 @@ def _many_solves(parser: argparse.ArgumentParser) -> None:
 
 def _scenario(parser: argparse.ArgumentParser, cases: str = "CASE", operable: bool = False) -> None:
     """The case, and a flag for each parameter. Values stay text until all are checked together."""
-    own = " ".join(parser.format_usage().split()[4:])
-    parser.usage = f"%(prog)s {cases} {own} [--{'no-' * operable}operable] [parameters]"
+    command_usage = " ".join(parser.format_usage().split()[4:])
+    parser.usage = f"%(prog)s {cases} {command_usage} [--{'no-' * operable}operable] [parameters]"
     help = "a case folder or zip, or an example: demo, two-way, counted or tiny"
     parser.add_argument("case", metavar=cases.split()[0], help=help)
     help = "the code page of files that are not UTF-8, such as cp1250 (default: a guess)"

@@ -30,11 +30,11 @@ def _codes_in(text: str) -> list[str]:
 
 def airport_point(code: str) -> tuple[float, float] | None:
     """Latitude and longitude."""
-    return (own["lat"], own["lon"]) if (own := _airport(code)) else None
+    return (airport["lat"], airport["lon"]) if (airport := _airport(code)) else None
 
 
 def airport_zone(code: str) -> ZoneInfo | None:
-    return ZoneInfo(own["tz"]) if (own := _airport(code)) else None
+    return ZoneInfo(airport["tz"]) if (airport := _airport(code)) else None
 
 
 def is_icao(code: str) -> bool:

@@ -59,9 +59,13 @@ def _other_doubts(request: Request, first: ChoiceError) -> Iterator[Doubt]:
 
     Behind a doubt whose answer bears on no other, one of its choices stands in to go on.
     """
-    steps: list[Callable[[Request], object]] = [lambda own: days_listings(own, own.findings())]
+    steps: list[Callable[[Request], object]] = [
+        lambda trial_request: days_listings(trial_request, trial_request.findings())
+    ]
     if any(doubt.option in _INDEPENDENT for doubt in first.doubts):
-        steps.insert(0, lambda own: read_timetable(own, own.findings()))
+        steps.insert(
+            0, lambda trial_request: read_timetable(trial_request, trial_request.findings())
+        )
     seen = {doubt.option for doubt in first.doubts}
     for step in steps:
         asked = request
@@ -81,7 +85,9 @@ def _other_doubts(request: Request, first: ChoiceError) -> Iterator[Doubt]:
 def read_timetable(request: Request, findings: Findings) -> Network:
     network, others = _read(request, findings), []
     for source in request.other_trains:
-        shared = {key: own for key, own in request.options.items() if key in _OF_ALL_TIMETABLES}
+        shared = {
+            key: setting for key, setting in request.options.items() if key in _OF_ALL_TIMETABLES
+        }
         try:
             others.append(_read(Request(source, options=shared), findings))
         except InputError as error:
@@ -131,7 +137,7 @@ def rail_case(
     stations = with_track(line.stations, network, request, findings)
     line = replace(line, stations=stations, listed=line.listed and not whole_line)
     traffic = traffic_on(network, selection, line, request, findings)
-    if not all(own.published for own in (network, *network.others)):
+    if not all(timetable.published for timetable in (network, *network.others)):
         others = (trip for trip in traffic.account.network.trips if trip.operator)
         patterns = Patterns([*selection.patterns.trips, *others])
         warn_of_slips(list(line.position), line.transfer, patterns, findings)

@@ -89,7 +89,7 @@ class Trip:
 
     def days_at(self, stop: int, arriving: bool = False) -> int:
         """The service days since it set out, at a stop or else at the last time before it."""
-        times = [time for own in self.clock[: stop + 1] for time in own[:2]]
+        times = [time for stop_time in self.clock[: stop + 1] for time in stop_time[:2]]
         known = [time for time in times[: len(times) - arriving] if time is not None]
         return days_under_way(known[0], known[-1]) if known and not self.published else 0
 
@@ -181,7 +181,9 @@ class Network:
             lambda name: bool(words) and words_of(name) == words,
             lambda name: bool(words) and words_of(name)[: len(words)] == words,
             lambda name: bool(words) and set(words) <= set(words_of(name)),
-            lambda name: len(own := words_of(name)) > 1 and words[: len(own)] == own,
+            lambda name: (
+                len(name_words := words_of(name)) > 1 and words[: len(name_words)] == name_words
+            ),
         ]
         return next(filter(None, (list(filter(test, among)) for test in tests)), [])
 

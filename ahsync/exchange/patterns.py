@@ -65,7 +65,9 @@ class Patterns:
     def __init__(self, trips: Sequence[Trip]) -> None:
         self.trips = trips
         by_stops = grouped((trip.stops, trip) for trip in trips)
-        self._by_stops = {stops: Pattern(stops, own) for stops, own in by_stops.items()}
+        self._by_stops = {
+            stops: Pattern(stops, pattern_trips) for stops, pattern_trips in by_stops.items()
+        }
         self._calling = grouped((s, p) for p in self._by_stops.values() for s in set(p.stops))
         self._quickest: dict[tuple[str, str], Ride | None] = {}
 
@@ -88,7 +90,10 @@ class Patterns:
         for pattern in self.calling(stations[0]):
             if stations[-1] in pattern.stops:
                 stops = [(k, stop) for k, stop in enumerate(pattern.stops) if stop in stations]
-                calls = [(name, [k for k, _ in own]) for name, own in groupby(stops, itemgetter(1))]
+                calls = [
+                    (name, [k for k, _ in station_stops])
+                    for name, station_stops in groupby(stops, itemgetter(1))
+                ]
                 for start in range(len(calls)):
                     part = calls[start : start + len(stations)]
                     if [name for name, _ in part] == list(stations):

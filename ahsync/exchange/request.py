@@ -53,7 +53,7 @@ class Request:
 
     def texts(self, option: str) -> tuple[str, ...]:
         """Those of an option that can be repeated."""
-        return own if isinstance(own := self.options.get(option), tuple) else ()
+        return setting if isinstance(setting := self.options.get(option), tuple) else ()
 
     def answers(self, option: str) -> dict[str, str]:
         """To a question that may come several times, as "via 1" or "column train"."""

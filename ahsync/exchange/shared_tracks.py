@@ -56,8 +56,13 @@ def track_mates(
 
 def _mates(ways: dict[str, list[_Way]], arriving: bool) -> dict[str, str]:
     """For each next stop from one station, the next stop that stands for its track."""
-    soon = {stop: {s for way in own for s in way.stops[:_SOON]} for stop, own in ways.items()}
-    ever = {stop: set().union(*(way.stops for way in own)) for stop, own in ways.items()}
+    soon = {
+        stop: {s for way in stop_ways for s in way.stops[:_SOON]}
+        for stop, stop_ways in ways.items()
+    }
+    ever = {
+        stop: set().union(*(way.stops for way in stop_ways)) for stop, stop_ways in ways.items()
+    }
     mates = {stop: stop for stop in ways}
     for one, other in combinations(ways, 2):
         if mates[one] == mates[other]:

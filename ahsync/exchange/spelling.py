@@ -30,10 +30,12 @@ def is_slip(one: str, other: str) -> bool:
         return False
     start = _same_start(one, other)
     end = _same_start(one[start:][::-1], other[start:][::-1])
-    own, its = one[start : len(one) - end], other[start : len(other) - end]
-    is_a_word = own.strip() in one.split() and its.strip() in other.split()
-    near = max(len(own), len(its)) == 1 or (len(own) == 2 and own == its[::-1])
-    return near and not is_a_word and not _TELLING.search(own + its)
+    one_middle, other_middle = one[start : len(one) - end], other[start : len(other) - end]
+    is_a_word = one_middle.strip() in one.split() and other_middle.strip() in other.split()
+    near = max(len(one_middle), len(other_middle)) == 1 or (
+        len(one_middle) == 2 and one_middle == other_middle[::-1]
+    )
+    return near and not is_a_word and not _TELLING.search(one_middle + other_middle)
 
 
 def _same_start(one: str, other: str) -> int:

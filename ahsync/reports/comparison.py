@@ -38,9 +38,15 @@ def data(results: Named) -> Table:
     """How each scenario's data differs from the first one's. Empty if all have the same."""
     parts = [_parts(result.source) for result in results.values()]
     rows = [
-        (kind, *(_difference(parts[0][kind], own[kind], own is parts[0]) for own in parts))
+        (
+            kind,
+            *(
+                _difference(parts[0][kind], scenario_parts[kind], scenario_parts is parts[0])
+                for scenario_parts in parts
+            ),
+        )
         for kind in parts[0]
-        if any(own[kind] != parts[0][kind] for own in parts)
+        if any(scenario_parts[kind] != parts[0][kind] for scenario_parts in parts)
     ]
     return _table("Data that differ", ["Data"], results, rows)
 
@@ -68,16 +74,16 @@ def _listed_delays(delays: Sequence[int]) -> str:
     return f"{len(delays):,} listed, mean {fmean(delays):.2f} min" if delays else "none"
 
 
-def _difference(first: Any, own: Any, is_first: bool) -> str:
-    if isinstance(own, str):
-        return own
+def _difference(first: Any, compared: Any, is_first: bool) -> str:
+    if isinstance(compared, str):
+        return compared
     names = {
-        "added": [name for name in own if name not in first],
-        "removed": [name for name in first if name not in own],
-        "changed": [name for name in own if name in first and own[name] != first[name]],
+        "added": [name for name in compared if name not in first],
+        "removed": [name for name in first if name not in compared],
+        "changed": [name for name in compared if name in first and compared[name] != first[name]],
     }
     changes = [f"{len(of):,} {how} ({some(of, 3)})" for how, of in names.items() if of]
-    return f"{len(own):,} in all" if is_first else "; ".join(changes) or "the same"
+    return f"{len(compared):,} in all" if is_first else "; ".join(changes) or "the same"
 
 
 def figures(results: Named) -> Table:

@@ -115,8 +115,8 @@ def _transfers(result: Recount, direction: str) -> Iterator[str]:
     was, now = row["best_transfer_before"], row["best_transfer_after"]
     if was is not None and now is not None and round(was) != round(now):
         places = interchanges(result.plan, result.parameters)
-        own = (p for p in places if direction_of(p.arriving) == direction)
-        ideals = {(place.shortest + place.longest) / 2 for place in own}
+        direction_places = (p for p in places if direction_of(p.arriving) == direction)
+        ideals = {(place.shortest + place.longest) / 2 for place in direction_places}
         ideal = f" The ideal is {ideals.pop():g} min." if len(ideals) == 1 else ""
         yield (
             f"The transfer with a flight's best train goes from {was:.0f} to {now:.0f} min on "

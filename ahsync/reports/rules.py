@@ -111,8 +111,8 @@ def operability(result: Recount) -> str:
     if not result.objections:
         verdict = "A railway can run this timetable: it keeps the operable rules."
         return f"{verdict} {todays_conflicts(result)}".strip()
-    own, operable = result.parameters, operable_version(result.parameters)
-    looser = [name for name in OPERABLE if getattr(own, name) != getattr(operable, name)]
+    in_force, operable = result.parameters, operable_version(result.parameters)
+    looser = [name for name in OPERABLE if getattr(in_force, name) != getattr(operable, name)]
     if not looser:
         return (
             "A railway could not run this timetable, since it breaks the operable rules. Undo what "

@@ -20,7 +20,9 @@ def transfer_range(
     """The shortest and longest transfer at a station: its own, or else the parameters'."""
     name = "arrival_transfer" if arriving else "transfer"
     shortest, longest = (
-        getattr(parameters, key) if (own := getattr(case.station(station), key)) is None else own
+        getattr(parameters, key)
+        if (station_limit := getattr(case.station(station), key)) is None
+        else station_limit
         for key in (f"min_{name}", f"max_{name}")
     )
     return shortest, longest

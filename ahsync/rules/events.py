@@ -44,7 +44,9 @@ class Events:
         self.train: Ints = np.repeat(np.arange(len(counts)), counts)
         self.today = flat(train.times for train in case.trains)
         places = ([case.position[call.station] for call in t.calls] for t in case.trains)
-        self.station = flat([place for place in own for _ in range(2)][1:-1] for own in places)
+        self.station = flat(
+            [place for place in train_places for _ in range(2)][1:-1] for train_places in places
+        )
 
     @cached_property
     def is_departure(self) -> Mask:

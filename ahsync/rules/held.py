@@ -85,7 +85,7 @@ def as_held(today: Case, parameters: Parameters) -> Case:
 def check_windows(today: Case, parameters: Parameters) -> None:
     """Refuse the times that a train of a complete case could not keep even on an empty line."""
     held = held_minutes(today, parameters).items()
-    outside = (_outside_window(today, parameters, *own) for own in held)
+    outside = (_outside_window(today, parameters, *held_time) for held_time in held)
     if problems := list(filter(None, outside)):
         raise InputError(problems)
 

@@ -48,8 +48,8 @@ class Precedences:
 
 
 def headway(station: Station, arriving: bool, parameters: Parameters) -> int:
-    own = station.arrival_headway if arriving else station.departure_headway
-    return parameters.headway if own is None else own
+    station_headway = station.arrival_headway if arriving else station.departure_headway
+    return parameters.headway if station_headway is None else station_headway
 
 
 def precedences_of(

@@ -69,9 +69,13 @@ def dwell_cuts(old: Times, new: Times) -> dict[int, int]:
 
 def leeway(train: Train, parameters: Parameters) -> tuple[int, int]:
     """How far a train's first and last time may move (equations 12-15), and less at a handover."""
-    own = parameters.window if train.window is None else train.window
-    handover = own if parameters.handover_window is None else min(own, parameters.handover_window)
-    return (handover if train.comes_from else own) // 2, (handover if train.goes_to else own) // 2
+    window = parameters.window if train.window is None else train.window
+    handover = (
+        window if parameters.handover_window is None else min(window, parameters.handover_window)
+    )
+    return (handover if train.comes_from else window) // 2, (
+        handover if train.goes_to else window
+    ) // 2
 
 
 def allowed_growth(parameters: Parameters, extra_stops: int) -> int | None:

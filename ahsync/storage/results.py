@@ -99,8 +99,8 @@ def _open(files: Mapping[str, bytes], name: str) -> Result:
     try:
         faults = [f"Its {file} was altered or lost." for file in altered_files(summary, files)]
         if not faults:
-            own = {file: files[file] for file in sorted(_own_files(summary) & set(files))}
-            result = rebuild(summary, *_read_cases(own))
+            result_files = {file: files[file] for file in sorted(_own_files(summary) & set(files))}
+            result = rebuild(summary, *_read_cases(result_files))
             faults = list(false_claims(summary, result))
     except InputError as error:
         faults = [f"{p.file or SUMMARY}: {p.message}" for p in error.problems]

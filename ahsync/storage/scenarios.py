@@ -95,8 +95,8 @@ class Scenarios:
     def listed(self) -> list[Scenario]:
         """Newest first."""
         found = filter(None, (self.find(file.stem) for file in self._saved.glob("*.json")))
-        own = map(self._judged_anew, filter(self._owns, found))
-        return sorted(own, key=lambda scenario: scenario.saved, reverse=True)
+        scenarios = map(self._judged_anew, filter(self._owns, found))
+        return sorted(scenarios, key=lambda scenario: scenario.saved, reverse=True)
 
     def find(self, id: str) -> Scenario | None:
         """The saved scenario of this id, whoever saved it."""

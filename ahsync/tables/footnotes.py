@@ -22,8 +22,8 @@ _OUTRIGHT = {
 
 def entry(texts: Sequence[str]) -> tuple[str, str] | None:
     """The mark and the words of a row such as "s Sets down only", in one cell or two."""
-    own = list(dict.fromkeys(filter(None, texts)))
-    found = _ENTRY.fullmatch(" ".join(own)[:300]) if len(own) <= 2 else None
+    filled_texts = list(dict.fromkeys(filter(None, texts)))
+    found = _ENTRY.fullmatch(" ".join(filled_texts)[:300]) if len(filled_texts) <= 2 else None
     return (found["mark"], found["text"]) if found else None
 
 

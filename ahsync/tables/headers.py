@@ -88,7 +88,7 @@ class Columns:
     @cached_property
     def _keys(self) -> set[str]:
         ranks = (_ranks(f"{name} {self.aliases.get(name, '')}") for name in self.fields)
-        return {key for own in ranks for rank in own for key in rank}
+        return {key for field_ranks in ranks for rank in field_ranks for key in rank}
 
     def named(self, header: list[str]) -> set[str]:
         return {name for name in self.fields if self.candidates(name, header)}
@@ -147,6 +147,6 @@ _CODES = {"departure": ("std", "sobt"), "arrival": ("sta", "sibt")}
 def says_scheduled(header: str, when: str) -> bool:
     """Whether a header is that of a scheduled time, and names no other field than `when`."""
     key = zoneless_key(header)
-    own = {"", *(_TIME.sub("", header_key(name)) for name in _SIDES.get(when, "").split())}
-    in_words = _SCHEDULED.search(key) and _TIME.sub("", _SCHEDULED.sub("", key)) in own
+    side_keys = {"", *(_TIME.sub("", header_key(name)) for name in _SIDES.get(when, "").split())}
+    in_words = _SCHEDULED.search(key) and _TIME.sub("", _SCHEDULED.sub("", key)) in side_keys
     return bool(in_words) or key in _CODES.get(when, ())

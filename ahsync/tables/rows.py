@@ -73,12 +73,12 @@ class Row:
 
     def changed(self, texts: Mapping[str, str]) -> "Row":
         """A copy with other texts in some of the fields that the table has."""
-        own = self.texts + [""] * (len(self.table.header) - len(self.texts))
+        new_texts = self.texts + [""] * (len(self.table.header) - len(self.texts))
         for name, text in texts.items():
             if name in self.table:
-                own[self.table.places[name]] = text
+                new_texts[self.table.places[name]] = text
         times = {name: time for name, time in (self.times or {}).items() if name not in texts}
-        return replace(self, texts=own, times=times)
+        return replace(self, texts=new_texts, times=times)
 
     def timed(self, times: Mapping[str, Time]) -> "Row":
         return replace(self, times={**(self.times or {}), **times})

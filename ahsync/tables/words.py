@@ -17,12 +17,12 @@ AIRLINE = r"(?:[A-Z]{2}|[A-Z]\d|\d[A-Z])"
 FLIGHT_NUMBER = rf"(?:[A-Z]{{3}}|{AIRLINE}) ?\d{{1,4}}[A-Z]?"
 _SIDES = {
     word: side
-    for side, own in (
+    for side, side_words in (
         ("arrival", f"{ARRIVAL} a"),
         ("departure", f"{DEPARTURE} d"),
         ("pass", "pass 通过"),
     )
-    for word in own.split()
+    for word in side_words.split()
 }
 
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -84,7 +84,9 @@ def service_of(text: str) -> Service:
         return ""
     text = text[:100].casefold().replace("not in service", "notinservice")
     gist = _FILLER.sub("", _DETAILS.sub("", re.sub("rail replacement$", "bus", text)))
-    return next((kind for kind, own in _SERVICES.items() if re.fullmatch(f"({own})+", gist)), "")
+    return next(
+        (kind for kind, pattern in _SERVICES.items() if re.fullmatch(f"({pattern})+", gist)), ""
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -97,11 +97,13 @@ def _sheets(book: Any, sources: Mapping[str, bytes], stale: bool, name: str) -> 
 def _hidden(xml: bytes, rows: list[list[str]]) -> tuple[list[int], dict[int, str]]:
     numbers, spans = [], set()
     for tag, attributes in _HIDDEN.findall(xml):
-        own = {key: int(n) for key, n in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)}
+        position = {
+            key: int(n) for key, n in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)
+        }
         if tag == b"col":
-            spans.add(range(own.get(b"min", 1) - 1, own.get(b"max", 0)))
-        elif 0 < own.get(b"r", 0) <= len(rows) and any(rows[own[b"r"] - 1]):
-            numbers.append(own[b"r"])
+            spans.add(range(position.get(b"min", 1) - 1, position.get(b"max", 0)))
+        elif 0 < position.get(b"r", 0) <= len(rows) and any(rows[position[b"r"] - 1]):
+            numbers.append(position[b"r"])
     filled = {k for row in rows for k, text in enumerate(row) if text} if spans else ()
     places = sorted(k for k in filled if any(k in span for span in spans))
     return numbers, {k: get_column_letter(k + 1) for k in places}

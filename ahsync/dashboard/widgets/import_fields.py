@@ -159,7 +159,9 @@ def more_choices(uploads: Uploads, request: Request) -> Request:
     options |= omitted(uploads)
     options["merge-codeshares"] = switch(uploads, "merge-codeshares")
     options["previous-day"] = bool(uploads.of_kind("feed")) and switch(uploads, "previous-day")
-    return request.having({flag: own for flag, own in options.items() if own or " " in flag})
+    return request.having(
+        {flag: answer for flag, answer in options.items() if answer or " " in flag}
+    )
 
 
 class UnansweredError(Exception):

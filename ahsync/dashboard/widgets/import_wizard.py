@@ -184,15 +184,17 @@ def _request(uploads: Uploads) -> Request | None:
         next(iter(found[part]), None) for part in ("arriving flights", "stations", "counts")
     )
     names = [source.name for source in found["trains"]]
-    if not (own := _whose_trains_move(uploads, names) if names[1:] else names[0]):
+    if not (movable_file := _whose_trains_move(uploads, names) if names[1:] else names[0]):
         return None
-    others = tuple(source for source in found["trains"] if source.name != own)
-    timetable = uploads.files[own].source
+    fixed_sources = tuple(source for source in found["trains"] if source.name != movable_file)
+    timetable = uploads.files[movable_file].source
     if not counts and has_standard_counts(timetable):
         wanted = fields.bound(uploads, "feed's counts", uploads.answers.get("feed's counts", True))
         counts = timetable if st.checkbox("Use the feed's counts of passengers", **wanted) else None
     flights = found["flights"][0]
-    return Request(timetable, flights, arrivals, stations, other_trains=others, riders=counts)
+    return Request(
+        timetable, flights, arrivals, stations, other_trains=fixed_sources, riders=counts
+    )
 
 
 def _lacking(uploads: Uploads, part: str, example: str) -> None:
@@ -211,6 +213,6 @@ def _lacking(uploads: Uploads, part: str, example: str) -> None:
 def _whose_trains_move(uploads: Uploads, names: Sequence[str]) -> str | None:
     help = "The trains of the other timetables take up the line and serve flights, and never move."
     label = "Whose trains may move?"
-    if not (own := fields.select(uploads, "own timetable", names, label=label, help=help)):
+    if not (movable_file := fields.select(uploads, "own timetable", names, label=label, help=help)):
         st.info("There are several timetables. Choose the one to plan, or remove the others.")
-    return own
+    return movable_file

@@ -33,8 +33,8 @@ def drawing(line: Proposal, others: Sequence[Proposal]) -> str:
 
 def _mapped(lines: Sequence[Proposal]) -> dict[str, Point]:
     """The first line fills the picture, at one scale in both directions, with north up."""
-    own = lines[0].points.values()
-    squeeze = math.cos(math.radians(next(iter(own))[0]))
+    coordinates = lines[0].points.values()
+    squeeze = math.cos(math.radians(next(iter(coordinates))[0]))
     flat = {n: (lon * squeeze, -lat) for line in lines for n, (lat, lon) in line.points.items()}
     xs, ys = zip(*(flat[name] for name in lines[0].points), strict=True)
     scale = 1 / max(

@@ -34,7 +34,11 @@ def side_by_side(workspace: Workspace, direction: str | None = None) -> None:
 
 def solved(workspace: Workspace) -> dict[PlanName, Result]:
     results = workspace.solves.results
-    return {name: results[own] for name, own in workspace.plans.items() if own in results}
+    return {
+        name: results[plan_settings]
+        for name, plan_settings in workspace.plans.items()
+        if plan_settings in results
+    }
 
 
 def _show(workspace: Workspace, direction: str | None) -> None:
@@ -89,7 +93,7 @@ def _table(workspace: Workspace, results: dict[PlanName, Result], direction: str
         {str(name): result for name, result in results.items()}, direction
     ).frame
     settings, coming = workspace.plans, workspace.plans_to_come
-    titles = [plans.title(name, own) for name, own in settings.items()]
+    titles = [plans.title(name, plan_settings) for name, plan_settings in settings.items()]
     tones = {name: verdict.tones(result) for name, result in results.items()}
     rows = []
     for place, row in enumerate(glance.iter_rows(named=True)):

@@ -27,22 +27,29 @@ def track_fields(
         "trains meet only if some meet there today."
     )
     for kind, label in _KINDS.items():
-        own = f"{key}_{kind}"
-        st.session_state[own] = [name for name, start in segments.items() if getattr(start, kind)]
+        widget_key = f"{key}_{kind}"
+        st.session_state[widget_key] = [
+            name for name, start in segments.items() if getattr(start, kind)
+        ]
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.multiselect(
                 label,
                 segments,
-                key=own,
-                on_change=lambda kind=kind, own=own: mark(kind, st.session_state[own]),
+                key=widget_key,
+                on_change=lambda kind=kind, widget_key=widget_key: mark(
+                    kind, st.session_state[widget_key]
+                ),
                 placeholder="Choose segments",
                 select_all=False,
             )
-            st.button(f"All {label.lower()}", f"{own}_all", on_click=mark, args=(kind, segments))
+            st.button(
+                f"All {label.lower()}", f"{widget_key}_all", on_click=mark, args=(kind, segments)
+            )
 
 
 def _marked(station: Station, kind: str, is_chosen: bool) -> Station:
     single, double = (
-        is_chosen if own == kind else getattr(station, own) and not is_chosen for own in _KINDS
+        is_chosen if track_kind == kind else getattr(station, track_kind) and not is_chosen
+        for track_kind in _KINDS
     )
     return replace(station, single_track=single, double_track=double)

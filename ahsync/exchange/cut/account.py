@@ -126,7 +126,9 @@ class Account:
         inside = {number for number, _ in kept}
         if inside ^ self.absent.keys() != {*range(len(trips))}:
             raise AssertionError("a trip is neither in the case nor left out for a reason")
-        stops, beyond = (sum(len(trips[n].stops) for n in own) for own in (self.absent, inside))
+        stops, beyond = (
+            sum(len(trips[n].stops) for n in trip_numbers) for trip_numbers in (self.absent, inside)
+        )
         return (
             f"Of {count(len(trips), 'trip')}, the case has {len(inside):,}, with {len(kept):,} of "
             f"their stops on the line and {beyond - len(kept):,} off it. The other "
@@ -138,7 +140,10 @@ class Account:
         trips, transfer = self.network.trips, self.line.transfer
         feeders = {train.name for train in case.feeders}
         sources = [[p.number for p in run.pieces if p.feeds] for run in runs if run.name in feeders]
-        leads, twins = [n for own in sources for n in own[:1]], {n for own in sources for n in own}
+        leads, twins = (
+            [n for trip_numbers in sources for n in trip_numbers[:1]],
+            {n for trip_numbers in sources for n in trip_numbers},
+        )
         everyone, feeding, headings = self.setting_down, set(leads), self._headings()
         others = grouped(
             (_TWIN if n in twins else self._why_not(n, headings.get(n)), trips[n].name)
@@ -164,7 +169,8 @@ class Account:
             return ""
         trips, files = self.network.trips, ["", *(other.file for other in self.network.others)]
         all_of, fed = (
-            Counter(trips[n].operator for n in own) for own in (self.setting_down, feeding)
+            Counter(trips[n].operator for n in trip_numbers)
+            for trip_numbers in (self.setting_down, feeding)
         )
         parts = (
             f"{file or self.network.file} has {all_of[file]:,} of them, with "

@@ -42,7 +42,9 @@ class Clock:
         late = (
             replace(trip, name=trip.name + PREVIOUS_DAY, shift=shifts[trip.days_before], fixed=True)
             for trip in network.yesterday
-            if max(own.departure or 0 for own in trip.read_clock()) + shifts[trip.days_before] >= 0
+            if max(stop_time.departure or 0 for stop_time in trip.read_clock())
+            + shifts[trip.days_before]
+            >= 0
         )
         trips = [replace(trip, shift=shift) for trip in network.trips] if shift else network.trips
         return replace(network, trips=trips, yesterday=list(late))
@@ -62,10 +64,10 @@ class Clock:
 
 
 def clock_at(network: Network, station: str) -> Clock:
-    own = network.zones.get(station) or network.zone
-    agency, local = _zone(network.zone), _zone(own)
-    if network.zone and own != network.zone and not (agency and local):
-        name, file = (own, "stops.txt") if agency else (network.zone, "agency.txt")
+    station_zone = network.zones.get(station) or network.zone
+    agency, local = _zone(network.zone), _zone(station_zone)
+    if network.zone and station_zone != network.zone and not (agency and local):
+        name, file = (station_zone, "stops.txt") if agency else (network.zone, "agency.txt")
         remedy = "Write a name such as Europe/Berlin."
         raise refusal(f"The time zone {quoted(name)} is not known.", remedy, file)
     return Clock(cast("date", network.gtfs_date), agency or local or UTC, local or agency or UTC)
@@ -89,7 +91,11 @@ def with_sleepers(network: Network, line: Container[str], transfer: str) -> Netw
         stop = next((k for k, station in enumerate(trip.stops) if station in stations), None)
         if stop is None or not trip.published:
             return 0
-        times = (own.departure for own in trip.clock[stop::-1] if own.departure is not None)
+        times = (
+            stop_time.departure
+            for stop_time in trip.clock[stop::-1]
+            if stop_time.departure is not None
+        )
         return days_under_way(0, next(times, 0))
 
     def is_last_nights(trip: Trip) -> bool:

@@ -31,7 +31,9 @@ def merge_coupled(
         rank, run = waiting.pop()
         way = _Way(position, transfer, run.step)
         home, departures = len(merged), [(c.station, c.departure) for c in _stops(run)[:-1]]
-        for other in dict.fromkeys(other for own in departures for other in leaving[own]):
+        for other in dict.fromkeys(
+            other for timed_stop in departures for other in leaving[timed_stop]
+        ):
             its_rank, train = merged[other]
             span = train.heading == run.heading and way.coupled(train, run)
             if span and (joined := way.joined(train, way.part(run, span))):
@@ -92,7 +94,11 @@ class _Way:
     def rest(self, run: Run, span: Span) -> list[Run]:
         start, end = (self.place(run.calls[k].station) for k in (0, -1))
         spans = (start, span[0]), (span[1], end)
-        return [self.part(run, own, is_rest=True) for own in spans if own[0] < own[1]]
+        return [
+            self.part(run, rest_span, is_rest=True)
+            for rest_span in spans
+            if rest_span[0] < rest_span[1]
+        ]
 
     def part(self, run: Run, span: Span, is_rest: bool = False) -> Run:
         """Only a part that starts where the run does has the arrival by which that enters."""

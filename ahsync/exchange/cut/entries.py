@@ -45,7 +45,10 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
     if not entries:
         return found
     passages = _passages(runs, line, {(entry.run, entry.segment) for entry in entries})
-    usual = {s: round(median(p.arrives - p.leaves for p in own)) for s, own in passages.items()}
+    usual = {
+        s: round(median(p.arrives - p.leaves for p in entry_passages))
+        for s, entry_passages in passages.items()
+    }
     overtaken = []
     for arrives, place, segment, earliest in entries:
         minutes = max(1, usual.get(segment) or usual.get(segment[::-1]) or _UNKNOWN_RUN)
@@ -108,9 +111,12 @@ def _passages(
     return found
 
 
-def _harm(own: _Passage, others: Sequence[_Passage], headway: int) -> tuple[int, int]:
+def _harm(passage: _Passage, neighbours: Sequence[_Passage], headway: int) -> tuple[int, int]:
     """How many trains it changes order with, and how much closer it starts to any than it ends."""
-    gaps = [(other.leaves - own.leaves, other.arrives - own.arrives) for other in others]
+    gaps = [
+        (neighbour.leaves - passage.leaves, neighbour.arrives - passage.arrives)
+        for neighbour in neighbours
+    ]
     crossings = sum(leaving * arriving < 0 for leaving, arriving in gaps)
     lost = sum(max(0, min(headway, abs(arriving)) - abs(leaving)) for leaving, arriving in gaps)
     return crossings, lost

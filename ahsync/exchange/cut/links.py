@@ -47,8 +47,8 @@ def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
     outside |= {(a, -1): d.trip for a, d in through if d.trip not in shares}
     turns = {
         Halt(one.number, one.picks[-1])
-        for own in shares.values()
-        for one, other in pairwise(share.piece for share in own)
+        for trip_shares in shares.values()
+        for one, other in pairwise(share.piece for share in trip_shares)
         if one.picks[-1] == other.picks[0]
     }
     seams = _seams(network, shares)
@@ -73,7 +73,9 @@ def trains_of(network: Network, runs: Sequence[Run]) -> tuple[Train, ...]:
             run.calls,
             comes_from=beyond(run, 0, run.calls[_enters(run)].station),
             goes_to=beyond(run, -1, run.calls[-1].station),
-            continues=own if (own := before.get(run.name)) and starts[own] <= run.start else None,
+            continues=forerunner
+            if (forerunner := before.get(run.name)) and starts[forerunner] <= run.start
+            else None,
             operator=run.operator,
             public_number=run.public_number,
         )
@@ -121,8 +123,8 @@ def _seams(network: Network, shares: Shares) -> list[tuple[_Anchor, _Anchor]]:
     """Where passengers stay aboard, and yet one train of the case gives way to another."""
     seams = [
         (anchor_of([a], a.piece.picks[-1], True), anchor_of([b], b.piece.picks[0], False))
-        for own in shares.values()
-        for a, b in pairwise(own)
+        for trip_shares in shares.values()
+        for a, b in pairwise(trip_shares)
     ]
     seams += [
         (anchor_of(shares[a.trip], a.stop, True), anchor_of(shares[d.trip], d.stop, False))
@@ -143,7 +145,9 @@ def _as_one_trip(seams: Iterable[tuple[_Anchor, _Anchor]], runs: Sequence[Run]) 
         apart, is_a_turn = end.minute - start.minute, start.is_an_end and end.is_an_end
         kind: LinkKind = "turnaround" if is_a_turn else "connection"
         yield Link(kind, *start[:2], *end[:2], None, apart, apart)
-        for portion in (own.train for own in (start, end) if own.is_an_end and not is_a_turn):
+        for portion in (
+            seam_side.train for seam_side in (start, end) if seam_side.is_an_end and not is_a_turn
+        ):
             first, *_, last = calls[portion]
             journey = cast("int", last.arrival) - cast("int", first.departure)
             yield Link(kind, portion, first.station, portion, last.station, most=journey)

@@ -23,15 +23,15 @@ def with_others(network: Network, line: Line, findings: Findings) -> Network:
         _check_stations(other, names, line, findings)
         if other.gtfs_date:
             zone = network.zones.get(line.transfer) or network.zone
-            zones = {names[station]: own for station, own in other.zones.items()}
+            zones = {names[station]: station_zone for station, station_zone in other.zones.items()}
             other = replace(other, zones=zones | ({line.transfer: zone} if zone else {}))
             other = clock_at(other, line.transfer).applied(other)
         renamed, late = (
             [
                 replace(trip, stops=tuple(map(names.__getitem__, trip.stops)), operator=other.file)
-                for trip in own
+                for trip in day_trips
             ]
-            for own in (other.trips, other.yesterday)
+            for day_trips in (other.trips, other.yesterday)
         )
         new = _not_among(renamed, network.trips)
         places = {number: place for place, number in enumerate(new, len(network.trips))}

@@ -63,7 +63,10 @@ class _Step(Enum):
 
 def stays_of(trip: Trip, position: Mapping[str, int]) -> list[Stay]:
     on_line = [k for k, stop in enumerate(trip.stops) if stop in position]
-    return [Stay(name, tuple(own)) for name, own in groupby(on_line, trip.stops.__getitem__)]
+    return [
+        Stay(name, tuple(stop_places))
+        for name, stop_places in groupby(on_line, trip.stops.__getitem__)
+    ]
 
 
 @dataclass(frozen=True)
@@ -176,13 +179,13 @@ class Cutter:
             return steps[step] is _Step.BESIDE and stays[end].station != self.transfer
 
         for heading, group in groupby(range(len(steps)), course):
-            own = list(group) if heading else []
-            while own and is_loose(own[0], own[0]):
-                del own[0]
-            while own and is_loose(own[-1], own[-1] + 1):
-                del own[-1]
-            if any(steps[k] is not _Step.BESIDE for k in own):
-                yield range(own[0], own[-1] + 2)
+            span_steps = list(group) if heading else []
+            while span_steps and is_loose(span_steps[0], span_steps[0]):
+                del span_steps[0]
+            while span_steps and is_loose(span_steps[-1], span_steps[-1] + 1):
+                del span_steps[-1]
+            if any(steps[k] is not _Step.BESIDE for k in span_steps):
+                yield range(span_steps[0], span_steps[-1] + 2)
 
     def _heading(self, stays: Sequence[Stay], span: range) -> Heading | None:
         """That of a lone stay is shown by the station before it, or else the one after."""

@@ -35,7 +35,7 @@ class Traffic(NamedTuple):
 def traffic_on(
     network: Network, selection: Selection, line: Line, request: Request, findings: Findings
 ) -> Traffic:
-    clock, own = None, len(network.trips)
+    clock, first_added = None, len(network.trips)
     unwanted = {n: why for n, why in enumerate(map(selection.why_not, network.trips)) if why}
     if network.gtfs_date:
         clock = clock_at(network, line.transfer)
@@ -43,7 +43,7 @@ def traffic_on(
         network = clock.applied(replace(network, yesterday=yesterday))
     network = with_sleepers(with_others(network, line, findings), line.position, line.transfer)
     buses = bus_routes([t for t in network.trips if t.operator], [line.transfer], findings)
-    added = dict(enumerate(network.trips[own:], own))
+    added = dict(enumerate(network.trips[first_added:], first_added))
     unwanted |= {n: BY_ROAD for n, trip in added.items() if trip.operator and trip.route in buses}
     patterns = selection.patterns.plus(t for n, t in added.items() if n not in unwanted)
     if late := _previous_day(network, patterns, line, request, findings):
@@ -124,9 +124,13 @@ def _warn_of_other_platforms(account: Account, findings: Findings) -> None:
         km = network.distance(line.transfer, name)
         if km is None or km > _PLATFORMS_KM:
             continue
-        own = [{*stops} - {name} for stops in ways if name in stops]
-        along = sum(not stops.isdisjoint(line.position) for stops in own)
-        if name != line.transfer and along and not any(line.transfer in stops for stops in own):
+        reached_stops = [{*stops} - {name} for stops in ways if name in stops]
+        along = sum(not stops.isdisjoint(line.position) for stops in reached_stops)
+        if (
+            name != line.transfer
+            and along
+            and not any(line.transfer in stops for stops in reached_stops)
+        ):
             findings.warn(
                 f"Feeders may be lost: {quoted(name)}, with {count(along, 'trip')}, lies "
                 f"{1000 * km:.0f} m from {quoted(line.transfer)}, and was taken for another "

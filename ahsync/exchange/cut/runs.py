@@ -92,8 +92,8 @@ def calls_of(chain: Sequence[Piece], findings: Findings) -> tuple[Call, ...]:
     if not all(parts):
         return ()
     calls = (call for part in parts for call in part)
-    stays = (list(own) for _, own in groupby(calls, lambda call: call.station))
-    return tuple(as_one(own, own[0].arrival, own[-1].departure) for own in stays)
+    stays = (list(stay) for _, stay in groupby(calls, lambda call: call.station))
+    return tuple(as_one(stay, stay[0].arrival, stay[-1].departure) for stay in stays)
 
 
 def _calls(piece: Piece, days: int, findings: Findings) -> tuple[Call, ...]:

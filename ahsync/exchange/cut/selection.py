@@ -27,9 +27,13 @@ def bus_routes(trips: Collection[Trip], named: Collection[str], findings: Findin
     serving = [{trip.route for trip in trips if name in trip.stops} for name in named]
     trains = railed | (marked and _keeping_pace(trips, railed, marked))
     for doubtful in (marked, others):
-        if not trains or any(own and own.isdisjoint(trains) for own in serving):
+        if not trains or any(
+            station_routes and station_routes.isdisjoint(trains) for station_routes in serving
+        ):
             trains |= doubtful
-    if taken := sorted({_title(route) for own in serving for route in own & trains - railed}):
+    if taken := sorted(
+        {_title(route) for station_routes in serving for route in station_routes & trains - railed}
+    ):
         message = f"Routes that are marked as buses were taken for trains: {some(taken)}."
         findings.note("assumed", Advice("{} {trains} can leave them out.", message))
     return routes - trains
@@ -45,8 +49,8 @@ def _keeping_pace(trips: Collection[Trip], railed: set[Route], marked: set[Route
     """The routes that are about as quick as the trains, between the stations that both serve."""
     rail = Patterns([trip for trip in trips if trip.route in railed])
     found = set()
-    for route, own in grouped((t.route, t) for t in trips if t.route in marked).items():
-        road = Patterns(own)
+    for route, route_trips in grouped((t.route, t) for t in trips if t.route in marked).items():
+        road = Patterns(route_trips)
         legs = [(road.legs_from(stop), rail.legs_from(stop)) for stop in road.stations()]
         shared = [(median(a[stop]), median(b[stop])) for a, b in legs for stop in a if stop in b]
         if shared and sum(a for a, _ in shared) <= _PACE * sum(b for _, b in shared):

@@ -108,16 +108,18 @@ def _note_shapes(runs: Sequence[Run], line: Line, published: bool, findings: Fin
     by_trip = grouped((piece.number, piece) for run in runs for piece in run.pieces)
     notes: dict[str, list[str]] = defaultdict(list)
     missed = Counter[str]()
-    for own in by_trip.values():
-        trip, picks = own[0].trip, {k for piece in own for k in piece.picks}
+    for trip_pieces in by_trip.values():
+        trip, picks = trip_pieces[0].trip, {k for piece in trip_pieces for k in piece.picks}
         stations = {trip.stops[k] for k in picks}
         missing = [k for k, s in enumerate(trip.stops) if s in line.position and s not in stations]
-        midnight = own[0].days * MINUTES_PER_DAY
+        midnight = trip_pieces[0].days * MINUTES_PER_DAY
         if missing and (trip.times[missing[-1]][1] or midnight) < midnight:
             notes["in part, at stops before the midnight that begins the day"].append(trip.name)
         elif missing:
             notes["in part, at stops out of order or reached by another way"].append(trip.name)
-        if between := [k for p in own for k in range(p.picks[0], p.picks[-1]) if k not in picks]:
+        if between := [
+            k for p in trip_pieces for k in range(p.picks[0], p.picks[-1]) if k not in picks
+        ]:
             missed.update(trip.stops[k] for k in between if trip.stops[k] not in line.position)
             where = "that the list of stations lacks" if line.listed else "of a detour"
             notes[f"in part, at stops {where}"].append(trip.name)
@@ -130,10 +132,10 @@ def _note_shapes(runs: Sequence[Run], line: Line, published: bool, findings: Fin
         findings.warn(message, remedy)
     for words, names in notes.items():
         findings.note("left out", f"{count(len(names), 'train')} {words}: {some(names, 4)}.")
-    several = [own[0].trip.name for own in by_trip.values() if own[1:]]
+    several = [trip_pieces[0].trip.name for trip_pieces in by_trip.values() if trip_pieces[1:]]
     message = "A trip that turns back, or comes onto the line again, is a train each time"
     findings.note_names("assumed", f"{message}, tied to the next", several)
-    tabled = (own[0].trip for own in by_trip.values() if not published)
+    tabled = (trip_pieces[0].trip for trip_pieces in by_trip.values() if not published)
     findings.warn_of(
         "These trains run the same way again, and were read as one journey",
         (trip.name for trip in tabled if _repeats_a_leg(trip.stops)),

@@ -54,7 +54,7 @@ def _stretch(text: str, option: str, line: Sequence[str], network: Network) -> r
         return segments
     message, hint = "is not a stretch between two stations", ""
     if found and not clear:
-        ends = max(found, key=lambda own: sum(len(names) == 1 for names in found[own]))
+        ends = max(found, key=lambda end_pair: sum(len(names) == 1 for names in found[end_pair]))
         end, names = next(pair for pair in zip(ends, found[ends], strict=True) if len(pair[1]) != 1)
         what = "could be several stations" if names else "is no station"
         message, hint = f"names {quoted(end)}, which {what} of the line", suggestion(end, line)

@@ -37,9 +37,9 @@ def schedule_of(row: Row, parse: Parser, unread: dict[str, None] | None = None) 
         if day := cells.attempt(cells.day, _from_parts(row)):
             return (Days(day, day),)
         row.problem("Its year, month and day are no date.", "Correct them.")
-    own = row if unread is None else row.afresh()
-    schedule = own.read("days", partial(read_days, parse=parse)) or ()
-    if unread is not None and own.faulty:
+    days_row = row if unread is None else row.afresh()
+    schedule = days_row.read("days", partial(read_days, parse=parse)) or ()
+    if unread is not None and days_row.faulty:
         schedule, unread[row["days"]] = (Days(),), None
     is_ticked = any(row[day] for day in WEEK) or (unread is None and not schedule)
     if not schedule and is_ticked and (ticked := _ticked_days(row)):

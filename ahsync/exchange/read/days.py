@@ -76,7 +76,7 @@ def choose_day(
             findings.warn(message, "Give {date} to keep those of one day.")
         return None
     dates = {day for days in patterns for day in days.dates()}
-    has_daily = for_trains and any(own in ((), (Days(),)) for own, _ in schedules)
+    has_daily = for_trains and any(running_days in ((), (Days(),)) for running_days, _ in schedules)
     if len(dates) != 1 or any(is_weekly) or has_daily or chooser == "flight-date":
         what = "trains" if for_trains else "flights"
         message = f"It has no {what} on {wanted}." if wanted else f"Its {what} differ by day."

@@ -61,7 +61,9 @@ def _kind_of_zip(source: Source) -> Kind | None:
 
 
 def _kind_of_table(grid: Grid) -> Kind | None:
-    rail, air = (own.named(find_header(grid, own).texts) for own in (COLUMNS, FLIGHT_COLUMNS))
+    rail, air = (
+        columns.named(find_header(grid, columns).texts) for columns in (COLUMNS, FLIGHT_COLUMNS)
+    )
     has_times = bool(air & {"departure", "arrival", "time"})
     if not rail >= {"train", "station"} and ("flight" in air or (has_times and "carrier" in air)):
         only_lands = "origin" in air and not air & {"destination", "departure", "direction"}

@@ -28,18 +28,20 @@ def label_of(header: str, text: str, footnote: str | None) -> str:
 
 def with_services(trips: Sequence[Trip], labels: Iterable[Iterable[str]]) -> list[Trip]:
     """A word that marks every trip, such as an operator's name, says nothing."""
-    texts = [dict.fromkeys(own) for own in labels]
-    kinds = [set(map(service_of, own)) for own in texts]
-    is_telling = not all("no passengers" in own for own in kinds)
-    uses = Counter(text for own in texts for text in own if hints_at_a_service(text))
+    texts = [dict.fromkeys(trip_labels) for trip_labels in labels]
+    kinds = [set(map(service_of, trip_labels)) for trip_labels in texts]
+    is_telling = not all("no passengers" in trip_kinds for trip_kinds in kinds)
+    uses = Counter(
+        text for trip_labels in texts for text in trip_labels if hints_at_a_service(text)
+    )
     places = {cells.fold(stop) for trip in trips if uses for stop in trip.stops}
     hints = {text for text, n in uses.items() if n < len(trips) and cells.fold(text) not in places}
     found = list(trips)
-    for place, (trip, own) in enumerate(zip(trips, kinds, strict=True)):
-        if "road" in own:
+    for place, (trip, trip_kinds) in enumerate(zip(trips, kinds, strict=True)):
+        if "road" in trip_kinds:
             route = trip.route._replace(key=trip.route.key or "Bus", mode="road")
             found[place] = replace(trip, route=route)
-        elif "no passengers" in own and is_telling:
+        elif "no passengers" in trip_kinds and is_telling:
             found[place] = replace(trip, passengers=False)
         elif doubts := hints.intersection(texts[place]):
             found[place] = replace(trip, doubt=min(doubts))

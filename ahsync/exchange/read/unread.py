@@ -36,19 +36,25 @@ def warn_of_remarks(
         if listed := some(map(quoted, texts), 4):
             findings.warn(f"{grid.place} says {listed}, which was not read.", remedy)
 
-    utc = (text for text, own in remarks.items() if _UTC.search(own) and "local" not in own)
+    utc = (
+        text for text, wording in remarks.items() if _UTC.search(wording) and "local" not in wording
+    )
     warn(utc, f"If the times are not local, {_MARK_UTC}.")
-    late = [t for t, own in remarks.items() if _LATE.search(own) and not is_half(t)]
+    late = [t for t, wording in remarks.items() if _LATE.search(wording) and not is_half(t)]
     if late and not any(map(_is_afternoon, (t for _, texts in grid.lines() for t in texts))):
         warn(late, "If the times are after noon, put PM after them, or alone in a row above.")
     # Two headings part the table by day. One alone matters only if the day is not among its own.
-    weekly = {text: days for text, own in remarks.items() if (days := cells.weekdays_in(own))}
-    dates = {text: cells.dates_in(own) for text, own in remarks.items()}
-    dated = {text: own[0] for text, own in dates.items() if len(own) == 1}
+    weekly = {
+        text: days for text, wording in remarks.items() if (days := cells.weekdays_in(wording))
+    }
+    dates = {text: cells.dates_in(wording) for text, wording in remarks.items()}
+    dated = {
+        text: remark_dates[0] for text, remark_dates in dates.items() if len(remark_dates) == 1
+    }
     doubtful = list(dated) if len(set(dated.values())) > 1 else []
     if day:
         doubtful += [text for text, days in weekly.items() if day.isoweekday() not in days]
-        doubtful += [text for text, own in dates.items() if _is_outside(day, own)]
+        doubtful += [text for text, remark_dates in dates.items() if _is_outside(day, remark_dates)]
     elif len(set(weekly.values())) > 1:
         doubtful += weekly
     warn(dict.fromkeys(doubtful), "Keep one day, or give the days a column or row named days.")

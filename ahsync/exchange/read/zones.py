@@ -17,7 +17,9 @@ from ahsync.tables.times import Time, parse_time
 
 def to_one_zone(table: InputTable, request: Request, hints: Hints) -> None:
     """Days must be of their times' zone, so all are read in UTC if one must be, or is asked to."""
-    days, times = ([n for n in own if n in table] for own in (("date", "days"), TIME_FIELDS))
+    days, times = (
+        [n for n in field_names if n in table] for field_names in (("date", "days"), TIME_FIELDS)
+    )
     is_utc = any(says_utc(table.heading(name)) for name in days + times)
     if not (is_utc or (request.text("time-zone") and any(map(says_utc, table.header)))):
         return

@@ -54,10 +54,10 @@ def read_flights(
         Flight(
             flight,
             time,
-            tuple(dict.fromkeys(own)),
+            tuple(dict.fromkeys(flight_cities)),
             arriving,
             at,
             weights.get((flight, time, at), 1.0),
         )
-        for (flight, time, at), own in flights.items()
+        for (flight, time, at), flight_cities in flights.items()
     )

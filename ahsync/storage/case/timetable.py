@@ -47,7 +47,9 @@ def read_trains(
     by_train = rows_by_train(table, table)
     limits.refuse_above(limits.TRAINS, len(by_train), "trains", name)
     by_train = dict(zip(by_train, with_halves(list(by_train.values())), strict=True))
-    warn_of_twelve_hours((own[0].at("departure") for own in by_train.values()), name, findings)
+    warn_of_twelve_hours(
+        (train_rows[0].at("departure") for train_rows in by_train.values()), name, findings
+    )
     if not by_train:
         findings.problem("It has no trains.", "Add a row for each train and station.", name)
     trains, late = [], []

@@ -107,18 +107,18 @@ def with_halves(runs: list[list[Row]]) -> list[list[Row]]:
     times = [[row.at(side) for row in run for side in SIDES] for run in runs]
     times = halves.settled(times, table.grid.key, table.grid.place, table.findings)
     return [
-        [row.timed(dict(zip(SIDES, own[2 * k :], strict=False))) for k, row in enumerate(run)]
-        for run, own in zip(runs, times, strict=True)
+        [row.timed(dict(zip(SIDES, run_times[2 * k :], strict=False))) for k, row in enumerate(run)]
+        for run, run_times in zip(runs, times, strict=True)
     ]
 
 
 def read_visits(run: Sequence[Row], clock: Sequence[Unwound]) -> list[Visit]:
     visits = []
-    for row, own in zip(map(Row.afresh, run), clock, strict=True):
+    for row, stop_time in zip(map(Row.afresh, run), clock, strict=True):
         times = _times(row, Row.checked)
         terms = _terms(row, times)
         notices = (*row.table.remarks_on(times[0]), *row.table.remarks_on(times[1]))
-        visits.append(Visit(*own, terms, row.number, row.faults, notices, _km(row)))
+        visits.append(Visit(*stop_time, terms, row.number, row.faults, notices, _km(row)))
     return visits
 
 

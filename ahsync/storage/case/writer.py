@@ -86,7 +86,10 @@ def _csv(
         if field.default is not MISSING and field.name not in (*header, "arriving")
         if any(getattr(record, field.name) != field.default for _, record in rows)
     ]
-    cells = ([*given, *[_cell(getattr(own, name)) for name in optional]] for given, own in rows)
+    cells = (
+        [*given, *[_cell(getattr(row_record, name)) for name in optional]]
+        for given, row_record in rows
+    )
     return csv_bytes([*header, *optional], cells, for_programs=True)
 
 

@@ -71,7 +71,9 @@ _SAMPLE = 50_000  # rows
 
 def find_lists(grids: list[Grid], hints: Hints, findings: Findings) -> list[InputTable]:
     """The table of flights; or two, where departures and arrivals stand side by side."""
-    grid = choose_sheet(grids, lambda own: find_header(own, COLUMNS, hints).share, findings, hints)
+    grid = choose_sheet(
+        grids, lambda sheet: find_header(sheet, COLUMNS, hints).share, findings, hints
+    )
     parts = [grid] if hints.columns else _side_by_side(grid)
     tables = [find_table([part], COLUMNS, findings, hints) for part in parts]
     for table in tables:
@@ -102,8 +104,8 @@ def _side_by_side(grid: Grid) -> list[Grid]:
             parts[found[0] < cut] += found
 
     def lines(part: list[int]) -> Iterator[Numbered]:
-        own = ((number, [cell(texts, k) for k in part]) for number, texts in grid.lines())
-        return (line for line in own if any(line[1]))
+        part_lines = ((number, [cell(texts, k) for k in part]) for number, texts in grid.lines())
+        return (line for line in part_lines if any(line[1]))
 
     return [replace(grid, lines=partial(lines, part)) for part in parts]
 
@@ -127,9 +129,9 @@ def _find_airports(table: InputTable, hints: Hints) -> None:
     for name in lacking:
         # The airport of departure is the origin. Beside STD, so are names under Departure.
         sides = OUTBOUND if name == "origin" else INBOUND
-        own = [k for k in codes if said[k] & sides] or [k for k in named if said[k] & sides]
-        if len(own) == 1:
-            table.places[name] = own[0]
+        candidates = [k for k in codes if said[k] & sides] or [k for k in named if said[k] & sides]
+        if len(candidates) == 1:
+            table.places[name] = candidates[0]
     if len(lacking) == len(codes) == 2 and not set(codes) & set(table.places.values()):
         table.places.update(zip(lacking, codes, strict=True))
         first, second = (quoted(table.header[place]) for place in codes)

@@ -116,7 +116,7 @@ def _under_their_numbers(table: InputTable) -> Iterator[Row]:
 def _of_the_airport(table: InputTable, request: Request) -> list[Row]:
     """All rows; but of a whole country's, as the BTS publishes them, only those of --airport."""
     wanted, origins = airport_key(request.text("airport")), Counter[str]()
-    every, own, cells_kept = list[Row](), list[Row](), 0
+    every, airport_rows, cells_kept = list[Row](), list[Row](), 0
     for row in _under_their_numbers(table):
         limits.refuse_above(limits.FEED_ROWS, row.number, "rows", table.grid.place)
         origins[airport_key(row["origin"])] += 1
@@ -125,15 +125,15 @@ def _of_the_airport(table: InputTable, request: Request) -> list[Row]:
         alone = len(origins) == 1 and not wanted
         is_ours = is_airport(row["origin"], wanted) or is_airport(row["destination"], wanted)
         if alone or is_ours or not row["origin"]:
-            own.append(row)
+            airport_rows.append(row)
             cells_kept += len(row.texts)
             limits.refuse_above(limits.CELLS, cells_kept, "cells", table.grid.place)
     if len(every) == origins.total():
         return every
-    if (wanted and not own) or (len(origins) > 1 and not wanted):
+    if (wanted and not airport_rows) or (len(origins) > 1 and not wanted):
         raise airport_error(wanted, origins, table.grid.place)
-    table.account.count(AWAY, origins.total() - len(own))
-    return own
+    table.account.count(AWAY, origins.total() - len(airport_rows))
+    return airport_rows
 
 
 def _listings(row: Row, sides: list[bool], parse: Parser) -> Iterator[Listing]:
@@ -144,9 +144,11 @@ def _listings(row: Row, sides: list[bool], parse: Parser) -> Iterator[Listing]:
         sides = [False]
     for arriving in sides:
         # Each end has its own faults, which matter only if it is at our airport.
-        own = row.copy()
-        if listing := _listing(own, arriving, direction is not None, parse):
-            yield listing._replace(faults=own.faults, record=Record(row.table.account, row.number))
+        row_copy = row.copy()
+        if listing := _listing(row_copy, arriving, direction is not None, parse):
+            yield listing._replace(
+                faults=row_copy.faults, record=Record(row.table.account, row.number)
+            )
 
 
 def _listing(row: Row, arriving: bool, is_board: bool, parse: Parser) -> Listing | None:

@@ -78,4 +78,6 @@ def _halves(row: Row) -> list[Row]:
         "arrival": dict.fromkeys(_OUTBOUND_ONLY, "") | landing,
         "departure": {"arrival": "", "origin": "", "flight": outbound},
     }
-    return [row.changed(own) for when, own in halves.items() if not row.at(when).is_blank]
+    return [
+        row.changed(half_cells) for when, half_cells in halves.items() if not row.at(when).is_blank
+    ]

@@ -48,11 +48,13 @@ def public_numbers(trips: Sequence[Listed], stations: Iterable[str]) -> dict[str
         return trip.block if _AS_A_BLOCK.fullmatch(trip.block) else ""
 
     names = {}
-    for route, own in grouped((trip.route, trip) for trip in trips).items():
+    for route, route_trips in grouped((trip.route, trip) for trip in trips).items():
         # Some feeds have a route for each train, named "ICE 123".
-        numbered = [n for n in route.names if len(own) <= _FEW_TRIPS and _AS_A_ROUTE.fullmatch(n)]
-        numbers = _numbers(own, in_block) | _numbers(own, in_headsign)
-        for trip in own:
+        numbered = [
+            n for n in route.names if len(route_trips) <= _FEW_TRIPS and _AS_A_ROUTE.fullmatch(n)
+        ]
+        numbers = _numbers(route_trips, in_block) | _numbers(route_trips, in_headsign)
+        for trip in route_trips:
             number = next(iter(numbered), numbers.get(trip.trip_id, ""))
             names[trip.trip_id] = trip.short_name or number
     return names

@@ -136,12 +136,12 @@ def _trips(
     patterns: dict[tuple[str, ...], tuple[str, ...]] = {}  # one tuple for all trips that share it
     trips = []
     for key in filter(about.__contains__, keys):
-        stops, own = patterns.setdefault(stops := times.stops(key), stops), about[key]
-        faults = (*times.faults.get(key, ()), *own.faults)
+        stops, trip_row = patterns.setdefault(stops := times.stops(key), stops), about[key]
+        faults = (*times.faults.get(key, ()), *trip_row.faults)
         read, timed = partial(times.visits, key), partial(times.clock, key)
-        given = numbers[key] or key, stops, read, timed, FILE, faults, own.route
+        given = numbers[key] or key, stops, read, timed, FILE, faults, trip_row.route
         trip = Trip(
-            *given, key=key, block=own.block, published=True, is_numbered=bool(numbers[key])
+            *given, key=key, block=trip_row.block, published=True, is_numbered=bool(numbers[key])
         )
         if key not in starts:
             trips.append(trip)
@@ -150,4 +150,7 @@ def _trips(
             name = f"{trip.name} {clock(start // 60)}"
             trips.append(replace(trip, name=name, read_clock=run, repeated=True))
     rows = (about[trip.key] for trip in trips)
-    return with_services(trips, ((own.short_name, own.headsign, *own.route.names) for own in rows))
+    return with_services(
+        trips,
+        ((trip_row.short_name, trip_row.headsign, *trip_row.route.names) for trip_row in rows),
+    )

@@ -60,7 +60,9 @@ def _stations(stops: dict[str, Stop]) -> Stations:
     tops = {key: _top(key, stops) for key in stops}
     homes = _twins({top: stops[top] for top in tops.values()})
     members = grouped((home, stops[top].name) for top, home in homes.items())
-    names = {home: _shared_name(own) or own[0] for home, own in members.items()}
+    names = {
+        home: _shared_name(stop_names) or stop_names[0] for home, stop_names in members.items()
+    }
     uses = Counter(names.values())
     names = {home: name if uses[name] == 1 else f"{name} ({home})" for home, name in names.items()}
     ids = {key: names[homes[top]] for key, top in tops.items()}
@@ -69,7 +71,11 @@ def _stations(stops: dict[str, Stop]) -> Stations:
         if point := stops[key].point:
             points.setdefault(ids[key], point)
     zones = {ids[top]: stops[top].zone for top in homes if stops[top].zone}
-    faulty = {key: own for key in stops if (own := stops[key].faults or stops[tops[key]].faults)}
+    faulty = {
+        key: stop_faults
+        for key in stops
+        if (stop_faults := stops[key].faults or stops[tops[key]].faults)
+    }
     return Stations(ids, points, zones, faulty, tops)
 
 

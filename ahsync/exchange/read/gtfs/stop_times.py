@@ -152,15 +152,19 @@ class StopTimes:
 
     def visits(self, trip: str, clock: Sequence[Unwound]) -> list[Visit]:
         visits = []
-        for k, (record, own) in enumerate(zip(self._records(trip), clock, strict=True)):
+        for k, (record, stop_time) in enumerate(zip(self._records(trip), clock, strict=True)):
             sequence, row, stop, arrival, departure, boarding, alighting, is_exact = record
-            is_estimated = arrival == departure == _BLANK and own.arrival is not None
+            is_estimated = arrival == departure == _BLANK and stop_time.arrival is not None
             is_an_end = k in (0, len(clock) - 1)
-            stops = bool(boarding or alighting or own.arrival != own.departure or is_an_end)
-            is_cut = not is_estimated and bool((own.arrival or 0) % 60 or (own.departure or 0) % 60)
+            stops = bool(
+                boarding or alighting or stop_time.arrival != stop_time.departure or is_an_end
+            )
+            is_cut = not is_estimated and bool(
+                (stop_time.arrival or 0) % 60 or (stop_time.departure or 0) % 60
+            )
             terms, notices = _terms(stops, boarding, alighting, is_exact, is_estimated, is_cut)
             faults, place = self._faults.get(row, ()), (sequence, is_estimated, self._ids[stop])
-            visits.append(Visit(*own, terms, row, faults, notices, None, *place))
+            visits.append(Visit(*stop_time, terms, row, faults, notices, None, *place))
         return visits
 
     def _records(self, trip: str) -> Iterator[tuple[int, ...]]:

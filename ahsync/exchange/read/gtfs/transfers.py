@@ -75,7 +75,10 @@ def _rules(feed: Feed) -> Iterator[_Rule]:
     fields = [f"{side}_{what}_id" for side in ("from", "to") for what in _Side._fields]
     optional = f"{' '.join(fields)} transfer_type min_transfer_time"
     for row in feed.rows("transfers.txt", "", optional):
-        start, end = (_Side(*(row[field] for field in own)) for own in (fields[:3], fields[3:]))
+        start, end = (
+            _Side(*(row[field] for field in side_fields))
+            for side_fields in (fields[:3], fields[3:])
+        )
         for field in fields:
             if row[field]:
                 feed.references.check(field.split("_")[1], row, field, "Such rules bind nothing.")
@@ -159,10 +162,10 @@ class _Day:
 
     def _onward(self, arrival: Halt, joins: Sequence[Join]) -> list[Join]:
         """The first departure to each place that the arriving trip does not serve itself."""
-        own, first = set(self.trips[arrival.trip].stops), dict[str, Join]()
+        arriving_stops, first = set(self.trips[arrival.trip].stops), dict[str, Join]()
         for join in joins:
             trip, stop = join.departure
-            for place in set(self.trips[trip].stops[stop + 1 :]) - own:
+            for place in set(self.trips[trip].stops[stop + 1 :]) - arriving_stops:
                 first.setdefault(place, join)
         return sorted(set(first.values()))
 

@@ -64,7 +64,9 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
         listed, rows = rows, [r for r in rows if r["train"] or r["arrival"] or r["departure"]]
         table.account.count(USED, len(listed) - len(rows))
     by_train = timetable.rows_by_train(table, rows)
-    named = _renumbered([(n, run) for n, own in by_train.items() for run in _runs(own)], findings)
+    named = _renumbered(
+        [(n, run) for n, train_rows in by_train.items() for run in _runs(train_rows)], findings
+    )
     named = _without_omitted(named, table, rows, request)
     key = footnotes.key_of([text] for text in grid.remarks)
     trains = [

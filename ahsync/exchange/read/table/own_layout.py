@@ -24,7 +24,10 @@ class OwnLayout(Layout):
     @cached_property
     def stations(self) -> list[list[Strip]]:
         edges = (Strip(r, row[0], side_of(row[_MARKS])) for r, row in enumerate(self.texts))
-        return [list(own) for _, own in groupby((e for e in edges if e.side), lambda e: e.name)]
+        return [
+            list(station_edges)
+            for _, station_edges in groupby((e for e in edges if e.side), lambda e: e.name)
+        ]
 
     def about(self, train: list[Strip], key: Mapping[str, str]) -> list[str]:
         return []

@@ -100,16 +100,16 @@ def _read_blocks(grid: Grid, request: Request, findings: Findings) -> Network:
 
 def _fitted(parts: list[Grid], request: Request, findings: Findings) -> list[Network]:
     """Each block is added to the earlier one that it continues. Empty if they do not fit."""
-    chains, own = list[Network](), request.findings()
+    chains, part_findings = list[Network](), request.findings()
     with suppress(InputError):
-        for part in (read_wide(part, request, own) for part in parts):
+        for part in (read_wide(part, request, part_findings) for part in parts):
             wholes = ((k, w) for k, chain in enumerate(chains) if (w := continued(chain, part)))
             place, whole = next(wholes, (len(chains), part))
             chains[place : place + 1] = [whole]
         is_whole = len(chains) == 1 or (len(chains) == 2 and _are_opposite(*chains))
         if is_whole and (len(chains) == len(parts) or is_of_one_day(parts)):
-            findings.absorb(own)
-            findings.report(own.problems)
+            findings.absorb(part_findings)
+            findings.report(part_findings.problems)
             return chains
     return []
 

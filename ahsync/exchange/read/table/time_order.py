@@ -32,10 +32,12 @@ def past_midnight(network: Network, grid: Grid, findings: Findings) -> Network:
         is_sure = _in_order(times) and not is_explicit
         (moved if is_sure else doubtful).extend(list(timed)[k] for k in night)
     message = f"In {network.file}, trains of the small hours follow those of the evening"
-    names, others = ([trips[k].name for k in own] for own in (moved, doubtful))
-    findings.note_names("assumed", f"{message}, so they run after 24:00", names)
+    moved_names, doubtful_names = (
+        [trips[k].name for k in trip_places] for trip_places in (moved, doubtful)
+    )
+    findings.note_names("assumed", f"{message}, so they run after 24:00", moved_names)
     if doubtful:
-        message += f", and were read as the start of the day: {some(others)}."
+        message += f", and were read as the start of the day: {some(doubtful_names)}."
         remedy = "If they end it, write 24:10 for 00:10."
         findings.note("assumed" if exported else "warning", f"{message} {remedy}")
     for k in moved:

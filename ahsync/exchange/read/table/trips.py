@@ -37,16 +37,20 @@ def trips_of(trains: Sequence[Written], request: Request, table: InputTable) -> 
     schedules = [_schedule(row, parse, unread) for row in firsts]
     remedy = "Their trains count as running; write Mo-Fr, 12345 or YYYY-MM-DD."
     findings.warn_of(f"Days in {file} that cannot be read", map(quoted, unread), remedy)
-    day = choose_day({(own, 0) for own in schedules}, request, "date", file, findings)
+    day = choose_day({(schedule, 0) for schedule in schedules}, request, "date", file, findings)
     if day and day.isoweekday() > 5 and any(row["days"] == "SO" for row in firsts):
         findings.warn(f"In {file}, SO was read as Sunday.", "If it is Saturdays only, write Sat.")
     if wanted and not any(schedules):
         findings.note("assumed", f"{file} has no dates, so all of its trains run on {wanted}.")
     sets_out = {
-        own: frozenset(n for n in range(_MOST_DAYS) if runs_on(own, day, n)) if day else None
-        for own in set(schedules)
+        schedule: frozenset(n for n in range(_MOST_DAYS) if runs_on(schedule, day, n))
+        if day
+        else None
+        for schedule in set(schedules)
     }
-    trips = [_trip(t, file, sets_out[own]) for t, own in zip(trains, schedules, strict=True)]
+    trips = [
+        _trip(t, file, sets_out[schedule]) for t, schedule in zip(trains, schedules, strict=True)
+    ]
     trips = with_services(trips, (train.about for train in trains))
     kept = {trip: row for trip, row in zip(trips, firsts, strict=True) if trip.is_of_the_day}
     for trip, train in zip(trips, trains, strict=True):
@@ -58,7 +62,9 @@ def trips_of(trains: Sequence[Written], request: Request, table: InputTable) -> 
 
 
 def _schedule(row: Row, parse: Parser, unread: dict[str, None]) -> Schedule:
-    by_time = (own for side in SIDES[::-1] if (own := dated_by_time(row, side, parse)))
+    by_time = (
+        side_schedule for side in SIDES[::-1] if (side_schedule := dated_by_time(row, side, parse))
+    )
     return (not row["date"] and next(by_time, ())) or schedule_of(row, parse, unread)
 
 

@@ -43,9 +43,11 @@ def warn_of_odd_strips(layout: Layout, file: str, findings: Findings) -> None:
             message = f"In {file}, {quoted(rows[0].name)} was taken for a station, though"
             findings.warn(f"{message} {signs[0]}.", _DELETE)
     for train, column in zip(layout.trains, zip(*texts, strict=True), strict=True):
-        own, name = _styles(column), layout.texts[0][train[0].place]
+        column_styles, name = _styles(column), layout.texts[0][train[0].place]
         counts_from_0 = next((_time(c) for c in column if _time(c) is not None), None) == 0
-        if (own and style not in own) or (counts_from_0 and not any(map(str.isdigit, name))):
+        if (column_styles and style not in column_styles) or (
+            counts_from_0 and not any(map(str.isdigit, name))
+        ):
             message = f"In {file}, {quoted(name) if name else 'a column with no name'} was taken"
             findings.warn(f"{message} for a train, though its figures differ.", _DELETE)
 
@@ -64,7 +66,12 @@ def warn_of_labels(layout: Layout, file: str, findings: Findings) -> None:
 
 def _styles(entries: Sequence[list[Time]]) -> list[int]:
     """How each time is written: with a colon, with a point, in hundreds or as a small number."""
-    timed = (t.text for own in entries for t in own if t.seconds is not None and not t.passes)
+    timed = (
+        t.text
+        for cell_times in entries
+        for t in cell_times
+        if t.seconds is not None and not t.passes
+    )
     return [found.lastindex or 0 for found in map(_STYLE.match, timed) if found]
 
 
@@ -74,18 +81,18 @@ def _time(entries: list[Time], last: bool = False) -> int | None:
 
 
 def _signs(layout: Layout, place: int, texts: list[list[list[Time]]], style: int) -> Iterator[str]:
-    stations, own = layout.stations, texts[place]
+    stations, station_entries = layout.stations, texts[place]
     if layout.km_column is not None:
         lacking = [rows for rows in stations if not layout.km(rows)]
         if stations[place] not in lacking:
             return
         if len(lacking) == 1 < len(stations) - 1:
             yield "it alone has no km"
-    if _styles(own) and style not in _styles(own):
+    if _styles(station_entries) and style not in _styles(station_entries):
         yield "its figures are not written as the other times are"
     if _NO_PLACE.search(cells.fold(stations[place][0].name)):
         yield "its label does not read like a place"
-    if not any(own):
+    if not any(station_entries):
         yield "no train has an entry there"
     # Elsewhere the stations on both sides bear a row's times out.
     if place in (0, len(stations) - 1) and len(stations) > 2:

@@ -100,8 +100,8 @@ def is_of_one_day(parts: list[Grid]) -> bool:
     """Whether no title between the blocks names days that the one above them all does not."""
     rows = [texts for part in parts[:-1] for _, texts in part.lines()]
     titles = [set(texts) - {""} for texts in rows]
-    top = next((k for k, own in enumerate(titles) if len(own) > 1), 0)
-    texts = (cells.fold(min(own)) if len(own) == 1 else "" for own in titles)
+    top = next((k for k, row_titles in enumerate(titles) if len(row_titles) > 1), 0)
+    texts = (cells.fold(min(row_titles)) if len(row_titles) == 1 else "" for row_titles in titles)
     days = [{*cells.weekdays_in(text), *re.findall(A_HOLIDAY, text)} for text in texts]
     return set().union(*days[top:]) <= set().union(*days[:top])
 
@@ -111,7 +111,7 @@ def _side_by_side(lines: list[Numbered]) -> list[list[Numbered]]:
     width = max((len(texts) for _, texts in lines), default=0)
     columns = [[cell(texts, k) for _, texts in lines] for k in range(width)]
     names = [list(dict.fromkeys(filter(_is_name, column))) for column in columns]
-    first = next((k for k, own in enumerate(names) if len(own) > 2), width)
+    first = next((k for k, column_names in enumerate(names) if len(column_names) > 2), width)
     for cut in range(first + 2, width):
         places = [names[first].index(name) for name in names[cut] if name in names[first]]
         if any(a > b for a, b in pairwise(places)):
@@ -142,9 +142,9 @@ def read_layout(grid: Grid, request: Request, findings: Findings) -> Layout:
 
 
 def _is_footnote(texts: list[str]) -> bool:
-    own = set(texts) - {""}
-    is_alone = len(own) < 2 or footnotes.entry(texts) is not None
-    return is_alone and not any(is_entry(text) or is_half(text) for text in own)
+    filled_texts = set(texts) - {""}
+    is_alone = len(filled_texts) < 2 or footnotes.entry(texts) is not None
+    return is_alone and not any(is_entry(text) or is_half(text) for text in filled_texts)
 
 
 def _is_title(texts: list[str]) -> bool:

@@ -112,7 +112,9 @@ def _line(layout: Layout, table: InputTable) -> tuple[Station, ...]:
     for rows in layout.stations:
         number = layout.number(rows[0].place)
         row = Row(table, number, []).changed({"station": rows[0].name, "km": layout.km(rows)})
-        if (name := row.name("station")) in line or sum(own.side != "pass" for own in rows) > 2:
+        if (name := row.name("station")) in line or sum(
+            station_row.side != "pass" for station_row in rows
+        ) > 2:
             remedy = "Keep one kind of day, with its blocks in time order. For a long table, give"
             remedy = Advice("{} {layout} long.", remedy)
             row.problem(f"The station {quoted(name)} is listed again.", remedy)
@@ -126,12 +128,14 @@ def _check_station_names(layout: Layout, file: str, findings: Findings) -> None:
         if is_slip(above, below):
             message = f"In {file}, {quoted(above)} and {quoted(below)} were taken for two stations."
             findings.warn(message, "If they are one, write them alike.")
-    own = {row.place: row.name for rows in layout.stations for row in rows}
+    station_names = {row.place: row.name for rows in layout.stations for row in rows}
     timed = [train[0].place for train in layout.trains] or [0]
     for column in list(zip(*layout.texts, strict=True))[timed[0] : timed[-1]]:
         is_headed = is_corner(column[0]) and not any(map(is_entry, column[1:]))
-        others = (r for r in own if column[r] not in ("", own[r], layout.texts[r][0]))
-        moved = [r for r in others if is_headed or column[r] in own.values()]
+        differing_rows = (
+            r for r in station_names if column[r] not in ("", station_names[r], layout.texts[r][0])
+        )
+        moved = [r for r in differing_rows if is_headed or column[r] in station_names.values()]
         if len({column[r] for r in moved}) > (not is_headed):
             message = f"{quoted(column[moved[0]])} begins a second list of stations."
             remedy = "Keep one table, or one for each direction of the same line."

@@ -102,7 +102,9 @@ def _too_close(
     The plan's own check has covered the pairs of its trains on the line.
     """
     trips, parameters = network.trips, plan.parameters
-    matched = {(Halt(n, m.stop), m.time.side) for n, own in matches.items() for m in own}
+    matched = {
+        (Halt(n, m.stop), m.time.side) for n, trip_matches in matches.items() for m in trip_matches
+    }
     near = neighbours_of(on_rails(trips, plan.today.transfer_station, matches), changes)
     legs, headway = near.by_leg, 60 * parameters.headway
     found: dict[frozenset[int], str] = {}
@@ -121,10 +123,12 @@ def _too_close(
             pair, time = frozenset((one.start.trip, other.start.trip)), max(0, seconds) // 60
             found.setdefault(pair, f"{names} {fault}, {where}, at {clock(time)}")
 
-    for leg, own in legs.items():
+    for leg, leg_runs in legs.items():
         opposing = legs.get(leg[::-1], [])
-        is_single = not any(map(is_on_line, own + opposing)) and not any_meet(own, opposing)
-        pairs = sorted((moved(old), old) for old in own + opposing * is_single)
+        is_single = not any(map(is_on_line, leg_runs + opposing)) and not any_meet(
+            leg_runs, opposing
+        )
+        pairs = sorted((moved(old), old) for old in leg_runs + opposing * is_single)
         for place, (one, was) in enumerate(pairs):
             for other, had in islice(pairs, place + 1, None):
                 if other.leaves >= one.arrives + headway:
@@ -193,7 +197,10 @@ def _conflicts(
     names = {f"\n{place}": train.name for place, (_, train) in enumerate(others)}
     old = tuple(replace(train, name=key) for key, (_, train) in zip(names, others, strict=True))
     moves = (_move(network, changes, Halt(p.number, p.picks[0]), DEPARTURE) for p, _ in others)
-    times = [tuple(t + by // 60 for t in own.times) for own, by in zip(old, moves, strict=True)]
+    times = [
+        tuple(t + by // 60 for t in old_train.times)
+        for old_train, by in zip(old, moves, strict=True)
+    ]
     before = replace(today, trains=today.trains + old, links=())
     after = retimed(before, [*(train.times for train in plan.retimed.trains), *times])
     after = replace(after, trains=after.trains + plan.extra)

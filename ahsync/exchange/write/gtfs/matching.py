@@ -53,7 +53,11 @@ class _Stretch(NamedTuple):
 def match_trips(trips: Sequence[Trip], case: Case) -> dict[int, list[Match]]:
     """The matches of each trip that has any, by its place."""
     trains = {train.name: _train_marks(train) for train in case.trains if not train.operator}
-    events = ((m.time, (name, k)) for name, own in trains.items() for k, m in enumerate(own))
+    events = (
+        (m.time, (name, k))
+        for name, train_marks in trains.items()
+        for k, m in enumerate(train_marks)
+    )
     leaving = grouped(event for event in events if event[0].side == DEPARTURE)
     on_line = {n: m for n, trip in enumerate(trips) if (m := _trip_marks(trip, case.position))}
     found: dict[int, list[Match]] = {}
@@ -62,18 +66,26 @@ def match_trips(trips: Sequence[Trip], case: Case) -> dict[int, list[Match]]:
         for start, mark in enumerate(marks):
             for name, place in leaving.get(mark.time, ()):
                 if (name, mark.time) not in inside:
-                    stretches.append(own := _stretch(marks, start, name, trains[name], place))
-                    inside.update((name, match.time) for match in own.matches)
-        found[number] = _chosen([own for own in stretches if own.matches], trips[number])
+                    stretches.append(stretch := _stretch(marks, start, name, trains[name], place))
+                    inside.update((name, match.time) for match in stretch.matches)
+        found[number] = _chosen(
+            [stretch for stretch in stretches if stretch.matches], trips[number]
+        )
     for name, marks in trains.items():
         for number, match in list(_entering(trips, on_line, found, name, marks)):
             found[number].append(match)
-    return {number: sorted(own, key=_order) for number, own in found.items() if own}
+    return {
+        number: sorted(trip_matches, key=_order)
+        for number, trip_matches in found.items()
+        if trip_matches
+    }
 
 
 def unmatched(case: Case, matches: Mapping[int, Sequence[Match]]) -> list[str]:
     """The trains with a time at a stop that no trip has, but for other operators'."""
-    found = {(match.train, match.time) for own in matches.values() for match in own}
+    found = {
+        (match.train, match.time) for trip_matches in matches.values() for match in trip_matches
+    }
     return [
         train.name
         for train in case.trains
@@ -157,8 +169,12 @@ def _chosen(stretches: list[_Stretch], trip: Trip) -> list[Match]:
         if taken.isdisjoint(map(_order, stretch.matches)):
             taken.update(map(_order, stretch.matches))
             chosen.append(stretch)
-    ends = Counter(own.matches[end].time.station for own in chosen for end in (0, -1))
-    kept = (own for own in chosen if all(ends[station] > 1 for station in own.partings))
+    ends = Counter(candidate.matches[end].time.station for candidate in chosen for end in (0, -1))
+    kept = (
+        candidate
+        for candidate in chosen
+        if all(ends[station] > 1 for station in candidate.partings)
+    )
     return [match for stretch in kept for match in stretch.matches]
 
 

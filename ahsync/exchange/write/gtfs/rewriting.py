@@ -128,9 +128,9 @@ class Rewriter:
                     self.models[record["tripid"]] = record
                 for number in self._runs_of(record["tripid"]):
                     # The runs of a template overlap, so they cannot be one vehicle's.
-                    own = {"tripshortname": self.trips[number].name, "blockid": ""}
+                    run_fields = {"tripshortname": self.trips[number].name, "blockid": ""}
                     unrolled = record["tripid"] in self.unrolled
-                    yield record | {"tripid": self._id(number)} | (own if unrolled else {})
+                    yield record | {"tripid": self._id(number)} | (run_fields if unrolled else {})
             case "frequencies.txt" if record.get("tripid") in self.unrolled:
                 return
             case "feed_info.txt":
@@ -141,11 +141,11 @@ class Rewriter:
             case "translations.txt":
                 yield from self._translations(record)
             case "attributions.txt":
-                for place, own in enumerate(self._for_each_run(record)):
+                for place, run_record in enumerate(self._for_each_run(record)):
                     key = record.get("attributionid", "")
-                    own["attributionid"] = f"{key}@{place + 1}" if key and place else key
-                    self.attributions[key].append(own["attributionid"])
-                    yield own
+                    run_record["attributionid"] = f"{key}@{place + 1}" if key and place else key
+                    self.attributions[key].append(run_record["attributionid"])
+                    yield run_record
             case _:
                 yield from self._for_each_run(record)
 
@@ -181,7 +181,9 @@ class Rewriter:
     def _translations(self, record: Record) -> Iterator[Record]:
         table, key = record.get("tablename"), record.get("recordid")
         if key and table == "attributions":
-            yield from (record | {"recordid": own} for own in self.attributions[key])
+            yield from (
+                record | {"recordid": attribution_id} for attribution_id in self.attributions[key]
+            )
         elif key and table in ("trips", "stop_times"):
             for number in self._runs_of(key):
                 sequence = self._sequence(number, record.get("recordsubid", ""))
@@ -201,9 +203,12 @@ class Rewriter:
         extra = [stop for stop in (change.extra_stops if change else ()) if stop.before == place]
         new = [stop for stop in extra if not stop.listed]
         for ahead, stop in enumerate(new, -len(new)):
-            own = {"stopid": self._platform(stop), "stopsequence": str(int(sequence) + ahead)}
+            stop_fields = {
+                "stopid": self._platform(stop),
+                "stopsequence": str(int(sequence) + ahead),
+            }
             blank = dict.fromkeys(record, "") | {"tripid": record["tripid"]}
-            yield blank | own | _open_stop(stop.seconds)
+            yield blank | stop_fields | _open_stop(stop.seconds)
         seconds = (change.seconds if change else given_times(trip))[place]
         if seconds:
             record = record | (_open_stop(seconds) if len(new) < len(extra) else _times(seconds))
