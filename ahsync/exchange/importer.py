@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ahsync.domain.case import Case
+from ahsync.domain.case import Case, Train
+from ahsync.domain.clock import LAST_MINUTE
 from ahsync.domain.errors import InputError, Notice, Problem, refusal
 from ahsync.exchange.cut.account import share_of_pairs
 from ahsync.exchange.cut.railway import Traffic, case_of, traffic_on
@@ -21,6 +22,7 @@ from ahsync.exchange.request import Request
 from ahsync.exchange.spelling import warn_of_slips
 from ahsync.storage.case.accounts import with_account
 from ahsync.storage.case.folder import read_case_files
+from ahsync.storage.case.sense import warn_of_nonsense
 from ahsync.storage.case.stations import Names
 from ahsync.storage.case.writer import case_files
 from ahsync.tables import limits
@@ -35,6 +37,7 @@ from ahsync.tables.findings import (
     quoted,
     some,
 )
+from ahsync.tables.rows import is_a_name
 
 _INDEPENDENT = ("date-order", "time-zone", "airport")
 _OF_ALL_TIMETABLES = ("date", "date-order", "time-zone", "encoding")
@@ -163,33 +166,46 @@ def build_case(network: Network, request: Request, findings: Findings) -> Case:
 
         case = with_counts(case, service_of_import(traffic), request.riders, request, findings)
     request.warn_of_idle_options(findings)
-    told = Findings()  # lost feeders come before all other warnings
-    account = traffic.account.close(traffic.runs, case, told)
-    traffic.account.warn_of_what_the_line_lacks(traffic.runs, request.between(), told)
+    return _with_its_account(case, traffic, request, findings)
+
+
+def _with_its_account(case: Case, traffic: Traffic, request: Request, findings: Findings) -> Case:
+    """The case, checked, with all that its import has to say. It may have that of its counts."""
+    account, runs, of_the_counts = traffic.account, traffic.runs, case.notices
+    told = Findings()  # what the line loses comes before all other warnings
+    feeders = account.close(runs, case, told)
+    account.warn_of_what_the_line_lacks(runs, request.between(), told)
     told.absorb(findings)
-    counted, case = case.notices, _checked(case)
-    told.notices |= dict.fromkeys(notice for notice in case.notices if notice.kind == "warning")
+    case = _checked(case)
+    warn_of_nonsense(case, told)
     _warn_of_lost_departures(case, told)
+
+    share = f"The line holds {share_of_pairs(*account.pairs(runs))}."
+    sums = [Notice("kept", text) for text in (_summary(case), share, account.totals(runs))]
     warnings = [notice for notice in told.notices if notice.kind == "warning"]
-    routine = (notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind)
-    share = f"The line holds {share_of_pairs(*traffic.account.pairs(traffic.runs))}."
-    sums = (
-        Notice("kept", x) for x in (_summary(case), share, traffic.account.totals(traffic.runs))
-    )
-    others = [*warnings, *sums, *counted, *routine]
+    routine = [notice for kind in _ROUTINE for notice in told.notices if notice.kind == kind]
+    case = with_account(case, "import", (feeders, *warnings, *sums, *routine))
+    others = [*warnings, *sums, *of_the_counts, *routine]
     others.sort(key=lambda notice: notice.kind != "warning")
-    case = with_account(case, "import", (account, *(n for n in others if n not in counted)))
-    return replace(case, notices=(account, *others))
+    return replace(case, notices=(feeders, *others))
 
 
 def _checked(case: Case) -> Case:
-    """The case as its own files read. The links that the import derived need no such check."""
+    """The case as its own files read, so that what is imported can always be opened.
+
+    Its trains were made by the code that reads a case's, from rows that were checked. So one of
+    them stands for all, unless the cut gave one a name or a time that no file can hold.
+    """
+    ends = ([case.position[train.calls[k].station] for k in (0, -1)] for train in case.trains)
+    calls = sum(abs(first - last) + 1 for first, last in ends)
+    limits.refuse_above(limits.CALLS, calls, "stops and passes", None)
+    limits.refuse_above(limits.TRAINS, len(case.trains), "trains", None)
     limits.refuse_above(limits.LINKS, len(case.links), "links", None)
-    stated = tuple(link for link in case.links if link.always_binds)
-    checked = read_case_files(case_files(replace(case, links=stated)))
-    if {train.name for train in checked.trains} != {train.name for train in case.trains}:
-        return read_case_files(case_files(case))  # the reader tidied a name, so the links follow
-    return replace(checked, links=checked.links + case.links[len(stated) :])
+    if not all(is_a_name(t.name) and t.times[-1] <= LAST_MINUTE for t in case.trains):
+        return read_case_files(case_files(case))
+    one_train = Train(case.feeders[0].name, case.feeders[0].calls)
+    rest = read_case_files(case_files(replace(case, trains=(one_train,), links=(), riders=())))
+    return replace(rest, trains=case.trains, links=case.links, riders=case.riders)
 
 
 def _with_a_line(

@@ -1,16 +1,15 @@
 """Who runs on the same track as some trips, anywhere in a network."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Trip
-from ahsync.exchange.patterns import Pattern
 from ahsync.exchange.shared_tracks import Leg, track_mates
-from ahsync.tables.midnight import DAY, service_days
+from ahsync.tables.midnight import DAY, NIGHT_ENDS, service_days
 
 
 class Passage(NamedTuple):
@@ -44,29 +43,24 @@ class Neighbours(NamedTuple):
 
 
 def neighbours_of(trips: Mapping[int, Trip], movable: Iterable[int]) -> Neighbours:
-    runs = {number: list(_passages(number, trips[number])) for number in movable}
-    legs = dict.fromkeys(passage.leg for run in runs.values() for passage in run)
+    legs = dict.fromkeys(p.leg for number in movable for p in _passages(number, trips[number]))
     stations = set(chain(*legs))
-    near = grouped((t.stops, t) for t in trips.values() if not stations.isdisjoint(t.stops))
-    patterns = [Pattern(stops, alike) for stops, alike in near.items()]
-    exits, entries = (
-        _tracks(legs, track_mates(patterns, stations, side)) for side in (False, True)
-    )
+    by_stops = {trip.stops: trip for trip in trips.values()}
+    near = [trip for stops, trip in by_stops.items() if not stations.isdisjoint(stops)]
+    exits, entries = (_tracks(legs, track_mates(near, stations, side)) for side in (False, True))
 
     both_ways = {*legs, *(leg[::-1] for leg in legs)}
     wanted = both_ways.union(*exits, *entries)
-    next_stops = grouped(wanted)
-    # A leg may run past stops that have no time, so a trip need only call at both of its ends.
+    # One of ours may run past stops that have no time, and so may another trip on that leg.
+    next_stops = grouped(both_ways)
     on_them = {
-        stops
-        for stops in near
-        if not wanted.isdisjoint(pairwise(stops))
-        or any(not {*next_stops[stop]}.isdisjoint(stops) for stop in stops)
+        trip.stops
+        for trip in near
+        if not wanted.isdisjoint(pairwise(trip.stops))
+        or any(there in trip.stops for here in trip.stops for there in next_stops[here])
     }
-    every = (
-        runs.get(n) or _passages(n, trip) for n, trip in trips.items() if trip.stops in on_them
-    )
-    found = grouped((passage.leg, passage) for passage in chain(*every) if passage.leg in wanted)
+    every = (_passages(n, trip, wanted) for n, trip in trips.items() if trip.stops in on_them)
+    found = grouped((passage.leg, passage) for passage in chain.from_iterable(every))
 
     def on(track: Sequence[Leg]) -> list[Passage]:
         return sorted(passage for leg in track for passage in found[leg])
@@ -86,8 +80,9 @@ def any_meet(passages: Iterable[Passage], opposing: Sequence[Passage]) -> bool:
 
 def days_set_out(trip: Trip, time: int) -> Iterable[int]:
     """The days before the case's on which a trip may have set out, for one of its times."""
-    is_daily = trip.sets_out is None and not trip.published
-    return service_days(time) if is_daily else trip.sets_out or (0,)
+    if trip.sets_out is not None or trip.published:
+        return trip.sets_out or (0,)
+    return (0,) if NIGHT_ENDS <= time < DAY else service_days(time)
 
 
 def _tracks(legs: Iterable[Leg], mates: Mapping[Leg, Leg]) -> list[list[Leg]]:
@@ -96,15 +91,18 @@ def _tracks(legs: Iterable[Leg], mates: Mapping[Leg, Leg]) -> list[list[Leg]]:
     return [members[track] or [track] for track in dict.fromkeys(mates.get(x, x) for x in legs)]
 
 
-def _passages(number: int, trip: Trip) -> Iterator[Passage]:
-    stops = trip.stops
-    timed = [
-        (Halt(number, k), a + trip.shift, d + trip.shift)
-        for k, (a, d, _, _) in enumerate(trip.clock)
-        if a is not None and d is not None
-    ]
-    for (start, _, leaves), (end, arrives, _) in pairwise(timed):
-        here, there = leg = stops[start.stop], stops[end.stop]
-        if leaves <= arrives and here != there:
-            for days in days_set_out(trip, leaves):
-                yield Passage(leaves - days * DAY, arrives - days * DAY, start, end, days, leg)
+def _passages(number: int, trip: Trip, legs: Container[Leg] | None = None) -> Iterator[Passage]:
+    """A trip's passages: all of them, or those on some `legs`."""
+    stops, shift = trip.stops, trip.shift
+    start, leaves = 0, None
+    for end, (arrives, leaves_next, _, _) in enumerate(trip.clock):
+        if arrives is None:
+            continue
+        leg = stops[start], stops[end]
+        is_wanted = legs is None or leg in legs
+        if is_wanted and leaves is not None and leaves <= arrives and leg[0] != leg[1]:
+            halts = Halt(number, start), Halt(number, end)
+            for days in days_set_out(trip, leaves + shift):
+                offset = shift - days * DAY
+                yield Passage(leaves + offset, arrives + offset, *halts, days, leg)
+        start, leaves = end, leaves_next

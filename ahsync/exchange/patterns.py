@@ -121,7 +121,12 @@ class Patterns:
 
     def legs_from(self, station: str) -> dict[str, list[float]]:
         """The minutes that each pattern takes to the stop after this one."""
-        legs = (
-            (p, k, leg) for p in self.calling(station) for k, leg in enumerate(pairwise(p.stops))
+        return grouped(
+            (p.stops[k + 1], p.clock[k + 1] - p.clock[k]) for p, k in self._leaving.get(station, ())
         )
-        return grouped((b, p.ride(k, k + 1).minutes) for p, k, (a, b) in legs if a == station)
+
+    @cached_property
+    def _leaving(self) -> dict[str, list[tuple[Pattern, int]]]:
+        """For each station, the patterns that go on from it, each with the number of that stop."""
+        patterns = self._by_stops.values()
+        return grouped((stop, (p, k)) for p in patterns for k, stop in enumerate(p.stops[:-1]))

@@ -7,10 +7,11 @@ test tells that they reach Ash on one track.
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from ahsync.exchange.patterns import Pattern, Ride
+from ahsync.exchange.network import Trip
+from ahsync.exchange.patterns import Ride
 
 Leg = tuple[str, str]  # two consecutive stops of a trip
 
@@ -19,23 +20,22 @@ _SOON = 2
 
 
 class _Way(NamedTuple):
-    """The stops that a pattern makes after its stop number `place`, forwards or backwards."""
+    """The stops that a trip makes after its stop number `place`, forwards or backwards."""
 
     stops: tuple[str, ...]
-    pattern: Pattern
+    trip: Trip
     place: int
 
 
-def track_mates(
-    patterns: Iterable[Pattern], stations: Container[str], arriving: bool
-) -> dict[Leg, Leg]:
+def track_mates(trips: Iterable[Trip], stations: Container[str], arriving: bool) -> dict[Leg, Leg]:
     """For the legs that leave these stations, or that arrive at them, one that has the same track.
 
-    All legs of a track get the same one. A leg that is missing has a track to itself.
+    All legs of a track get the same one. A leg that is missing has a track to itself. Of several
+    `trips` with the same stops, one is enough.
     """
     ways: dict[str, dict[str, list[_Way]]] = defaultdict(lambda: defaultdict(list))
-    for pattern in patterns:
-        stops = pattern.stops[::-1] if arriving else pattern.stops
+    for trip in trips:
+        stops = trip.stops[::-1] if arriving else trip.stops
         has_a_loop = len(set(stops)) < len(stops)
         for place, station in enumerate(stops[:-1]):
             if station in stations:
@@ -43,7 +43,7 @@ def track_mates(
                 if has_a_loop and station in onward:
                     onward = onward[: onward.index(station)]
                 if onward:
-                    ways[station][onward[0]].append(_Way(onward, pattern, place))
+                    ways[station][onward[0]].append(_Way(onward, trip, place))
     return {
         (stop, station) if arriving else (station, stop): (
             (mate, station) if arriving else (station, mate)
@@ -78,9 +78,11 @@ def _mates(ways: dict[str, list[_Way]], arriving: bool) -> dict[str, str]:
 
 def _ride(ways: Sequence[_Way], station: str, arriving: bool) -> Ride:
     """The ride to a station, or from it, on the first of these ways that has it."""
-    stops, pattern, place = next(way for way in ways if station in way.stops)
+    stops, trip, place = next(way for way in ways if station in way.stops)
     first, last = place, place + 1 + stops.index(station)
     if arriving:
-        end = len(pattern.stops) - 1
+        end = len(trip.stops) - 1
         first, last = end - last, end - first
-    return pattern.ride(first, last)
+    timed = [stop for stop in trip.clock[first : last + 1] if stop.arrival is not None]
+    seconds = sum((there.arrival or 0) - (here.departure or 0) for here, there in pairwise(timed))
+    return Ride(seconds / 60, trip.stops[first : last + 1])

@@ -158,6 +158,7 @@ def weekdays_in(text: str) -> frozenset[int]:
     return frozenset(day for words in named for day in attempt(weekdays, words) or ())
 
 
+@lru_cache(maxsize=4096)
 def serial(text: str) -> int | None:
     """The number in a cell that holds only a few digits, as a stop's place in its trip does."""
     return int(text) if text.isdecimal() and len(text) < 10 else None

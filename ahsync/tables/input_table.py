@@ -47,6 +47,7 @@ class InputTable(TableHead):
         width, previous, total = len(self.header), 0, 0
         remarks, timed, headings = list[int](), list[int](), list[int]()
         halves, section, train = self._has_halves(), "", ""
+        has_fields, time_places, time_texts = len(self.places) > 1, self._timed, self.time_texts
         for number, texts in self.grid.lines():
             set_apart, previous = number > previous + 1 and len(texts) < width, number
             if number <= self.header_row:
@@ -60,7 +61,7 @@ class InputTable(TableHead):
                 headings.append(number)
                 continue
             # Where a name alone makes a row, only a gap above tells a footnote from it.
-            prose = set_apart if self.names_stand_alone else len(self.places) > 1
+            prose = set_apart if self.names_stand_alone else has_fields
             # Most cells repeat, so a large table needs far less memory if they are shared.
             row = Row(self, number, [*map(intern, texts)] if number > _MANY else texts, False, [])
             if halves:  # a train's later rows may lie past noon, so they follow its first
@@ -78,9 +79,9 @@ class InputTable(TableHead):
                 continue
             if len(texts) > width and not self.grid.sheet:
                 row.refuse_extra_cells()
-            for place in self._timed:
+            for place in time_places:
                 if place < len(texts):
-                    self.time_texts.add(texts[place])
+                    time_texts.add(texts[place])
             yield row
         message = f"Rows of {self.grid.place} that hold a time were taken for remarks"
         self.findings.note_names("warning", message, timed)

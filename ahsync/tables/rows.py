@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeVar
 
 from ahsync.domain.errors import Problem
 from ahsync.tables import cells, limits
-from ahsync.tables.csv_out import unguard
+from ahsync.tables.csv_out import guard, unguard
 from ahsync.tables.findings import quoted
 from ahsync.tables.table_head import TableHead
 from ahsync.tables.times import Time, parse_time
@@ -26,6 +26,18 @@ def _as_name(text: str) -> tuple[str, bool]:
         text = " ".join(text.split())
     is_odd = len(text) > limits.NAME_CHARACTERS or _CONTROL.search(text) or cells.is_broken(text)
     return text, not is_odd
+
+
+def column(rows: Sequence["Row"], name: str) -> list[str]:
+    """A field's texts in some rows of one table. It is far quicker than asking each row."""
+    if not rows or (place := rows[0].table.places.get(name)) is None:
+        return [""] * len(rows)
+    return [row.texts[place] if place < len(row.texts) else "" for row in rows]
+
+
+def is_a_name(text: str) -> bool:
+    """Whether a text that is written as a name reads as the same one."""
+    return text == text.strip() and _as_name(guard(text)) == (text, True)
 
 
 @dataclass(slots=True)

@@ -61,6 +61,11 @@ class TableHead:
         return fractions_as_times(*given) | shorthand_as_times(*given)
 
     @cached_property
+    def has_plain_times(self) -> bool:
+        """Whether each cell of an arrival or a departure means just what it says."""
+        return not self.respelled and "pass" not in self
+
+    @cached_property
     def time_with_hours(self) -> str:
         """7 is 00:07 among times such as 705, but may be 7 o'clock beside this 7.05 or 7:05."""
         return min((t for t in self.time_texts if parse_time(t).style == "hours"), default="")

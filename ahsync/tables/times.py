@@ -148,6 +148,7 @@ def _plain(text: str) -> Time:
     return Time(seconds=local, has_half=bool(half), utc=utc)
 
 
+@lru_cache(maxsize=1 << 16)
 def is_time(text: str) -> bool:
     return parse_time(text).seconds is not None
 

@@ -8,7 +8,7 @@ of the two trains is a shuttle, which ends or starts where the other runs throug
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from operator import itemgetter
@@ -37,11 +37,14 @@ def assumed_links(
     stated = {(join.arrival.trip, join.departure.trip) for join in network.joins}
     by_pair: dict[tuple[int, int], Join] = {}
     for boards in _boards(trains, _junctions(trains, movable)):
-        changes = _changes(*boards, trains, movable, network.change_time)
-        for join in _planned(list(changes), *boards, trains):
+        for join in _planned(list(_changes(*boards, trains, movable)), *boards, trains):
             pair = join.arrival.trip, join.departure.trip
+            if pair in stated or not _is_open(join, trains):
+                continue
+            join = join._replace(needed=network.change_time(join.arrival, join.departure))
             # Two trains that meet at several stations need only their easiest change.
-            if pair not in stated and (pair not in by_pair or join.seconds > by_pair[pair].seconds):
+            is_easiest = pair not in by_pair or join.seconds > by_pair[pair].seconds
+            if is_easiest and join.seconds >= join.needed:
                 by_pair[pair] = join
     found = (link_of(network, join, movable) for join in sorted(by_pair.values()))
     links = tuple(dict.fromkeys(replace(link, assumed=True) for link in found if link))
@@ -92,9 +95,8 @@ def _changes(
     departures: _Board,
     trains: Mapping[int, Trip],
     movable: Collection[int],
-    change_time: Callable[[Halt, Halt], int],
 ) -> Iterator[Join]:
-    """The changes at one station that are short, possible, and a loss to miss."""
+    """The changes at one station that are short, and a loss to miss."""
     shortest = 60 * _SHORTEST_WAIT
     ours = [departure for departure in departures if departure[1].trip in movable]
     for arrives, arrival in arrivals:
@@ -103,12 +105,8 @@ def _changes(
             if not (places := _places_gained(arrival, departure, trains)):
                 continue
             following = (halt for _, halt in _between(departures, leaves + 1, leaves + 60 * _SOON))
-            if any(_serves_most_of(places, halt, trains) for halt in following):
-                continue
-            is_open = trains[arrival.trip].sets_down(arrival.stop) and _picks_up(departure, trains)
-            wait, needed = leaves - arrives, change_time(arrival, departure)
-            if is_open and wait >= needed:
-                yield Join("connection", arrival, departure, wait, needed, 60 * _KEPT_WAIT)
+            if not any(_serves_most_of(places, halt, trains) for halt in following):
+                yield Join("connection", arrival, departure, leaves - arrives, 0, 60 * _KEPT_WAIT)
 
 
 def _planned(
@@ -161,6 +159,12 @@ def _ends_here(arrival: Halt, departure: Halt, trains: Mapping[int, Trip]) -> in
 def _serves_most_of(places: set[str], departure: Halt, trains: Mapping[int, Trip]) -> bool:
     served = places.intersection(trains[departure.trip].stops[departure.stop + 1 :])
     return 2 * len(served) >= len(places) and _picks_up(departure, trains)
+
+
+def _is_open(change: Join, trains: Mapping[int, Trip]) -> bool:
+    """Whether passengers may leave the one train there, and board the other."""
+    sets_down = trains[change.arrival.trip].sets_down(change.arrival.stop)
+    return sets_down and _picks_up(change.departure, trains)
 
 
 def _picks_up(departure: Halt, trains: Mapping[int, Trip]) -> bool:

@@ -12,7 +12,7 @@ And a gap that follows from two others is dropped, as in a transitive reduction.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 from operator import attrgetter
@@ -57,7 +57,7 @@ class _Tightest(NamedTuple):
     spare: int
 
 
-_OnLine = set[tuple[tuple[int, int], int]]  # the start and the days of some passages
+_OnLine = dict[tuple[int, int], int]  # by the start of a passage, the days of the one that is ours
 
 
 def headway_links(
@@ -68,7 +68,7 @@ def headway_links(
     findings: Findings,
 ) -> tuple[Link, ...]:
     """The links that keep the `movable` trips apart from all `trains` of the network."""
-    gaps = _gaps(neighbours_of(trains, movable), _on_the_line(runs))
+    gaps = _gaps(neighbours_of(trains, movable), _on_the_line(runs), movable)
     needed = _not_implied(_tightest(gaps, runs, movable))
     links = tuple(filter(None, (link_of(network, _join(gap), movable) for gap in needed)))
     if links:
@@ -82,24 +82,22 @@ def headway_links(
 
 def _on_the_line(runs: Sequence[Run]) -> _OnLine:
     """The passages that are part of a train of the case."""
-    return {
-        ((piece.number, stop), piece.days)
-        for run in runs
-        for piece in run.pieces
-        for stop, following in pairwise(piece.picks)
-        if following == stop + 1
-    }
+    found: _OnLine = {}
+    for piece in (piece for run in runs for piece in run.pieces):
+        starts = (stop for stop, following in pairwise(piece.picks) if following == stop + 1)
+        found |= dict.fromkeys(((piece.number, stop) for stop in starts), piece.days)
+    return found
 
 
-def _gaps(neighbours: Neighbours, on_line: _OnLine) -> Iterator[_Gap]:
+def _gaps(neighbours: Neighbours, on_line: _OnLine, movable: Container[int]) -> Iterator[_Gap]:
     """All gaps that must be kept."""
     for passages in neighbours.leaving:
-        for first, second in _in_turn(passages, on_line):
+        for first, second in _in_turn(passages, on_line, movable):
             yield _Gap(first, second, second.leaves - first.leaves, _USUAL.headway)
             if first[:2] == second[:2] and first.leg == second.leg:
                 yield _Gap(second, first, 0, 0)  # they are coupled, so neither may fall behind
     for passages in neighbours.arriving:
-        for first, second in _in_turn(passages, on_line):
+        for first, second in _in_turn(passages, on_line, movable):
             seconds = second.arrives - first.arrives
             start_is_tighter = (
                 first.leg == second.leg and 0 <= second.leaves - first.leaves <= seconds
@@ -108,25 +106,28 @@ def _gaps(neighbours: Neighbours, on_line: _OnLine) -> Iterator[_Gap]:
                 yield _Gap(first, second, seconds, _USUAL.headway)
     for leg, passages in neighbours.by_leg.items():
         opposing = neighbours.by_leg.get(leg[::-1], [])
-        is_off_the_line = on_line.isdisjoint((p.start, p.days) for p in passages + opposing)
+        is_off_the_line = all(on_line.get(p.start) != p.days for p in passages + opposing)
         if is_off_the_line and not any_meet(passages, opposing):  # so it may have a single track
             yield from _opposing(passages, opposing)
 
 
-def _in_turn(ordered: list[Passage], on_line: _OnLine) -> list[tuple[Passage, Passage]]:
+def _in_turn(
+    ordered: list[Passage], on_line: _OnLine, movable: Container[int]
+) -> list[tuple[Passage, Passage]]:
     """The pairs of passages that a link must keep in order.
 
     The case's own rules keep two passages on the line apart, and may let them change order. So each
     of those is paired with the nearest passage before it, and after it, that is not on the line.
     """
-    outsiders = [place for place, p in enumerate(ordered) if (p.start, p.days) not in on_line]
+    outsiders = [place for place, p in enumerate(ordered) if on_line.get(p.start) != p.days]
     pairs = []
     for before, after in pairwise([-1, *outsiders, len(ordered)]):
         if after == before + 1:
             pairs.append((before, after))
         for between in range(before + 1, after):
             pairs += [(before, between), (between, after)]
-    return [(ordered[a], ordered[b]) for a, b in pairs if a >= 0 and b < len(ordered)]
+    found = ((ordered[a], ordered[b]) for a, b in pairs if a >= 0 and b < len(ordered))
+    return [(a, b) for a, b in found if a.start.trip in movable or b.start.trip in movable]
 
 
 def _opposing(passages: Sequence[Passage], opposing: Sequence[Passage]) -> list[_Gap]:
@@ -147,11 +148,19 @@ def _tightest(
     """For each two times of different trains, the gap between them that has least to spare."""
     ends_of_train = {run.name: (run.calls[0].station, run.calls[-1].station) for run in runs}
 
-    @cache
+    # All stops before the line move with one time of the case, and so do all after it.
+    before = {trip: shares[0].piece.picks[0] - 1 for trip, shares in movable.items()}
+    after = {trip: max(s.piece.picks[-1] for s in shares) + 1 for trip, shares in movable.items()}
+
     def case_time(halt: Halt, arriving: bool) -> _CaseTime:
-        if halt.trip not in movable:
+        trip, stop = halt
+        if trip not in movable:
             return _FIXED
-        train, station, *_ = anchor_of(movable[halt.trip], halt.stop, arriving)
+        return anchor(trip, min(max(stop, before[trip]), after[trip]), arriving)
+
+    @cache
+    def anchor(trip: int, stop: int, arriving: bool) -> _CaseTime:
+        train, station, *_ = anchor_of(movable[trip], stop, arriving)
         return _CaseTime(train, station, None if station in ends_of_train[train] else arriving)
 
     tightest: dict[tuple[_CaseTime, _CaseTime], _Tightest] = {}

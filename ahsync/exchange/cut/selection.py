@@ -51,7 +51,8 @@ def _keeping_pace(trips: Collection[Trip], railed: set[Route], marked: set[Route
     found = set()
     for route, route_trips in grouped((t.route, t) for t in trips if t.route in marked).items():
         road = Patterns(route_trips)
-        legs = [(road.legs_from(stop), rail.legs_from(stop)) for stop in road.stations()]
+        served = (stop for stop in road.stations() if rail.calling(stop))
+        legs = [(road.legs_from(stop), rail.legs_from(stop)) for stop in served]
         shared = [(median(a[stop]), median(b[stop])) for a, b in legs for stop in a if stop in b]
         if shared and sum(a for a, _ in shared) <= _PACE * sum(b for _, b in shared):
             found.add(route)

@@ -108,8 +108,9 @@ def _fingerprints(case: Case, subject: Subject) -> dict[str, str]:
 
 def _fingerprint(rows: Iterable[tuple[object, ...]]) -> str:
     """It is the same in any order of the rows, and whether a number is written 2 or 2.0."""
-    lines = (
-        "\t".join(f"{cell:.12g}" if isinstance(cell, float) else str(cell) for cell in row)
-        for row in rows
-    )
+
+    def text(cell: object) -> str:
+        return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+
+    lines = ("\t".join(map(text if float in map(type, row) else str, row)) for row in rows)
     return hashlib.sha256("\n".join(sorted(lines)).encode(errors="replace")).hexdigest()[:16]

@@ -17,7 +17,7 @@ from ahsync.tables import cells, fits, headers, limits
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
 from ahsync.tables.input_table import InputTable
-from ahsync.tables.rows import Row
+from ahsync.tables.rows import Row, column
 from ahsync.tables.table import read_table
 from ahsync.tables.times import SIDES, Time
 
@@ -81,14 +81,15 @@ def rows_by_train(table: InputTable, given: Iterable[Row]) -> dict[str, list[Row
     """A row with no train goes on with the one above, as under a merged cell."""
     trains: dict[str, list[Row]] = {}
     written, rows, continued, copies = "", list[Row](), [], []
-    for row in given:
+    given = list(given)
+    for row, train in zip(given, column(given, "train"), strict=True):
         if rows and row.texts == rows[-1].texts:
             copies.append(row.number)
             continue
-        if rows and not row["train"]:
+        if rows and not train:
             continued.append(row.number)
-        elif not rows or row["train"] != written:
-            written, rows = row["train"], trains.setdefault(row.name("train"), [])
+        elif not rows or train != written:
+            written, rows = train, trains.setdefault(row.name("train"), [])
         rows.append(row)
     message = f"Rows of {table.grid.place} that repeat the one above"
     table.findings.note_names("left out", message, copies)
@@ -97,7 +98,7 @@ def rows_by_train(table: InputTable, given: Iterable[Row]) -> dict[str, list[Row
     table.findings.note_names("assumed", message, continued)
     if "sequence" in table:
         for rows in trains.values():
-            numbered = {cells.serial(row["sequence"]): row for row in rows}
+            numbered = dict(zip(map(cells.serial, column(rows, "sequence")), rows, strict=True))
             if None not in numbered and len(numbered) == len(rows):
                 rows[:] = (numbered[n] for n in sorted(n or 0 for n in numbered))
     return trains

@@ -14,7 +14,7 @@ from ahsync.domain.errors import Notice, Problem
 from ahsync.tables import cells, halves, limits
 from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.midnight import Unwound, minute, unwound
-from ahsync.tables.rows import Row
+from ahsync.tables.rows import Row, column
 from ahsync.tables.times import SIDES, Time, parse_time
 
 CALL_FIELDS = tuple(field.name for field in fields(Call))
@@ -124,9 +124,17 @@ def read_visits(run: Sequence[Row], clock: Sequence[Unwound]) -> list[Visit]:
 
 def read_clock(run: Sequence[Row]) -> list[Unwound]:
     """Only the times of a train's visits, which are far quicker to read."""
+    arrivals, departures = _seconds(run)
     steps = _day_steps(run) if run and run[0].table.has_days else repeat(None)
-    times = zip((_times(row, Row.at) for row in run), steps, strict=False)
-    return list(unwound((a.seconds, d.seconds, step) for (a, d), step in times))
+    return list(unwound(zip(arrivals, departures, steps, strict=False)))
+
+
+def _seconds(run: Sequence[Row]) -> list[list[int | None]]:
+    """A train's arrivals, and its departures. Most tables need no look beyond each cell."""
+    if run and run[0].table.has_plain_times and not any(row.times for row in run):
+        return [[parse_time(text).seconds for text in column(run, side)] for side in SIDES]
+    times = [_times(row, Row.at) for row in run]
+    return [[both[side].seconds for both in times] for side in (0, 1)]
 
 
 def _times(row: Row, read: Callable[[Row, str], Time]) -> tuple[Time, Time]:
@@ -177,13 +185,13 @@ def _km(row: Row) -> float | None:
 
 def _day_steps(run: Sequence[Row]) -> Iterator[int | None]:
     """The days to each row whose day or date changes. A blank is as above, or 0 before a +1."""
-    labels = [row["day"] for row in run]
+    labels = column(run, "day")
     if not any(labels):
         labels = [row["date"] or row.at("arrival").date or row.at("departure").date for row in run]
     above = next((label for label in labels if not cells.is_nothing(label)), "")
     above = "0" if above.startswith("+") else above
     for label in labels:
-        label = above if not label or cells.is_nothing(label) else label
+        label = above if label == above or not label or cells.is_nothing(label) else label
         yield None if label == above else _days_between(above, label)
         above = label
 

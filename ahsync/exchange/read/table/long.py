@@ -19,8 +19,9 @@ from ahsync.tables.findings import Findings, quoted
 from ahsync.tables.grid import Grid, cell
 from ahsync.tables.input_table import InputTable
 from ahsync.tables.row_account import USED
-from ahsync.tables.rows import Row
+from ahsync.tables.rows import Row, column
 from ahsync.tables.table import find_table
+from ahsync.tables.times import is_time
 
 _ALIASES = {
     "km": headers.KM,
@@ -70,7 +71,7 @@ def read_long(grid: Grid, request: Request, findings: Findings) -> Network:
     named = _without_omitted(named, table, rows, request)
     key = footnotes.key_of([text] for text in grid.remarks)
     trains = [
-        Written(name, run, [stations.get(row["station"]) for row in run], _about(name, run, key))
+        Written(name, run, [*map(stations.get, column(run, "station"))], _about(name, run, key))
         for (name, _), run in zip(named, with_halves([run for _, run in named]), strict=True)
     ]
     trips = trips_of(trains, request, table)
@@ -140,11 +141,11 @@ def _station_names(rows: list[Row]) -> dict[str, str]:
     """The name for each way in which a station is written. A bad one is its row's fault."""
     spellings: dict[str, str] = {}
     stations: dict[str, str] = {}
-    for row in rows:
-        if row["station"] not in stations:
+    for row, text in zip(rows, column(rows, "station"), strict=True):
+        if text not in stations:
             name = row.name("station")
             if not row.faulty:
-                stations[row["station"]] = spellings.setdefault(cells.fold(name), name)
+                stations[text] = spellings.setdefault(cells.fold(name), name)
     return stations
 
 
@@ -166,8 +167,8 @@ def _runs(rows: list[Row]) -> Iterator[list[Row]]:
 
     A name may serve several runs, such as those of other days, or two versions of one.
     """
-    stations = [row["station"] for row in rows]
-    numbers = [cells.serial(row["sequence"]) for row in rows]
+    stations, arrivals = column(rows, "station"), column(rows, "arrival")
+    numbers = list(map(cells.serial, column(rows, "sequence")))
     periods = [name for name in ("days", "valid_from") if name in rows[0].table]
     start, last_row_at = 0, {stations[0]: 0}  # `start` is the first row of the present run
     for k in range(1, len(rows)):
@@ -177,7 +178,8 @@ def _runs(rows: list[Row]) -> Iterator[list[Row]]:
         # Two rows in turn at one station are its arrival and its departure.
         comes_again = stations[k] != stations[k - 1] and last_row_at.get(stations[k], -1) >= start
         comes_on_another_date = comes_again and _date_text(row) != _date_text(first)
-        sets_out = _only_leaves(row) and (comes_again or _is_set_apart(row, rows[k - 1]))
+        only_leaves = not is_time(arrivals[k]) and _only_leaves(row)
+        sets_out = only_leaves and (comes_again or _is_set_apart(row, rows[k - 1]))
         if counts_anew or has_other_days or comes_on_another_date or sets_out:
             yield rows[start:k]
             start = k
@@ -233,10 +235,12 @@ def _is_set_apart(row: Row, above: Row) -> bool:
 def _about(name: str, run: list[Row], key: Mapping[str, str]) -> list[str]:
     """A bus in only some rows is one that passengers can change to. Our export holds no bus."""
     table, named = run[0].table, run[0].table.places.values()
+    train = table.places["train"]
+    later = [row.texts for row in run[:0:-1]]  # the last row differs most from the first
     same = (
         text if k in named else label_of(cell(table.header, k), text, key.get(text))
         for k, text in enumerate(run[0].texts)
-        if all(text in row.texts or not (row["train"] or cell(row.texts, k)) for row in run)
+        if all(text in t or not (cell(t, train) or cell(t, k)) for t in later)
     )
     return [] if "line_order" in table else [name, *set(same) - {run[0]["station"]}]
 
