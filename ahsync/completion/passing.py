@@ -23,6 +23,8 @@ def interpolate(case: Case, train: Train, parameters: Parameters) -> Train:
         place for place, call in enumerate(calls) if (call.arrival, call.departure) != (None, None)
     ]
     for start, end in pairwise(timed):
+        if end == start + 1:
+            continue
         leg = calls[start : end + 1]
         for place, minute in enumerate(_passes(leg, lengths[start:end], parameters), start + 1):
             calls[place] = replace(

@@ -1,9 +1,11 @@
 """What the user asks of an import. Each option is named as its flag is."""
 
 import datetime
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
+from fnmatch import translate
+from functools import lru_cache
 from typing import NamedTuple
 
 from ahsync.domain.clock import MINUTES_PER_DAY
@@ -98,7 +100,12 @@ class Request:
 
 
 def matches(name: str, patterns: list[str]) -> bool:
-    return any(fnmatchcase(cells.fold(name), pattern) for pattern in patterns)
+    return bool(patterns) and bool(_as_regex(*patterns).match(cells.fold(name)))
+
+
+@lru_cache(maxsize=64)
+def _as_regex(*patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join(map(translate, patterns)))
 
 
 def date_error(

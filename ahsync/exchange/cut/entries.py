@@ -56,10 +56,8 @@ def with_entries(runs: Sequence[Run], line: Case, listed: bool, findings: Findin
         options = range(min(max(earliest, arrives - minutes - _REACH), latest), latest + 1)
         near = [p for p in passages[segment] if p.arrives > options[0] - _REACH]
         near = [p for p in near if p.leaves < arrives + _REACH]
-        *harm, _, leaves = min(
-            (*_harm(_Passage(t, arrives), near, parameters.headway), abs(arrives - minutes - t), t)
-            for t in options
-        )
+        likeliest = sorted(options, key=lambda t: abs(arrives - minutes - t))
+        harm, leaves = _least_harmful(likeliest, arrives, near, parameters.headway)
         passages[segment].append(_Passage(leaves, arrives))
         found[place] = _with_pass(found[place], segment, leaves, line.position)
         # Completion could move the estimated pass of a train this close to the other side.
@@ -109,6 +107,19 @@ def _passages(
                     times = cast("int", here.departure), cast("int", there.arrival)
                     found[segment].append(_Passage(*times, place))
     return found
+
+
+def _least_harmful(
+    options: Sequence[int], arrives: int, others: Sequence[_Passage], headway: int
+) -> tuple[tuple[int, int], int]:
+    """The least harm that any of these passing times does, and the first time that does no more."""
+    harms: dict[int, tuple[int, int]] = {}
+    for leaves in options:
+        harms[leaves] = _harm(_Passage(leaves, arrives), others, headway)
+        if harms[leaves] == (0, 0):
+            break
+    best = min(harms, key=harms.__getitem__)
+    return harms[best], best
 
 
 def _harm(passage: _Passage, neighbours: Sequence[_Passage], headway: int) -> tuple[int, int]:

@@ -156,7 +156,8 @@ def _tightest(
         trip, stop = halt
         if trip not in movable:
             return _FIXED
-        return anchor(trip, min(max(stop, before[trip]), after[trip]), arriving)
+        first, last = before[trip], after[trip]
+        return anchor(trip, first if stop < first else last if stop > last else stop, arriving)
 
     @cache
     def anchor(trip: int, stop: int, arriving: bool) -> _CaseTime:

@@ -188,6 +188,9 @@ def _day_steps(run: Sequence[Row]) -> Iterator[int | None]:
     labels = column(run, "day")
     if not any(labels):
         labels = [row["date"] or row.at("arrival").date or row.at("departure").date for row in run]
+    if len(set(labels)) == 1:
+        yield from repeat(None, len(run))
+        return
     above = next((label for label in labels if not cells.is_nothing(label)), "")
     above = "0" if above.startswith("+") else above
     for label in labels:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from ahsync.domain.errors import Problem
 from ahsync.exchange.network import Route
 from ahsync.exchange.read.gtfs.calendar import Calendar
 from ahsync.exchange.read.gtfs.feed import Feed, code
@@ -47,6 +46,7 @@ def listed_trips(
     unwanted = omissions.of(feed.header(*_TRIPS))
     running = [dict.fromkeys(calendar.services(day), ()) | calendar.doubtful(day) for day in days]
     found: list[list[Listed]] = [[] for _ in days]
+    wanted = set[str]().union(*running)
     fates, services, todays = Counter[str](), set[str](), list[Row]()
     for row in feed.rows(*_TRIPS):
         services.add(service := row["service_id"])
@@ -54,15 +54,18 @@ def listed_trips(
         todays += [row] * is_todays
         if not references.check("service", row, "service_id", "Such trips never run."):
             fates["with a service that is not defined"] += 1
-        elif not any(service in on_a_day for on_a_day in running):
+        elif service not in wanted:
             fates["of other days"] += 1
         elif reason := unwanted.reason(row.texts) or routes.omitted.get(row["route_id"]):
             fates[reason] += 1
         else:
             fates["of other days" if not is_todays else USED if is_new else "repeating an id"] += 1
+            trip = _trip(feed, row, routes.known)
             for on_a_day, trips in zip(running, found, strict=True):
-                if service in on_a_day:
-                    trips.append(_trip(feed, row, routes.known, on_a_day[service]))
+                if doubts := on_a_day.get(service):
+                    trips.append(trip._replace(faults=trip.faults + doubts))
+                elif service in on_a_day:
+                    trips.append(trip)
     unwanted.warn_of_unmatched(feed.name)
     feed.account_for("trips.txt", fates)
     feed.tell_unread(todays, omissions.option)
@@ -71,14 +74,14 @@ def listed_trips(
     return found
 
 
-def _trip(feed: Feed, row: Row, routes: dict[str, Route], doubts: tuple[Problem, ...]) -> Listed:
+def _trip(feed: Feed, row: Row, routes: dict[str, Route]) -> Listed:
     if routes:
         feed.references.check("route", row, "route_id", "Such trips are taken for trains.")
     route = routes.get(row["route_id"]) or Route(row["route_id"])
     short = row.name("trip_short_name", needed=False)
     row.name("trip_id")
     texts = row["trip_headsign"], row["block_id"]
-    return Listed(row["trip_id"], route, short, *texts, row.faults + doubts)
+    return Listed(row["trip_id"], route, short, *texts, row.faults)
 
 
 def _read_routes(feed: Feed, omissions: Omissions) -> _Routes:

@@ -234,15 +234,17 @@ def _is_set_apart(row: Row, above: Row) -> bool:
 
 def _about(name: str, run: list[Row], key: Mapping[str, str]) -> list[str]:
     """A bus in only some rows is one that passengers can change to. Our export holds no bus."""
-    table, named = run[0].table, run[0].table.places.values()
-    train = table.places["train"]
-    later = [row.texts for row in run[:0:-1]]  # the last row differs most from the first
-    same = (
-        text if k in named else label_of(cell(table.header, k), text, key.get(text))
-        for k, text in enumerate(run[0].texts)
-        if all(text in t or not (cell(t, train) or cell(t, k)) for t in later)
+    table, first = run[0].table, run[0].texts
+    if "line_order" in table:
+        return []
+    train, others = table.places["train"], [row.texts for row in run[1:]]
+    labels = (
+        label_of(table.header[k], text, key.get(text))
+        for k in table.unread_places
+        if (text := cell(first, k)) != run[0]["station"]
+        if all(text in texts or not (cell(texts, train) or cell(texts, k)) for texts in others)
     )
-    return [] if "line_order" in table else [name, *set(same) - {run[0]["station"]}]
+    return [name, run[0]["days"], *labels]
 
 
 def _date_text(row: Row) -> str:
