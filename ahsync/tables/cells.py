@@ -17,6 +17,7 @@ _NOTHING = re.compile(
 UNCALCULATED = "#UNCALCULATED in "
 _ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#####")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_EXACT = 1e6  # a spreadsheet shows a larger number with too few digits
 _YES = {"1", "true", "yes", "y", "t", "x", "是", "停", "stop", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "false", "no", "n", "f", "否", "通过", "pass", "nein", "falsch", "non", "faux"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -74,6 +75,16 @@ def number(text: str, decimal_comma: bool = False) -> float:
     if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", text):
         raise CellError("Write a number, with no unit.")
     return float(text.replace(",", "."))
+
+
+def as_typed(name: str) -> str:
+    """A name that is a whole number, without what a spreadsheet made of it: 101.0 or 1.01E+02."""
+    text = fold(name)
+    if re.fullmatch(r"\d+([.,]0+)?", text):
+        return re.split("[.,]", text)[0]
+    if re.fullmatch(r"\d[.,]\d+e\+\d\d", text) and (value := number(text)) < _EXACT:
+        return str(int(value)) if value.is_integer() else name
+    return name
 
 
 def switch(text: str) -> bool:

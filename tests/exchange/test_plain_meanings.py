@@ -83,6 +83,16 @@ def test_an_apostrophe_that_keeps_a_number_as_text_is_no_part_of_it():
     assert unguard(guard("'101")) == "'101"
 
 
+@pytest.mark.parametrize("written", ["101.0", "1.01E+02", "１０１"])
+def test_a_trains_number_that_a_spreadsheet_rewrote_is_that_number(written):
+    case = imported(
+        LONG.replace("G1,", f"{written},").replace("G3,", "1E05,").replace("D5,", "007,")
+    )
+    assert list(stops(case)) == ["101", "1E05", "007"]
+    riders = f"train,station,boardings\n{written},City,5\n".encode()
+    assert read_case_files(case_files(case) | {"riders.csv": riders}).riders[0].train == "101"
+
+
 @pytest.mark.parametrize("trains", [1, 2])
 @pytest.mark.parametrize("order", ["tsad", "stad", "sadt", "itsad"])
 def test_a_long_table_with_unknown_headers_lists_them_and_asks_for_its_columns(order, trains):

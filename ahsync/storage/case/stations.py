@@ -31,14 +31,18 @@ _COLUMNS = headers.Columns(
 
 
 class Names:
-    """Finds a name as it is written, or else whatever its case, width and spacing."""
+    """Finds a name as it is written, or else whatever its case, width and spacing.
+
+    A number is found too if a spreadsheet rewrote it.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)
         self._known = {cells.fold(name): name for name in self.names} | {n: n for n in self.names}
 
     def get(self, text: str) -> str | None:
-        return self._known.get(text) or self._known.get(cells.fold(text))
+        found = self._known.get(text) or self._known.get(cells.fold(text))
+        return found or self._known.get(cells.as_typed(text))
 
     def find(self, row: Row, field: str, home: str) -> str | None:
         """The name in a row's field, with a problem if it is not one of those in `home`."""

@@ -213,7 +213,7 @@ def _is_arriving(text: str) -> bool:
 
 def _names(row: Row) -> list[str]:
     """The flight's name, then those of the codeshares that its row lists."""
-    name = row.name("flight").removesuffix(".0")
+    name = cells.as_typed(row.name("flight"))
     if re.fullmatch(r"\d{1,4}[A-Z]?", name) and (carrier := row.name("carrier", False).strip(".")):
         name = cells.fold(carrier).upper() + name if len(carrier) <= 3 else f"{carrier} {name}"
     parts = re.split(r" ?[/,;、|] ?", name)

@@ -10,6 +10,7 @@ from ahsync.exchange.read.days import Schedule, choose_day, runs_on
 from ahsync.exchange.read.services import with_services
 from ahsync.exchange.request import Request
 from ahsync.storage.case.visits import read_clock, read_visits
+from ahsync.tables import cells
 from ahsync.tables.findings import count, quoted
 from ahsync.tables.halves import warn_of_twelve_hours
 from ahsync.tables.input_table import InputTable
@@ -74,4 +75,4 @@ def _trip(train: Written, file: str, sets_out: frozenset[int] | None) -> Trip:
     stops = tuple(stop for stop in train.stops if stop is not None)
     faults = tuple(fault for row in train.rows for fault in row.held or ())
     readers = partial(read_visits, rows), partial(read_clock, rows)
-    return Trip(train.name, stops, *readers, file, faults, sets_out=sets_out)
+    return Trip(cells.as_typed(train.name), stops, *readers, file, faults, sets_out=sets_out)
