@@ -194,14 +194,15 @@ def _checked(case: Case) -> Case:
     """The case as its own files read, so that what is imported can always be opened.
 
     Its trains were made by the code that reads a case's, from rows that were checked. So one of
-    them stands for all, unless the cut gave one a name or a time that no file can hold.
+    them stands for all, unless the import made up a name or a time that no file can hold.
     """
     ends = ([case.position[train.calls[k].station] for k in (0, -1)] for train in case.trains)
     calls = sum(abs(first - last) + 1 for first, last in ends)
     limits.refuse_above(limits.CALLS, calls, "stops and passes", None)
     limits.refuse_above(limits.TRAINS, len(case.trains), "trains", None)
     limits.refuse_above(limits.LINKS, len(case.links), "links", None)
-    if not all(is_a_name(t.name) and t.times[-1] <= LAST_MINUTE for t in case.trains):
+    names = [*case.position, *(train.name for train in case.trains)]
+    if not all(map(is_a_name, names)) or any(t.times[-1] > LAST_MINUTE for t in case.trains):
         return read_case_files(case_files(case))
     one_train = Train(case.feeders[0].name, case.feeders[0].calls)
     rest = read_case_files(case_files(replace(case, trains=(one_train,), links=(), riders=())))
