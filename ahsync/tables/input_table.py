@@ -158,11 +158,6 @@ class InputTable(TableHead):
         texts = ((k, cell(row, k)) for _, row in self.grid.top for k in places)
         return sorted({k for k, t in texts if len(t) > 2 and is_time(t)})
 
-    @property
-    def unread_places(self) -> list[int]:
-        used = set(self.places.values())
-        return [place for place in range(len(self.header)) if place not in used]
-
     def note_unused_columns(
         self, values: Values | None = None, option: str = "", quiet: Collection[int] = ()
     ) -> None:

@@ -42,6 +42,11 @@ class TableHead:
         """The header of a field's column, if it has one."""
         return self.header[self.places[name]] if name in self else ""
 
+    @property
+    def unread_places(self) -> list[int]:
+        used = set(self.places.values())
+        return [place for place in range(len(self.header)) if place not in used]
+
     def picker(self, names: Iterable[str]) -> Callable[[list[str]], tuple[str, ...]]:
         """What takes several fields from a row's texts at once, which is far quicker."""
         pick = itemgetter(*(self.places.get(name, -1) for name in names))

@@ -140,6 +140,17 @@ def test_counts_go_into_a_new_import_or_into_a_case_that_exists(run, tmp_path):
     assert read_result("result").source.riders == read_case("counted").riders
 
 
+def test_rows_are_left_out_by_a_value_in_the_terminal(tmp_path, capsys):
+    (tmp_path / "trains.csv").write_text(LONG)
+    flights = tmp_path / "flights.csv"
+    flights.write_text("flight,departure,destination,ac\nXX1,08:45,Oslo,A320\nXX2,09:50,Bonn,BUS\n")
+    flags = ["--transfer", "Airport", "--flights", flights, "--flight-omit", "ac=BUS"]
+    command = ["import", tmp_path / "trains.csv", *flags, "--out", tmp_path / "case"]
+    assert main(list(map(str, command))) == 0
+    assert "2 rows: 1 used; 1 left out as asked, with ac=BUS" in capsys.readouterr().out
+    assert [flight.name for flight in read_case(tmp_path / "case").flights] == ["XX1"]
+
+
 def test_bad_counts_and_idle_flags_write_nothing(run, tmp_path):
     (tmp_path / "counts.csv").write_text(COUNTS.replace("40,0", "-40,0"))
     assert "counts.csv, row 2" in run("import tiny --riders counts.csv --out new", 1)
