@@ -201,12 +201,21 @@ def _checked(case: Case) -> Case:
     limits.refuse_above(limits.CALLS, calls, "stops and passes", None)
     limits.refuse_above(limits.TRAINS, len(case.trains), "trains", None)
     limits.refuse_above(limits.LINKS, len(case.links), "links", None)
-    names = [*case.position, *(train.name for train in case.trains)]
-    if not all(map(is_a_name, names)) or any(t.times[-1] > LAST_MINUTE for t in case.trains):
+    if not _has_plain_values(case):
         return read_case_files(case_files(case))
     one_train = Train(case.feeders[0].name, case.feeders[0].calls)
     rest = read_case_files(case_files(replace(case, trains=(one_train,), links=(), riders=())))
     return replace(rest, trains=case.trains, links=case.links, riders=case.riders)
+
+
+def _has_plain_values(case: Case) -> bool:
+    """Whether all names and times of its trains and links read back as they are written."""
+    names: set[str | None] = {*case.position}
+    for train in case.trains:
+        names |= {train.name, train.comes_from, train.goes_to, train.operator, train.public_number}
+    names |= {station for link in case.links for station in (link.from_station, link.to_station)}
+    times = [train.times[-1] for train in case.trains] + [link.time or 0 for link in case.links]
+    return all(is_a_name(name) for name in names if name is not None) and max(times) <= LAST_MINUTE
 
 
 def _with_a_line(

@@ -37,7 +37,8 @@ def column(rows: Sequence["Row"], name: str) -> list[str]:
 
 def is_a_name(text: str) -> bool:
     """Whether a text that is written as a name reads as the same one."""
-    return text == text.strip() and _as_name(guard(text)) == (text, True)
+    is_something = text == text.strip() and not cells.is_nothing(text)
+    return is_something and _as_name(guard(text)) == (text, True)
 
 
 @dataclass(slots=True)
