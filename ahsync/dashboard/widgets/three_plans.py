@@ -23,11 +23,11 @@ def side_by_side(workspace: Workspace, direction: str | None = None) -> None:
     coming, drawings = bool(workspace.plans_to_come), count()
 
     def show() -> None:
-        if next(drawings) and coming:
+        if is_refresh := next(drawings) and coming:
             workspace.solve_other_plans()
-            if not workspace.plans_to_come:
-                st.rerun()  # ends the refreshing
-        _show(workspace, direction)
+        _show(workspace, direction)  # before any rerun, which would drop a click on a plan
+        if is_refresh and not workspace.plans_to_come:
+            st.rerun()  # ends the refreshing
 
     st.fragment(show, run_every=_REFRESH_SECONDS if coming else None)()
 
