@@ -19,7 +19,9 @@ CLICK_MS = 5_000
 HOST = "127.0.0.1"
 # The example in the formulation as printed: it runs until it is cancelled.
 ENDLESS = "/solve?formulation=paper&time_limit=600"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# The headless shell is the same engine without a window's own interface, and so much lighter.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
+CHROMIUM = next(filter(None, map(shutil.which, _BROWSERS)), None)
 SHARED_APP = (sys.executable, "-m", "ahsync", "app", "--shared", "--port")
 
 

@@ -37,7 +37,8 @@ def hosted(folder):
         if "ahsync" not in package.name:
             Path(paths["purelib"], package.name).symlink_to(package)
     counting = COUNT_COLLECTIONS.format(log=str(folder / "collections"))
-    Path(paths["purelib"], "sitecustomize.py").write_text(counting)
+    Path(paths["purelib"], "counting.py").write_text(counting)
+    Path(paths["purelib"], "counting.pth").write_text("import counting")
     python = Path(paths["scripts"], "python")
     run = ("-m", "streamlit", "run", bundled("app.py"), "--server.headless=true", "--server.port")
     with serving(folder, (python, "-E", *run)) as address:

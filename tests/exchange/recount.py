@@ -1,14 +1,16 @@
 """What a new feed breaks of an old one, counted from their rows alone, with none of our readers."""
 
 from collections import defaultdict
-from itertools import combinations, pairwise
+from functools import lru_cache
+from itertools import pairwise
 
 from tests.exchange.samples import feed_table
 
 HEADWAY, SOON = 180, 900
 
 
-def calls_by_trip(data, trips=None):
+@lru_cache(maxsize=2)  # an old feed and a new one
+def calls_by_trip(data):
     """Each call is its stop id, its station, its arrival and its departure."""
 
     def seconds(text):
@@ -20,36 +22,44 @@ def calls_by_trip(data, trips=None):
     }
     calls = defaultdict(list)
     for row in sorted(feed_table(data, "stop_times.txt"), key=lambda r: int(r["stop_sequence"])):
-        if trips is None or row["trip_id"] in trips:
-            times = seconds(row["arrival_time"]), seconds(row["departure_time"])
-            calls[row["trip_id"]].append((row["stop_id"], stations[row["stop_id"]], *times))
-    return calls
+        times = seconds(row["arrival_time"]), seconds(row["departure_time"])
+        calls[row["trip_id"]].append((row["stop_id"], stations[row["stop_id"]], *times))
+    return dict(calls)
+
+
+def in_both(old, new):
+    """Each trip of the old feed that the new one has too, with its calls in each."""
+    before, now = calls_by_trip(old), calls_by_trip(new)
+    return [(trip, calls, now[trip]) for trip, calls in before.items() if trip in now]
 
 
 def crowded_pairs(old, new):
     """Trips between the same two stops that are newly under the headway, or in another order."""
-    now = calls_by_trip(new)
-    legs, found = defaultdict(list), set()
-    for trip, calls in calls_by_trip(old, now).items():
-        for (a, b), (c, d) in zip(pairwise(calls), pairwise(now[trip]), strict=True):
+    ends, found = defaultdict(list), set()
+    for trip, calls, new_calls in in_both(old, new):
+        for (a, b), (c, d) in zip(pairwise(calls), pairwise(new_calls), strict=True):
             if a[1] != b[1]:
-                legs[a[1], b[1]].append((trip, (a[3], c[3]), (b[2], d[2])))
-    for leg, passages in legs.items():
-        for (one, *ours), (other, *theirs) in combinations(passages, 2):
-            for own, its in zip(ours, theirs, strict=True):
-                was, gap = its[0] - own[0], its[1] - own[1]
-                if one != other and (was * gap < 0 or abs(gap) < min(HEADWAY, abs(was))):
-                    found.add((one, other, *leg))
+                ends[a[1], b[1], "leaves"].append((a[3], c[3], trip))
+                ends[a[1], b[1], "arrives"].append((b[2], d[2], trip))
+    for (*leg, _), passages in ends.items():
+        passages.sort()
+        out_of_reach = HEADWAY + 2 * max(abs(now - was) for was, now, _ in passages)
+        for place, (was, now, one) in enumerate(passages, 1):
+            for other_was, other_now, other in passages[place:]:
+                before, gap = other_was - was, other_now - now
+                if before > out_of_reach:
+                    break
+                if one != other and (before * gap < 0 or abs(gap) < min(HEADWAY, before)):
+                    found.add((*sorted((one, other)), *leg))
     return found
 
 
 def transfers(old, new):
     """The transfers of trips or routes that worked within 15 minutes, and those now broken."""
-    now = calls_by_trip(new)
     routes = {row["trip_id"]: row["route_id"] for row in feed_table(new, "trips.txt")}
     at = defaultdict(list)
-    for trip, calls in calls_by_trip(old, now).items():
-        for place, (was, call) in enumerate(zip(calls, now[trip], strict=True)):
+    for trip, calls, new_calls in in_both(old, new):
+        for place, (was, call) in enumerate(zip(calls, new_calls, strict=True)):
             for stop in set(was[:2]):
                 at["from", stop] += [(trip, was[2], call[2])] * (place > 0)
                 at["to", stop] += [(trip, was[3], call[3])] * (place < len(calls) - 1)
