@@ -5,6 +5,7 @@ capped in pyproject.toml, and each item has a browser test that fails once it st
 
     which tabs are open        tests/dashboard/test_attendance.py
     the history and the style  tests/dashboard/test_browser_undocumented.py
+    an edit before a link      tests/dashboard/test_browser_keeping.py
     runner.postScriptGC        tests/dashboard/test_browser_starting.py
 
 The last is a hidden option that can only be set in .streamlit/config.toml. It keeps Streamlit from
@@ -37,6 +38,29 @@ history.pushState = (state, title, url) => {
   History.prototype[stays ? "replaceState" : "pushState"].call(history, state, title, url);
 };
 """
+
+# A sheet sends its edit a moment after its cell is left. If the click that leaves it also changes
+# the page, the sheet can be gone by then. So that click is held back, and then made again.
+EDITS_BEFORE_LINKS = """
+if (!("holdLinksUntil" in window)) {
+  window.holdLinksUntil = 0;
+  addEventListener("pointerdown", () => {
+    if (document.querySelector("#portal :is(textarea, input)")) {
+      window.holdLinksUntil = performance.now() + 600;
+    }
+  }, true);
+  addEventListener("click", (event) => {
+    const link = event.target.closest("a[href]");
+    if (link && event.isTrusted && window.holdLinksUntil > event.timeStamp) {
+      event.preventDefault();
+      event.stopPropagation();
+      setTimeout(() => link.click(), 600);
+    }
+  }, true);
+}
+"""
+
+SCRIPT = ONE_HISTORY_ENTRY_A_PAGE + EDITS_BEFORE_LINKS
 
 STYLE = """
 /* All that follows the mark of an outdated result is dimmed, and cannot be downloaded. */

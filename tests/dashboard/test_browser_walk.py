@@ -36,7 +36,8 @@ def test_figures_keep_their_names_and_work_outlasts_reloads_and_other_visitors(v
     form = planner.page.get_by_test_id("stPopoverBody")
     form.get_by_role("textbox", name="Name").fill("Better")
     form.get_by_role("button", name="Save the new name").click()
-    expect(planner.page.locator(".st-key-chart_the-figures .legend")).to_contain_text("Better")
+    # The earlier chart stays beside the new one until the page is drawn to its end.
+    expect(planner.page.locator(".st-key-chart_the-figures .legend")).to_have_text(["FirstBetter"])
 
     planner.go("Sensitivity")
     second_tab = planner.context.new_page()

@@ -14,7 +14,7 @@ from ahsync.dashboard.state import address, notes
 from ahsync.dashboard.state.abandoned_work import Attendance
 from ahsync.dashboard.state.solves import Solves
 from ahsync.dashboard.state.workspace import Workspace
-from ahsync.dashboard.undocumented import ONE_HISTORY_ENTRY_A_PAGE, is_open, this_tab
+from ahsync.dashboard.undocumented import SCRIPT, is_open, this_tab
 from ahsync.domain.errors import AhsyncError, InputError
 from ahsync.storage.examples import example_case
 from ahsync.storage.scenarios import Scenarios, data_folder
@@ -66,10 +66,10 @@ def warm_up() -> None:
 
 
 def prepare_browser() -> None:
-    """Set the visitor's cookie, and keep changes of parameters out of the browser's history."""
+    """Set the visitor's cookie, and install what the pages need of the browser."""
     cookie = f"{_COOKIE}={_visitor()}; Max-Age={_COOKIE_SECONDS}; Path=/; SameSite=Lax"
     secure = "(location.protocol === 'https:' ? '; Secure' : '')"
-    script = f"<script>document.cookie = '{cookie}' + {secure};{ONE_HISTORY_ENTRY_A_PAGE}</script>"
+    script = f"<script>document.cookie = '{cookie}' + {secure};{SCRIPT}</script>"
     st.html(script, unsafe_allow_javascript=True)
 
 
