@@ -57,6 +57,8 @@ def test_a_bus_is_no_train_and_a_shuttle_may_have_our_route_or_be_in_a_table():
     assert len(assumed(case_with({"in": SHUTTLE}, route="R"))) == 1
     table = long_table({"a": "City 8:00, Mill 8:10, Airport 8:20", "b": "Lake 7:50, Mill 8:05"})
     assert len(assumed(imported(table, options={"from": "City", "to": "Airport"}))) == 1
+    beyond = long_table({"a": "City 8:00, Airport 8:20, Far 8:40", "b": "Far 8:45, Lake 9:00"})
+    assert not assumed(imported(beyond, options={"from": "City", "to": "Airport"}))
 
 
 @pytest.mark.parametrize(("meetings", "links"), [(1, 0), (4, 4)])

@@ -36,7 +36,13 @@ def assumed_links(
     """The links for the `movable` trips. `trains` are the network's trips that run on rails."""
     stated = {(join.arrival.trip, join.departure.trip) for join in network.joins}
     by_pair: dict[tuple[int, int], Join] = {}
-    for boards in _boards(trains, _junctions(trains, movable)):
+    if network.published:
+        served = {stop for number in movable for stop in trains[number].stops}
+    else:  # a table names no routes, and so shows too little of the changes far from the line
+        served = {
+            stop for shares in movable.values() for share in shares for stop in share.stations
+        }
+    for boards in _boards(trains, _junctions(trains, served)):
         for join in _planned(list(_changes(*boards, trains, movable)), *boards, trains):
             pair = join.arrival.trip, join.departure.trip
             if pair in stated or not _is_open(join, trains):
@@ -59,16 +65,15 @@ def assumed_links(
     return links
 
 
-def _junctions(trains: Mapping[int, Trip], movable: Collection[int]) -> set[str]:
-    """The movable trips' stations at which a trip starts or ends, or at which two ways part."""
-    patterns = {trip.stops for trip in trains.values()}
+def _junctions(trains: Mapping[int, Trip], stations: set[str]) -> set[str]:
+    """Those of these stations at which a trip starts or ends, or at which two ways part."""
+    patterns = {trip.stops for trip in trains.values() if not stations.isdisjoint(trip.stops)}
     neighbours = defaultdict(set)
     for here, there in {leg for stops in patterns for leg in pairwise(stops)}:
         neighbours[here].add(there)
         neighbours[there].add(here)
-    ends = {stops[end] for stops in patterns if stops for end in (0, -1)}
-    served = {stop for number in movable for stop in trains[number].stops}
-    return {station for station in served if station in ends or len(neighbours[station]) > 2}
+    ends = {stops[end] for stops in patterns for end in (0, -1)}
+    return {station for station in stations if station in ends or len(neighbours[station]) > 2}
 
 
 def _boards(trains: Mapping[int, Trip], stations: set[str]) -> list[tuple[_Board, _Board]]:
