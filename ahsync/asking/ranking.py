@@ -26,7 +26,7 @@ _MOST_GROUPS = 8
 def ranked(
     today: Footing, patterns: Sequence[Train], parameters: Parameters
 ) -> tuple[list[Option], list[Notice]]:
-    """The options by value, and a notice if the time limit cut their search short."""
+    """The options by value, and a notice if their search was cut short."""
     options, notices = list(_extra_trains(today, patterns, parameters)), []
     with_one_stop = replace(parameters, max_extra_stops=1)
     retimings = Retimings(today.count.demand, with_one_stop, Watch(parameters.time_limit))
@@ -40,6 +40,12 @@ def ranked(
             "The time limit ended the search for moves and extra stops, so some may be missing."
         )
         notices.append(Notice("warning", f"{message} Raise time_limit to see them all."))
+    if retimings.untried_stops:
+        message = (
+            f"The case is too large to try every extra stop, so {retimings.untried_stops:,} of the "
+            "less promising were left out. To try them, name the others in no_stop_trains."
+        )
+        notices.append(Notice("warning", message))
     options += _extra_stops(today, stops, groups, parameters)
     return sorted(options, key=lambda option: -option.value), notices
 

@@ -14,15 +14,23 @@ from ahsync.solving.instance import Instance
 from ahsync.solving.passenger_cut import PassengerCut
 from ahsync.solving.stop_sets import StopSet, StopSets
 
+# Each stop that is tried takes a cut of the whole day, and on a longer day the bound rules out
+# fewer. So the search ends after this many columns in all, which is some seconds.
+_WORK = 3_000_000
+
 
 class Retimings:
-    """`parameters` are for passengers, and allow one extra stop. The `watch` can end it."""
+    """`parameters` are for passengers, and allow one extra stop. The `watch` can end it.
+
+    `untried_stops` counts those that were neither tried nor ruled out when the work was used up.
+    """
 
     def __init__(self, demand: Demand, parameters: Parameters, watch: Watch) -> None:
         self._demand, self._parameters = demand, parameters
         self._instance, self._minimizer = Instance(demand.today.case, parameters), Minimizer(watch)
         self._cut = PassengerCut(self._instance, demand, self._minimizer)
         self._cost_without_stops = 0.0
+        self.untried_stops = 0
 
     def moves(self) -> list[Change]:
         """The groups of the best plan that has no extra stop."""
@@ -30,14 +38,21 @@ class Retimings:
         return changes_in(plan, self._demand, self._parameters)
 
     def stops(self, most: int) -> Iterator[Change]:
-        """Extra stops that add to that plan, each with its group. They include the `most` best."""
+        """Extra stops that add to that plan, each with its group, the most promising first.
+
+        They include the `most` best, unless some stops are left untried.
+        """
         if not self._instance.railway.stops:
             return
         sets = StopSets(self._instance, self._demand, self._minimizer)
         # To be among the best, a stop must cost less than the last of these.
         costs = [self._cost_without_stops - EQUAL] * most
-        for stop in sets.stops:
-            if sets.bound(frozenset([stop])) > costs[-1]:
+        bounds = [sets.bound(frozenset([stop])) for stop in sets.stops]
+        for tried, stop in enumerate(sets.stops):
+            if bounds[tried] > costs[-1]:
+                return
+            if tried >= most and self._cut.work > _WORK:
+                self.untried_stops = sum(bound <= costs[-1] for bound in bounds[tried:])
                 return
             cost, plan = self._best(frozenset([stop]), cutoff=costs[-1])
             if cost < costs[-1]:

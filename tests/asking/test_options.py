@@ -196,6 +196,13 @@ def test_a_time_limit_leaves_the_extra_trains_and_says_what_is_missing():
     assert [n.message[:14] for n in hurried.notices] == ["The time limit", "Held times (he"]
 
 
+def test_stops_that_a_large_case_leaves_untried_are_told(found, monkeypatch):
+    monkeypatch.setattr("ahsync.asking.retiming._WORK", 0)
+    (notice,) = ahsync.options(COUNTED).notices
+    assert "too large to try every extra stop" in notice.message
+    assert not found.notices
+
+
 def test_the_chart_shares_out_all_who_have_no_train_today(found):
     rows = gaps_closed(found.demand, found)
     assert rows["travellers"].sum() == pytest.approx(found.demand.totals_today.without_train)

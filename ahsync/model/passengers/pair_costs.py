@@ -75,6 +75,7 @@ class PairCosts:
         is_needed = capacities > 0
         self._moves_apart(_StepPairs(*(column[is_needed] for column in step_pairs)))
         self.cost: Floats = np.append(linear, capacities[is_needed])
+        del self._steps  # the model keeps this object, and a cycle would hold both in memory
 
     def outgrown(self, moves: Ints) -> Widths:
         """Wider bands for the pairs whose cost the model understates at these moves."""
