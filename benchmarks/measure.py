@@ -74,7 +74,8 @@ def without_cut(case: Case, parameters: ahsync.Parameters) -> Measurement:
         return [minimizer.minimize(program, cost, **options)]
 
     with (
-        patch("ahsync.solving.passengers.optima_by_cut", by_highs),
+        patch("ahsync.solving.passenger_cut.optima_by_cut", by_highs),
+        patch("ahsync.solving.stop_sets.optima_by_cut", by_highs),
         patch("ahsync.linear.cut.optima_by_cut", by_highs),
     ):
         return ours(case, parameters)

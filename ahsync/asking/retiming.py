@@ -16,7 +16,7 @@ from ahsync.solving.stop_sets import StopSet, StopSets
 
 # Each stop that is tried takes a cut of the whole day, and on a longer day the bound rules out
 # fewer. So the search ends after this many columns in all, which is some seconds.
-_WORK = 3_000_000
+_WORK = 2_500_000
 
 
 class Retimings:

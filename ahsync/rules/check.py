@@ -66,10 +66,18 @@ def faults(today: Case, plan: Case, parameters: Parameters) -> list[Fault]:
         for place in moved:
             found += _own_faults(today, plan, place, parameters, labels)
         found += _spacing_faults(today, plan, parameters, labels)
-        ties = ties_of(today, parameters)
-        found += (_tie_fault(plan, labels, tie) for tie in ties if not tie.allows(tie.length(plan)))
+        found += _tie_faults(today, plan, set(moved), parameters, labels)
         found += _excess(today, plan, parameters)
     return found
+
+
+def _tie_faults(
+    today: Case, plan: Case, moved: set[int], parameters: Parameters, labels: Labels
+) -> Iterator[Fault]:
+    for tie in ties_of(today, parameters):
+        is_touched = tie.first.train in moved or tie.second.train in moved
+        if is_touched and not tie.allows(tie.length(plan)):
+            yield _tie_fault(plan, labels, tie)
 
 
 def broken_rules(today: Case, plan: Case, parameters: Parameters) -> list[str]:
