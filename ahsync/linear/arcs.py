@@ -87,23 +87,23 @@ def _can_be_slack(program: Program, cost: Floats) -> Mask:
 
 def _find_arcs(rows: Rows, can_be_slack: Mask) -> tuple[Mask, _Arcs]:
     """For each row, whether it is an arc, and then the arcs themselves."""
-    # By term: the role that it has if its row is an arc.
-    is_tail = rows.factor == -1
-    is_slack = (rows.factor == 1) & can_be_slack[rows.column]
-    is_head = (rows.factor == 1) & ~is_slack
+    # The terms by the role that they have if their row is an arc.
+    tails, positive = np.flatnonzero(rows.factor == -1), np.flatnonzero(rows.factor == 1)
+    is_slack = can_be_slack[rows.column[positive]]
+    slacks, heads = positive.compress(is_slack), positive.compress(~is_slack)
 
-    def count_by_row(has_role: Mask) -> Ints:
-        return np.bincount(rows.row[has_role], minlength=rows.count)
+    def count_by_row(terms: Ints) -> Ints:
+        return np.bincount(rows.row[terms], minlength=rows.count)
 
-    slacks = count_by_row(is_slack)
+    slack_counts = count_by_row(slacks)
     is_arc = (rows.least == 0) & (rows.most == np.inf)
-    is_arc &= (count_by_row(is_tail) == 1) & (count_by_row(is_head) == 1) & (slacks <= 1)
-    is_arc &= np.bincount(rows.row, minlength=rows.count) == 2 + slacks  # and no other term
+    is_arc &= (count_by_row(tails) == 1) & (count_by_row(heads) == 1) & (slack_counts <= 1)
+    is_arc &= np.bincount(rows.row, minlength=rows.count) == 2 + slack_counts  # and no other term
 
-    def column_by_arc(has_role: Mask) -> Ints:
+    def column_by_arc(terms: Ints) -> Ints:
         column_by_row = np.full(rows.count, _NO_COLUMN)
-        column_by_row[rows.row[has_role]] = rows.column[has_role]
+        column_by_row[rows.row[terms]] = rows.column[terms]
         by_arc: Ints = column_by_row[is_arc]
         return by_arc
 
-    return is_arc, _Arcs(column_by_arc(is_tail), column_by_arc(is_head), column_by_arc(is_slack))
+    return is_arc, _Arcs(column_by_arc(tails), column_by_arc(heads), column_by_arc(slacks))

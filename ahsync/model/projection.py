@@ -99,8 +99,9 @@ def without_implied(bounds: PairBounds, node_count: int) -> PairBounds:
     reverse, has_reverse = places_in(ends, head * node_count + tail)
     legs = np.flatnonzero(~has_reverse | (least + least[reverse] < 0))
     # For each leg, where the legs that go on from its head begin among all legs, and how many.
-    starts = np.searchsorted(tail[legs], head[legs])
-    counts = np.searchsorted(tail[legs], head[legs], side="right") - starts
+    legs_by_tail = np.bincount(tail[legs], minlength=node_count)
+    first_by_tail = np.cumsum(legs_by_tail) - legs_by_tail
+    starts, counts = first_by_tail[head[legs]], legs_by_tail[head[legs]]
 
     is_needed = np.ones(len(tail), dtype=bool)
     for batch in np.array_split(np.arange(len(legs)), counts.sum() // _BATCH_ENTRIES + 1):

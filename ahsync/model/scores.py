@@ -84,6 +84,8 @@ class Scores:
         if more is not None:
             scored.append(more)
         self.nodes = distinct(np.concatenate(scored))
+        self._place = np.zeros(len(network.low), dtype=np.int64)  # by node, its place in `nodes`
+        self._place[self.nodes] = np.arange(len(self.nodes))
         # These three are by place in `nodes`.
         self._low, self._high = network.low[self.nodes], network.high[self.nodes]
         slot_counts = self._high - self._low + 2
@@ -99,7 +101,7 @@ class Scores:
 
         A move below the node's range gives its first slot, and one above it gives the empty slot.
         """
-        place = np.searchsorted(self.nodes, nodes)
+        place = self._place[nodes]
         low, high = self._low[place], self._high[place]
         slots: Ints = self._first_slot[place] + np.clip(moves, low, high + 1) - low
         return slots

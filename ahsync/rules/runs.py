@@ -37,9 +37,11 @@ class RunBounds:
         self._pass_along(low, high)
         if (longest := self.longest_journey) is not None:
             fits = sum(least for least, _ in self.durations) <= longest
-            low[0] = max(low[0], low[-1] - longest) if fits else _UNBOUNDED
-            high[-1] = min(high[-1], high[0] + longest)
-            self._pass_along(low, high)
+            start = max(low[0], low[-1] - longest) if fits else _UNBOUNDED
+            end = min(high[-1], high[0] + longest)
+            if (start, end) != (low[0], high[-1]):
+                low[0], high[-1] = start, end
+                self._pass_along(low, high)
         return replace(self, earliest=tuple(low), latest=tuple(high))
 
     def _pass_along(self, low: list[int], high: list[int]) -> None:

@@ -46,8 +46,11 @@ class StopGains:
         is_stop = stopping_events(self._railway, {train: stops}) & is_its_own
         gains = np.zeros(len(moves))
         for group, losses in zip(self._demand.travellers, self._worst_losses, strict=True):
-            gains += _gains_by_move(group, group.rides(events, is_stop), minutes, moves, losses)
-        return float(gains.max() - self._demand.riders.lost_on_board(lags).sum())
+            rides = group.rides(events, is_stop)
+            if len(rides.origin):
+                gains += _gains_by_move(group, rides, minutes, moves, losses)
+        lost_on_board = self._demand.riders.lost_on_board(lags).sum() if stops else 0
+        return float(gains.max() - lost_on_board)
 
 
 def _gains_by_move(
