@@ -79,7 +79,7 @@ def two_way():
 @pytest.fixture
 def fresh(tmp_path):
     return lambda visitor="planner": Workspace(
-        Scenarios(tmp_path, visitor, True), Solves(IdlePool(), example_case())
+        store=Scenarios(tmp_path, visitor, True), solves=Solves(IdlePool(), example_case())
     )
 
 

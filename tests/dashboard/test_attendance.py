@@ -25,7 +25,9 @@ def busy():
     case, queue, over = example_case("tiny"), JobQueue(), threading.Event()
     queue.jobs.append(job := Job(case, Parameters(), None, queue))
     sweep = Sweep(Origin(case, Parameters()), ["window"], lambda cancelled: over.wait() and [])
-    yield Workspace(None, Solves(None, case, jobs={Parameters(): job}), sweeps={"window": sweep})
+    yield Workspace(
+        store=None, solves=Solves(None, case, jobs={Parameters(): job}), sweeps={"window": sweep}
+    )
     over.set()
 
 

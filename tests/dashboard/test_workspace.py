@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from ahsync.dashboard.state import address, edits, hand_changes
+from ahsync.dashboard.state.open_case import LIVE_SECONDS
 from ahsync.dashboard.state.origin import Origin
 from ahsync.dashboard.state.running_sweep import Sweep
 from ahsync.dashboard.state.solves import RESULTS_KEPT
-from ahsync.dashboard.state.workspace import LIVE_SECONDS
 from ahsync.domain.case import Flight, Link
 from ahsync.domain.errors import InputError
 from ahsync.domain.parameters import Parameters

@@ -100,7 +100,7 @@ def _arrive() -> Workspace:
     if earlier := _left_at(query):
         return earlier.copy()
     store = Scenarios(data_folder(), _visitor(), is_shared())
-    workspace = Workspace(store, Solves(_pool(), example_case()))
+    workspace = Workspace(store=store, solves=Solves(_pool(), example_case()))
     if unknown := address.unknown_names(query):
         notes.add("Part of the address was not understood", InputError(unknown))
     try:

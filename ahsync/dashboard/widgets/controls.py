@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from ahsync.dashboard.state.workspace import LIVE_SECONDS, Workspace
+from ahsync.dashboard.state.open_case import LIVE_SECONDS
+from ahsync.dashboard.state.workspace import Workspace
 from ahsync.dashboard.widgets.text import plain
 from ahsync.domain.declaration import Declaration
 from ahsync.domain.grouping import grouped
