@@ -47,6 +47,7 @@ def html_brief(options: Options, changes: Sequence[Change]) -> str:
         case=case,
         short=partial(_with_short_names, case),
         has_request=bool(changes),
+        has_extra_train=_has_extra_train(package),
         headline=verdict.headline(package) if changes else option_words.headline(options),
         caveats=verdict.caveats(package),
         today=passenger_side.time_lost_today(case, parameters),
@@ -82,6 +83,10 @@ def _with_short_names(case: Case, text: object) -> str:
     return text
 
 
+def _has_extra_train(package: Result) -> bool:
+    return len(package.plan.trains) > len(package.today.trains)
+
+
 def _stops(extra: Train) -> str:
     """An extra train's time at each of its stops."""
     stops = [
@@ -109,16 +114,11 @@ def _changed_trains(package: Result, changes: Sequence[Change]) -> Iterator[str]
 
 def _gains(package: Result) -> Iterator[str]:
     time = package.passenger_time
-    yield (
-        f"Airport travellers {'lose' if time.airport_hours_saved < 0 else 'save'} "
-        f"{hours(time.airport_hours_saved)} a day. The line "
-        f"{'loses' if time.new_travellers < 0 else 'wins'} "
-        f"{counted(abs(round(time.new_travellers)), 'traveller')} a day, and those with no usable "
-        f"train go from {time.travellers_without_train_before:,.0f} to "
-        f"{time.travellers_without_train_after:,.0f}."
-    )
-    if gaining := _stations(package, "airport_hours_saved"):
-        yield f"They gain most at {gaining}."
+    saved = time.airport_hours_saved
+    travellers = f"Airport travellers {'lose' if saved < 0 else 'save'} {hours(saved)} a day"
+    gaining = _stations(package, "airport_hours_saved")
+    yield f"{travellers}, and gain most at {gaining}." if gaining else f"{travellers}."
+    yield from passenger_side.travellers_won(package)
     if losing := _stations(package, "other_hours_lost"):
         yield f"Other riders lose {hours(time.other_hours_lost)} a day, most at {losing}."
     else:
@@ -135,24 +135,23 @@ def _cost(package: Result, requested: Sequence[Option]) -> Iterator[str]:
     parameters, cost = package.parameters, package.cost
     running = sum(option.train_minutes for option in requested) / 60
     trainsets = option_words.more_trainsets(cost.more_trainsets)
-    yield (
-        f"It adds {hours(running) if running else 'no time'} of running a day, with each extra "
-        f"train's way back. Today's turnarounds imply {trainsets}."
-    )
+    added = f"{hours(running)} of running a day" if running else "no running time"
+    way_back = ", with each extra train's way back" if _has_extra_train(package) else ""
+    yield f"It adds {added}{way_back}. Today's turnarounds imply {trainsets}."
     if moved := package.after.moved_trains:
         yield f"It changes {counted(moved, 'train')}, by at most {cost.largest_move} min."
     yield from islice(railway_side.service_costs(package), _MOST_COSTS)
     price = sum(option.minutes_saved - option.value for option in requested)
     yield (
         f"Its price is {hours(price / 60)} of passengers' time a day: "
-        f"{option_words.price_in_words(parameters)}."
+        f"{option_words.price_in_words(parameters, {option.kind for option in requested})}."
     )
     if (
         worth := prices.money_a_year(package.passenger_time.net_minutes_saved, parameters)
     ) is not None:
         gained = option_words.money(worth)
         text = f"At {parameters.value_of_time:,g} an hour, passengers gain {gained} a year"
-        if parameters.train_hour_cost is not None:
+        if running and parameters.train_hour_cost is not None:
             spent = running * parameters.train_hour_cost * prices.DAYS_A_YEAR
             rate = f"{parameters.train_hour_cost:,g} a train-hour"
             text += f", and at {rate} the running costs {option_words.money(spent)}"
@@ -165,17 +164,15 @@ def _certainty(package: Result) -> Iterator[str]:
     yield f"The travellers' hours rest on {demand_words.travellers_rest_on(case, parameters)}."
     yield f"The other riders' hours rest on {demand_words.riders_rest_on(case, parameters)}."
     yield from demand_words.against_counts(case, parameters)
-    yield (
-        "Every figure is recounted from the times. Extra trains have today's "
-        "stops and running times. The request as a whole is not proven best."
-    )
+    if _has_extra_train(package):
+        yield "An extra train copies the stops and running times of a train that runs today."
+    yield "Every figure is recounted from the times. The request as a whole is not proven best."
 
 
 def _checks(package: Result) -> Iterator[str]:
-    today, parameters = package.today, package.parameters
-    has_extra = len(package.plan.trains) > len(today.trains)
+    parameters = package.parameters
     yield rules.operability(package)
-    if has_extra:
+    if _has_extra_train(package):
         yield (
             f"{option_words.UNKNOWN_RESOURCES} An extra train's way back, its platforms and its "
             "turning are not planned, and the line may be closed for work at night."

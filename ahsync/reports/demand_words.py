@@ -86,8 +86,8 @@ def against_counts(case: Case, parameters: Parameters) -> Iterator[str]:
     if excess := too_many_travellers(case, parameters):
         yield (
             f"The assumption gives {excess.assumed:,.0f} travellers at {excess.station}, but only "
-            f"{excess.counted:,.0f} people were counted there. Nothing is called worth doing until "
-            f"travellers_per_flight is {excess.most_per_flight:g} or less."
+            f"{excess.counted:,.0f} people were counted there. Nothing is called worth doing while "
+            f"more than {excess.most_per_flight:g} travellers a flight are assumed."
         )
 
 

@@ -1,17 +1,19 @@
 """What to ask for, in sentences and as a table, for the page, the terminal and the brief."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from typing import get_args
 
 import polars as pl
 
 from ahsync.analysis.result import Result
 from ahsync.asking import prices
+from ahsync.asking.change import Kind
 from ahsync.asking.option import Option
 from ahsync.asking.options import Options
 from ahsync.demand.evidence import too_many_travellers
 from ahsync.domain.parameters import Parameters
-from ahsync.reports import railway_side, rules
+from ahsync.reports import passenger_side, railway_side, rules
 from ahsync.reports.table import Table, listed
 from ahsync.reports.words import counted, hours, hours_figure, hours_range, in_brackets
 
@@ -110,12 +112,7 @@ def more_trainsets(count: int) -> str:
 
 def of_package(package: Result) -> Iterator[str]:
     """What a package brings and takes, beside its headline."""
-    time = package.passenger_time
-    yield (
-        f"New travellers: {time.new_travellers:+z,.0f} a day. Those with no usable train go from "
-        f"{time.travellers_without_train_before:,.0f} to "
-        f"{time.travellers_without_train_after:,.0f}."
-    )
+    yield from passenger_side.travellers_won(package)
     trainsets = more_trainsets(package.cost.more_trainsets)
     yield f"{rules.CAN_BE_RUN}: {rules.can_be_run(package)}. It needs {trainsets}."
     yield from railway_side.night_flags(package)
@@ -151,9 +148,9 @@ def notes(options: Options) -> Iterator[str]:
     """How to read the table: the prices, and what the figures do not say."""
     parameters = options.parameters
     yield (
-        f"An option pays if it saves more than its price: {price_in_words(parameters)}. It "
-        "depends, if the low end of its range saves nothing. The list is ranked by the hours that "
-        "are left after the price."
+        f"An option pays if it saves more than its price: {price_in_words(parameters)}. "
+        "It depends, if the low end of its range saves nothing. The list is ranked by the hours "
+        "that are left after the price."
     )
     if sum(option.kind == "train" for option in options) > 1:
         yield "Each extra train is counted on top of the extra trains above it."
@@ -165,10 +162,15 @@ def notes(options: Options) -> Iterator[str]:
         )
 
 
-def price_in_words(parameters: Parameters) -> str:
-    source = "an assumed" if parameters.train_hour_cost is None else "by your prices,"
-    return (
-        f"{source} {round(prices.train_time_price(parameters), 1):,g} passengers' minutes for each "
-        "minute that an extra train runs there and back, and an assumed "
-        f"{parameters.move_price:,g} for each changed train"
-    )
+def price_in_words(parameters: Parameters, kinds: Collection[Kind] = get_args(Kind)) -> str:
+    """The prices that options of these kinds are charged."""
+    charged = []
+    if "train" in kinds:
+        source = "an assumed" if parameters.train_hour_cost is None else "by your prices,"
+        charged.append(
+            f"{source} {round(prices.train_time_price(parameters), 1):,g} passengers' minutes for "
+            "each minute that an extra train runs there and back"
+        )
+    if any(kind != "train" for kind in kinds):
+        charged.append(f"an assumed {parameters.move_price:,g} minutes for each changed train")
+    return ", and ".join(charged)

@@ -34,15 +34,7 @@ def time_saved(result: Recount) -> Iterator[str]:
             f"rests on {demand_words.travellers_rest_on(case, parameters)}."
         )
     yield from demand_words.against_counts(case, parameters)
-    if won := round(time.new_travellers):
-        travellers = counted(abs(won), "new traveller" if won > 0 else "traveller")
-        yield f"The line {'wins' if won > 0 else 'loses'} {travellers} a day."
-    without = [
-        round(time.travellers_without_train_before),
-        round(time.travellers_without_train_after),
-    ]
-    if without[0] != without[1]:
-        yield "Travellers with no usable train go from {:,} to {:,}.".format(*without)
+    yield from travellers_won(result)
     if lost := time.other_hours_lost:
         yield (
             f"Other riders lose {hours(lost)} a day. That rests on "
@@ -54,6 +46,18 @@ def time_saved(result: Recount) -> Iterator[str]:
         yield f"The plan breaks even at {riders:,.{digits}f} other riders a train{where}."
     elif saved < 0 <= lost:
         yield "The plan breaks even at no number of riders, since airport travellers lose too."
+
+
+def travellers_won(result: Recount) -> Iterator[str]:
+    """How many more airport travellers take a train, and how many still have none."""
+    time = result.passenger_time
+    if won := round(time.new_travellers):
+        travellers = counted(abs(won), "new traveller" if won > 0 else "traveller")
+        yield f"The line {'wins' if won > 0 else 'loses'} {travellers} a day."
+    before = round(time.travellers_without_train_before)
+    after = round(time.travellers_without_train_after)
+    if before != after:
+        yield f"Travellers with no usable train go from {before:,} to {after:,}."
 
 
 def service(result: Recount, direction: str) -> Iterator[str]:

@@ -214,6 +214,27 @@ def test_the_chart_shares_out_all_who_have_no_train_today(found):
     )
 
 
+@pytest.mark.parametrize(
+    ("kind", "told", "untold"),
+    [
+        ("moves", "minutes for each changed train", "extra train"),
+        ("train", "each extra train&#39;s way back", "changed train"),
+    ],
+)
+def test_a_brief_speaks_only_of_the_kinds_of_change_that_it_asks_for(found, kind, told, untold):
+    brief = html_brief(found, [of_kind(found, kind)[0].change])
+    request = brief[brief.index("<h2>The request") :]
+    assert told in request
+    assert untold not in request
+
+
+def test_a_brief_on_too_many_travellers_says_so_in_a_railways_words():
+    doubted = ahsync.options(COUNTED, replace(RULES, travellers_per_flight=21))
+    brief = html_brief(doubted, [doubted[0].change])
+    assert "while more than 20 travellers a flight are assumed" in brief
+    assert "travellers_per_flight" not in brief
+
+
 def test_users_text_stays_text_in_the_brief():
     awkward = ahsync.options(
         awkward_case(), Parameters.operable(train_time_price=0, night_margin=720)
