@@ -1,4 +1,4 @@
-"""Move a line's trains by a few minutes, so that more of them connect with flights.
+"""Find which moves, extra stops and extra trains would make a railway line meet more flights.
 
 The names here are the public library. Each is imported on first use, so that the command line
 and the worker processes load only what they need.

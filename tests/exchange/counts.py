@@ -5,7 +5,7 @@ import pytest
 from ahsync.domain.errors import InputError
 from ahsync.exchange.request import NO_FILE, Request, Source
 from ahsync.exchange.riders.adding import add_counts
-from tests.exchange.samples import FLIGHTS, LINE, feed, imported
+from tests.exchange.samples import FLIGHTS, LINE, feed, from_feed, imported
 from tests.tables.samples import encoded
 
 # West and East lie beyond the line, and Farm on a branch. The express passes Mill and Airport.
@@ -18,6 +18,7 @@ TRIPS = {
     "branch": "F 7:00, M 7:08",
 }
 NAMES = {"local": {"trip_short_name": "101"}, "second": {"trip_short_name": "103"}}
+UNCOUNTED = from_feed(feed(TRIPS, NAMES), both=True)
 BY_TRAIN = """train,station,boardings,alightings
 103,City Central,50,0
 103,Mill,20,5

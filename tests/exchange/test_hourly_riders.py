@@ -14,19 +14,14 @@ from tests.exchange.counts import (
     BY_TRAIN,
     DAYS,
     HOURLY,
-    NAMES,
     TRIPS,
+    UNCOUNTED,
     added,
     new,
     riders,
     said,
 )
-from tests.exchange.samples import FLIGHTS, LINE, feed, from_feed, imported
-
-
-@pytest.fixture(scope="module")
-def case():
-    return from_feed(feed(TRIPS, NAMES), both=True)
+from tests.exchange.samples import FLIGHTS, LINE, feed, imported
 
 
 def test_trips_are_shared_among_the_hours_trains_that_serve_their_pair_their_way():
@@ -89,22 +84,22 @@ def test_a_file_of_airport_trips_alone_leaves_the_other_riders_assumed():
     assert (counted.riders, counted.travellers_per_flight) == ((), 15)
 
 
-def test_new_counts_leave_nothing_of_the_old_and_say_when_they_replace_weights(case):
+def test_new_counts_leave_nothing_of_the_old_and_say_when_they_replace_weights():
     trips = HOURLY + "7,Mill,Airport,10\n7,Mill,Coast,4"
-    again = added(added(case, trips), BY_TRAIN)
-    assert (again, "travellers per flight" in said(again)) == (added(case, BY_TRAIN), False)
-    assert without_counts(added(case, trips)) == case
-    weighted = replace(case, stations=tuple(replace(s, weight=3) for s in case.stations))
+    again = added(added(UNCOUNTED, trips), BY_TRAIN)
+    assert (again, "travellers per flight" in said(again)) == (added(UNCOUNTED, BY_TRAIN), False)
+    assert without_counts(added(UNCOUNTED, trips)) == UNCOUNTED
+    weighted = replace(UNCOUNTED, stations=tuple(replace(s, weight=3) for s in UNCOUNTED.stations))
     assert "weights that the case had were replaced" in said(added(weighted, trips), "warning")
-    assert "were replaced" not in said(added(added(case, trips), trips))
+    assert "were replaced" not in said(added(added(UNCOUNTED, trips), trips))
     assert added(weighted, BY_TRAIN).stations == weighted.stations
 
 
 @pytest.mark.parametrize(
     "hour", ["7", "07:00", "7 AM", "07:00-07:59", "7-8", "0700", "0.291666667", "2024-03-06 07:30"]
 )
-def test_entries_are_shared_among_all_trains_that_pick_up(case, hour):
-    counted = added(case, f"station,hour,entries\nMill,{hour},30")
+def test_entries_are_shared_among_all_trains_that_pick_up(hour):
+    counted = added(UNCOUNTED, f"station,hour,entries\nMill,{hour},30")
     assert riders(counted) == {train: {"Mill": (10, 0)} for train in ("101", "103", "back")}
 
 

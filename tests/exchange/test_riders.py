@@ -17,6 +17,7 @@ from tests.exchange.counts import (
     NAMES,
     SECOND,
     TRIPS,
+    UNCOUNTED,
     added,
     new,
     refused,
@@ -27,20 +28,15 @@ from tests.exchange.samples import FLIGHTS, LINE, LONG, feed, from_feed, importe
 from tests.tables.samples import encoded
 
 
-@pytest.fixture(scope="module")
-def case():
-    return from_feed(feed(TRIPS, NAMES), both=True)
-
-
-def test_counts_by_train_are_the_same_in_an_import_and_for_its_case(case):
+def test_counts_by_train_are_the_same_in_an_import_and_for_its_case():
     counted = new(BY_TRAIN)
-    assert (riders(counted), counted) == ({"103": SECOND}, added(case, BY_TRAIN))
+    assert (riders(counted), counted) == ({"103": SECOND}, added(UNCOUNTED, BY_TRAIN))
     assert "Of 74 boardings a day in riders, 74 (100%) were placed, on 1 train." in said(counted)
     assert "keep the assumed number of riders: 101, back, express, night" in said(counted)
 
 
-def test_a_train_with_nobody_is_counted_and_one_left_blank_is_not(case):
-    counted = added(case, BY_TRAIN + "express,Coast,0,0\nback,Coast,,\n")
+def test_a_train_with_nobody_is_counted_and_one_left_blank_is_not():
+    counted = added(UNCOUNTED, BY_TRAIN + "express,Coast,0,0\nback,Coast,,\n")
     assert {stop.train for stop in counted.riders} == {"103", "express"}
     assert read_case_files(case_files(counted)) == counted
 
@@ -76,19 +72,19 @@ def test_trains_and_stations_that_are_not_placed_are_listed():
         ("City Park", False),
     ],
 )
-def test_only_names_that_plainly_are_a_station_are_matched(case, written, is_matched):
-    counted = added(case, BY_TRAIN.replace("City Central", written))
+def test_only_names_that_plainly_are_a_station_are_matched(written, is_matched):
+    counted = added(UNCOUNTED, BY_TRAIN.replace("City Central", written))
     assert ("City Central" in riders(counted)["103"]) == is_matched
     assert (f"{written} → City Central" in said(counted)) == is_matched
 
 
-def test_a_station_may_be_written_in_two_ways(case):
-    counted = added(case, BY_TRAIN + "101,Mill.,3,0\n")
+def test_a_station_may_be_written_in_two_ways():
+    counted = added(UNCOUNTED, BY_TRAIN + "101,Mill.,3,0\n")
     assert riders(counted)["101"] == {"Mill": (3, 0)}
 
 
-def test_a_number_that_a_spreadsheet_changed_is_matched(case):
-    assert riders(added(case, BY_TRAIN.replace("103", "0103"))) == {"103": SECOND}
+def test_a_number_that_a_spreadsheet_changed_is_matched():
+    assert riders(added(UNCOUNTED, BY_TRAIN.replace("103", "0103"))) == {"103": SECOND}
 
 
 GTFS_RIDE = """trip_id,stop_id,stop_sequence,record_use,boardings,alightings,service_date
@@ -107,10 +103,10 @@ def test_gtfs_ride_is_matched_by_ids_and_a_train_is_averaged_over_its_own_days()
     assert riders(new(GTFS_RIDE, rider_date="2024-03-04"))["103"]["City Central"] == (40, 0)
 
 
-def test_a_case_takes_ids_only_from_a_zip_that_explains_them(case):
-    assert "import the timetable again" in refused(case, GTFS_RIDE)[0].remedy
+def test_a_case_takes_ids_only_from_a_zip_that_explains_them():
+    assert "import the timetable again" in refused(UNCOUNTED, GTFS_RIDE)[0].remedy
     whole = feed(TRIPS, NAMES, board_alight=GTFS_RIDE.replace("C1", "C"))
-    assert added(case, whole).riders == new(whole).riders == new(GTFS_RIDE).riders
+    assert added(UNCOUNTED, whole).riders == new(whole).riders == new(GTFS_RIDE).riders
 
 
 def test_an_id_is_not_taken_for_another_trains_number():
@@ -146,9 +142,9 @@ def test_loads_give_the_fewest_boardings_that_explain_them(counts):
     assert riders(new(counts)) == {"103": expected}
 
 
-def test_a_load_is_averaged_over_the_days_on_which_it_is_known(case):
+def test_a_load_is_averaged_over_the_days_on_which_it_is_known():
     rows = "2024-03-04,103,Mill,60\n2024-03-04,103,Airport,60\n2024-03-05,103,Mill,60"
-    counted = added(case, f"date,train,station,load\n{rows}\n2024-03-05,103,Airport,n/a")
+    counted = added(UNCOUNTED, f"date,train,station,load\n{rows}\n2024-03-05,103,Airport,n/a")
     assert riders(counted) == {"103": {"Mill": (60, 0), "Coast": (0, 60)}}
     assert "1 row of counts.csv with no count" in said(counted, "left out")
 
@@ -164,8 +160,8 @@ def test_a_train_that_turns_back_carries_its_riders_into_its_next_part():
     assert "14 (100%) were placed" in said(counted)
 
 
-def test_repeated_rows_are_added_with_a_warning_and_unread_columns_are_shown(case):
-    counted = added(case, "train,station,on,ticket\n103,Mill,5,adult\n103,Mill,2,child\n")
+def test_repeated_rows_are_added_with_a_warning_and_unread_columns_are_shown():
+    counted = added(UNCOUNTED, "train,station,on,ticket\n103,Mill,5,adult\n103,Mill,2,child\n")
     assert riders(counted) == {"103": {"Mill": (7, 0)}}
     assert "1 row with the same train, station" in said(counted, "warning")
     assert "ticket ('adult' 1×, 'child' 1×)" in said(counted, "warning")
@@ -185,17 +181,17 @@ def test_repeated_rows_are_added_with_a_warning_and_unread_columns_are_shown(cas
         (HOURLY, 2, "It has no counts"),
     ],
 )
-def test_bad_counts_are_refused_with_file_row_and_remedy(case, counts, row, words):
-    (problem,) = refused(case, counts)
+def test_bad_counts_are_refused_with_file_row_and_remedy(counts, row, words):
+    (problem,) = refused(UNCOUNTED, counts)
     assert (problem.file, problem.row, bool(problem.remedy)) == ("counts.csv", row, True)
     assert words in str(problem)
 
 
-def test_unknown_headers_are_asked_for(case):
+def test_unknown_headers_are_asked_for():
     counts = BY_TRAIN.replace("train", "Zug").replace("boardings", "Ein")
-    assert "--rider-column train=HEADER" in refused(case, counts)[0].remedy
+    assert "--rider-column train=HEADER" in refused(UNCOUNTED, counts)[0].remedy
     columns = {"rider_column train": "Zug", "rider_column boardings": "Ein"}
-    assert riders(added(case, counts, **columns)) == {"103": SECOND}
+    assert riders(added(UNCOUNTED, counts, **columns)) == {"103": SECOND}
 
 
 @pytest.mark.parametrize(
@@ -233,6 +229,6 @@ def test_caltrains_counts_are_all_placed(shared):
     )
     assert "63,926 (100%) were placed, on 92 trains" in said(counted)
     assert riders(counted) == riders(ahsync.read_case(shared / "cases/caltrain-sfo-counted"))
-    case = ahsync.read_case(shared / "cases/caltrain-sfo-both")
-    again = ahsync.import_riders(case, shared / "raw/riders/caltrain-2019-by-train.csv")
+    caltrain = ahsync.read_case(shared / "cases/caltrain-sfo-both")
+    again = ahsync.import_riders(caltrain, shared / "raw/riders/caltrain-2019-by-train.csv")
     assert riders(again) == riders(counted)
