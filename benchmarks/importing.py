@@ -182,7 +182,6 @@ def _measure(name: str, solves: bool, folder: Path) -> Measurement:
         from ahsync.completion.complete import complete
 
         solve, parameters = ahsync.solve, ahsync.Parameters.operable()
-        collect_rarely()
         complete(case, parameters)
         began = time.perf_counter()
         solve(case, parameters)
@@ -192,7 +191,7 @@ def _measure(name: str, solves: bool, folder: Path) -> Measurement:
 
 def main() -> None:
     if sys.argv[1:]:
-        collect_rarely(is_an_import=True)  # as `ahsync import` does
+        collect_rarely()  # as `ahsync import` does
         name, links, solves = json.loads(sys.argv[1])
         if not links:
             patch("ahsync.exchange.cut.railway.headway_links", return_value=()).start()

@@ -1,4 +1,3 @@
-import gc
 from pathlib import Path
 
 import pytest
@@ -11,7 +10,6 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def pytest_collection_finish():
     """Or each search for garbage would go through every library and test that was loaded."""
     collect_rarely()
-    gc.freeze()
 
 
 @pytest.fixture(scope="session")

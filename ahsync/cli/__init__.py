@@ -14,7 +14,7 @@ from ahsync.domain.garbage import collect_rarely
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. With no arguments given, this is the program, and takes the process's."""
     if argv is None:
-        collect_rarely(is_an_import=sys.argv[1:2] == ["import"])
+        collect_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # for terminals that cannot show Chinese
     args = build_parser().parse_args(argv)

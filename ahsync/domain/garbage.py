@@ -7,12 +7,14 @@ the dashboard and the workers call this.
 import gc
 
 _NEW_OBJECTS_BETWEEN_SEARCHES = 100_000  # Python's own number is 700 to 2,000
-_IN_AN_IMPORT = 2_000_000
 
 
-def collect_rarely(is_an_import: bool = False) -> None:
+def collect_rarely() -> None:
     """A large case has many objects and few cycles, so most searches for those are in vain.
 
-    A process that `is_an_import` and nothing else keeps nearly all that it makes until it ends.
+    What is loaded by the first call stays for good, so no search goes through it. A later call does
+    nothing, or the dashboard would keep what each drawing of a page leaves behind.
     """
-    gc.set_threshold(_IN_AN_IMPORT if is_an_import else _NEW_OBJECTS_BETWEEN_SEARCHES)
+    if gc.get_threshold()[0] != _NEW_OBJECTS_BETWEEN_SEARCHES:
+        gc.set_threshold(_NEW_OBJECTS_BETWEEN_SEARCHES)
+        gc.freeze()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ahsync.domain.grouping import grouped
 from ahsync.exchange.network import Halt, Trip
-from ahsync.exchange.shared_tracks import Leg, track_mates
+from ahsync.exchange.shared_tracks import Leg, tracks_of
 from ahsync.tables.midnight import DAY, NIGHT_ENDS, service_days
 
 
@@ -43,11 +43,11 @@ class Neighbours(NamedTuple):
 
 
 def neighbours_of(trips: Mapping[int, Trip], movable: Iterable[int]) -> Neighbours:
-    legs = dict.fromkeys(p.leg for number in movable for p in _passages(number, trips[number]))
+    legs = dict.fromkeys(leg for number in movable for leg, *_ in _timed_legs(trips[number]))
     stations = set(chain(*legs))
     by_stops = {trip.stops: trip for trip in trips.values()}
     near = [trip for stops, trip in by_stops.items() if not stations.isdisjoint(stops)]
-    exits, entries = (_tracks(legs, track_mates(near, stations, side)) for side in (False, True))
+    exits, entries = (tracks_of(legs, near, arriving) for arriving in (False, True))
 
     both_ways = {*legs, *(leg[::-1] for leg in legs)}
     wanted = both_ways.union(*exits, *entries)
@@ -85,24 +85,22 @@ def days_set_out(trip: Trip, time: int) -> Iterable[int]:
     return (0,) if NIGHT_ENDS <= time < DAY else service_days(time)
 
 
-def _tracks(legs: Iterable[Leg], mates: Mapping[Leg, Leg]) -> list[list[Leg]]:
-    """All legs of each track that one of these legs is on."""
-    members = grouped((mate, leg) for leg, mate in mates.items())
-    return [members[track] or [track] for track in dict.fromkeys(mates.get(x, x) for x in legs)]
+def _passages(number: int, trip: Trip, legs: Container[Leg]) -> Iterator[Passage]:
+    """A trip's passages on some legs."""
+    for leg, start, end, leaves, arrives in _timed_legs(trip):
+        if leg in legs:
+            halts = Halt(number, start), Halt(number, end)
+            for days in days_set_out(trip, leaves + trip.shift):
+                offset = trip.shift - days * DAY
+                yield Passage(leaves + offset, arrives + offset, *halts, days, leg)
 
 
-def _passages(number: int, trip: Trip, legs: Container[Leg] | None = None) -> Iterator[Passage]:
-    """A trip's passages: all of them, or those on some `legs`."""
-    stops, shift = trip.stops, trip.shift
-    start, leaves = 0, None
+def _timed_legs(trip: Trip) -> Iterator[tuple[Leg, int, int, int, int]]:
+    """Each leg between stops that have times, with their places in the trip, and those times."""
+    stops, start, leaves = trip.stops, 0, None
     for end, (arrives, leaves_next, _, _) in enumerate(trip.clock):
         if arrives is None:
             continue
-        leg = stops[start], stops[end]
-        is_wanted = legs is None or leg in legs
-        if is_wanted and leaves is not None and leaves <= arrives and leg[0] != leg[1]:
-            halts = Halt(number, start), Halt(number, end)
-            for days in days_set_out(trip, leaves + shift):
-                offset = shift - days * DAY
-                yield Passage(leaves + offset, arrives + offset, *halts, days, leg)
+        if leaves is not None and leaves <= arrives and stops[start] != stops[end]:
+            yield (stops[start], stops[end]), start, end, leaves, arrives
         start, leaves = end, leaves_next

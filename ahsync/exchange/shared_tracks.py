@@ -6,8 +6,8 @@ test tells that they reach Ash on one track.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ahsync.exchange.network import Trip
@@ -27,53 +27,67 @@ class _Way(NamedTuple):
     place: int
 
 
-def track_mates(trips: Iterable[Trip], stations: Container[str], arriving: bool) -> dict[Leg, Leg]:
-    """For the legs that leave these stations, or that arrive at them, one that has the same track.
+def tracks_of(legs: Collection[Leg], trips: Iterable[Trip], arriving: bool) -> list[list[Leg]]:
+    """The tracks on which these legs leave their stations, or arrive at them, each as all its legs.
 
-    All legs of a track get the same one. A leg that is missing has a track to itself. Of several
-    `trips` with the same stops, one is enough.
+    Of several `trips` with the same stops, one is enough.
     """
-    ways: dict[str, dict[str, list[_Way]]] = defaultdict(lambda: defaultdict(list))
+    step = -1 if arriving else 1  # `leg[::step]` is the station, and then the next stop from it
+    forks = _forks(trips, {leg[::step][0] for leg in legs}, arriving)
+    tracks: list[list[Leg]] = []
+    placed: set[Leg] = set()
+    for leg in legs:
+        if leg not in placed:
+            station, stop = leg[::step]
+            mates = forks[station].on_the_track_to(stop)
+            tracks.append([(mate, station) if arriving else (station, mate) for mate in mates])
+            placed.update(tracks[-1])
+    return tracks
+
+
+class _Fork:
+    """The `ways` from one station, by their next stops."""
+
+    def __init__(self, ways: Mapping[str, Sequence[_Way]], arriving: bool) -> None:
+        self._ways, self._arriving = ways, arriving
+        # Both are by next stop, and have the stations that its trips come to.
+        self._soon = {stop: {s for way in ways[stop] for s in way.stops[:_SOON]} for stop in ways}
+        self._ever = {stop: set().union(*(way.stops for way in ways[stop])) for stop in ways}
+
+    def on_the_track_to(self, stop: str) -> list[str]:
+        """This next stop, those that share a track with it, those that do with them, and so on."""
+        if stop not in self._ways:  # its leg runs past stops that have no time
+            return [stop]
+        found, others = [stop], [other for other in self._ways if other != stop]
+        for known in found:  # it grows on the way
+            mates = [other for other in others if self._share_a_track(known, other)]
+            found += mates
+            others = [other for other in others if other not in mates]
+        return found
+
+    def _share_a_track(self, one: str, other: str) -> bool:
+        shared = self._soon[one] & self._ever[other] | self._soon[other] & self._ever[one]
+        if not shared:
+            return False
+        meeting = min(shared & {one, other} or shared)
+        first, second = (_ride(self._ways[stop], meeting, self._arriving) for stop in (one, other))
+        return first.is_like(second)
+
+
+def _forks(trips: Iterable[Trip], stations: Collection[str], arriving: bool) -> dict[str, _Fork]:
+    """The fork at each of these stations. If `arriving`, the trips are read backwards."""
+    ways: dict[str, dict[str, list[_Way]]] = {station: defaultdict(list) for station in stations}
     for trip in trips:
         stops = trip.stops[::-1] if arriving else trip.stops
         has_a_loop = len(set(stops)) < len(stops)
         for place, station in enumerate(stops[:-1]):
-            if station in stations:
+            if station in ways:
                 onward = stops[place + 1 :]
                 if has_a_loop and station in onward:
                     onward = onward[: onward.index(station)]
                 if onward:
                     ways[station][onward[0]].append(_Way(onward, trip, place))
-    return {
-        (stop, station) if arriving else (station, stop): (
-            (mate, station) if arriving else (station, mate)
-        )
-        for station, by_next_stop in ways.items()
-        if len(by_next_stop) > 1
-        for stop, mate in _mates(by_next_stop, arriving).items()
-    }
-
-
-def _mates(ways: dict[str, list[_Way]], arriving: bool) -> dict[str, str]:
-    """For each next stop from one station, the next stop that stands for its track."""
-    soon = {
-        stop: {s for way in stop_ways for s in way.stops[:_SOON]}
-        for stop, stop_ways in ways.items()
-    }
-    ever = {
-        stop: set().union(*(way.stops for way in stop_ways)) for stop, stop_ways in ways.items()
-    }
-    mates = {stop: stop for stop in ways}
-    for one, other in combinations(ways, 2):
-        if mates[one] == mates[other]:
-            continue
-        if not (shared := soon[one] & ever[other] | soon[other] & ever[one]):
-            continue
-        meeting = min(shared & {one, other} or shared)
-        if _ride(ways[one], meeting, arriving).is_like(_ride(ways[other], meeting, arriving)):
-            kept, dropped = mates[one], mates[other]
-            mates = {stop: kept if mate == dropped else mate for stop, mate in mates.items()}
-    return mates
+    return {station: _Fork(by_next_stop, arriving) for station, by_next_stop in ways.items()}
 
 
 def _ride(ways: Sequence[_Way], station: str, arriving: bool) -> Ride:

@@ -32,7 +32,10 @@ def column(rows: Sequence["Row"], name: str) -> list[str]:
     """A field's texts in some rows of one table. It is far quicker than asking each row."""
     if not rows or (place := rows[0].table.places.get(name)) is None:
         return [""] * len(rows)
-    return [row.texts[place] if place < len(row.texts) else "" for row in rows]
+    try:
+        return [row.texts[place] for row in rows]
+    except IndexError:  # a row ends before its last columns, which is rare
+        return [row[name] for row in rows]
 
 
 def is_a_name(text: str) -> bool:

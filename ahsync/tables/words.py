@@ -64,6 +64,7 @@ _SERVICES: dict[Service, str] = {
     r"|leer(fahrt|zug|reisezug)|(betriebs|dienst)fahrt|货[车运物机班](列车)?|空车|调机|动检车?"
     r"|(动车组)?回送(列车)?",
 }
+_ONLY_A_SERVICE = {kind: re.compile(f"({words})+") for kind, words in _SERVICES.items()}
 _FILLER = re.compile(
     r"\b(rail|replacement|shuttle|train|coaching|stock|service|move|run|only|[a-z]?\d+([a-z]\d+)?)\b"
     r"|[-\s\d()/.,:]"
@@ -84,9 +85,7 @@ def service_of(text: str) -> Service:
         return ""
     text = text[:100].casefold().replace("not in service", "notinservice")
     gist = _FILLER.sub("", _DETAILS.sub("", re.sub("rail replacement$", "bus", text)))
-    return next(
-        (kind for kind, pattern in _SERVICES.items() if re.fullmatch(f"({pattern})+", gist)), ""
-    )
+    return next((kind for kind, words in _ONLY_A_SERVICE.items() if words.fullmatch(gist)), "")
 
 
 @lru_cache(maxsize=4096)

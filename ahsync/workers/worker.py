@@ -22,7 +22,6 @@ from ahsync.domain.garbage import collect_rarely
 def serve(solve: Callable[..., object]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     collect_rarely()
-    gc.freeze()  # the modules stay for good, so no search for garbage need go through them
     orders, replies = _take_pipes()
     requests: SimpleQueue[tuple[Any, threading.Event]] = SimpleQueue()
     threading.Thread(target=_listen, args=(orders, requests), daemon=True).start()
