@@ -71,8 +71,9 @@ def _schedule(row: Row, parse: Parser, unread: dict[str, None]) -> Schedule:
 
 def _trip(train: Written, file: str, sets_out: frozenset[int] | None) -> Trip:
     """A row with no station is a fault of its train."""
-    rows = [row for row, stop in zip(train.rows, train.stops, strict=True) if stop is not None]
-    stops = tuple(stop for stop in train.stops if stop is not None)
-    faults = tuple(fault for row in train.rows for fault in row.held or ())
+    rows, stops = train.rows, tuple([stop for stop in train.stops if stop is not None])
+    if len(stops) < len(rows):
+        rows = [row for row, stop in zip(rows, train.stops, strict=True) if stop is not None]
+    faults = tuple([fault for row in train.rows if row.held for fault in row.held])
     readers = partial(read_visits, rows), partial(read_clock, rows)
     return Trip(cells.as_typed(train.name), stops, *readers, file, faults, sets_out=sets_out)
