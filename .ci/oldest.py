@@ -44,6 +44,7 @@ def run_tests(folder: Path, pytest_arguments: list[str]) -> int:
     if subprocess.run(install, cwd=ROOT, check=False).returncode:
         sys.exit("The oldest releases cannot be installed together. Raise the bound named above.")
     tests = [python, "-m", "pytest", *pytest_arguments]
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile them anew
     return subprocess.run(tests, cwd=ROOT, check=False).returncode
 
 
