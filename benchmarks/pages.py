@@ -15,7 +15,7 @@ from playwright.sync_api import Browser
 
 import ahsync
 from ahsync.storage.examples import EXAMPLES
-from tests.dashboard.browsing import HOST, SHARED_APP, Visitor, chromium, serving
+from tests.dashboard.browsing import HOST, SHARED_APP, Visitor, chromium, new_tab, serving
 
 _REST_SECONDS = 3  # for the workers to start, and for the last page to be drawn to its end
 _WINDOWS = (20, 26, 14, 22, 10, 28, 18, 24, 12, 16)
@@ -124,7 +124,7 @@ def _visitors(
     with TemporaryDirectory() as folder, serving(Path(folder), command) as address:
 
         def visitor() -> Visitor:
-            made = Visitor(browser, address, watched=False)
+            made = Visitor(new_tab(browser), address, watched=False)
             made.context.add_init_script(_SHOWN)
             return made
 

@@ -17,6 +17,7 @@ from ahsync.storage.case.writer import case_files
 PATIENCE_MS = 90_000
 CLICK_MS = 5_000
 HOST = "127.0.0.1"
+LAPTOP = {"width": 1280, "height": 900}
 # The example in the formulation as printed: it runs until it is cancelled.
 ENDLESS = "/solve?formulation=paper&time_limit=600"
 # The headless shell is the same engine without a window's own interface, and so much lighter.
@@ -69,17 +70,40 @@ def _attempts():
     return [*[suppress(AssertionError, Error)] * (PATIENCE_MS // CLICK_MS), nullcontext()]
 
 
-class Visitor:
-    """A browser context of its own: no cookie and no storage in common with any other."""
+def new_tab(browser, **look):
+    """In a browser context of its own: no cookie and no storage in common with any other."""
+    context = browser.new_context(viewport=LAPTOP, **look)
+    context.set_default_timeout(PATIENCE_MS)
+    return context.new_page()
 
-    def __init__(self, browser, address, watched=True, **look):
+
+class Visitor:
+    """Somebody who comes to a tab with no cookie and no storage, and may `leave` it so."""
+
+    def __init__(
+        self, tab, address, watched=True, viewport=LAPTOP, color_scheme="light", headers=None
+    ):
         self.address, self.requests, self.downloaded = address, [], []
-        self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | look)
-        self.context.set_default_timeout(PATIENCE_MS)
+        self.page, self.context = tab, tab.context
+        self.main = tab.get_by_test_id("stMain")
+        tab.set_viewport_size(viewport)
+        tab.emulate_media(color_scheme=color_scheme)
+        self.context.set_extra_http_headers(headers or {})
         if watched:
-            self.context.on("request", lambda request: self.requests.append(request.url))
-        self.page = self.context.new_page()
-        self.main = self.page.get_by_test_id("stMain")
+            self.context.on("request", self._note)
+
+    def _note(self, request):
+        self.requests.append(request.url)
+
+    def leave(self):
+        """Returns the tab, with nothing left of this visit but the browser's compiled scripts."""
+        if self.page.url.startswith("http"):
+            self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.page.goto("about:blank")
+        self.context.clear_cookies()
+        self.context.set_offline(False)
+        self.context.remove_listener("request", self._note)
+        return self.page
 
     def strays(self):
         """Requests to another host, or for the images that the awkward names would show."""

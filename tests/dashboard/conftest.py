@@ -8,14 +8,14 @@ from ahsync.domain.parameters import Parameters
 from ahsync.solving.solve import solve
 from ahsync.storage.examples import bundled, example_case
 from ahsync.storage.scenarios import Scenarios
-from tests.dashboard.browsing import CHROMIUM, Visitor, chromium, serving
+from tests.dashboard.browsing import CHROMIUM, Visitor, chromium, new_tab, serving
 from tests.dashboard.driving import checked
 from tests.dashboard.idle import IdlePool
 
 TINY = example_case("tiny")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     if not CHROMIUM:
         pytest.skip("the browser tests need chromium on PATH")
@@ -30,20 +30,26 @@ def address(tmp_path_factory):
         yield address
 
 
+@pytest.fixture(scope="session")
+def free_tabs():
+    """Tabs whose visitors have left. A new one would take seconds to compile the page's scripts."""
+    return []
+
+
 @pytest.fixture
-def visitor(browser, request):
+def visitor(browser, free_tabs, request):
     """Makes visitors. None may have met a traceback, or asked another host for anything."""
     made = []
 
     def visitor(at=None, **look):
-        look["reduced_motion"] = "reduce"  # with no GPU, animations are dear
-        made.append(Visitor(browser, at or request.getfixturevalue("address"), **look))
+        # With no GPU, animations are dear.
+        tab = free_tabs.pop() if free_tabs else new_tab(browser, reduced_motion="reduce")
+        made.append(Visitor(tab, at or request.getfixturevalue("address"), **look))
         return made[-1]
 
     yield visitor
     faults = [(v.strays(), v.page.get_by_test_id("stException").all_inner_texts()) for v in made]
-    for each in made:
-        each.context.close()
+    free_tabs += [each.leave() for each in reversed(made)]
     assert faults == [([], [])] * len(made)
 
 

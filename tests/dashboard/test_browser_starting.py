@@ -66,10 +66,10 @@ def test_streamlit_collects_no_garbage_after_drawing_a_page(visitor, hosted, fol
 def test_it_solves_and_a_failed_save_names_the_folder_only_to_its_owner(visitor, hosted, folder):
     (folder / "data").mkdir(exist_ok=True)
     (folder / "data" / "scenarios").write_text("a file is in the way")
-    by_proxy = {"extra_http_headers": {"X-Forwarded-For": "127.0.0.1"}}
+    by_proxy = {"X-Forwarded-For": "127.0.0.1"}
     for planner, advice in (
         (visitor(hosted), "AHSYNC_DATA_DIR"),
-        (visitor(hosted, **by_proxy), "Tell whoever runs this server"),
+        (visitor(hosted, headers=by_proxy), "Tell whoever runs this server"),
     ):
         planner.solve(example_case("tiny"))
         planner.save("Kept", "The scenario was not saved")

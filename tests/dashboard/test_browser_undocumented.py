@@ -52,6 +52,8 @@ def test_the_style_reaches_streamlits_own_elements(visitor):
     mark, table = main.locator(".outdated"), main.locator(".glance")
     assert table.evaluate(OPACITY) == 0.55
     expect(download).to_be_hidden()
+    planner.tab("Charts")
+    expect(main.locator(".modebar").first).to_have_css("visibility", "hidden")
     box = mark.bounding_box()
     assert box["y"] + box["height"] > page.viewport_size["height"] - 30
 

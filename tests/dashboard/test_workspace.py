@@ -249,8 +249,9 @@ def test_each_change_by_hand_is_held_as_it_was_meant(solved):
     assert hand_changes.moved(today, train, -2) == f"F1={start - 2:+d}"
     plan = hand_changes.changed_plan(solved.result, {"F1": "F1=08:25"})
     assert plan.trains[0].times == (485, 505, 507, 527)
-    with pytest.raises(InputError, match="before the day begins"):
-        hand_changes.changed_plan(solved.result, {"F1": hand_changes.moved(today, train, -600)})
+    for entry, refusal in (("F1=-600", "before the day begins"), ("F1=999:50", "after 999:59")):
+        with pytest.raises(InputError, match=refusal):
+            hand_changes.changed_plan(solved.result, {"F1": entry})
 
 
 def test_a_change_by_hand_stays_until_a_plan_has_it(solved):

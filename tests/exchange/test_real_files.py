@@ -245,11 +245,12 @@ def test_the_workbook_of_2016_needs_no_column_named(shared):
     assert set(stops(case).values()) == set(stops(known).values())
 
 
-@pytest.mark.parametrize("transfer", ["Flughafen Fernbf", "Düsseldorf Flughafen"])
-def test_no_proposal_joins_the_way_by_mainz_to_the_high_speed_line(shared, transfer):
-    options = {"date": "2019-02-13", "transfer": transfer}
-    asked = request(raw(shared, "gtfs/db-fernverkehr-2019.zip"), options=options, both=True)
-    lines = propose_lines(read_timetable(asked, asked.findings()), asked)
-    ways = [{station.name for station in own.stations} for own in lines]
-    assert any("Limburg Süd" in way for way in ways)
-    assert not any({"Limburg Süd", "Mainz Hbf"} <= way for way in ways)
+def test_no_proposal_joins_the_way_by_mainz_to_the_high_speed_line(shared):
+    feed = raw(shared, "gtfs/db-fernverkehr-2019.zip")
+    asked = request(feed, options={"date": "2019-02-13"}, both=True)
+    network = read_timetable(asked, asked.findings())
+    for transfer in ("Flughafen Fernbf", "Düsseldorf Flughafen"):
+        proposals = propose_lines(network, asked.having({"transfer": transfer}))
+        ways = [{station.name for station in proposal.stations} for proposal in proposals]
+        assert any("Limburg Süd" in way for way in ways), transfer
+        assert not any({"Limburg Süd", "Mainz Hbf"} <= way for way in ways), transfer
