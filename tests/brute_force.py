@@ -14,6 +14,7 @@ def size(case, settings):
     return prod(len(list(_options(case, _implied(settings), train))) for train in case.trains)
 
 
+@cache  # several ways of solving are compared on the same cases
 def best_values(case, settings):
     """The optima by name, or None if the planner's demands and held times cannot be met."""
     settings = _implied(settings)
@@ -69,7 +70,7 @@ def _options(case, settings, train):
         if train.name in settings.no_stop_trains + settings.locked_trains
         else settings.max_extra_stops
     )
-    for places in (own for count in range(most + 1) for own in combinations(passed, count)):
+    for places in (chosen for count in range(most + 1) for chosen in combinations(passed, count)):
         calls = list(train.calls)
         for place in places:
             dwell = {"min_dwell": settings.min_dwell, "max_dwell": settings.max_dwell}
@@ -147,7 +148,7 @@ def _keep_apart(case, settings, before, after):
             if opposed and not _take_turns(settings, leg, before, after):
                 return False
     for start, end in [*pairwise(case.stations), *pairwise(case.stations[::-1])]:
-        if not all((start.name, end.name) in own for own in legs):
+        if not all((start.name, end.name) in train_legs for train_legs in legs):
             continue
         was, now = (
             (b[start.name][1] - a[start.name][1], b[end.name][0] - a[end.name][0])
@@ -156,8 +157,8 @@ def _keep_apart(case, settings, before, after):
         if was < (0, 0):
             was, now = (-was[0], -was[1]), (-now[0], -now[1])
         need = [
-            settings.headway if own is None else own
-            for own in (start.departure_headway, end.arrival_headway)
+            settings.headway if given is None else given
+            for given in (start.departure_headway, end.arrival_headway)
         ]
         if was[1] < 0:
             allowed = not settings.keep_order or now[0] > 0 > now[1]
@@ -255,7 +256,7 @@ def _values(case, settings, today, plan, required):
         return None
     net = 0
     if settings.priority == "passengers":
-        sides = (list(zip(*own, strict=True)) for own in ((case.trains, today), (trains, visits)))
+        sides = (list(zip(*side, strict=True)) for side in ((case.trains, today), (trains, visits)))
         _, saved, lost = brute_force_passengers.minutes(case, settings, *sides)
         net = saved - lost
     return {
@@ -274,7 +275,7 @@ def _lacks_tracks(case, today, visits):
         return max(stay[0] for stay in stays) <= min(stay[1] for stay in stays)
 
     names = [station.name for station in case.stations]
-    is_up = [names.index(next(iter(own))) > names.index(next(reversed(own))) for own in today]
+    is_up = [names.index(next(iter(calls))) > names.index(next(reversed(calls))) for calls in today]
     return any(
         together(visits, s.name, group) and not together(today, s.name, group)
         for s in case.stations
@@ -285,6 +286,6 @@ def _lacks_tracks(case, today, visits):
         )
         if tracks
         for group in combinations(
-            [n for n, own in enumerate(visits) if s.name in own and is_up[n] in ups], tracks + 1
+            [n for n, calls in enumerate(visits) if s.name in calls and is_up[n] in ups], tracks + 1
         )
     )

@@ -39,9 +39,9 @@ def with_meets_kept(case, today):
 def _meets(today, here, there):
     down, up = (
         [
-            (n, own[a][LEAVES], own[b][ARRIVES])
-            for n, own in enumerate(today)
-            if (a, b) in pairwise(own)
+            (n, calls[a][LEAVES], calls[b][ARRIVES])
+            for n, calls in enumerate(today)
+            if (a, b) in pairwise(calls)
         ]
         for a, b in ((here.name, there.name), (there.name, here.name))
     )

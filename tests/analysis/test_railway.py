@@ -58,9 +58,9 @@ def test_trainsets_are_counted_at_the_turnaround_in_force_and_by_given_links():
 
 
 def test_the_operable_version_keeps_what_is_stricter_and_tightens_the_rest():
-    own = Parameters(window=10, min_turnaround=20, max_journey_growth=9, handover_window=0)
+    given = Parameters(window=10, min_turnaround=20, max_journey_growth=9, handover_window=0)
     wanted = Parameters.operable(window=10, min_turnaround=20, handover_window=0)
-    assert operable_version(own) == wanted
+    assert operable_version(given) == wanted
 
 
 def test_figures_by_heading_add_up_but_for_flights_that_both_serve():

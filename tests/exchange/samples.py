@@ -68,7 +68,7 @@ def feed_files(trips=TRIPS, listed=None, **others):
     listed = listed or {}
     usual = {"route_id": "R", "service_id": "week", "trip_id": ""}
     header = usual | {
-        column: "" for own in listed.values() for column in own if column not in usual
+        column: "" for extras in listed.values() for column in extras if column not in usual
     }
     rows = [header, *((header | {"trip_id": t} | listed.get(t, {})).values() for t in trips)]
     stop_times = [

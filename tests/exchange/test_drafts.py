@@ -34,24 +34,28 @@ def draft(data, name="next.csv", today=TODAY):
 @pytest.mark.parametrize("excel", [False, True])
 def test_an_export_is_a_draft(layout, excel):
     plan = result_of(SHUTTLE, {"D1": -5, "U2": 3}).plan
-    own = draft(table_bytes(SHUTTLE, plan, layout, excel), "w.xlsx", SHUTTLE)
-    assert (own.name, stops(own), told(own, "warning")) == ("w", stops(plan), "")
-    assert compare(SHUTTLE, own).after == compare(SHUTTLE, plan).after
+    drafted = draft(table_bytes(SHUTTLE, plan, layout, excel), "w.xlsx", SHUTTLE)
+    assert (drafted.name, stops(drafted), told(drafted, "warning")) == ("w", stops(plan), "")
+    assert compare(SHUTTLE, drafted).after == compare(SHUTTLE, plan).after
 
 
 @pytest.mark.parametrize(
     "text", [WIDE, WIDE.replace("Mill", "MILL"), zip_files(encoded({"t.csv": WIDE}))], ids=range(3)
 )
 def test_so_is_a_planners_own_table(text):
-    own = draft(text, "next.zip" if isinstance(text, bytes) else "next.csv")
-    assert (stops(own), own.flights, told(own, "warning")) == (stops(TODAY), TODAY.flights, "")
+    drafted = draft(text, "next.zip" if isinstance(text, bytes) else "next.csv")
+    assert (stops(drafted), drafted.flights, told(drafted, "warning")) == (
+        stops(TODAY),
+        TODAY.flights,
+        "",
+    )
 
 
 def test_stops_beyond_the_line_are_left_out_and_named():
     for text in (LONG + "G3,Border,09:00,\n", WIDE + "Border,arr,,09:00,\n"):
-        own = draft(text)
-        assert stops(own) == stops(TODAY)
-        assert "beyond today's line are left out: Border" in told(own, "warning")
+        drafted = draft(text)
+        assert stops(drafted) == stops(TODAY)
+        assert "beyond today's line are left out: Border" in told(drafted, "warning")
 
 
 @pytest.mark.parametrize(
@@ -85,9 +89,9 @@ def test_a_feed_is_read_on_todays_day_and_in_its_directions(tmp_path):
     today = from_feed()
     for name, data in feed_files().items():
         (tmp_path / name).write_bytes(data)
-    for own in (draft(feed(), "feed.zip", today), read_draft(tmp_path, today)):
-        assert stops(own) == stops(today)
-        assert "usual weekday" not in told(own)
+    for drafted in (draft(feed(), "feed.zip", today), read_draft(tmp_path, today)):
+        assert stops(drafted) == stops(today)
+        assert "usual weekday" not in told(drafted)
     undated = read_draft_files(feed_files(), replace(today, gtfs_date=None))
     assert "usual weekday" in told(undated, "warning")
 

@@ -111,7 +111,7 @@ def test_transfers(transfers, least):
     link = ("connection", "out", "Airport", None, "Airport", 448, least, None)
     found = links(trips, transfers=transfers)
     if "3," in transfers and ",,,1" in transfers:
-        assert link[:6] not in [own[:6] for own in found]
+        assert link[:6] not in [other[:6] for other in found]
     else:
         assert found == ([] if least is None else [link])
 

@@ -31,22 +31,22 @@ def test_an_export_imports_again_whatever_its_names(label, layout):
     ways = {label: "A 8:00, B 8:10-8:12, C 8:22-8:23, D 8:30", "T2": "A 9:00, C 9:20"}
     for place, back in enumerate(({}, {"T3": "D 10:00, C 10:10-10:12, A 10:30"})):
         trains = [published(*way) for way in (ways | back).items()]
-        own = case(trains, [flight("F", "10:00")], "ABCD", "C")
+        given = case(trains, [flight("F", "10:00")], "ABCD", "C")
 
         def named(name, old="AB"[place]):
             return label if name == old else name
 
-        own = replace(
-            own,
-            stations=tuple(replace(s, name=named(s.name)) for s in own.stations),
+        given = replace(
+            given,
+            stations=tuple(replace(s, name=named(s.name)) for s in given.stations),
             trains=tuple(
                 replace(t, calls=tuple(replace(c, station=named(c.station)) for c in t.calls))
-                for t in own.trains
+                for t in given.trains
             ),
         )
-        data = table_bytes(own, result_of(own).plan, layout, excel=False)
+        data = table_bytes(given, result_of(given).plan, layout, excel=False)
         again = imported(data, FLIGHTS, {"transfer": "C"})
-        assert (stops(again), again.position) == (stops(own), own.position)
+        assert (stops(again), again.position) == (stops(given), given.position)
         assert not told(again, "warning")
 
 
@@ -80,9 +80,9 @@ def test_a_row_that_is_added_to_an_export_is_judged_as_in_any_table():
 )
 def test_a_lone_letter_may_be_a_footnote(way, expected, warning):
     text = long_table({"G1": way})
-    for own in (imported(text), read_case_files(encoded(CASE | {"timetable.csv": text}))):
-        assert expected in stops(own)["G1"]
-        assert warning in told(own, "warning") if warning else not told(own, "warning")
+    for given in (imported(text), read_case_files(encoded(CASE | {"timetable.csv": text}))):
+        assert expected in stops(given)["G1"]
+        assert warning in told(given, "warning") if warning else not told(given, "warning")
 
 
 def test_the_sheets_key_settles_it():
@@ -126,8 +126,8 @@ def test_so_it_does_before_the_line(leaves):
     rows += ["G,City,,9:00,1,daily", "G,Airport,9:20,,1,"]
     text = "\n".join(["train,station,arrival,departure,day,runs on", *rows])
     for day, expected in (("2024-03-05", None), ("2024-03-06", "City 08:00, Airport 08:20")):
-        own = imported(text, options={"from": "City", "to": "Airport", "date": day})
-        assert stops(own).get("Z") == expected
+        given = imported(text, options={"from": "City", "to": "Airport", "date": day})
+        assert stops(given).get("Z") == expected
 
 
 def test_so_do_the_dates_before_the_times():

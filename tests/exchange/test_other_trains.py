@@ -25,11 +25,11 @@ def rival(city="1,City Central,50,8.0", airport="2,Airport,50,8.4", **files):
     return feed({"rival": way}, stops=f"{HEADER}{city}\n{airport}\n", **files)
 
 
-def together(*others, flight="9:15", own=OURS, **options):
+def together(*others, flight="9:15", ours=OURS, **options):
     files = encoded({f"other{k}": data for k, data in enumerate(others, 1)})
     sources = tuple(Source(data, name) for name, data in files.items())
     return import_case(
-        replace(request(own, flight_at(flight), LINE | options), other_trains=sources)
+        replace(request(ours, flight_at(flight), LINE | options), other_trains=sources)
     )
 
 
@@ -72,7 +72,7 @@ def test_the_export_rewrites_only_our_feed():
     case = together(rival())
     exported = export(OURS, result_of(case, {"ours": 4}))
     assert [row["trip_id"] for row in feed_table(exported.data, "trips.txt")] == ["ours"]
-    assert (stops(together(own=exported.data))["ours"][-5:], told(exported, "warning")) == (
+    assert (stops(together(ours=exported.data))["ours"][-5:], told(exported, "warning")) == (
         "08:54",
         "",
     )
@@ -91,8 +91,8 @@ def test_a_file_given_twice_adds_no_train_twice_and_fixes_none_of_ours():
 
 
 def test_their_clock_is_the_airports():
-    own = feed({"ours": "C 8:00, A 8:20, K 8:50"}, agency=agency("Europe/Berlin"))
-    case = together(rival(agency=agency("Europe/Lisbon")), own=own)
+    ours = feed({"ours": "C 8:00, A 8:20, K 8:50"}, agency=agency("Europe/Berlin"))
+    case = together(rival(agency=agency("Europe/Lisbon")), ours=ours)
     assert stops(case)["rival"] == "City Central 08:55, Airport 09:15"
 
 

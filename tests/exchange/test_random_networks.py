@@ -33,11 +33,11 @@ def random_railway(rng):
     hub = rng.randint(first + 2, last - 1)
     ways = [trunk, trunk[: hub + 1], trunk[rng.randint(0, hub) :]]
     for branch in range(rng.randint(1, 3)):
-        junction, own = (
+        junction, branch = (
             rng.randint(first, last),
             [f"B{branch}x{k}" for k in range(rng.randint(1, 3))],
         )
-        ways.append(rng.choice([own + trunk[junction:], trunk[: junction + 1] + own]))
+        ways.append(rng.choice([branch + trunk[junction:], trunk[: junction + 1] + branch]))
     leaves, rejoins = rng.randint(first, hub - 1), rng.randint(hub + 1, last)
     other = [f"R{k}" for k in range(rng.randint(1, 4))]
     ways.append([trunk[leaves], *other, trunk[rejoins]])
@@ -120,9 +120,9 @@ def sharing_a_trunk(rng):
         way = way[: way.index(trunk[hub]) + 1] if ends_there else way
         if route and rng.random() < 0.4 and way.index(trunk[hub]) > 1:  # a loop of its own
             way.insert(way.index(trunk[hub]), f"L{route}")
-        for own in [way, way[::-1]] * rng.randint(1, 4):
+        for path in [way, way[::-1]] * rng.randint(1, 4):
             start = 300 + 23 * len(trips)
-            trips[f"N{len(trips)}"] = [(name, start + 5 * k) for k, name in enumerate(own)], own
+            trips[f"N{len(trips)}"] = [(name, start + 5 * k) for k, name in enumerate(path)], path
     return Railway(trunk, trunk[hub], trips)
 
 

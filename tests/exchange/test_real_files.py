@@ -66,7 +66,7 @@ def test_the_national_table(shared):
     assert (len(case.trains), *counts(case)) == (123, 13, 117, 76, 71)
     # The published case lacks the arrival of G6719, which comes from a branch.
     published = set(stops(read_case(shared / "cases/zhengding-2019-published")).values())
-    assert [name for name, own in stops(case).items() if own not in published] == ["G6719"]
+    assert [name for name, calls in stops(case).items() if calls not in published] == ["G6719"]
     assert "29 trains" in told(imported(table, flights, options, stations=stations), "warning")
 
 
@@ -147,7 +147,7 @@ def test_no_block_or_transfer_breaks(shared, tmp_path, name, options, both, feed
     result = solve(case, Parameters.operable())
     write_result(result, tmp_path / "result")
     subprocess.run([sys.executable, shared / "check_result.py", tmp_path / "result"], check=True)
-    old, new = (export_feed(feed, own) for own in (result_of(case), result))
+    old, new = (export_feed(feed, exported) for exported in (result_of(case), result))
     held = {pair for pair, seconds in spare_seconds(old.data).items() if seconds >= 0}
     spare = spare_seconds(new.data)
     assert (len(held), [pair for pair in held if spare[pair] < 0]) == (links, [])

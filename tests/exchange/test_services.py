@@ -18,8 +18,8 @@ def marked(shape, label, header="Type", usual="Train", key=""):
             f"Train,11,13\n{header},{usual},{label}\nCity,7:00,8:00\nAirport,7:20,8:20\n{key}"
         )
     rows = (
-        f"{train},{own},City,,{hour}:00\n{train},{own},Airport,{hour}:20,\n"
-        for train, own, hour in (("11", usual, 7), ("13", label, 8))
+        f"{train},{service},City,,{hour}:00\n{train},{service},Airport,{hour}:20,\n"
+        for train, service, hour in (("11", usual, 7), ("13", label, 8))
     )
     return imported(f"train,{header},station,arrival,departure\n{''.join(rows)}{key}")
 

@@ -24,8 +24,8 @@ SINGLE = ["A", Station("B", single_track=True), "C"]
 
 def broken(today, moves, **settings):
     """The rules that break if the named trains move, as a whole or time by time."""
-    own = (moves.get(t.name, 0) for t in today.trains)
-    each = (move if isinstance(move, list) else [move] * 4 for move in own)
+    by_train = (moves.get(t.name, 0) for t in today.trains)
+    each = (move if isinstance(move, list) else [move] * 4 for move in by_train)
     times = [
         tuple(map(sum, zip(t.times, m, strict=True)))
         for t, m in zip(today.trains, each, strict=True)

@@ -1,6 +1,7 @@
 """Brute force, the formulation as printed and ours agree on seeded random cases."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import compress, count, islice, product
 from random import Random
 
@@ -17,8 +18,12 @@ from tests.solving.railways import careful_railway, for_passengers, random_railw
 
 
 def small_seeds(how_many, draw=random_scenario, **kind):
-    seeds = (s for s in count() if 30 <= brute_force.size(*draw(s, **kind)) <= 6000)
-    return list(islice(seeds, how_many))
+    return list(islice((seed for seed in count() if is_small(draw, seed, **kind)), how_many))
+
+
+@cache
+def is_small(draw, seed, **kind):
+    return 30 <= brute_force.size(*draw(seed, **kind)) <= 6000
 
 
 def proven_values(case, parameters, **how):

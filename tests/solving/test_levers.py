@@ -140,10 +140,10 @@ def test_a_rule_that_a_held_train_breaks_alone_is_named_before_those_with_others
 
 
 @pytest.mark.parametrize(
-    ("own", "remedy"),
+    ("fields", "remedy"),
     [({"goes_to": "Beyond"}, "widen handover_window"), ({"window": 4}, "its own window")],
 )
-def test_a_hold_outside_its_window_names_the_window_that_binds(own, remedy):
-    line = case([replace(BEHIND, **own)], LINE.flights)
+def test_a_hold_outside_its_window_names_the_window_that_binds(fields, remedy):
+    line = case([replace(BEHIND, **fields)], LINE.flights)
     with pytest.raises(InputError, match=remedy):
         solve(line, Parameters.operable(held_times=["behind=+12"], window=120))

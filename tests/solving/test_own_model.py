@@ -33,7 +33,7 @@ SOLVERS = [
 
 
 def arrivals(result):
-    return [own.calls[1].arrival for own in result.plan.trains]
+    return [run.calls[1].arrival for run in result.plan.trains]
 
 
 def from_file(model, path):
@@ -52,7 +52,9 @@ def test_a_model_has_times_named_families_and_one_active_objective():
     assert isinstance(model, pyo.ConcreteModel)
     assert model.arrival["T2", "B"].value == at("8:35")
     assert model.departure["T1", "A"].bounds == (at("7:45"), at("8:15"))
-    assert [own.name for own in model.component_data_objects(pyo.Objective, True)] == ["objective"]
+    assert [objective.name for objective in model.component_data_objects(pyo.Objective, True)] == [
+        "objective"
+    ]
     assert list(model.later_objective)[:2] == ["coverage", "penalty"]
     model.pprint(printed)
     assert all(name in printed.getvalue() for name in ("headway", "running_time", "dwell_time"))
@@ -140,7 +142,7 @@ def test_a_changed_bound_is_honoured_and_no_start_may_break_it():
     model.arrival["T1", "B"].setub(at("8:20"))
     shown = []
     result = solve(LINE, RULES, model=model, start=unbounded, on_progress=shown.append)
-    assert max(arrivals(own)[0] for own in shown) <= arrivals(result)[0] == at("8:20")
+    assert max(arrivals(interim)[0] for interim in shown) <= arrivals(result)[0] == at("8:20")
     assert result.changed_model
 
 

@@ -30,7 +30,7 @@ def busy_line(seed, trains=8):
 
 def one_at_a_time(line, most):
     """The value of adding the best stop, then the best to go with that one, and so on."""
-    names, chosen = {own.name for own in line.trains if not own.calls[1].stop}, set()
+    names, chosen = {run.name for run in line.trains if not run.calls[1].stop}, set()
 
     def value(stops):
         allowed = {"max_extra_stops": len(stops), "no_stop_trains": sorted(names - stops)}

@@ -175,10 +175,10 @@ def test_a_case_replaces_only_a_case(tmp_path, name):
     write_case(awkward_case(), tmp_path / name)
     write_case(CLEAN, tmp_path / name)
     assert read_case(tmp_path / name) == CLEAN
-    own = tmp_path / ("case/notes.txt" if name == "case" else name)
-    own.write_bytes(data := zip_files({"notes.txt": b"mine"}))
+    users_file = tmp_path / ("case/notes.txt" if name == "case" else name)
+    users_file.write_bytes(data := zip_files({"notes.txt": b"mine"}))
     assert "not overwritten" in problems(write_case, CLEAN, tmp_path / name)[0].message
-    assert own.read_bytes() == data
+    assert users_file.read_bytes() == data
 
 
 def test_the_real_cases_read_and_survive_a_round_trip(shared):

@@ -258,15 +258,15 @@ def mutated(rng, data):
 
 
 @pytest.mark.parametrize(
-    ("out", "own"),
+    ("out", "users_file"),
     [("out", "out/notes.txt"), ("out", "out/summary.json"), ("out", "out"), ("a.zip", "a.zip")],
 )
-def test_what_is_not_a_result_is_never_overwritten(result, tmp_path, out, own):
-    (tmp_path / own).parent.mkdir(exist_ok=True)
-    (tmp_path / own).write_text('{"format": 1}')
+def test_what_is_not_a_result_is_never_overwritten(result, tmp_path, out, users_file):
+    (tmp_path / users_file).parent.mkdir(exist_ok=True)
+    (tmp_path / users_file).write_text('{"format": 1}')
     with pytest.raises(InputError, match="not overwritten"):
         write_result(result, tmp_path / out)
-    assert contents(tmp_path) == {tmp_path / own: b'{"format": 1}'}
+    assert contents(tmp_path) == {tmp_path / users_file: b'{"format": 1}'}
 
 
 def test_a_new_result_replaces_all_of_the_old_one_and_none_of_the_users_files(result, tmp_path):

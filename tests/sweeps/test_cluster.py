@@ -70,7 +70,9 @@ def test_a_cancelled_point_frees_its_worker(cluster):
     endless = Parameters(formulation="paper", time_limit=3600)
     with Client(address, set_as_default=False) as client, closing(Cluster(address)) as pool:
         job = pool.submit(example_case("demo"), endless, None)
-        eventually(lambda: any(psutil.Process(own.pid).children() for own in workers.values()))
+        eventually(
+            lambda: any(psutil.Process(worker.pid).children() for worker in workers.values())
+        )
 
         def busy():
             return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
