@@ -106,7 +106,7 @@ def _changed_trains(package: Result, changes: Sequence[Change]) -> Iterator[str]
     labels = train_labels(package.today)
     starts = package.shifts.filter(pl.col("departure_move") != 0).sort("first_departure")
     moves = [
-        f"{labels[train]} {move:+}".replace(" -", " −")
+        f"{labels[train]}\N{NO-BREAK SPACE}{'+' if move > 0 else '−'}{abs(move)}"
         for train, move in starts.select("train", "departure_move").iter_rows()
     ]
     yield f"The trains that start earlier (−) or later (+), in minutes: {some(moves, _MOST_MOVES)}."

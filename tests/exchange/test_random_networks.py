@@ -32,11 +32,9 @@ def random_railway(rng):
     first, last = rng.randint(0, 1), len(trunk) - 1 - rng.randint(0, 1)
     hub = rng.randint(first + 2, last - 1)
     ways = [trunk, trunk[: hub + 1], trunk[rng.randint(0, hub) :]]
-    for branch in range(rng.randint(1, 3)):
-        junction, branch = (
-            rng.randint(first, last),
-            [f"B{branch}x{k}" for k in range(rng.randint(1, 3))],
-        )
+    for number in range(rng.randint(1, 3)):
+        junction = rng.randint(first, last)
+        branch = [f"B{number}x{k}" for k in range(rng.randint(1, 3))]
         ways.append(rng.choice([branch + trunk[junction:], trunk[: junction + 1] + branch]))
     leaves, rejoins = rng.randint(first, hub - 1), rng.randint(hub + 1, last)
     other = [f"R{k}" for k in range(rng.randint(1, 4))]
