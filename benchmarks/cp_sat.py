@@ -78,9 +78,9 @@ def _add_limits(model: Any, instance: Instance, moves: list[Any]) -> None:
     if "shift" in change.limits:
         shifts = []
         for node in (*change.first_node, *change.last_node):
-            shifts.append(model.new_int_var(0, change.limits["shift"], ""))
+            shifts.append(model.new_int_var(0, change.limits["end moves"], ""))
             model.add_abs_equality(shifts[-1], moves[node])
-        model.add(sum(shifts) <= change.limits["shift"])
+        model.add(sum(shifts) <= change.limits["end moves"])
 
 
 def _objectives(model: Any, instance: Instance, moves: list[Any]) -> tuple[Any, Any, Any]:

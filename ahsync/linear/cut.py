@@ -28,6 +28,10 @@ from ahsync.linear.pricing import CUT_TOLERANCE, TIE, PricedCut, priced_cut, typ
 from ahsync.linear.program import Program
 from ahsync.linear.watch import Watch
 
+# These only tune the speed. The optimum is the same however the gap grows.
+_FIRST_GAP = 1 / 8  # of the typical cost
+_GAP_GROWTH = 3
+
 
 def optima_by_cut(
     program: Program, cost: Floats, minimizer: Minimizer, cutoff: float = np.inf, **options: Any
@@ -60,7 +64,8 @@ def optima_by_cut(
         # The gap grows by steps, but never past the best solution known, or past the cutoff.
         start = None if optimum.values is None else optimum.values.astype(float)
         to_beat = cutoff if optimum.values is None else min(float(cost @ optimum.values), cutoff)
-        gap = min(max(3 * gap, typical_cost(graph) / 8), to_beat - cut.bound + TIE)
+        wider = max(_GAP_GROWTH * gap, _FIRST_GAP * typical_cost(graph))
+        gap = min(wider, to_beat - cut.bound + TIE)
 
 
 def _fixed_within(cut: PricedCut, gap: float, watch: Watch) -> Fixed:

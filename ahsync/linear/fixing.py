@@ -21,7 +21,9 @@ import numpy as np
 from ahsync.domain.arrays import Floats, Ints, Mask
 from ahsync.linear.program import INTEGER_TOLERANCE, TOLERANCE, Program, Rows
 
-_CAP_MARGIN = 1e-4 / 3  # what a capped cost may exceed its optimum by, for rounding errors
+# What a capped cost may exceed its optimum by, for rounding errors. It must leave the cap's limit
+# fractional, since that is how `_has_whole_limit` tells a cap from the other rows.
+_CAP_MARGIN = 1e-4 / 3
 
 
 @dataclass(frozen=True)

@@ -86,8 +86,9 @@ class Model:
     ) -> Ints:
         """Add a variable for each pair of bounds, and return their columns.
 
-        Give `integer=False` for variables that come out whole once the others are, so that no
-        solver branches on them. `index` labels the variables in Pyomo.
+        Give `integer=False` for variables that come out whole once the others are, so that they
+        are real in Pyomo. `Minimizer` still makes every column whole in the end, so a model with
+        truly real variables must not go to it. `index` labels the variables in Pyomo.
         """
         assert name not in self.variables
         self.variables[name] = Variables(low, high, integer, index or range(len(low)))

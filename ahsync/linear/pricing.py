@@ -28,7 +28,10 @@ from ahsync.linear.watch import Watch
 
 TIE = 1e-4  # costs that are nearer than this count as equal
 CUT_TOLERANCE = TIE / 10  # how far a cut may be from the minimum
+# These only tune the speed. Any values give the same optimum.
 _MOST_ROUNDS = 60
+_SCALE_WITHOUT_COSTS = 8.0
+_PRICING_GAP = 1 / 128  # of the typical cost. Prices whose bound is this near the best will do.
 
 
 class PricedCut(NamedTuple):
@@ -49,7 +52,7 @@ class _Master(NamedTuple):
 def typical_cost(graph: ArcGraph) -> float:
     """The mean size of the free nodes' costs, as a scale for prices and for gaps."""
     sizes = abs(graph.cost[graph.is_node & graph.program.is_free])
-    return float(sizes[sizes > 0].mean()) if sizes.any() else 8.0
+    return float(sizes[sizes > 0].mean()) if sizes.any() else _SCALE_WITHOUT_COSTS
 
 
 def priced_cut(graph: ArcGraph, watch: Watch, cutoff: float) -> PricedCut | None:
@@ -82,7 +85,7 @@ def priced_cut(graph: ArcGraph, watch: Watch, cutoff: float) -> PricedCut | None
         activities.append(side_rows.activity(values))
         master = _solve_master(np.array(costs), np.array(activities), side_rows, price_cap)
         # Prices need not be the very best, since HiGHS closes whatever gap they leave.
-        near_enough = max(TIE, scale / 128) if master.prices.any() else TIE
+        near_enough = max(TIE, _PRICING_GAP * scale) if master.prices.any() else TIE
         if abs(master.prices).max(initial=0) >= price_cap * (1 - TOLERANCE):
             price_cap *= 2
         elif master.cost - best.bound <= near_enough:

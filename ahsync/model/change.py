@@ -17,9 +17,13 @@ from ahsync.domain.arrays import Ints
 from ahsync.linear.graphs import distinct, firsts
 from ahsync.model.railway import Railway
 
-# What a planner may limit. The shift is measured in half minutes, so that it is an integer.
-Measure = Literal["moved trains", "shift"]
-LIMIT_NAMES: dict[Measure, str] = {"moved trains": "max_moved_trains", "shift": "max_total_shift"}
+# What a planner may limit. *End moves* are the absolute moves of all trains' two ends, summed. That
+# is twice the total shift, and so an integer.
+Measure = Literal["moved trains", "end moves"]
+LIMIT_NAMES: dict[Measure, str] = {
+    "moved trains": "max_moved_trains",
+    "end moves": "max_total_shift",
+}
 
 
 class TrainNodes(NamedTuple):
@@ -35,7 +39,9 @@ class Change:
     Attributes:
         first_node, last_node: By train, the nodes of its first departure and its last arrival.
         end_count: By node, how many of those ends of trains it stands for.
-        time_count: By node, how many times it stands for. A pass is one time, and not two.
+        time_count: By node, how many times it stands for. A pass is one time, and not two, unless
+            the railway is not merged.
+        journey_weight: The parameter, as the nearest fraction with a denominator up to 1,000.
         grain: The least by which two totals can differ.
         tie_break: A weight for all moves that is so small that they add under half a grain to the
             total. One weighted sum therefore orders timetables as the two objectives do in turn.
@@ -54,8 +60,8 @@ class Change:
         is_another_time = firsts(node) | firsts(events.today)
         self.time_count = np.bincount(node[is_another_time], minlength=node_count)
 
-        self.journey_weight = parameters.journey_weight
-        weight = Fraction(self.journey_weight).limit_denominator(1000)
+        weight = Fraction(parameters.journey_weight).limit_denominator(1000)
+        self.journey_weight = float(weight)
         self.grain = 1 / lcm(2, weight.denominator)
         most_moves = int(self.time_count @ railway.network.farthest)
         self.tie_break = self.grain / (2 + 2 * most_moves)
@@ -64,7 +70,7 @@ class Change:
         if parameters.max_moved_trains is not None:
             self.limits["moved trains"] = parameters.max_moved_trains
         if parameters.max_total_shift is not None:
-            self.limits["shift"] = 2 * parameters.max_total_shift
+            self.limits["end moves"] = 2 * parameters.max_total_shift
 
     @cached_property
     def trains_at(self) -> list[list[int]]:
@@ -83,7 +89,7 @@ class Change:
     def total(self, moves: Ints) -> float:
         """The sum of the trains' shifts (30), and the weighted minutes by which journeys grow."""
         growth = int(self.growth(moves).sum())
-        return self.used("shift", moves) / 2 + self.journey_weight * growth
+        return self.used("end moves", moves) / 2 + self.journey_weight * growth
 
     def all_moves(self, moves: Ints) -> int:
         """The sum of the absolute moves of all times."""
@@ -100,7 +106,7 @@ class Change:
 
     def used(self, measure: Measure, moves: Ints) -> int:
         """How much of a measure a timetable uses."""
-        if measure == "shift":
+        if measure == "end moves":
             return int(self.end_count @ abs(moves))
         return len(self.moved_trains(moves))
 

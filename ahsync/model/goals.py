@@ -47,11 +47,11 @@ def _extra_stops(scores: Scores) -> Objective:
     return Objective(step_costs(scores, slots=is_made.astype(float)))
 
 
-def _unit_for(weights: Floats) -> float:
-    """A unit in which the largest weight costs from 100 to 1,000.
+def _unit_for(values: Floats) -> float:
+    """A unit in which the most valuable slot or flight costs from 100 to 1,000.
 
     A user's weights may be of any size. The unit is a power of ten, so that sums which are equal in
     decimals stay equal.
     """
-    largest = weights.max(initial=0)
+    largest = values.max(initial=0)
     return float(10.0 ** math.floor(math.log10(largest)) if largest else 1) / _SCALE

@@ -56,7 +56,7 @@ class Limits:
         # For each measure, a row for each train with the variables whose sum the train uses.
         self._usage: dict[Measure, Ints] = {}
         for measure, most in change.limits.items():
-            usage = self._add_shifts() if measure == "shift" else self._add_moved_trains()
+            usage = self._add_shifts() if measure == "end moves" else self._add_moved_trains()
             self._usage[measure] = usage
             name = f"implied_{LIMIT_NAMES[measure]}"
             steps.add_sums(name, 1, [total_of(usage.ravel())], most=most)
@@ -97,7 +97,7 @@ class Limits:
         `later` and `earlier` are by node and by column.
         """
         shape = self._usage[measure].size, later.shape[1]
-        if measure == "shift":
+        if measure == "end moves":
             return np.stack([later, earlier], axis=1)[self._ends].reshape(shape)
         pairs, is_moved = self._change.train_nodes, np.zeros(shape, dtype=np.int64)
         np.maximum.at(is_moved, pairs.train, (later + earlier > 0)[pairs.node])

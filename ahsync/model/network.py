@@ -188,8 +188,8 @@ class Network:
         """A network with the same timetables, but narrower ranges and fewer arcs.
 
         The settled arcs narrow the ranges. The ranges then rule out options, which may settle more
-        rules, and so on until none is settled. Returns None if that shows that there is no
-        timetable. A network with open rules may have none even so.
+        rules, and so on until no further rule is settled. Returns None if that shows that there is
+        no timetable. A network with open rules may have none even so.
         """
         network = self
         while True:

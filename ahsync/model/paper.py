@@ -87,6 +87,7 @@ class PaperModel:
 
         model = self._model = ConcreteModel()
         self.t = self._add_times()
+        # The absolute move of each time. A train's shift is the mean of those of its two ends.
         model.shift = Var(list(self.t), domain=NonNegativeReals)
         model.O = VarList(domain=Binary)
         model.P = VarList(domain=Binary)

@@ -64,7 +64,7 @@ class StepModel(Model):
     """The steps `y` of the scored nodes, and a variable `served` for each flight.
 
     The steps come first, so a step's number is that of its slot in `Scores`. The variables of the
-    flights follow them. `pushes` has the bounds between each two scored nodes.
+    flights follow them. `pair_bounds` has the bounds between each two scored nodes.
 
     Args:
         network: A tightened network. The families whose names begin with `implied` follow from it.
@@ -82,7 +82,7 @@ class StepModel(Model):
         self.railway = railway
         self.scores = scores
         self.network = network
-        self.pushes = pushes_among(network, scores.nodes)
+        self.pair_bounds = pushes_among(network, scores.nodes)
         # By node, the range that the bounds of the variables give it.
         self._low, self._high = (loose or network).low, (loose or network).high
         must_be_on = scores.move <= self._low[scores.node]
@@ -203,7 +203,7 @@ class StepModel(Model):
 
     def _implied_pair_bounds(self) -> None:
         """y[g, k + d] >= y[f, k], where settled rules make g move by f's move + d or more."""
-        bounds = without_implied(self.pushes, len(self.network.low))
+        bounds = without_implied(self.pair_bounds, len(self.network.low))
         (f, g, d), k = bounds.at_each_pushing_move(self.network)
         self.add_rows("implied_pair_bounds", [(1, self.y(g, k + d)), (-1, self.y(f, k))], least=0)
 

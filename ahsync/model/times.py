@@ -5,7 +5,8 @@ have binary variables, and big-M terms switch off the rows of those that are not
 split into minutes later and minutes earlier, so that its absolute value is linear.
 
 With the binaries fixed, the rules bound only differences of times. So every vertex is integral,
-and the times need not be integer variables.
+and the times need not be integer variables. A limit on the total shift is the exception, and then
+`Minimizer` branches on any time that is left fractional.
 """
 
 import numpy as np
@@ -59,7 +60,7 @@ class TimeModel(Model):
             self.add_family(LIMIT_NAMES[measure], Rows.capping(self.usage(measure), most))
         # One sum for two objectives, in units of the second: a minute's move of any time.
         self.objectives["least change"] = Objective(
-            self.shift() / change.tie_break + self.all_moves()
+            self.total() / change.tie_break + self.all_moves()
         )
 
     def usage(self, measure: Measure) -> Floats:
@@ -71,9 +72,9 @@ class TimeModel(Model):
             cost[self._later] = cost[self._earlier] = self.change.end_count[self.nodes]
         return cost
 
-    def shift(self) -> Floats:
+    def total(self) -> Floats:
         """By variable, the cost that adds up to `Change.total`: the shifts (30), and growth."""
-        cost = self.usage("shift") / 2
+        cost = self.usage("end moves") / 2
         cost[self._growth] = self.change.journey_weight
         return cost
 

@@ -54,7 +54,7 @@ class WholeModel(TimeModel):
         super().__init__(change, network, steps)
         self._stop_made(steps)
         self.objectives = goals | {
-            "shift": Objective(self.shift(), 1 / len(today.trains)),
+            "shift": Objective(self.total(), 1 / len(today.trains)),
             "all_moves": Objective(self.all_moves()),
         }
 
@@ -85,7 +85,7 @@ class WholeModel(TimeModel):
         low = self._time_unmoved[nodes] + self.network.low[nodes]
         high = self._time_unmoved[nodes] + self.network.high[nodes]
         self._time_variable[nodes] = self.add_variables(
-            name, low, high, integer="shift" in self.change.limits, index=labels
+            name, low, high, integer="end moves" in self.change.limits, index=labels
         )
 
     def _time(self, nodes: Ints, sign: int) -> list[Term]:

@@ -1,7 +1,7 @@
 """The Pyomo model of a case, as a user gets it, and reading a timetable back from it.
 
 Both formulations have the variables `arrival` and `departure` by train and station, and that is all
-that is needed here. `user_changes` finds out what a user has done to such a model.
+that is needed here. `user_edits` finds out what a user has done to such a model.
 """
 
 from itertools import pairwise
@@ -19,7 +19,7 @@ from ahsync.rules.stops import with_stops
 from ahsync.solving.holds import hold_times
 from ahsync.solving.infeasibility import check_reach
 from ahsync.solving.instance import Instance
-from ahsync.solving.user_changes import remember_as_built
+from ahsync.solving.user_edits import remember_as_built
 
 
 def build_model(case: Case, parameters: Parameters | None = None) -> Any:

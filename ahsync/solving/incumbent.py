@@ -18,7 +18,7 @@ from ahsync.model.network import tight
 from ahsync.solving.infeasibility import nothing_found
 from ahsync.solving.instance import Instance
 
-# Costs closer than this are equal. A connection, a unit of penalty or a minute costs 1 to 100.
+# Costs closer than this are equal. `goals` scales the costs so that it is a tiny difference.
 EQUAL = 1e-3
 # Making a checked result takes time, so progress gets at most this share of a solve.
 _REPORTING_SHARE = 0.15
@@ -157,7 +157,7 @@ class Incumbent:
         """
         best = self._found() if unproven == "work_limit" else self._best_to_show()
         if not best.costs:
-            raise nothing_found(self.instance, unproven)
+            raise nothing_found(self.instance, unproven, self._changed_model)
         today, parameters = self.instance.today, self.instance.parameters
         plan = self.instance.railway.plan(best.moves)
         stages = self._stages(plan, agreement(best.costs, self._bounds), unproven)

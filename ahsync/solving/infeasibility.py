@@ -63,11 +63,16 @@ def refuse_requirements(relaxation: Relaxation, minimizer: Minimizer) -> NoRetur
     raise InputError([_explained(instance, conflicting)])
 
 
-def nothing_found(instance: Instance, status: Status) -> InputError:
-    """The error for a solve that stopped early, where today's timetable is no answer."""
-    needs = (
-        "keeps the held times" if instance.parameters.held_times else "serves the flights demanded"
-    )
+def nothing_found(
+    instance: Instance, status: Status, has_changed_model: bool = False
+) -> InputError:
+    """The error for a solve that stopped early, where today's timetable may be no answer."""
+    if has_changed_model:
+        needs = "meets the constraints of your model"
+    elif instance.parameters.held_times:
+        needs = "keeps the held times"
+    else:
+        needs = "serves the flights demanded"
     remedy = "Solve again." if status == "cancelled" else "Raise the time limit, or demand less."
     return refusal(f"The solve stopped before it found a timetable that {needs}.", remedy)
 

@@ -32,6 +32,7 @@ _FRACTIONS_IF_SPLIT = 100  # a day that has to be halved is dense, and has many 
 _WORK = 1_500_000  # after this much, which is some seconds, no further half is taken up
 # Up to this many trains, proving least change takes no longer than approximating it.
 _ALWAYS_PROVEN = 8
+_SMALLEST_PART = 8  # trains, which are not halved again
 
 
 class LeastChange:
@@ -106,7 +107,7 @@ class LeastChange:
 
     def _dive_by_halves(self, trains: Ints, network: Network, most_work: int) -> None:
         """Dive for each half of these trains with all others pinned, and halve one that fails."""
-        if len(trains) <= _ALWAYS_PROVEN:
+        if len(trains) <= _SMALLEST_PART:
             return
         instance, incumbent = self._instance, self._incumbent
         timing = replace(self._timing, optima=None)  # the feeders are pinned, so need no steps

@@ -34,7 +34,7 @@ class LimitCheck:
         """Literals that hold now and together use more than a limit, if there are any."""
         displaced = self._displaced(propagator)
         for measure, most in self._limits.items():
-            if measure == "shift":
+            if measure == "end moves":
                 conflict = self._too_much_shift(displaced, propagator.low, most)
             else:
                 conflict = self._too_many_trains(displaced, most)

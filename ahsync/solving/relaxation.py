@@ -60,7 +60,8 @@ class Learnt:
 class Relaxation:
     """The model of the feeders in a tightened network, with what was `learnt` about that network.
 
-    What was learnt stays true when rules are added, so a later relaxation may take it over.
+    What was learnt stays true when rules are added, so a later relaxation may take it over. Only
+    its `stop_rows` name columns, and so hold only in a model with the same scores.
     """
 
     def __init__(self, instance: Instance, network: Network, learnt: Learnt | None = None) -> None:
@@ -122,7 +123,7 @@ class Relaxation:
     ) -> Optimum:
         """Minimize the first goal, as a minimum cut if it is a large closure problem.
 
-        The cut then does in a second what takes the LP 25.
+        The cut then takes a second where the LP takes 25 seconds.
         """
         network, scores = self.model.network, self.instance.scores
         has_other_rows = network.has_choices or self.instance.change.limits or len(scores.stops)

@@ -41,9 +41,10 @@ def solve(
 ) -> Result:
     """Find the best timetable for a case, with proof unless the time limit comes first.
 
-    `on_progress` gets today's timetable and then better ones, each a checked result. Once
-    `cancelled()` is true, the best so far is returned. `start` is another result of the case: a
-    solve that is stopped early is no worse than it, and one that is not does not depend on it.
+    `on_progress` gets ever better timetables as checked results, beginning with today's if that is
+    an answer. Once `cancelled()` is true, the best so far is returned. `start` is another result of
+    the case: a solve that is stopped early is no worse than it, and one that is not does not depend
+    on it.
 
     With a `model` from `build_model`, or the name of a Pyomo `solver`, the whole model is solved
     for one objective after another, in place of our own search, by default with HiGHS.
@@ -64,7 +65,7 @@ def solve(
         from ahsync.solving.stages import InStages  # only this needs Pyomo's slow imports
 
         in_stages = InStages(instance, model, solver)
-    is_changed = in_stages is not None and any(in_stages.changes)
+    is_changed = in_stages is not None and any(in_stages.edits)
 
     check_reach(instance)
     with watch.lenient():

@@ -21,7 +21,7 @@ from ahsync.rules.check import faults
 from ahsync.solving.building import model_of, objectives_of, plan_in, times_of
 from ahsync.solving.incumbent import EQUAL, Incumbent
 from ahsync.solving.instance import Instance
-from ahsync.solving.user_changes import Changes, changes_to
+from ahsync.solving.user_edits import Edits, edits_to, implied_rows
 from ahsync.tables.findings import some
 
 _FRACTION = 0.01  # of a minute, well above what the slack of an earlier optimum allows
@@ -34,7 +34,7 @@ class _Outcome(NamedTuple):
 
 
 class InStages:
-    """A solve of the whole model: a user's, with their `changes` to it, or else our own.
+    """A solve of the whole model: a user's, with their `edits` of it, or else our own.
 
     Making one checks the model and the solver, so that a mistake in either is refused at once.
     """
@@ -44,9 +44,9 @@ class InStages:
         self._model = model
         self._solver = "highs" if solver is None else solver
         check_solver(self._solver)
-        self.changes = Changes(added=[], loosened=[])
+        self.edits = Edits(added=[], loosened=[])
         if model is not None:
-            self.changes = changes_to(model, self._today, self._parameters)
+            self.edits = edits_to(model, self._today, self._parameters)
 
     def solve(self, incumbent: Incumbent, watch: Watch) -> bool:
         """Give the incumbent each stage's timetable and bound. Returns whether there is any.
@@ -54,17 +54,17 @@ class InStages:
         If a model with changes has no solution, or its best one breaks a rule, that is an error.
         """
         model = model_of(self._today, self._parameters) if self._model is None else self._model
-        changes = self.changes
-        with _without_implied(model, changes), solver_for(model, self._solver, watch) as solver:
+        edits = self.edits
+        with _without_implied(model, edits), solver_for(model, self._solver, watch) as solver:
             outcome = _solve_stages(incumbent, model, solver, watch)
-        if not outcome.has_solution and any(changes):
-            changed = some(changes.added + changes.loosened)
+        if not outcome.has_solution and any(edits):
+            changed = some(edits.added + edits.loosened)
             message = f"No timetable meets the model with its changes to {changed}."
             raise refusal(message, "Loosen or remove those, or widen the window.")
         if outcome.broken_rules:
             lines = ["The best timetable of the model breaks these rules:"]
             lines += outcome.broken_rules[:_MOST_FAULTS_SHOWN]
-            if loosened := changes.loosened:
+            if loosened := edits.loosened:
                 lines.append(f"Restore {some(loosened)}, and loosen a rule by its parameter.")
             raise RuleError("\n".join(lines))
         return outcome.has_solution
@@ -132,13 +132,12 @@ def _minimize_in_whole_minutes(model: Any, solver: Solver, cost: Expression) -> 
 
 
 @contextmanager
-def _without_implied(model: Any, changes: Changes) -> Iterator[None]:
-    """If a user has loosened any rule, deactivate the `implied` families for a while.
+def _without_implied(model: Any, edits: Edits) -> Iterator[None]:
+    """If a user has loosened any rule, deactivate our implied rows for a while.
 
     They follow from the rules as they were built, so they would keep that rule in force.
     """
-    rows = model.component_data_objects(pyo.Constraint, active=True) if changes.loosened else ()
-    implied = [row for row in rows if row.parent_component().name.startswith("implied_")]
+    implied = implied_rows(model) if edits.loosened else []
     try:
         for row in implied:
             row.deactivate()

@@ -95,6 +95,7 @@ def _a_few_at_a_time(incumbent: Incumbent, minimizer: Minimizer, few: int, effor
 
 def _sharpen_bound(incumbent: Incumbent, minimizer: Minimizer, learnt: Learnt) -> None:
     """Bound the first goal by an LP that also knows the headway at the neighbouring stations."""
+    assert not learnt.stop_rows  # they come only with limits, and would not fit the other scores
     instance = incumbent.instance
     sharper = Relaxation(instance.with_approaches(), instance.network, learnt)
     incumbent.bound(sharper.solve(1, instance.unmoved, minimizer, fractions=0).bounds)

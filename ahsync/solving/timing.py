@@ -58,7 +58,7 @@ class Timing:
     def lazily(
         self, network: Network, start: Ints | None = None, *, dive: bool = False, **budget: Any
     ) -> Timed:
-        """Solve with no rules, take in those that the answer breaks, and repeat until none does.
+        """Solve with no rules, and take in those that the answer breaks, until it breaks none.
 
         A model with only some of the rules is a relaxation. So each of its optima is a bound, and
         one that breaks no rule is optimal.

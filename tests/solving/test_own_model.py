@@ -194,3 +194,18 @@ def test_a_model_that_is_not_ours_or_not_linear_or_has_another_objective_is_refu
 def test_an_unknown_or_missing_solver_is_refused(name, words):
     with pytest.raises(InputError, match=words):
         solve(LINE, RULES, solver=name)
+
+
+def test_a_users_constraint_holds_whatever_its_name_when_a_rule_is_replaced():
+    model = build_model(LINE, RULES)
+    model.implied_by_me = pyo.Constraint(expr=model.departure["T1", "A"] == at("8:01"))
+    row = model.dwell_time[0]
+    row.set_value((row.lower, row.body, row.upper))
+    assert solve(LINE, model=model).plan.trains[0].times[0] == at("8:01")
+
+
+def test_a_changed_model_that_is_stopped_at_once_says_what_it_has_not_met():
+    model = build_model(LINE, RULES)
+    model.mine = pyo.Constraint(expr=model.departure["T1", "A"] == at("8:01"))
+    with pytest.raises(InputError, match="a timetable that meets the constraints of your model"):
+        solve(LINE, model=model, cancelled=lambda: True)

@@ -16,7 +16,7 @@ from ahsync.linear.model import Objective
 from ahsync.linear.program import Rows
 from ahsync.model.change import LIMIT_NAMES, Change, Measure
 from ahsync.model.network import ORIGIN, Network
-from ahsync.model.passengers.pair_costs import PairCosts, Terms, Widths
+from ahsync.model.passengers.pair_costs import PairCosts, PairTerms, Widths
 from ahsync.model.passengers.terms import UnevenGaps, Waits, kept_order, timed_riders_cost
 from ahsync.model.passengers.whole_trains import WholeTrains
 from ahsync.model.scores import Scores
@@ -50,7 +50,7 @@ class CutModel(StepModel):
         move, growth = scores.move[slot], trains.moving.lag[events.last][train]
         self._uses: dict[Measure, Floats] = {
             "moved trains": self._cost_of_slots(slot, (move != 0) | (growth > 0)),
-            "shift": self._cost_of_slots(slot, abs(move) + abs(move + growth)),
+            "end moves": self._cost_of_slots(slot, abs(move) + abs(move + growth)),
         }
         is_changed = (move != 0) | np.isin(train, list(trains.changed))
         prices = trains.parameters.move_price * self._cost_of_slots(slot, is_changed)
@@ -62,7 +62,7 @@ class CutModel(StepModel):
         cost[self.always] += demand.riders.lost_on_board(trains.moving.lag).sum()
         self.objectives = {
             "passengers": Objective(cost, -1),
-            "shift": Objective(self._uses["shift"], 1 / 2 / len(events.first)),
+            "shift": Objective(self._uses["end moves"], 1 / 2 / len(events.first)),
         }
 
     def add_limits(self, change: Change) -> None:
@@ -89,7 +89,7 @@ class CutModel(StepModel):
             ]
             self.add_sums("implied_station_tracks", count, entries, most=len(comes) - 1)
 
-    def _pair_terms(self, demand: Demand, rides: Sequence[Rides]) -> list[Terms]:
+    def _pair_terms(self, demand: Demand, rides: Sequence[Rides]) -> list[PairTerms]:
         moving, rank = self.railway.moving, kept_order(self.railway.events)
         waits = (
             Waits(travellers, their_rides, moving, rank, self.network)

@@ -33,7 +33,7 @@ _BYTES_IN_A_CUT, _BYTES_IN_PYOMO = 600, 2_500
 Widths = Mapping[tuple[int, int], int]
 
 
-class Terms(Protocol):
+class PairTerms(Protocol):
     """Terms of one kind. Each depends on the move a of `one` node, and b of an `other`."""
 
     one: Ints
@@ -54,6 +54,15 @@ class _StepPairs(NamedTuple):
     b: Ints
 
 
+class _StepRanges(NamedTuple):
+    """Each step to a of a node `pair`'s one node, with a range of steps to b of its other."""
+
+    pair: Ints
+    a: Ints
+    lowest_b: Ints
+    highest_b: Ints
+
+
 class PairCosts:
     """Adds terms to a model of steps. `cost` is then what each of the model's variables costs.
 
@@ -61,7 +70,7 @@ class PairCosts:
     would be large, but at least as wide as given.
     """
 
-    def __init__(self, steps: StepModel, kinds: Sequence[Terms], widths: Widths | None) -> None:
+    def __init__(self, steps: StepModel, kinds: Sequence[PairTerms], widths: Widths | None) -> None:
         self._steps, self._low, self._high = steps, steps.network.low, steps.network.high
         keys = [kind.one * len(self._low) + kind.other for kind in kinds]
         pairs = np.unique(np.concatenate([flat([]), *keys]))
@@ -99,7 +108,7 @@ class PairCosts:
         least, most = np.zeros(len(apart)), np.full(len(apart), np.inf)
         self._steps.add_family("moves_apart", Rows(row, column, factor, least, most))
 
-    def _linear_part(self, kind: Terms) -> Floats:
+    def _linear_part(self, kind: PairTerms) -> Floats:
         """What each step adds while both nodes move alike, from their lowest to their highest.
 
         At each minute `one` steps first. Away from that path, the capacities make up the rest.
@@ -118,7 +127,7 @@ class PairCosts:
         np.add.at(cost, slot(other[term], b), kind.cost(term, a, b) - kind.cost(term, a, b - 1))
         return cost
 
-    def _capacities(self, kind: Terms, pair_of_term: Ints, step_pairs: _StepPairs) -> Floats:
+    def _capacities(self, kind: PairTerms, pair_of_term: Ints, step_pairs: _StepPairs) -> Floats:
         """For each pair of steps, the sum of the capacities of its nodes' terms."""
         counts = np.bincount(step_pairs.pair, minlength=len(self._one))
         starts, capacities = np.cumsum(counts) - counts, np.zeros(len(step_pairs.pair))
@@ -130,31 +139,43 @@ class PairCosts:
         return capacities
 
     def _bands(self, widths: Widths | None) -> tuple[Ints, _StepPairs]:
-        """The width of each pair's band, and the pairs of steps that lie in the bands.
-
-        Two steps need no capacity if the rules never let the higher be taken without the lower.
-        """
-        one, other, low, high = self._one, self._other, self._low, self._high
-        pair, a = spans(low[one] + 1, high[one] - low[one])
-        most_behind, most_ahead = -self._least_lead(one, other), -self._least_lead(other, one)
-        lowest_b = np.maximum(a - (most_behind[pair] - 1).clip(0), low[other][pair] + 1)
-        highest_b = np.minimum(a + most_ahead[pair].clip(0) - 1, high[other][pair])
-
-        width = np.full(len(one), NEVER)
-        if widths is not None and (highest_b - lowest_b + 1).clip(0).sum() > _FIRST_STEP_PAIRS:
-            narrow = max(_FIRST_STEP_PAIRS // (2 * len(a)), 1)
-            nodes = zip(one.tolist(), other.tolist(), strict=True)
-            width = flat([[widths.get(ends, narrow) for ends in nodes]]).clip(narrow)
+        """The width of each pair's band, and the pairs of steps that lie in the bands."""
+        allowed = self._steps_that_may_part()
+        width = self._band_widths(allowed, widths)
+        pair, a, lowest_b, highest_b = allowed
         lowest_b = np.maximum(lowest_b, a - width[pair] + 1)
-        counts = (np.minimum(highest_b, a + width[pair] - 1) - lowest_b + 1).clip(0)
+        highest_b = np.minimum(highest_b, a + width[pair] - 1)
+        counts = (highest_b - lowest_b + 1).clip(0)
         each = _BYTES_IN_PYOMO if widths is None else _BYTES_IN_A_CUT
         check_memory(each * int(counts.sum()), "Narrow the window, or lock some of the trains.")
         step, b = spans(lowest_b, counts)
         return width, _StepPairs(pair[step], a[step], b)
 
+    def _steps_that_may_part(self) -> _StepRanges:
+        """The pairs of steps of which the rules let the higher be taken without the lower.
+
+        No other pair needs a capacity.
+        """
+        one, other, low, high = self._one, self._other, self._low, self._high
+        # By pair: how far the other node's move may fall behind the one's, and run ahead of it.
+        most_behind, most_ahead = -self._least_lead(one, other), -self._least_lead(other, one)
+        pair, a = spans(low[one] + 1, high[one] - low[one])
+        lowest_b = np.maximum(a - (most_behind[pair] - 1).clip(0), low[other][pair] + 1)
+        highest_b = np.minimum(a + most_ahead[pair].clip(0) - 1, high[other][pair])
+        return _StepRanges(pair, a, lowest_b, highest_b)
+
+    def _band_widths(self, allowed: _StepRanges, widths: Widths | None) -> Ints:
+        """By pair, no limit if the model is small or must be exact, and else a narrow band."""
+        step_pairs = (allowed.highest_b - allowed.lowest_b + 1).clip(0).sum()
+        if widths is None or step_pairs <= _FIRST_STEP_PAIRS:
+            return np.full(len(self._one), NEVER)
+        narrow = max(_FIRST_STEP_PAIRS // (2 * len(allowed.a)), 1)
+        nodes = zip(self._one.tolist(), self._other.tolist(), strict=True)
+        return flat([[widths.get(ends, narrow) for ends in nodes]]).clip(narrow)
+
     def _least_lead(self, tail: Ints, head: Ints) -> Ints:
         """The least that the head's move exceeds the tail's by, as far as the rules say."""
-        size, (tails, heads, least) = len(self._low), self._steps.pushes
+        size, (tails, heads, least) = len(self._low), self._steps.pair_bounds
         place, is_known = places_in(tails * size + heads, tail * size + head)
         lead = np.where(is_known, np.append(least, 0)[place], -NEVER)
         return np.where(tail == head, 0, lead)

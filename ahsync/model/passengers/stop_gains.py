@@ -28,7 +28,9 @@ class StopGains:
         self._worst_losses: list[Floats] = []  # for each group, by station and deadline
         for group in demand.travellers:
             rides = group.todays_rides.only(~may_stop[group.todays_rides.leaves])
-            leaving, arriving = (self._earliest, self._latest)[:: group.sign]
+            leaving, arriving = self._earliest, self._latest
+            if group.arriving:  # their clock runs backwards
+                leaving, arriving = arriving, leaving
             self.fixed_rides.append(rides)
             self._worst_losses.append(
                 group.loss.minutes(group.choices(rides, leaving, arriving).wait)
@@ -57,12 +59,12 @@ def _gains_by_move(
     travellers: Travellers, rides: Rides, minutes: Ints, moves: Ints, losses: Floats
 ) -> Floats:
     """For each move of one train, what its rides save those who otherwise have these losses."""
-    sign, origins, reach = travellers.sign, travellers.origins, abs(moves).max()
+    sign, origins, farthest = travellers.sign, travellers.origins, abs(moves).max()
     arrives = sign * minutes[rides.arrives]
     ideal = sign * minutes[rides.leaves] + origins.fastest[rides.origin]
     # Pair each ride with the deadlines that it could serve at any of the moves.
     start, end = np.searchsorted(
-        travellers.deadlines, [arrives - reach, ideal + travellers.loss.longest + reach]
+        travellers.deadlines, [arrives - farthest, ideal + travellers.loss.longest + farthest]
     )
     ride, place = spans(start, (end - start).clip(0))
     origin = rides.origin[ride]

@@ -16,7 +16,7 @@ from ahsync.linear.graphs import distinct, firsts, spans
 from ahsync.linear.model import Entry
 from ahsync.model.memory import check_memory
 from ahsync.model.network import ORIGIN
-from ahsync.model.passengers.pair_costs import PairCosts, Terms
+from ahsync.model.passengers.pair_costs import PairCosts, PairTerms
 from ahsync.model.passengers.terms import (
     EventMoves,
     UnevenGaps,
@@ -35,12 +35,14 @@ class _Offers(NamedTuple):
     """Each ride, once for every deadline that it might serve. Each array is indexed by offer.
 
     The offers to one origin and deadline stand together, in the order in which the rides leave.
-    `is_first` marks where such a list begins. `place` is the deadline's among the travellers'.
     """
 
     rides: Rides
-    place: Ints
-    is_first: Mask
+    place: Ints  # of the deadline, among the travellers'
+    is_first: Mask  # in its list
+    wait: Ints  # if the ride does not move
+    least_move: Ints  # of its departure, on the travellers' clock
+    most_move: Ints
 
 
 class _Condition(NamedTuple):
@@ -63,7 +65,7 @@ class PassengerCost:
         """Returns the cost of every variable: the minutes lost against today, and the prices."""
         demand, node = self._demand, self._step_node
         moving = EventMoves(node, lag=np.zeros_like(node), known=np.ones(len(node), dtype=bool))
-        kinds: list[Terms] = [UnevenGaps(demand.riders, moving, self._rank)]
+        kinds: list[PairTerms] = [UnevenGaps(demand.riders, moving, self._rank)]
         if not self._railway.stops:
             for group in demand.travellers:
                 kinds.append(Waits(group, group.todays_rides, moving, self._rank, steps.network))
@@ -75,7 +77,7 @@ class PassengerCost:
         ]
         if self._railway.stops:
             for number, group in enumerate(demand.travellers):
-                parts.append(self._best_ride(steps, group, f"saved_{number}"))
+                parts.append(self._savings(steps, group, f"saved_{number}"))
             parts.append(self._longer_rides(steps))
         cost = sum(map(steps.padded, parts), np.zeros(steps.size))
         # Rides are counted by what they save against no train at all, and today's save so much.
@@ -95,7 +97,9 @@ class PassengerCost:
         steps.add_rows("changed_train", [(1, changed), (-1, is_later), (1, is_no_earlier)], least=1)
         stopping = flat([[stop.train for stop in railway.stops.values()]])
         steps.add_rows("changed_train", [(1, changed[stopping]), (-1, steps.stops_made)], least=0)
-        return np.bincount(changed) * railway.parameters.move_price
+        cost = np.zeros(steps.size)
+        cost[changed] = railway.parameters.move_price
+        return cost
 
     def _longer_rides(self, steps: StepModel) -> Floats:
         """Each extra stop costs the time that it adds for those on board."""
@@ -104,59 +108,76 @@ class PassengerCost:
         lost = [riders.lost_on_board(lag).sum() for lag in lags]
         return np.bincount(steps.stops_made, lost).astype(float)
 
-    def _best_ride(self, steps: StepModel, travellers: Travellers, name: str) -> Floats:
-        """Travellers take the ride that leaves last, of those that stop for them and are in time.
+    def _savings(self, steps: StepModel, travellers: Travellers, name: str) -> Floats:
+        """The cost of some travellers, who take the usable ride that leaves last.
 
         Go through the offers r to one origin and deadline in the order in which they leave, and let
-        saved[r] be what the best usable one so far saves a traveller against having no train. It is
-        0 before the first. The objective rewards it, so upper bounds are enough:
+        saved[r] be what the best usable one so far saves a traveller against having no train. The
+        objective rewards the last of each list, so the upper bounds of two families are enough.
 
-            saved[r] <= saved[r - 1] + M * condition, for each of the ride's three conditions
-            saved[r] <= what ride r would save, given when it leaves
-
-        If a condition fails, saved[r] only carries the earlier value on. The second row never
-        hinders that, since a ride that leaves later saves at least as much. If all hold, saved[r]
-        rises to the ride's own saving. So the last of a list is what those travellers save.
+        If a ride is not usable, `_best_ride` lets saved[r] only carry the earlier value on.
+        `_ride_saves` never hinders that, since a ride that leaves later saves at least as much. If
+        the ride is usable, saved[r] rises to its own saving.
         """
-        sign, today, node = travellers.sign, self._railway.events.today, self._step_node
         offers = self._offers(steps, travellers)
-        origin, leaves, arrives = offers.rides
-        deadline = travellers.deadlines[offers.place]
-        # The wait for a ride that does not move. It falls as the ride leaves later.
-        wait = deadline - sign * today[leaves] - travellers.origins.fastest[origin]
-        least_move, most_move = (moves[leaves] for moves in self._move_ranges(steps, sign))
-        big_m = math.ceil(travellers.loss.benefit(wait - most_move).max(initial=0))
-        count, zeros = len(wait), np.zeros_like(wait)
+        big_m = math.ceil(travellers.loss.benefit(offers.wait - offers.most_move).max(initial=0))
+        zeros = np.zeros_like(offers.wait)
         saved = steps.add_variables(name, zeros, zeros + big_m, integer=False)
+        self._best_ride(steps, travellers, offers, saved, big_m)
+        self._ride_saves(steps, travellers, offers, saved)
 
+        is_last = np.roll(offers.is_first, -1)
+        people = travellers.origins.share[offers.rides.origin] * travellers.people[offers.place]
+        cost = np.zeros(steps.size)
+        cost[saved[is_last]] = -people[is_last]
+        return cost
+
+    def _best_ride(
+        self, steps: StepModel, travellers: Travellers, offers: _Offers, saved: Ints, big_m: int
+    ) -> None:
+        """Only a ride that stops at both of its ends, and is in time, can add to the saving.
+
+        saved[r] <= saved[r - 1] + M * condition, for each of those three conditions. Before the
+        first offer of a list, nothing is saved.
+        """
+        sign, (_, leaves, arrives) = travellers.sign, offers.rides
+        too_late = sign * self._railway.events.today[arrives] - travellers.deadlines[offers.place]
         is_made = self._stop_steps(steps)
         conditions = [
             _Condition(0, 1, is_made[leaves]),
             _Condition(0, 1, is_made[arrives]),
-            _moves_by_at_least(steps, node[arrives], -sign, sign * today[arrives] - deadline),
+            _moves_by_at_least(steps, self._step_node[arrives], -sign, too_late),
         ]
-        rows, later = np.arange(count), ~offers.is_first
+        rows, later_rows = np.arange(len(saved)), np.flatnonzero(~offers.is_first)
         for constant, factor, step in conditions:
-            entries = [(rows, 1.0, saved), (rows[later], -1.0, saved[later] - 1)]
-            entries.append((rows, -big_m * factor, step))
-            steps.add_sums("best_ride", count, entries, most=big_m * constant)
+            terms: list[Entry] = [
+                (rows, 1.0, saved),
+                (later_rows, -1.0, saved[later_rows - 1]),
+                (rows, -big_m * factor, step),
+            ]
+            steps.add_sums("best_ride", len(rows), terms, most=big_m * constant)
 
-        # Up to this move a ride saves a known amount, and each further step adds to that.
-        known_move = np.maximum(least_move, wait - travellers.loss.longest)
-        further = most_move - known_move
+    def _ride_saves(
+        self, steps: StepModel, travellers: Travellers, offers: _Offers, saved: Ints
+    ) -> None:
+        """A ride saves no more than its wait allows, and that falls as the ride leaves later.
+
+        saved[r] <= benefit(wait - k0) + the sum over k > k0 of worth[k] * (r moves by at least k).
+        k0 is the least move that matters, and worth[k] is what the minute from k - 1 to k adds.
+        """
+        benefit, wait, count = travellers.loss.benefit, offers.wait, len(saved)
+        known_move = np.maximum(offers.least_move, wait - travellers.loss.longest)
+        further = offers.most_move - known_move
         remedy = "Narrow the window, allow no extra stops, or solve with no solver of your own."
         check_memory(_BYTES_FOR_A_COEFFICIENT * int(further.sum()), remedy)
-        offer, move = spans(known_move + 1, further)
-        benefit = travellers.loss.benefit
-        worth = benefit(wait[offer] - move) - benefit(wait[offer] - move + 1)
-        constant, factor, step = _moves_by_at_least(steps, node[leaves][offer], sign, move)
-        most = benefit(wait - known_move) + constant * np.bincount(offer, worth, count)
-        terms: list[Entry] = [(rows, 1, saved), (offer, -factor * worth, step)]
-        steps.add_sums("ride_saves", count, terms, most=most)
 
-        is_last = np.roll(offers.is_first, -1)
-        people = travellers.origins.share[origin] * travellers.people[offers.place]
-        return np.bincount(saved, -people * is_last, steps.size).astype(float)
+        offer, move = spans(known_move + 1, further)
+        worth = benefit(wait[offer] - move) - benefit(wait[offer] - move + 1)
+        node = self._step_node[offers.rides.leaves]
+        constant, factor, step = _moves_by_at_least(steps, node[offer], travellers.sign, move)
+        most = benefit(wait - known_move) + constant * np.bincount(offer, worth, count)
+        terms: list[Entry] = [(np.arange(count), 1, saved), (offer, -factor * worth, step)]
+        steps.add_sums("ride_saves", count, terms, most=most)
 
     def _offers(self, steps: StepModel, travellers: Travellers) -> _Offers:
         """A ride may serve the deadlines from its earliest arrival up to the longest wait."""
@@ -164,13 +185,23 @@ class PassengerCost:
         rides = travellers.rides(railway.events, stopping_events(railway, railway.possible_stops))
         rides = rides.only(origins.share[rides.origin] > 0)
         rides = rides.only(np.argsort(sign * self._rank[rides.leaves]))
-        earliest, latest = (sign * railway.events.today + m for m in self._move_ranges(steps, sign))
+        today = sign * railway.events.today
+        least_move, most_move = self._move_ranges(steps, sign)
+        earliest, latest = today + least_move, today + most_move
         too_long = latest[rides.leaves] + origins.fastest[rides.origin] + travellers.loss.longest
         start, end = np.searchsorted(travellers.deadlines, [earliest[rides.arrives], too_long])
+
         ride, place = spans(start, (end - start).clip(0))
         order = np.lexsort((ride, place, rides.origin[ride]))
         rides, place = rides.only(ride[order]), place[order]
-        return _Offers(rides, place, firsts(rides.origin * len(travellers.deadlines) + place))
+        return _Offers(
+            rides,
+            place,
+            is_first=firsts(rides.origin * len(travellers.deadlines) + place),
+            wait=travellers.deadlines[place] - today[rides.leaves] - origins.fastest[rides.origin],
+            least_move=least_move[rides.leaves],
+            most_move=most_move[rides.leaves],
+        )
 
     def _move_ranges(self, steps: StepModel, sign: int) -> tuple[Ints, Ints]:
         """For each event, its least and its greatest move on the travellers' clock."""

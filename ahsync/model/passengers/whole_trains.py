@@ -41,7 +41,9 @@ def stopping_events(railway: Railway, stops: ExtraStops) -> Mask:
 class WholeTrains(Railway):
     """A railway in which each event moves as its train's first does, plus the lag of extra stops.
 
-    `network` has the rules of the given one, between the trains' first events.
+    `network` has the rules of the given one, between the trains' first events. It is only for
+    `Scores` and `StepModel` to build on, and has no `families`. So no rule can be added to it:
+    `with_tracks` and `with_held_times` are for the railway that it is made from.
 
     With `stops` of None, any extra stops may be made. An event that they could delay then has a lag
     from 0 up to some most. The rules are eased by that, so that every valid timetable keeps them.
@@ -55,7 +57,9 @@ class WholeTrains(Railway):
             place: with_stops(self.today.trains[place], stations, self.parameters)
             for place, stations in (stops or {}).items()
         }
-        self.trains = tuple(self.changed.get(*today) for today in enumerate(self.today.trains))
+        self.trains = tuple(
+            self.changed.get(place, train) for place, train in enumerate(self.today.trains)
+        )
         least_lag = lags_of(railway, stops or {})
         most_lag = lags_of(railway, railway.possible_stops) if stops is None else least_lag
         self.minute = events.today + least_lag
@@ -80,7 +84,15 @@ class WholeTrains(Railway):
         least = least + np.append(least_lag, 0)[tail] - np.append(most_lag, 0)[head]
         matters = (node[tail] != node[head]) | (least > 0)
         number = np.arange(matters.sum())
-        arcs = Arcs(node[tail][matters], node[head][matters], least[matters], *[number] * 4)
+        arcs = Arcs(
+            tail=node[tail][matters],
+            head=node[head][matters],
+            least=least[matters],
+            option=number,  # each arc is a settled rule of its own
+            rule=number,
+            train_pair=np.zeros_like(number),  # these two are never read of such a network
+            family=np.zeros_like(number),
+        )
 
         is_used = np.bincount(self.node, minlength=len(network.low)) > 0
         trains = Network(

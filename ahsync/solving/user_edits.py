@@ -21,7 +21,7 @@ from ahsync.tables.findings import some
 _REBUILD = "Build it with ahsync.build_model, from the case and the parameters that you solve."
 
 
-class Changes(NamedTuple):
+class Edits(NamedTuple):
     """The names of the components that a user has changed."""
 
     added: list[str]  # new constraints, families with more rows, and variables with other bounds
@@ -46,7 +46,7 @@ def remember_as_built(model: Any, today: Case, parameters: Parameters) -> None:
     model._as_built = _AsBuilt(today, _constraints(model), _objectives(model), _variables(model))
 
 
-def changes_to(model: Any, today: Case, parameters: Parameters) -> Changes:
+def edits_to(model: Any, today: Case, parameters: Parameters) -> Edits:
     """What has changed since a model was built.
 
     It refuses a model of another problem, and one whose objectives are no longer ours.
@@ -57,17 +57,26 @@ def changes_to(model: Any, today: Case, parameters: Parameters) -> Changes:
         remedy = "State your wish as a constraint, or solve the model with Pyomo's SolverFactory."
         raise refusal(message, remedy)
 
-    changes, constraints = Changes(added=[], loosened=[]), _constraints(model)
+    edits, constraints = Edits(added=[], loosened=[]), _constraints(model)
     for name in _altered(built.constraints, constraints):
         lost_rows = set(_identities(built.constraints, name)) - set(_identities(constraints, name))
         if lost_rows:
-            changes.loosened.append(name)
+            edits.loosened.append(name)
         else:
-            changes.added.append(name)
+            edits.added.append(name)
     for name, domains in _variables(model).items():
         if name in built.variables and domains != built.variables[name]:
-            changes.added.append(name)
-    return changes
+            edits.added.append(name)
+    return edits
+
+
+def implied_rows(model: Any) -> list[Any]:
+    """The active rows that we built only to sharpen the model. No row of a user's is one."""
+    built = model._as_built.constraints
+    families = (name for name in built if name.startswith("implied_"))
+    ours = {identity for name in families for identity in _identities(built, name)}
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    return [row for row in rows if id(row.expr) in ours]
 
 
 def _record_of(model: Any, today: Case, parameters: Parameters) -> _AsBuilt:
