@@ -75,7 +75,7 @@ def _add_limits(model: Any, instance: Instance, moves: list[Any]) -> None:
         for train, node in zip(*change.train_nodes, strict=True):
             model.add(moves[node] == 0).only_enforce_if(~moved[train])
         model.add(sum(moved) <= change.limits["moved trains"])
-    if "shift" in change.limits:
+    if "end moves" in change.limits:
         shifts = []
         for node in (*change.first_node, *change.last_node):
             shifts.append(model.new_int_var(0, change.limits["end moves"], ""))

@@ -98,12 +98,14 @@ def _quickest(runs: int, *variants: tuple[str, bool, bool]) -> list[Measurement]
 
 
 def _stop_times(size: int) -> Iterator[tuple[str, str, str, str]]:
-    """Routes that fan out at both ends of a trunk. Half of all trips never come to it."""
+    """Routes that fan out at both ends of a trunk. Half of all trips never come to it.
+
+    A larger size has more trips in the same hours, since an import takes only one day's.
+    """
     for trip in range(_TRIPS * size):
-        route, start = trip // 2 % _ROUTES, 300 + trip * 5 // 2
+        route, start = trip // 2 % _ROUTES, 300 + trip * 5 // (2 * size)
         way = [
-            f"T{k}" if 5 <= k < 15 and route < _ROUTES // 2 else f"R{route}x{k}"
-            for k in range(_STOPS)
+            f"T{k}" if 5 <= k < 15 and route % 2 == 0 else f"R{route}x{k}" for k in range(_STOPS)
         ]
         for k, stop in enumerate(way[:: 1 - 2 * (trip % 2)]):
             minute = start + 3 * k + (trip // (2 * _ROUTES) % 7) * (k > 9)

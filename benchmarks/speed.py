@@ -8,7 +8,7 @@ import math
 import os
 import platform
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from statistics import median
 from typing import Any
@@ -38,6 +38,11 @@ class Benchmark:
         found = [measure(task, case, **settings) for _ in range(self.runs)]
         return sorted(found, key=lambda run: run["seconds"])[len(found) // 2]
 
+    def quickest(self, task: str, cases: Sequence[str], **settings: Any) -> list[Measurement]:
+        """Each case's quickest run. They take turns, or a slow minute would decide their ratio."""
+        turns = [[measure(task, case, **settings) for case in cases] for _ in range(self.runs + 2)]
+        return [min(runs, key=lambda run: run["seconds"]) for runs in zip(*turns, strict=True)]
+
     def time(self, seconds: float) -> str:
         return f"{seconds:.2f} s, {seconds / self.unit:.2f} U" if seconds < math.inf else "no"
 
@@ -61,10 +66,12 @@ class Benchmark:
 
     def options(self) -> Rows:
         yield ["Case", "Extra trains, stops, moves", "Whole list", "Peak memory", "Against one day"]
-        others = ["caltrain-sfo-counted", *DENSE, BUSY, f"{BUSY}, ten times"] if IS_REAL else []
-        found: dict[str, Measurement] = {}
-        for case in (TWO_WAY, *others):
-            run = found[case] = self.typical("options", case, **OPERABLE)
+        others = ["caltrain-sfo-counted", *DENSE] if IS_REAL else []
+        found = {case: self.typical("options", case, **OPERABLE) for case in (TWO_WAY, *others)}
+        if IS_REAL:
+            sizes = BUSY, f"{BUSY}, ten times"
+            found |= dict(zip(sizes, self.quickest("options", sizes, **OPERABLE), strict=True))
+        for case, run in found.items():
             kinds = ", ".join(str(run["kinds"].count(kind)) for kind in ("train", "stop", "moves"))
             ratios = ""
             if case.endswith("ten times"):
@@ -141,6 +148,8 @@ class Benchmark:
             other = (
                 measure("cp_sat", case, time_limit=40, **settings)["values"][:1] if settings else []
             )
+            if other and other[0] > first["bound"]:
+                sys.exit(f"CP-SAT finds {other[0]}, above ahsync's bound of {first['bound']}.")
             figures = _reached(found), gap, self.time(found["seconds"]), _memory(found)
             yield [
                 _name(case, settings),
@@ -153,11 +162,7 @@ class Benchmark:
         yield ["Case", "Today → found (bound)", "Whole solve", "Ratio", "Peak memory", "Ratio"]
         for settings in (OPERABLE, FOR_PASSENGERS):
             cases = BUSY, f"{BUSY}, ten times"
-            # In turns and the quickest of each, or a slow minute of the machine decides the ratio.
-            turns = [[measure("ours", c, **settings) for c in cases] for _ in range(self.runs + 2)]
-            runs = [
-                min(repeats, key=lambda run: run["seconds"]) for repeats in zip(*turns, strict=True)
-            ]
+            runs = self.quickest("ours", cases, **settings)
             for case, found in zip(cases, runs, strict=True):
                 time, memory = (f"{found[k] / runs[0][k]:.1f} ×" for k in ("seconds", "megabytes"))
                 figures = self.time(found["seconds"]), time, _memory(found), memory

@@ -72,7 +72,8 @@ def longest_paths(network: Network, sources: Ints, sign: int = 1) -> Iterator[Pa
         moves[raised] = high[batch]
         pushes.pass_on(moves, raised, high)
         by_source_and_node = moves.reshape(-1, node_count)
-        place, head = np.nonzero(by_source_and_node > low)
+        # `np.nonzero` of a matrix would take several times as long.
+        place, head = np.divmod(np.flatnonzero(by_source_and_node > low), node_count)
         tail = batch[place]
         yield PairBounds(tail, head, by_source_and_node[place, head] - high[tail])
 
