@@ -16,7 +16,8 @@ from ahsync.dashboard.widgets.text import plain
 from ahsync.reports import case_tables, demand_words, passenger_side, summary, words
 
 # A browser shows nothing new while it starts Plotly, so on a first visit the rest goes ahead.
-_HEAD_START_SECONDS = 0.5
+# With less time than this, a slow computer starts Plotly first, and the figures come seconds late.
+_HEAD_START_SECONDS = 0.7
 
 
 def introduction() -> None:
