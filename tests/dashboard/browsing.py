@@ -52,7 +52,10 @@ def serving(folder, command=SHARED_APP):
         served = log.read_text()
     finally:
         server.terminate()
-        server.wait()
+        try:
+            server.wait(PATIENCE_MS / 1000)
+        finally:
+            server.kill()  # one that does not stop fails its test, and must not hang the run
     assert "Traceback" not in served, served
     # Streamlit itself may trip over a socket that closes just as it stops.
     stopped = log.read_text().removeprefix(served)

@@ -14,7 +14,6 @@ from ahsync.domain.parameters import Parameters
 from ahsync.storage.examples import example_case
 from ahsync.workers.job import Job, JobQueue
 from tests.dashboard.browsing import serving
-from tests.workers.support import eventually
 
 LONG = 2 * GRACE_SECONDS
 
@@ -62,8 +61,12 @@ from ahsync.dashboard.undocumented import is_open, this_tab
 tabs = st.cache_resource(lambda: [])()
 if this_tab() not in tabs:
     tabs.append(this_tab())
-st.button("Count")
-st.text(f"open: {sum(map(is_open, tabs))} of {len(tabs)}")
+
+@st.fragment(run_every=1)
+def count():
+    st.text(f"open: {sum(map(is_open, tabs))} of {len(tabs)}")
+
+count()
 """
 
 
@@ -78,5 +81,4 @@ def test_streamlit_tells_which_tabs_are_open(browser, tmp_path):
             tab.goto(address)
             expect(tab.get_by_text(f"open: {count} of {count}")).to_be_visible()
         second.close()
-        button, text = first.get_by_role("button", name="Count"), first.get_by_text("open: 1 of 2")
-        assert eventually(lambda: button.click() or text.is_visible())
+        expect(first.get_by_text("open: 1 of 2")).to_be_visible()
