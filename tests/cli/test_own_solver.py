@@ -1,5 +1,6 @@
 """`--solver` and `ahsync model`."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -80,7 +81,9 @@ def test_a_disk_that_takes_no_more_is_explained(command, said, tmp_path):
     if "cbc" in command and not shutil.which("cbc"):
         pytest.skip("CBC is not installed")
     done = subprocess.run(
-        [sys.executable, "-B", "-m", "ahsync", *command.split()],
+        [sys.executable, "-m", "ahsync", *command.split()],
+        # Or the worker would cache modules that the limit cuts short, and break later tests.
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
         capture_output=True,
         text=True,
